@@ -1,0 +1,28 @@
+"""What can go wrong, and what a reader must be told."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+class CannotProjectError(Exception):
+    """One segment or fit has no answer. The message is the reason; the others still run."""
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A remark on a result. A serious one could make the answer wrong."""
+
+    text: str
+    serious: bool = True
+    period: str | None = None  # the period that excluding would cure
+
+
+def some_of(names: Sequence[str], shown: int = 3) -> str:
+    """Join names for a sentence: "A, B, C and 4 more"."""
+    if len(names) > shown + 1:
+        return f"{', '.join(names[:shown])} and {len(names) - shown} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,90 @@
+"""Years, quarters and months as whole numbers, and dates as fractions of a year."""
+
+import calendar
+import re
+from collections.abc import Iterable
+from datetime import date
+from enum import IntEnum
+
+from forecasting.errors import InputError
+
+_PERIOD = re.compile(r"(\d{4})(?:Q([1-4])|-(0[1-9]|1[0-2]))?")
+
+
+class Grain(IntEnum):
+    """The length of a period, valued as periods a year.
+
+    A period's ordinal is year * grain + its place in the year, so `ordinal / grain` is the
+    year in which it starts and `ordinal % grain` is its season.
+    """
+
+    YEAR = 1
+    QUARTER = 4
+    MONTH = 12
+
+    @property
+    def months(self) -> int:
+        return 12 // self
+
+    @property
+    def noun(self) -> str:
+        return self.name.lower()
+
+    def count(self, periods: int) -> str:
+        return f"{periods} {self.noun}{'' if periods == 1 else 's'}"
+
+    def label(self, ordinal: int) -> str:
+        year, place = divmod(int(ordinal), self)
+        if self is Grain.YEAR:
+            return str(year)
+        return f"{year}Q{place + 1}" if self is Grain.QUARTER else f"{year}-{place + 1:02d}"
+
+    def labels(self, ordinals: Iterable[int]) -> list[str]:
+        return [self.label(ordinal) for ordinal in ordinals]
+
+    def season(self, ordinal: int) -> str:
+        place = int(ordinal) % self + 1
+        return f"Q{place}" if self is Grain.QUARTER else calendar.month_abbr[place]
+
+    def last_day(self, ordinal: int) -> date:
+        year, month = divmod((int(ordinal) + 1) * self.months - 1, 12)
+        return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
+
+
+def parse_period(label: object) -> tuple[Grain, int]:
+    """Read 2024, 2024Q1 or 2024-01 as a grain and an ordinal."""
+    match = _PERIOD.fullmatch(str(label).strip().upper().removesuffix(".0"))
+    if not match:
+        raise InputError(f"'{label}' is not a period. Write 2024, 2024Q1 or 2024-01.")
+    year, quarter, month = match.groups()
+    grain = Grain.QUARTER if quarter else Grain.MONTH if month else Grain.YEAR
+    return grain, int(year) * grain + int(quarter or month or 1) - 1
+
+
+def parse_periods(labels: Iterable[object]) -> tuple[Grain, dict[object, int]]:
+    """The one grain of some periods, and each label's ordinal."""
+    parsed = {label: parse_period(label) for label in labels}
+    examples = {grain: label for label, (grain, _) in parsed.items()}
+    if len(examples) != 1:
+        found = " and ".join(f"{grain.noun}s ({label})" for grain, label in examples.items())
+        raise InputError(f"Periods must all be of one length, but there are {found or 'none'}.")
+    return next(iter(examples)), {label: ordinal for label, (_, ordinal) in parsed.items()}
+
+
+def periods_in(label: str, grain: Grain) -> range:
+    """The ordinals that a label covers: a year names its four quarters."""
+    own, ordinal = parse_period(label)
+    if own > grain:
+        raise InputError(f"{label} is a {own.noun}, but the experience is by {grain.noun}.")
+    parts = grain // own
+    return range(ordinal * parts, (ordinal + 1) * parts)
+
+
+def year_fraction(day: date) -> float:
+    """The start of a day, with every month a twelfth of a year: 1 July 2024 is 2024.5."""
+    days = calendar.monthrange(day.year, day.month)[1]
+    return day.year + (day.month - 1 + (day.day - 1) / days) / 12
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
