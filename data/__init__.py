@@ -1,0 +1,1 @@
+"""Table schemas, file reading, the store and the samples."""

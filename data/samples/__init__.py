@@ -1,0 +1,75 @@
+"""The books that ship. scripts/extract_samples.py makes the Schedule P and index files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from importlib.resources import files
+
+import pandas as pd
+
+from data.documents import BookSettings, Choices
+from data.reading import read_table
+from data.samples.simulated import simulate
+from forecasting import Basis, IndexInfo, Selections, Term
+
+NEW_YORK = "new-york-1921"
+
+
+@dataclass(frozen=True)
+class Sample:
+    settings: BookSettings
+    choices: Choices
+    tables: Callable[[], dict[str, pd.DataFrame]]
+
+
+def _from_files(*names: str) -> dict[str, pd.DataFrame]:
+    tables = (read_table(files(__name__).joinpath(name).read_bytes(), name) for name in names)
+    return {table.kind.name: table.rows for table in tables}
+
+
+def _schedule_p(name: str, filename: str) -> Sample:
+    indices = {
+        "US employment": IndexInfo(role="employment", publication_lag=1),
+        "US real income": IndexInfo(role="other", publication_lag=1),
+        "US unemployment rate": IndexInfo(role="other", publication_lag=1),
+    }
+    settings = BookSettings(
+        name=name,
+        # The first date by which the indices for all of 2007 had been published.
+        basis=Basis(unit=1000, as_of=date(2008, 1, 31), indices=indices),
+        source=(
+            "NAIC Schedule P, published by the Casualty Actuarial Society (Meyers and Shi), net, "
+            "in thousands. Accident year 2001's premium is corrupt in the source, and accident "
+            "years to 1997 are valued only to 1997. Indices: BLS and BEA, as later revised."
+        ),
+    )
+    choices = Choices(selections=Selections(exclude=("2001",)))
+    return Sample(settings, choices, partial(_from_files, filename, "us_indices.csv"))
+
+
+SAMPLES = {
+    "eight-states": Sample(
+        BookSettings(
+            name="Eight states (simulated)",
+            simulated=True,
+            source="Simulated from a seeded generator. No figure is from a real state or insurer.",
+        ),
+        Choices(selections=Selections(terms=(Term("Employment"),))),
+        lambda: simulate().tables,
+    ),
+    "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),
+    "schedule-p-total": _schedule_p("Schedule P: all insurers", "schedule_p_total.csv"),
+    NEW_YORK: Sample(
+        BookSettings(
+            name="New York, 1921-23",
+            source=(
+                "Whitney and Outwater, The Past and the Future of Workmen's Compensation "
+                "Ratemaking: countrywide premium and notices from the New York Association of "
+                "Casualty and Surety Statisticians, and New York State's index of factory payrolls."
+            ),
+        ),
+        Choices(),
+        partial(_from_files, "new_york_1921_1923.csv"),
+    ),
+}

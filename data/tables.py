@@ -1,0 +1,228 @@
+"""The tables that Ratelevel reads: their columns, other names for them, and an example of each."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from forecasting.experience import LOSS_COLUMNS, MEASURES
+from forecasting.inputs import APPLIES_TO, COMPONENTS
+
+Holds = Literal["text", "choice", "period", "date", "money", "number", "change"]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    holds: Holds
+    about: str
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+
+    @property
+    def numeric(self) -> bool:
+        return self.holds in ("money", "number", "change")
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """`key` names a row: on a merge, uploaded rows take the place of stored ones that share it."""
+
+    name: str
+    title: str
+    about: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    example: tuple[tuple[str | float, ...], ...]  # a heading row, then rows
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+def _segment(about: str) -> Column:
+    return Column("segment", "text", about, aliases=("state", "insurer", "company"))
+
+
+_LOSS_ALIASES = {
+    "ultimate_losses": ("ultimate", "ultimate_loss"),
+    "reported_losses": (
+        "reported",
+        "reported_loss",
+        "incurred",
+        "incurred_loss",
+        "incurred_losses",
+    ),
+    "paid_losses": ("paid", "paid_loss"),
+}
+_LOSSES = tuple(
+    Column(
+        name,
+        "money",
+        "Cumulative. Give at least one of ultimate, reported and paid losses."
+        if name in MEASURES
+        else "Give indemnity and medical together, with or without their total.",
+        aliases=_LOSS_ALIASES.get(name, ()),
+    )
+    for name in LOSS_COLUMNS
+)
+_PERIOD = "2024, 2024Q1 or 2024-01."
+_EVERY_SEGMENT = _segment("Leave it blank for every segment.")
+_CHANGE = (
+    _EVERY_SEGMENT,
+    Column("effective_date", "date", "2024-07-01.", required=True, aliases=("effective", "date")),
+    Column("change", "change", "0.05 or 5% for a rise of five percent.", required=True),
+)
+
+EXPERIENCE = TableKind(
+    "experience",
+    "Experience",
+    "Premium and losses by period. Several valuations of a period make a triangle.",
+    (
+        _segment("A state, an insurer or a class group. Without it there is one segment, All."),
+        Column(
+            "period",
+            "period",
+            _PERIOD,
+            required=True,
+            aliases=tuple(
+                f"{basis}{length}"
+                for basis in ("", "accident_", "policy_")
+                for length in ("year", "quarter", "month")
+            ),
+        ),
+        Column(
+            "valuation_date",
+            "date",
+            "When the losses were valued.",
+            aliases=("valuation", "evaluation_date"),
+        ),
+        Column(
+            "earned_premium",
+            "money",
+            "As collected. It repeats on each valuation of a period.",
+            required=True,
+            aliases=("ep",),
+        ),
+        Column("manual_premium", "money", "Earned, at the manual rates then in force."),
+        Column("payroll", "money", "Earned payroll."),
+        *_LOSSES,
+        Column("claim_count", "number", "Cumulative claims reported.", aliases=("claims",)),
+    ),
+    key=("segment", "period", "valuation_date"),
+    example=(
+        ("segment", "period", "valuation_date", "earned_premium", "reported_losses"),
+        ("Example", "2024Q1", "2024-03-31", 1200000, 410000),
+        ("Example", "2024Q1", "2024-06-30", 1200000, 590000),
+        ("Example", "2024Q1", "2024-09-30", 1200000, 680000),
+        ("Example", "2024Q2", "2024-06-30", 1240000, 450000),
+        ("Example", "2024Q2", "2024-09-30", 1240000, 630000),
+        ("Example", "2024Q3", "2024-09-30", 1270000, 440000),
+    ),
+)
+RATE_CHANGES = TableKind(
+    "rate_changes",
+    "Rate changes",
+    "Every change to manual rates, those already filed for the future too.",
+    (
+        *_CHANGE,
+        Column(
+            "applies_to", "choice", "new_and_renewal (the default) or in_force.", choices=APPLIES_TO
+        ),
+    ),
+    key=("segment", "effective_date"),
+    example=(
+        ("segment", "effective_date", "change", "applies_to"),
+        ("Example", "2023-07-01", 0.05, "new_and_renewal"),
+        ("Example", "2024-04-15", -0.02, "in_force"),
+    ),
+)
+BENEFIT_CHANGES = TableKind(
+    "benefit_changes",
+    "Benefit changes",
+    "The effect of each change in the law on the cost of claims.",
+    (
+        *_CHANGE,
+        Column(
+            "applies_to",
+            "choice",
+            "in_force (the default: accidents from that date) or new_and_renewal.",
+            choices=APPLIES_TO,
+        ),
+        Column(
+            "component",
+            "choice",
+            "all (the default), indemnity or medical.",
+            choices=("all", *COMPONENTS),
+        ),
+    ),
+    key=("segment", "effective_date", "component"),
+    example=(
+        ("segment", "effective_date", "change", "applies_to", "component"),
+        ("Example", "2024-01-01", 0.03, "in_force", "all"),
+    ),
+)
+INDICES = TableKind(
+    "indices",
+    "Indices",
+    "Employment, payroll or wage series: a date and a column for each, as FRED downloads them.",
+    (
+        _EVERY_SEGMENT,
+        Column("series", "text", "The index's name. Or give each index a column.", required=True),
+        Column(
+            "date",
+            "date",
+            "Any day in the month, quarter or year.",
+            required=True,
+            aliases=("observation_date",),
+        ),
+        Column("value", "number", "Blank or . where there is none.", required=True),
+    ),
+    key=("segment", "series", "date"),
+    example=(
+        ("date", "employment", "payroll"),
+        ("2024-01-01", 100.0, 100.0),
+        ("2024-02-01", 100.2, 100.5),
+        ("2024-03-01", 100.3, 100.9),
+    ),
+)
+PATTERN = TableKind(
+    "development_pattern",
+    "Development pattern",
+    "Factors to ultimate by age. Where one is given, it takes the place of the triangle's.",
+    (
+        _EVERY_SEGMENT,
+        Column("age_months", "number", "From the period's start.", required=True, aliases=("age",)),
+        Column("to_ultimate", "number", "Ultimate ÷ losses at that age.", required=True),
+        Column(
+            "component",
+            "choice",
+            "all (the default), indemnity, medical, or claims for claim counts.",
+            choices=("all", *COMPONENTS, "claims"),
+        ),
+    ),
+    key=("segment", "component", "age_months"),
+    example=(("age_months", "to_ultimate"), (3, 2.4), (12, 1.45), (24, 1.15), (60, 1.0)),
+)
+NOTICES = TableKind(
+    "notices",
+    "Notices",
+    "Accident notices, premium in force and a payroll index, for the frequency monitor.",
+    (
+        _segment("Optional."),
+        Column("period", "period", _PERIOD, required=True, aliases=("month", "quarter")),
+        Column("premium_in_force", "money", "At the time.", required=True),
+        Column("payroll_index", "number", "On any base.", required=True),
+        Column("notices", "number", "Accidents notified in the period.", required=True),
+    ),
+    key=("segment", "period"),
+    example=(
+        ("period", "premium_in_force", "payroll_index", "notices"),
+        ("2024-01", 48000000, 100.0, 310),
+        ("2024-02", 48200000, 100.5, 295),
+        ("2024-03", 48500000, 100.9, 322),
+    ),
+)
+
+KINDS = {
+    kind.name: kind
+    for kind in (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
+}

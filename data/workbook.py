@@ -1,0 +1,55 @@
+"""Write tables as xlsx, in which text always stays text."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import xlsxwriter
+
+from data.tables import TableKind
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    name: str
+    headings: Sequence[str]
+    rows: Iterable[Sequence[object]]
+    formats: Sequence[str] = ()  # Excel number formats, a column each
+
+
+def workbook(sheets: Sequence[Worksheet]) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for each in sheets:
+            sheet = book.add_worksheet(each.name)
+            styles = [book.add_format({"num_format": code}) for code in each.formats]
+            styles += [None] * (len(each.headings) - len(styles))
+            for column, heading in enumerate(each.headings):
+                sheet.write_string(0, column, heading, bold)
+            for row, values in enumerate(each.rows, 1):
+                for column, value in enumerate(values):
+                    # Never write(), which would turn "=1+1" into a formula.
+                    if isinstance(value, bool):
+                        sheet.write_boolean(row, column, value)
+                    elif isinstance(value, int | float):
+                        if math.isfinite(value):
+                            sheet.write_number(row, column, value, styles[column])
+                    elif value is not None:
+                        sheet.write_string(row, column, str(value))
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return buffer.getvalue()
+
+
+def template(kind: TableKind) -> bytes:
+    """Example rows to type over, and a sheet that explains every column."""
+    headings, *rows = kind.example
+    guide = [(c.name, "Required" if c.required else "Optional", c.about) for c in kind.columns]
+    return workbook(
+        [
+            Worksheet(kind.title, [str(heading) for heading in headings], rows),
+            Worksheet("Guide", ["Column", "Needed", "What it holds"], guide),
+        ]
+    )
