@@ -1,0 +1,22 @@
+"""The `ratelevel` command."""
+
+import sys
+
+import typer
+
+from cli import check, forecast, serve
+
+command = typer.Typer(
+    help="Workers' compensation rate levels: project next period's loss ratio, with its range.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+command.command()(serve.serve)
+command.command()(check.check)
+command.command()(forecast.forecast)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    command(sys.argv[1:] if arguments is None else arguments, prog_name="ratelevel")

@@ -1,0 +1,42 @@
+"""`ratelevel check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli import output
+
+_SHOWN = 10
+
+
+def check(
+    file: Annotated[Path, typer.Argument(help="A CSV file or a workbook.")],
+    kind: Annotated[
+        str | None, typer.Option(help="Which table it is. By default its headings decide.")
+    ] = None,
+    as_json: output.AsJson = False,
+) -> None:
+    """Read a table and show it as read, or say what is wrong with it."""
+    from services.files import read_file
+
+    with output.refusing():
+        table = read_file(file, kind)
+    if as_json:
+        rows = output.records(table.rows)
+        output.print_json({"kind": table.kind.name, "rows": rows, "notes": list(table.notes)})
+        return
+    count = len(table.rows)
+    shown = f", of which the first {_SHOWN} are" if count > _SHOWN else ""
+    output.say(f"{file}: {table.kind.title.lower()}, {count:,} row{'s' * (count > 1)}{shown}:\n")
+    headings = list(table.rows.columns)
+    output.print_table(
+        headings,
+        ([_cell(v) for v in row.values()] for row in output.records(table.rows.head(_SHOWN))),
+        left=[i for i, name in enumerate(headings) if not table.kind.column(name).numeric],
+    )
+    output.print_list("Notes", table.notes)
+
+
+def _cell(value: object) -> str:
+    return f"{value:,.15g}" if isinstance(value, float) else str(value or "")

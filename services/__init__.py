@@ -1,0 +1,1 @@
+"""What pages and commands call: load, compute, cache and save."""

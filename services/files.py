@@ -1,0 +1,69 @@
+"""Tables and forecasts straight from files, with no stored state."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from data.reading import Table, read_table
+from data.tables import KINDS
+from forecasting import Basis, Forecast, InputError, Selections, forecast
+from forecasting.errors import some_of
+
+
+def read_file(path: Path, kind: str | None = None, unit: float = 1.0) -> Table:
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"The kind must be one of {', '.join(KINDS)}, not '{kind}'.")
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: It cannot be opened: {error.strerror}.") from error
+    return read_table(content, str(path), KINDS.get(kind or ""), unit)
+
+
+def forecast_tables(
+    tables: Mapping[str, pd.DataFrame],
+    basis: Basis,
+    selections: Selections,
+    by_segment: Mapping[str, Selections] | None = None,
+    horizon: int | None = None,
+) -> Forecast:
+    return forecast(
+        tables["experience"],
+        rate_changes=tables.get("rate_changes"),
+        benefit_changes=tables.get("benefit_changes"),
+        indices=tables.get("indices"),
+        pattern=tables.get("development_pattern"),
+        basis=basis,
+        selections=selections,
+        by_segment=by_segment,
+        horizon=horizon,
+    )
+
+
+def read_files(
+    paths: Mapping[str, Sequence[Path]], unit: float
+) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Each kind's files as one table, and what the reader had to say about them."""
+    tables, notes = {}, []
+    for kind, files in paths.items():
+        read = {path: read_file(path, kind, unit) for path in files}
+        notes += [f"{path}: {note}" for path, table in read.items() for note in table.notes]
+        if read:
+            tables[kind] = pd.concat([table.rows for table in read.values()], ignore_index=True)
+    if "indices" in tables:
+        rows = tables["indices"].drop_duplicates()
+        clash = rows[rows.duplicated([c for c in rows.columns if c != "value"])]
+        if not clash.empty:
+            raise InputError(
+                f"{some_of([str(path) for path in paths['indices']])} give different values of "
+                f"{clash['series'].iloc[0]} for {clash['date'].iloc[0]}. Pass only one of them."
+            )
+    return tables, notes
+
+
+def require_indices(tables: Mapping[str, pd.DataFrame], names: Sequence[str]) -> None:
+    known = list(tables["indices"]["series"].unique()) if "indices" in tables else []
+    if unknown := [name for name in names if name not in known]:
+        have = f"The indices are {some_of(known, 10)}." if known else "Give one with --indices."
+        raise InputError(f"There is no index called {unknown[0]}. {have}")

@@ -1,0 +1,44 @@
+"""Figures and sentences as pages and commands both say them."""
+
+from datetime import date
+
+from forecasting import Forecast
+from forecasting.periods import long_date
+
+
+def percent(ratio: float) -> str:
+    return f"{ratio:.1%}"
+
+
+def between(lower: float, upper: float) -> str:
+    return f"{percent(lower)} to {percent(upper)}"
+
+
+def points(change: float) -> str:
+    rounded = round(change * 100, 1)
+    return f"{rounded:+.1f}".replace("-", "−") if rounded else "0.0"
+
+
+def dollars(amount: float) -> str:
+    for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if abs(amount) >= size * 0.9995:
+            scaled = amount / size
+            return f"${scaled:,.{2 if scaled < 9.995 else 1 if scaled < 99.95 else 0}f}{suffix}"
+    return f"${amount:,.0f}"
+
+
+def data_dates(result: Forecast) -> str:
+    text = f"Losses through {result.last_period}, valued {long_date(result.valued)}."
+    return f"{text} Indices through {result.indices_to:%B %Y}." if result.indices_to else text
+
+
+def old_data(result: Forecast, newest_index: date | None = None) -> str | None:
+    """A sentence if index values, hidden ones included when given, show the losses to be old."""
+    newest = newest_index or result.indices_to
+    if newest is None or not (months := result.months_old(newest)):
+        return None
+    gap = f"{months} months" if months < 24 else f"{months // 12} years"
+    return (
+        f"This data is old: the indices run to {newest:%B %Y}, {gap} past the latest valuation "
+        "of the losses."
+    )
