@@ -30,9 +30,10 @@ def refusing(*others: type[Exception]) -> Iterator[None]:
     """Bad input exits 2 with its cause, and no traceback."""
     from forecasting import InputError
 
+    expected: tuple[type[Exception], ...] = (InputError, *others)
     try:
         yield
-    except (InputError, *others) as error:
+    except expected as error:
         typer.echo(f"Error: {_plain(str(error))}", err=True)
         raise typer.Exit(2) from None
 

@@ -12,11 +12,10 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
 ) -> None:
     """Serve the dashboard."""
-    from server.serving import serve_forever
-    from services.settings import Settings
-
     import app
     from data.store import StoreError
+    from server.serving import serve_forever
+    from services.settings import Settings
 
     with output.refusing(StoreError):
         settings = Settings.from_environment()

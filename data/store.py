@@ -22,7 +22,8 @@ class StoreError(Exception):
 
 
 class ConflictError(StoreError):
-    """Someone else saved first."""
+    def __init__(self) -> None:
+        super().__init__("Someone else saved first, so nothing was changed. Reload and try again.")
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,10 @@ class Version:
 
 @dataclass(frozen=True)
 class Draft:
-    """A version to be saved. It `follows` the number that its author last saw, or 0."""
+    """A version to be saved."""
 
     kind: str
     document: bytes
-    follows: int = 0
     note: str = ""
     filename: str | None = None
     row_count: int | None = None
@@ -112,12 +112,12 @@ class Store:
             position = db.scalar(sa.select(sa.func.count()).select_from(books))
             db.execute(books.insert().values(id=book, position=position))
             for draft in drafts:
-                _insert(db, book, draft, actor)
+                _insert(db, book, draft, 1, actor)
 
-    def save(self, book: str, draft: Draft, actor: str) -> None:
-        """Raises ConflictError if the version that `draft` follows is no longer the newest."""
+    def save(self, book: str, draft: Draft, follows: int, actor: str) -> None:
+        """Raises ConflictError if version `follows` (0 for none) is no longer the newest."""
         with self._transaction(write=True) as db:
-            _insert(db, book, draft, actor)
+            _insert(db, book, draft, follows + 1, actor)
 
     @contextmanager
     def _transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:
@@ -125,9 +125,7 @@ class Store:
             with self._engine.execution_options(write=write).begin() as db:
                 yield db
         except sa.exc.IntegrityError as error:
-            raise ConflictError(
-                "Someone else saved this first, so nothing was changed. Reload and try again."
-            ) from error
+            raise ConflictError from error
         except sa.exc.DatabaseError as error:
             raise StoreError(
                 f"The database {self._path} failed ({error.orig}). Nothing was changed."
@@ -147,12 +145,12 @@ class Store:
                 ) from error
 
 
-def _insert(db: sa.Connection, book: str, draft: Draft, actor: str) -> None:
+def _insert(db: sa.Connection, book: str, draft: Draft, number: int, actor: str) -> None:
     db.execute(
         versions.insert().values(
             book=book,
             kind=draft.kind,
-            number=draft.follows + 1,
+            number=number,
             actor=actor,
             saved_at=datetime.now(UTC).replace(tzinfo=None),
             note=draft.note,

@@ -1,5 +1,6 @@
 """Figures and sentences as pages and commands both say them."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from forecasting import Forecast
@@ -42,3 +43,31 @@ def old_data(result: Forecast, newest_index: date | None = None) -> str | None:
         f"This data is old: the indices run to {newest:%B %Y}, {gap} past the latest valuation "
         "of the losses."
     )
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def adding_up(start: float, parts: Sequence[float], end: float) -> list[float]:
+    """Round the parts to tenths of a point so that they lead from `start` to `end` as shown."""
+    tenths = [round(part * 1000) for part in parts]
+    short = round(shown_change(start, end) * 1000) - sum(tenths)
+    step = 1 if short > 0 else -1
+    for _ in range(abs(short)):
+        # The part that rounding moved furthest the other way gives, and a nil part stays nil.
+        place = max(
+            range(len(parts)),
+            key=lambda i: (abs(parts[i]) > 1e-9, (parts[i] * 1000 - tenths[i]) * step),
+        )
+        tenths[place] += step
+    return [each / 1000 for each in tenths]
+
+
+def shown_change(start: float, end: float) -> float:
+    """The difference that a reader gets from the two percentages as printed."""
+    return (round(end * 100, 1) - round(start * 100, 1)) / 100
+
+
+def money_unit(unit: float) -> str:
+    return {1: "$", 1e3: "$000", 1e6: "$m"}.get(unit, f"units of ${unit:,g}")

@@ -1,0 +1,77 @@
+// How pages/components/grids.py shows figures and links. Text is never treated as markup.
+(() => {
+  const digits = (least, most = least, more = {}) =>
+    new Intl.NumberFormat("en-US", {
+      minimumFractionDigits: least,
+      maximumFractionDigits: most,
+      signDisplay: "negative",
+      ...more,
+    }).format;
+  const signed = { signDisplay: "exceptZero" };
+  const [factor, tenths] = [digits(3), digits(1, 1, signed)];
+  const formats = {
+    amount: digits(0),
+    dollars: new Intl.NumberFormat("en-US", {
+      style: "currency",
+      currency: "USD",
+      notation: "compact",
+      minimumSignificantDigits: 3,
+      maximumSignificantDigits: 3,
+    }).format,
+    number: digits(0, 6),
+    whole: digits(0, 0, { useGrouping: false }),
+    decimal: digits(1),
+    factor,
+    coefficient: digits(4),
+    p: (value) => (value < 0.001 ? "<0.001" : factor(value)),
+    percent: digits(1, 1, { style: "percent" }),
+    change: digits(1, 1, { style: "percent", ...signed }),
+    points: (value) => tenths(value * 100),
+  };
+  const houseStyle = { "-": "−", K: "k", M: "m", B: "bn" };
+
+  window.dashAgGridFunctions = {
+    formatFigure: (value, shows) =>
+      value == null ? "" : formats[shows](value).replace(/[-KMB]/g, (mark) => houseStyle[mark]),
+  };
+
+  const element = (...parts) => window.React.createElement(...parts);
+  window.dashAgGridComponentFunctions = {
+    Link: ({ value, data }) => {
+      const onClick = (event) => {
+        if (event.metaKey || event.ctrlKey || event.shiftKey) return;
+        event.preventDefault();
+        window.dash_clientside.set_props("location", { href: data.href });
+        window.scrollTo(0, 0);
+      };
+      return element("a", { href: data.href, onClick }, value);
+    },
+    Download: ({ value, data }) => element(data.href ? "a" : "span", { href: data.href }, value),
+    Range: ({ value, data, low, high }) => {
+      const at = (ratio) => `${(100 * (Math.min(ratio, high) - low)) / (high - low)}%`;
+      const reach = { left: at(data.lower_80), right: `calc(100% - ${at(data.upper_80)})` };
+      const marks = [element("i", { style: reach }), element("b", { style: { left: at(data.loss_ratio) } })];
+      return element("div", { className: "range" }, value, element("div", null, ...marks));
+    },
+    Swing: ({ value, valueFormatted }) => {
+      const way = valueFormatted === "0.0" ? "flat" : value > 0 ? "up" : "down";
+      return element("span", { className: way }, valueFormatted);
+    },
+  };
+
+  // Enter on a cell follows its link, since the grid keeps Tab for moving between cells.
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Enter" && target.matches(".ag-cell")) target.querySelector("a")?.click();
+  });
+
+  // A scrolling grid draws only the rows in view, which is not enough on paper.
+  function layOutFor(print) {
+    for (const grid of document.querySelectorAll(".grid > [id*='grid']")) {
+      const api = window.dash_ag_grid.getApi(JSON.parse(grid.id));
+      if (print) grid.dataset.layout = api.getGridOption("domLayout");
+      api.setGridOption("domLayout", print ? "print" : grid.dataset.layout);
+    }
+  }
+  window.addEventListener("beforeprint", () => layOutFor(true));
+  window.addEventListener("afterprint", () => layOutFor(false));
+})();

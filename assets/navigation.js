@@ -1,0 +1,23 @@
+// A control with an id of {query: name} keeps its value in the URL, and the URL draws the page.
+window.dash_clientside = Object.assign(window.dash_clientside || {}, {
+  ratelevel: {
+    navigate() {
+      const { triggered, triggered_id: control } = window.dash_clientside.callback_context;
+      if (triggered.length !== 1 || !control || triggered[0].value === null) return;
+      const { value } = triggered[0];
+      const query = new URLSearchParams(control.query === "book" ? "" : location.search);
+      // A link must name its book, or a colleague would open their own default.
+      query.set("book", document.querySelector("main").dataset.book);
+      if (value) query.set(control.query, value);
+      else query.delete(control.query);
+      window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
+    },
+  },
+});
+
+// A message that has been read is cleared by the next click.
+document.addEventListener("click", () => {
+  if (document.getElementById("toast")?.textContent) {
+    window.dash_clientside.set_props("toast", { children: null });
+  }
+});

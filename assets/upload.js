@@ -1,0 +1,41 @@
+// Dash has no plain file input, so each drop zone is given one, and its file is posted as a form.
+(() => {
+  function equip() {
+    for (const label of document.querySelectorAll("[data-upload] .drop:not(:has(input))")) {
+      const input = Object.assign(document.createElement("input"), { type: "file" });
+      const { kind, title } = label.closest("[data-upload]").dataset;
+      input.name = kind;
+      input.setAttribute("aria-label", `Upload ${title.toLowerCase()}`);
+      label.append(input);
+    }
+  }
+
+  async function send(zone, file) {
+    const form = new FormData();
+    form.append("mode", zone.querySelector("input[type=radio]:checked")?.value ?? "add");
+    form.append("file", file);
+    zone.setAttribute("aria-busy", "true");
+    let outcome;
+    try {
+      const response = await fetch(zone.dataset.upload, { method: "POST", body: form });
+      outcome = await response.json();
+    } catch {
+      const lines = ["The server did not answer. Reload, and see under History whether it was saved."];
+      outcome = { ok: false, title: `${file.name} may not have been saved`, lines };
+      window.dash_clientside.set_props("toast", { children: `${outcome.title}. ${lines[0]}` });
+    }
+    zone.removeAttribute("aria-busy");
+    const data = { ...outcome, kind: zone.dataset.kind, at: Date.now() };
+    window.dash_clientside.set_props("outcome", { data });
+  }
+
+  // The input covers its zone, so the browser handles a dropped file as a chosen one.
+  document.addEventListener("change", async ({ target }) => {
+    const zone = target.type === "file" && target.closest("[data-upload]");
+    if (zone && target.files.length) {
+      await send(zone, target.files[0]);
+      target.value = "";
+    }
+  });
+  new MutationObserver(equip).observe(document.body, { childList: true, subtree: true });
+})();

@@ -1,0 +1,231 @@
+"""Every chart is built by `chart`, from the marks and colours here."""
+
+import html as markup
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+from dash import dcc, html
+
+from forecasting.periods import parse_period
+from pages.components.layout import Node
+
+# One colour means one thing on every page.
+LOSS_RATIO = "#1b2a4a"
+PROJECTED = "#1d63d8"
+UNADJUSTED = "#8d98aa"
+LEFT_OUT = "#c4320a"
+FS, FREQUENCY, SEVERITY = "#6938c9", "#0e8a7d", "#c11574"
+MANUAL, MERIT, COLLECTED, BENEFITS = "#4e9a51", "#8aa63a", "#0b5a37", "#0aa2c0"
+INDICES = ("#b86e00", "#7a4a1d", "#dba12c", "#a35a3a", "#8c7a2b")
+PREMIUM = "#c9d1de"
+_RULE, _TEXT = "#e8ebf0", "#535f73"
+_DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
+_MOST_TICKS = 7
+
+Trace = Any
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    format: str = ""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Periods to shade, named in the legend."""
+
+    name: str
+    periods: Sequence[str]
+    colour: str
+
+
+LOSS_RATIO_AXIS = Axis("Losses, % of premium", "~%")
+
+
+def line(
+    name: str,
+    x: Iterable[object],
+    y: Iterable[float],
+    colour: str,
+    *,
+    shown_as: str = ".3f",
+    dash: str = "solid",
+    **more: object,
+) -> Trace:
+    settings: dict[str, object] = {"mode": "lines+markers", "marker": {"size": 4}, **more}
+    return go.Scatter(
+        name=markup.escape(name, quote=False),  # Plotly would read a name's tags as markup
+        x=list(x),
+        y=list(y),
+        line={"color": colour, "width": 2, "dash": dash},
+        hovertemplate=f"%{{y:{shown_as}}}",
+        **settings,
+    )
+
+
+def bars(
+    name: str, x: Iterable[object], y: Iterable[float], colour: str, shown_as: str, **more: object
+) -> Trace:
+    return go.Bar(
+        name=markup.escape(name, quote=False),
+        x=list(x),
+        y=list(y),
+        marker_color=colour,
+        hovertemplate=f"%{{y:{shown_as}}}",
+        **more,
+    )
+
+
+def band(
+    name: str, x: Sequence[object], lower: Sequence[float], upper: Sequence[float], colour: str
+) -> Trace:
+    return go.Scatter(
+        name=name,
+        x=[*x, *reversed(x)],
+        y=[*lower, *reversed(upper)],
+        fill="toself",
+        fillcolor=colour,
+        mode="none",
+        hoverinfo="skip",
+    )
+
+
+def index_style(place: int) -> tuple[str, str]:
+    return INDICES[place % len(INDICES)], _DASHES[place % len(_DASHES)]
+
+
+def history_line(
+    name: str, history: pd.DataFrame, column: str, colour: str, shown_as: str = ".1%"
+) -> list[Trace]:
+    """Used periods as a line, and a cross for each that is left out.
+
+    A cross far outside the rest is drawn at their edge, or it would flatten the line.
+    """
+    used = history[column].where(history["used"])
+    traces = [line(name, history["period"], used, colour, shown_as=shown_as)]
+    out = history[~history["used"] & history[column].notna()]
+    if not out.empty:
+        reach = max(used.max() - used.min(), used.mean() / 10) / 4
+        drawn = out[column].clip(used.min() - reach, used.max() + reach)
+        values = [format(value, shown_as) for value in out[column]]
+        moved = (drawn != out[column]).tolist()
+        traces.append(
+            go.Scatter(
+                name="Left out of the fit",
+                x=list(out["period"]),
+                y=list(drawn),
+                mode="markers+text",
+                marker={"symbol": "x-thin", "size": 8, "line": {"width": 2, "color": LEFT_OUT}},
+                text=[f"{v}, off scale" * off for v, off in zip(values, moved, strict=True)],
+                textposition="top center",
+                textfont={"color": LEFT_OUT, "size": 11},
+                cliponaxis=False,
+                customdata=values,
+                hovertemplate="%{customdata}",
+            )
+        )
+    return traces
+
+
+def chart(
+    label: str,
+    traces: Sequence[Trace],
+    y: Axis,
+    *,
+    x: Axis | None = None,
+    lower: Axis | None = None,
+    stretches: Sequence[Stretch] = (),
+    height: int = 330,
+) -> Node:
+    """With no `x`, the horizontal axis is periods. `lower` is a second panel, for yaxis="y2"."""
+    figure = go.Figure(list(traces))
+    figure.update_layout(
+        template="none",
+        font={"family": "Inter, system-ui, sans-serif", "size": 12, "color": _TEXT},
+        margin={"l": 8, "r": 12, "t": 14, "b": 8},
+        paper_bgcolor="rgba(0,0,0,0)",
+        plot_bgcolor="rgba(0,0,0,0)",
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom", "traceorder": "normal"},
+        hovermode="x unified",
+        hoversubplots="axis",
+        hoverlabel={"bgcolor": "white", "bordercolor": _RULE, "namelength": -1},
+        dragmode=False,
+        yaxis=_vertical(y, (0.42, 1) if lower else (0, 1)),
+        xaxis={
+            "showgrid": False,
+            "zeroline": False,
+            "ticks": "outside",
+            "tickcolor": _RULE,
+            "automargin": True,
+            "fixedrange": True,
+            "anchor": "y2" if lower else "y",
+        },
+    )
+    if lower:
+        figure.update_layout(yaxis2=_vertical(lower, (0, 0.36)))
+    if x:
+        figure.update_xaxes(title={"text": x.title, "font": {"size": 12}}, type="category")
+    else:
+        _lay_out_periods(figure, stretches)
+    graph = dcc.Graph(
+        figure=figure,
+        # Plotly's toolbar has a button that would send the chart to its cloud.
+        config={"displayModeBar": False, "showSendToCloud": False},
+        responsive=True,
+        style={"height": height},
+    )
+    described: dict[str, Any] = {"aria-label": label}
+    return html.Div(graph, role="img", className="chart", **described)
+
+
+def _vertical(axis: Axis, domain: tuple[float, float]) -> dict[str, object]:
+    return {
+        "title": {"text": axis.title, "standoff": 10, "font": {"size": 12}},
+        "tickformat": axis.format,
+        "ticklabelstandoff": 6,
+        "gridcolor": _RULE,
+        "zerolinecolor": UNADJUSTED,
+        "automargin": True,
+        "fixedrange": True,
+        "domain": domain,
+    }
+
+
+def _lay_out_periods(figure: go.Figure, stretches: Sequence[Stretch]) -> None:
+    """Every period gets its place, so that a gap in the data is a gap in the chart."""
+    parsed = [parse_period(label) for label in {x for trace in figure.data for x in trace.x}]
+    if not parsed:
+        return
+    grain, first, last = parsed[0][0], min(n for _, n in parsed), max(n for _, n in parsed)
+    span = range(first, last + 1)
+    labels, needed = grain.labels(span), math.ceil(len(span) / _MOST_TICKS)
+    whole_years = math.ceil(needed / grain) * grain
+    step = next((n for n in (1, 2, 3, 6) if n >= needed and grain % n == 0), whole_years)
+    figure.update_xaxes(
+        type="category",
+        categoryorder="array",
+        categoryarray=labels,
+        tickvals=grain.labels(n for n in span if n % step == 0),
+        range=[-0.5, len(span) - 0.5],
+    )
+    for stretch in stretches:
+        if places := [labels.index(period) for period in stretch.periods if period in labels]:
+            figure.add_shape(
+                type="rect",
+                x0=min(places) - 0.5,
+                x1=max(places) + 0.5,
+                yref="paper",
+                y0=0,
+                y1=1,
+                fillcolor=stretch.colour,
+                line_width=0,
+                layer="below",
+                name=stretch.name,
+                showlegend=True,
+            )

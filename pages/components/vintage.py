@@ -1,0 +1,20 @@
+"""How old a book's data is, and what is hidden or excluded."""
+
+from forecasting import Forecast
+from forecasting.periods import long_date
+from pages.components import layout
+from pages.components.layout import Node
+from pages.view import View
+from services import wording
+
+
+def age_notice(view: View, result: Forecast) -> Node:
+    as_of = result.basis.as_of
+    newest = view.workspace.results.newest_index(view.book) if as_of else None
+    old = wording.old_data(result, newest)
+    if as_of:
+        hidden = f"The book is shown as it stood on {long_date(as_of)}; later values are hidden."
+        return layout.notice("warning" if old else "note", f"{old or ''} {hidden}")
+    if old:
+        return layout.notice("warning", f"{old} Upload newer experience to bring it up to date.")
+    return None

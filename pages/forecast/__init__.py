@@ -1,0 +1,113 @@
+"""The Forecast page: each step from reported losses to the projection, and the choices."""
+
+import dash_mantine_components as dmc
+from dash import Dash, html
+
+from data.documents import Choices
+from data.tables import EXPERIENCE
+from forecasting import InputError, SegmentForecast
+from pages.components import layout, vintage
+from pages.components.layout import Node
+from pages.forecast import controls, loss_steps, model_steps, saving
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role
+from services import wording
+
+_STEPS = {
+    "reported": ("Reported", loss_steps.reported),
+    "developed": ("Developed", loss_steps.developed),
+    "on-level": ("On-level", loss_steps.on_level),
+    "fs": ("fs", model_steps.fs),
+    "regression": ("Regression", model_steps.regression),
+    "projection": ("Projection", model_steps.projected),
+}
+
+
+def register(app: Dash) -> None:
+    add_page(__name__, "forecast", "Forecast", Role.VIEWER, draw)
+    saving.register(app)
+
+
+def draw(view: View) -> list[Node]:
+    if not view.book.has("experience"):
+        return [layout.needs_table(view, EXPERIENCE)]
+    try:
+        result = view.workspace.results.forecast(view.book)
+    except InputError as error:
+        # Saved choices may not suit a table that has since been replaced.
+        reset = controls.reset_button() if view.book.choices != Choices() else None
+        data = layout.link_button("Go to Data", view.link("data"))
+        failed = layout.state("This book cannot be projected", str(error), data, reset)
+        return [saving.subject(view.book.id, ""), failed]
+    names = [each.segment for each in result.segments]
+    first = next(iter(result.total.segments), names[0])
+    segment = result[view.pick("segment", names, first)]
+    step = view.pick("step", list(_STEPS), "fs")
+    tabs = [
+        dmc.TabsTab([html.Span(str(number), className="number"), title], value=key)
+        for number, (key, (title, _)) in enumerate(_STEPS.items(), 1)
+    ]
+    content = html.Div(_STEPS[step][1](view, result, segment), className="stack", key=step)
+    steps = dmc.Tabs(
+        [dmc.TabsList(tabs, grow=True), dmc.TabsPanel(content, value=step)],
+        id={"query": "step"},
+        value=step,
+        className="steps",
+    )
+    return [
+        saving.subject(view.book.id, segment.segment),
+        layout.heading(
+            "Forecast",
+            wording.data_dates(result),
+            layout.query_select("segment", "Segment", names, segment.segment),
+        ),
+        layout.unknown_segment(view, names, segment.segment),
+        vintage.age_notice(view, result),
+        html.Div(
+            [
+                html.Div([_answer(segment), _caveats(segment)], className="stack answer"),
+                controls.panel(view, result, segment),
+                steps,
+            ],
+            className="workbench",
+        ),
+    ]
+
+
+def _answer(segment: SegmentForecast) -> Node:
+    if segment.reason:
+        title = html.H2(f"{segment.segment} cannot be projected")
+        return html.Section([title, html.P(segment.reason)], className="card")
+    row = segment.projection.iloc[0]
+    chosen = " (chosen by auto)" if segment.selections.model == "auto" else ""
+    title = html.H2(
+        [
+            f"{segment.segment}, {row['period']}: ",
+            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
+            html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
+        ]
+    )
+    model = html.Span(f"{segment.model}{chosen}", className="tag")
+    return html.Section([title, html.P([model, segment.why])], className="card")
+
+
+def _caveats(segment: SegmentForecast) -> Node:
+    """Warnings in plain sight, each with its cure if it has one, and notes behind a click."""
+    offered: set[str] = set()
+    warnings = []
+    for caveat in (each for each in segment.caveats if each.serious):
+        cure = caveat.period is not None and caveat.period not in offered
+        offered.add(caveat.period or "")
+        warnings.append(
+            [caveat.text, " ", controls.exclude_button(caveat.period) if cure else None]
+        )
+    notes = [caveat.text for caveat in segment.caveats if not caveat.serious]
+    summary = html.Summary(f"{wording.count(len(notes), 'note')} on the data")
+    return html.Div(
+        [
+            layout.notice("warning", layout.bullets(warnings, 3)) if warnings else None,
+            html.Details([summary, layout.bullets(notes)]) if notes else None,
+        ],
+        className="stack tight",
+    )

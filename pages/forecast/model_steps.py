@@ -1,0 +1,307 @@
+"""The steps that model: fs, the regression and the projection."""
+
+from dash import html
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.regression import Regression
+from forecasting.results import MATURE_MONTHS
+from pages.components import charts, layout, projection
+from pages.components.charts import Axis, Stretch
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.forecast.controls import terms_in_force
+from pages.forecast.loss_steps import LEVELS, NOTE, newest_first
+from pages.view import View
+from services import wording
+
+_SERIES = {
+    "fs": "fs",
+    "f": "f, frequency",
+    "s": "s, severity",
+    "fs_indemnity": "fs, indemnity",
+    "fs_medical": "fs, medical",
+}
+_FS_AXIS = Axis("fs, first period = 1", ".2f")
+
+
+def _stretches(segment: SegmentForecast) -> list[Stretch]:
+    """Where the indices know more than the losses do: closing that gap is the method's point."""
+    history, indices = segment.history.dropna(subset="losses"), segment.indices
+    if history.empty:
+        return []
+    mature = history.loc[~(history["age_months"] < MATURE_MONTHS), "period"]
+    young = history.loc[history["period"] > (mature.max() if len(mature) else ""), "period"]
+    known = indices.loc[indices["known"].astype(bool), "period"]
+    gap = [period for period in known if period > history["period"].iloc[-1]]
+    return [
+        Stretch("Losses under two years old", young.tolist(), "rgba(240,180,40,0.12)"),
+        Stretch("Indices known, losses not", gap, "rgba(240,180,40,0.38)"),
+    ]
+
+
+def fs(_view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    history, title = segment.history, "fs beside the indices"
+    traces = charts.history_line("fs", history, "fs", charts.FS, ".3f")
+    if not segment.projection.empty:
+        ahead = segment.projection
+        diamonds = {"symbol": "diamond", "size": 7}
+        traces.append(
+            charts.line(
+                "fs, projected",
+                ahead["period"],
+                ahead["fs"],
+                charts.PROJECTED,
+                dash="dot",
+                marker=diamonds,
+            )
+        )
+    indices = _index_lines(segment)
+    values = segment.indices.pivot(index="period", columns="index", values="value")
+    rows = newest_first(history).join(values.add_prefix("index "), on="period")
+    columns = [PERIOD, *(Column(field, name, "factor") for field, name in _SERIES.items())]
+    columns += [Column(f"index {name}", name, "decimal") for name in values.columns]
+    chart = charts.chart(
+        title,
+        [*traces, *indices],
+        _FS_AXIS,
+        lower=Axis("Index, first = 1", ".2f") if indices else None,
+        stretches=_stretches(segment),
+        height=450 if indices else 330,
+    )
+    about = "fs is frequency times severity: the loss ratio without rate and benefit changes."
+    return [
+        layout.card(
+            title if indices else "fs", about, chart, figures=grid("fs", rows, [*columns, NOTE])
+        ),
+        _frequency_and_severity(segment),
+        _trends(result, segment),
+    ]
+
+
+def _index_lines(segment: SegmentForecast) -> list[charts.Trace]:
+    """Known values as a line and forecast ones as rings. An index not selected starts hidden."""
+    chosen = {term.index for term in terms_in_force(segment)}
+    traces = []
+    for place, (name, rows) in enumerate(segment.indices.groupby("index", sort=False)):
+        colour, dash = charts.index_style(place)
+        known, ahead = rows[rows["known"]], rows[~rows["known"]]
+        visible = True if name in chosen or not chosen else "legendonly"
+        shared = {"yaxis": "y2", "legendgroup": str(place), "visible": visible}
+        ring = {"symbol": "circle-open", "size": 5, "color": colour}
+        past = charts.line(str(name), known["period"], known["relative"], colour, dash=dash)
+        future = charts.line(f"{name}, forecast", ahead["period"], ahead["relative"], colour)
+        traces += [
+            past.update(shared, mode="lines"),
+            future.update(shared, mode="markers", marker=ring, showlegend=False),
+        ]
+    return traces
+
+
+def _frequency_and_severity(segment: SegmentForecast) -> Node:
+    history, title = segment.history, "Frequency and severity apart"
+    if "f" not in history:
+        return None
+    traces = [
+        charts.line(
+            _SERIES[field],
+            history["period"],
+            history[field].where(history["used"]),
+            colour,
+            dash=dash,
+        )
+        for field, colour, dash in (
+            ("f", charts.FREQUENCY, "solid"),
+            ("s", charts.SEVERITY, "dash"),
+        )
+    ]
+    columns = [PERIOD, Column("claim_count", "Ultimate claims", "amount")]
+    columns += [Column(field, _SERIES[field], "factor") for field in ("f", "s", "fs")]
+    return layout.card(
+        title,
+        "f is claims per unit of exposure, and s the cost of a claim at constant benefits.",
+        charts.chart(title, traces, Axis("First period = 1", ".2f"), height=290),
+        figures=grid("frequency-severity", newest_first(history), columns),
+    )
+
+
+def _trends(result: Forecast, segment: SegmentForecast) -> Node:
+    if segment.trends.empty:
+        return None
+    columns = [Column("span", "Fitted to", width=130), Column("points", "Points", "whole")]
+    columns += [Column(field, name, "change") for field, name in _SERIES.items()]
+    points = "" if result.grain == 1 else f" to years ending in each {result.grain.noun}"
+    about = f"Unweighted exponential fits{points}, for comparison. The models do not use them."
+    return layout.card("Trends a year", about, grid("trends", segment.trends, columns))
+
+
+def regression(_view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    fit = segment.regression
+    if fit is None:
+        reason = layout.card("There is no regression on the indices", segment.no_regression)
+        return [reason, _lags(result, segment)]
+    used = (
+        "The projection uses this fit."
+        if segment.model == "economic"
+        else f"For comparison only: the projection uses the {segment.model} model."
+    )
+    columns = [
+        Column("term", "Term", width=250),
+        Column("coefficient", "Coefficient", "coefficient"),
+        Column("standard_error", "HAC error", "coefficient"),
+        Column("t", "t", "decimal", 70),
+        Column("p", "p", "p"),
+        Column("p_with_drift", "p, with drift", "p"),
+        Column("lower_95", "95% from", "coefficient"),
+        Column("upper_95", "95% to", "coefficient"),
+    ]
+    facts = (
+        f"Weighted least squares of log fs on {result.grain.count(fit.periods)}, with Newey-West "
+        f"errors ({wording.count(fit.hac_lags, 'lag')}). R² {fit.r_squared:.2f}, Durbin-Watson "
+        f"{fit.durbin_watson:.2f}. The p with drift allows for fs wandering; auto goes by it."
+    )
+    remarks = [
+        caveat.text for caveat in fit.caveats if caveat not in segment.caveats or not caveat.serious
+    ]
+    return [
+        layout.card(
+            "What the regression says",
+            used,
+            html.Div(layout.bullets(fit.meaning, 8), className="meaning"),
+            layout.notice("warning", layout.bullets(remarks)) if remarks else None,
+            grid("coefficients", fit.coefficients, columns),
+            html.P(facts, className="hint"),
+        ),
+        _fitted(segment, fit),
+        _lags(result, segment),
+    ]
+
+
+def _fitted(segment: SegmentForecast, fit: Regression) -> Node:
+    rows, title = fit.fitted, "fs against the fit, and the residuals"
+    past, ahead = rows[rows["fs"].notna()], rows[rows["fs"].isna()]
+    dots, diamonds = {"size": 6, "color": charts.FS}, {"symbol": "diamond", "size": 7}
+    traces = [
+        charts.line("fs", past["period"], past["fs"], charts.FS, mode="markers", marker=dots),
+        charts.line("Fitted", past["period"], past["fitted"], charts.PROJECTED, mode="lines"),
+        charts.line(
+            "Carried forward",
+            ahead["period"],
+            ahead["fitted"],
+            charts.PROJECTED,
+            dash="dot",
+            marker=diamonds,
+        ),
+        charts.bars(
+            "Residual", past["period"], past["residual"], charts.UNADJUSTED, "+.1%", yaxis="y2"
+        ),
+    ]
+    columns = [
+        PERIOD,
+        Column("fs", "fs", "factor"),
+        Column("fitted", "Fitted", "factor"),
+        Column("residual", "Residual, log", "change"),
+        Column("weight", "Weight", "factor"),
+        Column("influence", "Cook's distance", "factor"),
+    ]
+    chart = charts.chart(
+        title,
+        traces,
+        _FS_AXIS,
+        lower=Axis("Residual", "~%"),
+        stretches=_stretches(segment),
+        height=450,
+    )
+    about = "Long runs of residuals on one side mean that the fit misses something."
+    return layout.card(title, about, chart, figures=grid("residuals", rows[::-1], columns))
+
+
+def _lags(result: Forecast, segment: SegmentForecast) -> Node:
+    rows, title = (
+        segment.lag_correlations,
+        "Correlation of changes in fs with earlier changes in each index",
+    )
+    if rows.empty:
+        return None
+    names = list(segment.indices["index"].unique())
+    traces = []
+    for name, own in rows.groupby("index", sort=False):
+        place = names.index(name)
+        bar = charts.bars(
+            str(name), own["lag"], own["correlation"], charts.index_style(place)[0], ".2f"
+        )
+        traces.append(bar.update(marker_pattern_shape=("", "/", ".", "x", "-")[place % 5]))
+    chance = rows.groupby("lag")["chance"].max()
+    traces += [
+        charts.line(
+            "Chance, 1 in 20",
+            chance.index,
+            sign * chance,
+            charts.UNADJUSTED,
+            shown_as=".2f",
+            dash="dot",
+            mode="lines",
+            showlegend=sign > 0,
+        )
+        for sign in (1, -1)
+    ]
+    columns = [
+        Column("index", "Index", width=160),
+        Column("lag", "Lag", "whole"),
+        Column("correlation", "Correlation", "factor"),
+        Column("chance", "Chance, 1 in 20", "factor"),
+        Column("pairs", "Pairs", "whole"),
+    ]
+    return layout.card(
+        title,
+        "Changes, not levels, since any two trending series correlate. A bar inside the dotted "
+        "lines could be noise.",
+        charts.chart(
+            title,
+            traces,
+            Axis("Correlation", ".1f"),
+            x=Axis(f"Lag, {result.grain.noun}s"),
+            height=290,
+        ),
+        figures=grid("lags", rows, columns),
+    )
+
+
+def projected(_view: View, _result: Forecast, segment: SegmentForecast) -> list[Node]:
+    history, ahead = segment.history, segment.projection
+    if segment.reason:
+        return [layout.card("There is no projection", segment.reason)]
+    parts = [
+        PERIOD,
+        Column("fs", "fs", "factor"),
+        *LEVELS,
+        Column("loss_ratio", "Loss ratio", "percent"),
+    ]
+    drivers = [
+        PERIOD,
+        Column("base_period", "Against", width=92),
+        Column("base_loss_ratio", "Its loss ratio", "percent"),
+        Column("from_fs", "fs, points", "points"),
+        Column("from_benefits", "Benefits, points", "points"),
+        Column("from_rates", "Rates, points", "points"),
+        Column("from_merit", "Merit, points", "points"),
+        Column("loss_ratio", "Projected", "percent"),
+    ]
+    apart = " Indemnity and medical are projected apart and added." * ("fs_medical" in history)
+    return [
+        layout.card(
+            "Projected loss ratio",
+            "The ranges take in noise, drift, the error of the fit, development error and the "
+            "error of forecasting the indices.",
+            projection.fan_chart(history, ahead, *_stretches(segment)),
+            grid("projection", ahead, [PERIOD, parts[-1], *projection.RANGES]),
+            figures=grid(
+                "loss-ratios", projection.fan_rows(history, ahead), projection.FAN_COLUMNS
+            ),
+        ),
+        layout.card(
+            "From fs to the loss ratio",
+            f"The loss ratio moves with fs and r, and against R.{apart}",
+            grid("levels-ahead", ahead, parts),
+            grid("drivers", ahead, drivers),
+        ),
+    ]

@@ -1,0 +1,178 @@
+"""The frequency monitor: notices are known long before losses are."""
+
+from typing import Any, cast
+
+from dash import Dash, html
+
+from data.samples import NEW_YORK
+from data.tables import NOTICES
+from forecasting.monitor import Monitor
+from forecasting.periods import Grain, parse_period
+from pages.components import charts, layout
+from pages.components.charts import Axis
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role
+from services import wording
+
+_PER = "Notices per $100,000"
+
+
+def register(_app: Dash) -> None:
+    add_page(__name__, "monitor", "Frequency", Role.VIEWER, draw)
+
+
+def draw(view: View) -> list[Node]:
+    if not view.book.has("notices"):
+        paper = view.link("monitor", book=NEW_YORK, segment=None)
+        return [
+            layout.needs_table(
+                view, NOTICES, layout.link_button("See the paper's table", paper, quiet=True)
+            )
+        ]
+    extent = view.workspace.results.extent(view.book, "notices")
+    names, own = list(extent.segments), parse_period(extent.first)[0]
+    segment = view.pick("segment", names, "")
+    lengths = [grain.noun for grain in reversed(Grain) if grain <= own]
+    by = view.pick("by", lengths, own.noun)
+    monitor = view.workspace.results.monitor(view.book, cast("Any", by), segment or None)
+    everything = [{"value": "", "label": "Whole book"}, *({"value": n, "label": n} for n in names)]
+    options = [{"value": noun, "label": noun.capitalize()} for noun in lengths]
+    return [
+        layout.heading(
+            "Frequency monitor",
+            "Accident notices against premium in force, scaled by a payroll index.",
+            layout.query_select("segment", "Segment", everything, segment)
+            if len(names) > 1
+            else None,
+            layout.query_select("by", "By", options, by),
+        ),
+        layout.unknown_segment(view, names, "the whole book"),
+        _answer(monitor),
+        _over_time(monitor),
+        layout.columns(_seasons(monitor), _premium(monitor, view.book.settings.basis.unit)),
+        _table(monitor, view.book.settings.basis.unit),
+    ]
+
+
+def _figure(frequency: float) -> str:
+    return f"{frequency:,.0f}" if frequency >= 100 else f"{frequency:#.3g}"
+
+
+def _answer(monitor: Monitor) -> Node:
+    rows = monitor.periods
+    whole = rows[rows["complete"]]
+    row = (rows if whole.empty else whole).iloc[-1]
+    change = ""
+    if abs(row["change"]) >= 0:
+        change = (
+            f", {'up' if row['change'] > 0 else 'down'} {abs(row['change']):.1%} on a year before"
+        )
+    partial = ", ".join(rows.loc[~rows["complete"], "period"])
+    remarks = [
+        f"That is for an average {monitor.source_grain.noun}."
+        * (monitor.grain != monitor.source_grain),
+        f"Without the payroll adjustment it is {_figure(row['actual_frequency'])}.",
+        f"Incomplete, so not compared with a year before: {partial}." * bool(partial),
+    ]
+    title: list[Node] = [
+        f"{row['period']}: ",
+        html.Strong(_figure(row["modified_frequency"]), id="frequency"),
+        f" notices per $100,000 of modified premium{change}.",
+    ]
+    return html.Section(
+        [html.H2(title), html.P(" ".join(remarks), className="muted")], className="card answer"
+    )
+
+
+def _over_time(monitor: Monitor) -> Node:
+    rows, title = monitor.periods, f"Accident frequency by {monitor.grain.noun}"
+    x = rows["period"]
+    traces = [
+        charts.line(
+            "Modified for payroll", x, rows["modified_frequency"], charts.FREQUENCY, shown_as=",.3r"
+        ),
+        charts.line(
+            "Actual",
+            x,
+            rows["actual_frequency"],
+            charts.UNADJUSTED,
+            shown_as=",.3r",
+            dash="dot",
+            mode="lines",
+        ),
+    ]
+    about = (
+        "Premium in force is an advance estimate, so it misses swings in payroll. The modified "
+        "line scales it by the payroll index."
+    )
+    return layout.card(title, about, charts.chart(title, traces, Axis(_PER)))
+
+
+def _seasons(monitor: Monitor) -> Node:
+    rows, title = monitor.seasons, "The season"
+    if rows.empty:
+        return None
+    bars = charts.bars(
+        "Against the year's average", rows["season"], rows["factor"] - 1, charts.FREQUENCY, "+.1%"
+    )
+    columns = [Column("season", "Season"), Column("factor", "Factor", "factor")]
+    return layout.card(
+        title,
+        "Modified frequency over its centred one-year average. Compare like with like.",
+        charts.chart(
+            title,
+            [bars],
+            Axis("Above or below average", "~%"),
+            x=Axis(monitor.grain.noun.capitalize()),
+            height=290,
+        ),
+        figures=grid("seasons", rows, columns),
+    )
+
+
+def _premium(monitor: Monitor, unit: float) -> Node:
+    rows, title = monitor.periods[monitor.periods["complete"]], "Premium in force, and as modified"
+    traces = [
+        charts.line(
+            "Modified for payroll",
+            rows["period"],
+            rows["modified_premium"],
+            charts.INDICES[0],
+            shown_as=",.0f",
+        ),
+        charts.line(
+            "In force",
+            rows["period"],
+            rows["premium_in_force"],
+            charts.UNADJUSTED,
+            shown_as=",.0f",
+            dash="dot",
+            mode="lines",
+        ),
+    ]
+    summed = f"Summed over each {monitor.grain.noun}'s {monitor.source_grain.noun}s. "
+    about = summed * (monitor.grain != monitor.source_grain) + "The gap is the move in payroll."
+    axis = Axis(f"Premium, {wording.money_unit(unit)}", "~s")
+    return layout.card(title, about, charts.chart(title, traces, axis, height=290))
+
+
+def _table(monitor: Monitor, unit: float) -> Node:
+    rows, money = monitor.periods, wording.money_unit(unit)
+    shows = "amount" if rows["modified_frequency"].min() >= 100 else "factor"
+    columns = [
+        PERIOD,
+        Column("premium_in_force", f"Premium in force, {money}", "amount", 136),
+        Column("payroll_index", "Payroll index", "decimal"),
+        Column("modified_premium", f"Modified premium, {money}", "amount", 136),
+        Column("notices", "Notices", "amount"),
+        Column("modified_frequency", "Modified frequency", shows),
+        Column("actual_frequency", "Actual frequency", shows),
+        Column("change", "On a year before", "change"),
+    ]
+    about = "Modified premium is premium in force times the payroll index over its first value."
+    return layout.card(
+        "The figures", about, grid("frequency", rows.assign(used=rows["complete"])[::-1], columns)
+    )
