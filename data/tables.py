@@ -17,6 +17,7 @@ class Column:
     required: bool = False
     aliases: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
+    default: str = ""  # the choice that a blank stands for
 
     @property
     def numeric(self) -> bool:
@@ -39,20 +40,21 @@ class TableKind:
 
 
 def _segment(about: str) -> Column:
-    return Column("segment", "text", about, aliases=("state", "insurer", "company"))
+    return Column("segment", "text", about, aliases=("state", "insurer", "company", "class_group"))
 
 
-_LOSS_ALIASES = {
-    "ultimate_losses": ("ultimate", "ultimate_loss"),
-    "reported_losses": (
-        "reported",
-        "reported_loss",
-        "incurred",
-        "incurred_loss",
-        "incurred_losses",
-    ),
-    "paid_losses": ("paid", "paid_loss"),
-}
+def _loss_aliases(name: str) -> tuple[str, ...]:
+    """Such as incurred_loss, cumulative_paid and medical_paid."""
+    measure, _, *part = name.split("_")
+    words = (measure, "incurred") if measure == "reported" else (measure,)
+    stems = [f"{word}{noun}" for word in words for noun in ("", "_loss", "_losses")]
+    if part:
+        stems = [form for stem in stems for form in (f"{stem}_{part[0]}", f"{part[0]}_{stem}")]
+        stems += [f"{word}_{part[0]}_losses" for word in words]
+    return tuple(f"{lead}{stem}" for lead in ("", "cumulative_", "total_") for stem in stems)
+
+
+_LENGTHS = ("year", "yr", "quarter", "qtr", "month")
 _LOSSES = tuple(
     Column(
         name,
@@ -60,7 +62,7 @@ _LOSSES = tuple(
         "Cumulative. Give at least one of ultimate, reported and paid losses."
         if name in MEASURES
         else "Give indemnity and medical together, with or without their total.",
-        aliases=_LOSS_ALIASES.get(name, ()),
+        aliases=_loss_aliases(name),
     )
     for name in LOSS_COLUMNS
 )
@@ -68,8 +70,20 @@ _PERIOD = "2024, 2024Q1 or 2024-01."
 _EVERY_SEGMENT = _segment("Leave it blank for every segment.")
 _CHANGE = (
     _EVERY_SEGMENT,
-    Column("effective_date", "date", "2024-07-01.", required=True, aliases=("effective", "date")),
-    Column("change", "change", "0.05 or 5% for a rise of five percent.", required=True),
+    Column(
+        "effective_date",
+        "date",
+        "2024-07-01.",
+        required=True,
+        aliases=("effective", "eff_date", "date"),
+    ),
+    Column(
+        "change",
+        "change",
+        "0.05 or 5% for a rise of five percent.",
+        required=True,
+        aliases=("rate_change", "benefit_change", "percentage_change"),
+    ),
 )
 
 EXPERIENCE = TableKind(
@@ -83,29 +97,45 @@ EXPERIENCE = TableKind(
             "period",
             _PERIOD,
             required=True,
-            aliases=tuple(
-                f"{basis}{length}"
-                for basis in ("", "accident_", "policy_")
-                for length in ("year", "quarter", "month")
+            aliases=(
+                *(
+                    f"{basis}{length}"
+                    for basis in ("", "accident_", "acc_", "policy_")
+                    for length in (*_LENGTHS, "period", "year_quarter", "quarter_ending")
+                ),
+                *("ay", "aq", "py", "pq"),
             ),
         ),
         Column(
             "valuation_date",
             "date",
             "When the losses were valued.",
-            aliases=("valuation", "evaluation_date"),
+            aliases=(
+                "valuation",
+                "evaluation",
+                "evaluation_date",
+                "eval_date",
+                "val_date",
+                "as_of",
+                "as_of_date",
+            ),
         ),
         Column(
             "earned_premium",
             "money",
             "As collected. It repeats on each valuation of a period.",
             required=True,
-            aliases=("ep",),
+            aliases=("ep", "earned_prem", "earned_premiums", "premium_earned", "premiums_earned"),
         ),
         Column("manual_premium", "money", "Earned, at the manual rates then in force."),
-        Column("payroll", "money", "Earned payroll."),
+        Column("payroll", "money", "Earned payroll.", aliases=("earned_payroll",)),
         *_LOSSES,
-        Column("claim_count", "number", "Cumulative claims reported.", aliases=("claims",)),
+        Column(
+            "claim_count",
+            "number",
+            "Cumulative claims reported.",
+            aliases=("claims", "claim_counts", "reported_claims", "number_of_claims"),
+        ),
     ),
     key=("segment", "period", "valuation_date"),
     example=(
@@ -125,7 +155,11 @@ RATE_CHANGES = TableKind(
     (
         *_CHANGE,
         Column(
-            "applies_to", "choice", "new_and_renewal (the default) or in_force.", choices=APPLIES_TO
+            "applies_to",
+            "choice",
+            "new_and_renewal (the default) or in_force.",
+            choices=APPLIES_TO,
+            default="new_and_renewal",
         ),
     ),
     key=("segment", "effective_date"),
@@ -146,12 +180,14 @@ BENEFIT_CHANGES = TableKind(
             "choice",
             "in_force (the default: accidents from that date) or new_and_renewal.",
             choices=APPLIES_TO,
+            default="in_force",
         ),
         Column(
             "component",
             "choice",
             "all (the default), indemnity or medical.",
             choices=("all", *COMPONENTS),
+            default="all",
         ),
     ),
     key=("segment", "effective_date", "component"),
@@ -166,13 +202,19 @@ INDICES = TableKind(
     "Employment, payroll or wage series: a date and a column for each, as FRED downloads them.",
     (
         _EVERY_SEGMENT,
-        Column("series", "text", "The index's name. Or give each index a column.", required=True),
+        Column(
+            "series",
+            "text",
+            "The index's name. Or give each index a column.",
+            required=True,
+            aliases=("series_id",),
+        ),
         Column(
             "date",
             "date",
             "Any day in the month, quarter or year.",
             required=True,
-            aliases=("observation_date",),
+            aliases=("observation_date", "period", *_LENGTHS),
         ),
         Column("value", "number", "Blank or . where there is none.", required=True),
     ),
@@ -190,13 +232,26 @@ PATTERN = TableKind(
     "Factors to ultimate by age. Where one is given, it takes the place of the triangle's.",
     (
         _EVERY_SEGMENT,
-        Column("age_months", "number", "From the period's start.", required=True, aliases=("age",)),
-        Column("to_ultimate", "number", "Ultimate ÷ losses at that age.", required=True),
+        Column(
+            "age_months",
+            "number",
+            "From the period's start.",
+            required=True,
+            aliases=("age", "age_in_months", "months"),
+        ),
+        Column(
+            "to_ultimate",
+            "number",
+            "Ultimate ÷ losses at that age.",
+            required=True,
+            aliases=("cdf", "age_to_ultimate", "factor_to_ultimate"),
+        ),
         Column(
             "component",
             "choice",
             "all (the default), indemnity, medical, or claims for claim counts.",
             choices=("all", *COMPONENTS, "claims"),
+            default="all",
         ),
     ),
     key=("segment", "component", "age_months"),
@@ -208,7 +263,7 @@ NOTICES = TableKind(
     "Accident notices, premium in force and a payroll index, for the frequency monitor.",
     (
         _segment("Optional."),
-        Column("period", "period", _PERIOD, required=True, aliases=("month", "quarter")),
+        Column("period", "period", _PERIOD, required=True, aliases=_LENGTHS),
         Column("premium_in_force", "money", "At the time.", required=True),
         Column("payroll_index", "number", "On any base.", required=True),
         Column("notices", "number", "Accidents notified in the period.", required=True),

@@ -1,17 +1,24 @@
 """The one reader: a file's bytes become a checked table, or are refused."""
 
+import math
+import re
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from data.reading import cells
-from data.reading.grid import Cell, sheets_of
+from data.reading.body import body_of, skipped_note
+from data.reading.columns import values_of
+from data.reading.grid import sheets_of
 from data.reading.layout import Layout, find_layout
-from data.reading.problems import Problem, RefusedError, TableError
-from data.reading.rules import problems_in
-from data.tables import Column, TableKind
+from data.reading.problems import Problem, RefusedError, TableError, refuse_any
+from data.reading.rules import problems_in, wrong_totals
+from data.reading.sheet import simplified
+from data.tables import EXPERIENCE, TableKind
+from forecasting.errors import InputError
 
 __all__ = ["Table", "TableError", "read_table"]
+
+_MAY_BE_A_TOTAL = re.compile(r"(^|_)((sub)?totals?|all|countrywide|combined)(_|$)")
 
 
 @dataclass(frozen=True)
@@ -28,92 +35,60 @@ def read_table(
 ) -> Table:
     """Read a CSV file or a workbook. With no `kind`, the headings decide it.
 
-    Money is returned in units of `unit` dollars.
+    Where the file states its unit of money, amounts are returned in units of `unit` dollars.
+    Where it does not, they are returned as they stand.
     """
+    if not 0 < unit < math.inf:
+        raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
     try:
-        return _read(find_layout(sheets_of(content), filename, kind))
+        return _read(find_layout(sheets_of(content), filename, kind), unit)
     except RefusedError as refusal:
         raise TableError(filename, refusal.problems) from None
 
 
-def _read(layout: Layout) -> Table:
+def _read(layout: Layout, unit: float) -> Table:
     kind, notes = layout.kind, [*layout.sheet.notes, *layout.notes]
-    body = _body(layout)
-    specs = {place: kind.column(name) for name, place in layout.columns.items()}
-    specs |= {
-        place: replace(kind.column("value"), required=False) for place in layout.series.values()
-    }
-    distinct = {place: set(body[place]) - {""} for place in specs}
-    amounts = (cell for p, spec in specs.items() if spec.numeric for cell in distinct[p])
-    mark = cells.decimal_mark(amounts, layout.sheet.separator)
-
-    problems: list[Problem] = []
-    parsed = {
-        place: _parse(body[place], spec, _parser(spec, distinct[place], mark), layout, problems)
-        for place, spec in specs.items()
-    }
-    if problems:
-        raise RefusedError(*problems)
-    rows = pd.DataFrame({name: parsed[place] for name, place in layout.columns.items()})
-    if layout.series:
-        rows = pd.concat([rows.assign(series=n, value=parsed[p]) for n, p in layout.series.items()])
-    if "value" in rows:
-        rows = rows.dropna(subset="value")
-    if rows.empty:
+    body = body_of(layout, notes)
+    if body.cells.empty:
         raise RefusedError(Problem("There are headings, but no rows of data."))
-    if problems := problems_in(rows, kind):
-        headings = {name: layout.heading(place) for name, place in layout.columns.items()}
-        raise RefusedError(
-            *(replace(p, column=headings.get(p.column or "", p.column)) for p in problems)
-        )
+    rows, step = values_of(layout, body, unit, notes)
+    problems: list[Problem] = []
+    if "value" in rows:
+        if missing := int(rows["value"].isna().sum()):
+            notes.append(f"Skipped {missing:,} missing index value{'s' * (missing > 1)}.")
+        if (rows := rows.dropna(subset="value")).empty:
+            raise RefusedError(Problem("There are dates, but no index values."))
+    if kind is EXPERIENCE and "segment" in rows:
+        rows = _without_total_segments(rows, step, notes, problems)
+    headings = {name: layout.heading(place) for name, place in layout.columns.items()}
+    if simplified(headings.get("age_months", "")) == "age" and {1, 2} <= set(rows["age_months"]):
+        cause = "The ages may be in years. Give them in months, and head the column age_months."
+        problems.append(Problem(cause, layout.heading_row + 1, "age_months"))
+    problems += [*problems_in(rows, kind), *wrong_totals(rows, step)]
+    refuse_any([replace(p, column=headings.get(p.column or "", p.column)) for p in problems])
     ordered = [column.name for column in kind.columns if column.name in rows]
     return Table(kind, rows[ordered].reset_index(drop=True), tuple(notes))
 
 
-def _body(layout: Layout) -> pd.DataFrame:
-    """The rows under the headings, indexed by row number, without the blank ones."""
-    width, first = len(layout.sheet.rows[layout.heading_row]), layout.heading_row + 2
-    numbered = {
-        number: row
-        for number, row in enumerate(layout.sheet.rows[first - 1 :], first)
-        if any(cell != "" for cell in row)
-    }
-    cause = "It has more cells than there are headings. Is there a separator inside a value?"
-    if long := [n for n, row in numbered.items() if any(cell != "" for cell in row[width:])]:
-        raise RefusedError(*(Problem(cause, number) for number in long))
-    padded = [[*row[:width], *[""] * (width - len(row))] for row in numbered.values()]
-    return pd.DataFrame(padded, index=list(numbered), columns=range(width), dtype=object)
-
-
-def _parser(column: Column, distinct: set[Cell], mark: str | None) -> cells.Parser:
-    if column.numeric:
-        return cells.number_parser(column, mark)
-    if column.holds == "date":
-        return cells.date_parser(distinct)
-    if column.holds == "choice":
-        return cells.choice_parser(column)
-    return cells.period if column.holds == "period" else cells.as_text
-
-
-def _parse(
-    raw: "pd.Series[str]",
-    column: Column,
-    parse: cells.Parser,
-    layout: Layout,
-    problems: list[Problem],
-) -> "pd.Series[float]":
-    """Each distinct cell is parsed once. Faults are added to `problems`."""
-    blanks = ("", ".") if column.name == "value" else ("",)
-    values, causes = {}, {}
-    for cell in set(raw):
-        if cell not in blanks:
-            try:
-                values[cell] = parse(cell)
-            except ValueError as error:
-                causes[cell] = f"'{cells.as_text(cell)[:60]}' {error}."
-        elif column.required and column.name != "value":
-            causes[cell] = "It is blank."
-    heading = layout.heading(int(str(raw.name)))
-    faulty = raw[raw.isin(list(causes))]
-    problems += [Problem(causes[cell], int(str(row)), heading) for row, cell in faulty.items()]
-    return raw.map(values).astype(float if column.numeric else "str")
+def _without_total_segments(
+    rows: pd.DataFrame, step: float, notes: list[str], problems: list[Problem]
+) -> pd.DataFrame:
+    """A segment that is named like a total, and is the sum of the rest, would count them twice."""
+    names = rows["segment"].dropna().unique()
+    key = [column for column in ("period", "valuation_date") if column in rows]
+    for name in (name for name in names if _MAY_BE_A_TOTAL.search(simplified(name))):
+        own = rows["segment"] == name
+        if own.all():
+            continue
+        total, rest = (rows[m].groupby(key, dropna=False)["earned_premium"] for m in (own, ~own))
+        apart = (total.sum() - rest.sum()).reindex(total.sum().index).abs()
+        # Each figure may have been rounded by half a unit.
+        if total.sum().any() and (apart <= step * len(names) / 2 + 1e-6 * total.sum().abs()).all():
+            notes += skipped_note(f"{name}, the sum of the other segments", list(rows.index[own]))
+            rows = rows[~own]
+        elif re.search("(^|_)(sub)?totals?$", simplified(name)):
+            cause = (
+                f"{name} looks like a total, but not of all other segments. Remove or rename it."
+            )
+            problems.append(Problem(cause, int(rows.index[own][0]), "segment"))
+    return rows

@@ -1,132 +1,146 @@
-"""From cells to numbers, dates and periods. A cell that cannot be read raises ValueError."""
+"""From cells to numbers, names and choices. A cell that cannot be read raises ValueError."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
-from datetime import date
+from decimal import Decimal
 
-from data.reading.grid import Cell
+from data.reading.sheet import Cell, Percent, as_text, simplified
 from data.tables import Column
-from forecasting.periods import Grain, parse_period
 
 Parser = Callable[[Cell], str | float]
 
-_GROUPED = r"(?:\d{{1,3}}(?:[{group} \u00a0\u202f]\d{{3}})+|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?"
+_GROUPED = r"(?:[1-9]\d{{0,2}}(?:[{group} '’\u00a0\u202f]\d{{3}})+|\d*)(?:[{mark}]\d*)?"
 _NUMBER = {
-    ".": re.compile(_GROUPED.format(group=",", mark=".")),
-    ",": re.compile(_GROUPED.format(group=".", mark=",")),
+    mark: re.compile(_GROUPED.format(group=group, mark=mark) + r"(?:[eE][+-]?\d+)?")
+    for mark, group in ((".", ","), (",", "."))
 }
-_SLASHED = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})")
-_ISO = re.compile(r"(\d{4})[-/](\d{1,2})[-/](\d{1,2})(?:[T ]00:00(?::00)?)?")
-_QUARTER = re.compile(r"(\d{4})[ -]?Q([1-4])|Q([1-4])[ -]?(\d{4})|([1-4])Q[ -]?(\d{4})")
-_YEARS = range(1850, 2200)
-
-
-def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+_LIKE_A_FACTOR = 0.75  # 0.95 is far more often a cut of 5% than a rise of 95%
+_OTHER_WORDS = {
+    "new_renewal": "new_and_renewal",
+    "n_and_r": "new_and_renewal",
+    "inforce": "in_force",
+}
 
 
 def _digits(cell: str) -> str:
-    return cell.strip("$%()+-−\u00a0 ")
+    return cell.strip("$%()+-−\u00a0\u202f ")
 
 
-def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
-    """The mark that the file's numbers show, or None when they could be read either way."""
-    votes, doubtful = {".": 0, ",": 0}, False
+def marks_that_fit(cells: Iterable[Cell], *, small: bool) -> list[str]:
+    """For each number with a point or comma, the decimal marks with which it can be read.
+
+    A `small` number, a factor or a change, has no thousands.
+    """
+    fits = []
     for digits in (_digits(cell) for cell in cells if isinstance(cell, str)):
-        if "," in digits or "." in digits:
-            fits = [mark for mark, form in _NUMBER.items() if form.fullmatch(digits)]
-            if digits[:2] in ("0.", "0,"):
-                fits = [digits[1]]
-            doubtful |= len(fits) == 2
-            if len(fits) == 1:
-                votes[fits[0]] += 1
-    if separator == ";" and doubtful and not any(votes.values()):
-        return None
-    return "," if votes[","] > votes["."] else "."
+        if shown := [mark for mark in _NUMBER if mark in digits]:
+            marks = shown if small else _NUMBER
+            fits.append("".join(mark for mark in marks if _NUMBER[mark].fullmatch(digits)))
+    return fits
 
 
-def number_parser(column: Column, mark: str | None) -> Parser:
+def decimal_mark(fits: list[str], separator: str) -> str | None:
+    """The mark that the file's numbers show, or None when they could be read either way."""
+    if fits.count(",") > fits.count("."):
+        return ","
+    return None if separator == ";" and ".," in fits and "." not in fits else "."
+
+
+def times(value: float, factor: float, divisor: float = 1) -> float:
+    """In decimal, so that 1.005 thousand is 1005 and 3.3% is 0.033."""
+    return float(Decimal(str(value)) * Decimal(str(factor)) / Decimal(str(divisor)))
+
+
+def number_parser(mark: str | None, factor: float = 1, divisor: float = 1) -> Parser:
     def parse(cell: Cell) -> float:
-        percent = isinstance(cell, str) and "%" in cell
-        value = cell if isinstance(cell, float) else _number(cell, mark)
-        if percent and column.holds != "change":
-            raise ValueError("is a percentage, not an amount")
-        if column.holds == "change" and not percent and abs(value) >= 1:
-            raise ValueError("could be a percentage or a factor. For five percent write 0.05 or 5%")
-        return round(value / 100, 15) if percent else value
+        if isinstance(cell, str) and "%" in cell:
+            raise ValueError("is a percentage, and this column holds plain numbers")
+        value = _number(cell, mark)
+        return value if factor == divisor else _finite(times(value, factor, divisor))
 
     return parse
 
 
-def _number(cell: str, mark: str | None) -> float:
+def _is_percent(cell: Cell) -> bool:
+    return isinstance(cell, Percent) or "%" in as_text(cell)
+
+
+def change_parser(
+    cells: Iterable[Cell], mark: str | None, *, said_percent: bool, notes: list[str]
+) -> Parser:
+    """Under "change %", 0.5 may be either 0.5% or 50%, unless the column also has the like of 5."""
+    bare = (as_text(cell) for cell in cells if not _is_percent(cell))
+    points = said_percent and any(re.match(r"[1-9][\d.,]*$", _digits(cell)) for cell in bare)
+    if points:
+        notes.append("Read the changes as percentages: 5 is five percent.")
+
+    def parse(cell: Cell) -> float:
+        value = _number(cell, mark)
+        if isinstance(cell, Percent):
+            return value
+        if _is_percent(cell) or points:
+            return times(value, 1, 100)
+        if said_percent and value:
+            raise ValueError(
+                f"could be {value:g}% or {value * 100:g}%, since the file speaks of percent. "
+                "Put a % sign after each change"
+            )
+        if abs(value) >= _LIKE_A_FACTOR:
+            raise ValueError("could be a percentage or a factor. For five percent write 0.05 or 5%")
+        return value
+
+    return parse
+
+
+def _number(cell: Cell, mark: str | None) -> float:
+    if not isinstance(cell, str):
+        return _finite(float(cell))
+    if re.fullmatch(r"\$\s*-", cell):  # Excel's accounting format for zero
+        return 0.0
     digits = _digits(cell)
+    if not any(map(str.isdigit, digits)):
+        raise ValueError("is not a number. Write 0 for zero, and leave a missing value blank")
     if mark is None and re.search("[.,]", digits):
         raise ValueError("could have a decimal or a thousands mark. Leave out thousands marks")
     mark = mark or "."
     signs = re.sub(r"[$\s]", "", cell.replace(digits, "#", 1)).replace("−", "-").replace("%", "", 1)
-    if signs not in ("#", "+#", "-#", "(#)") or not _NUMBER[mark].fullmatch(digits):
-        raise ValueError("is not a number")
+    if signs not in ("#", "+#", "-#", "#-", "(#)") or not _NUMBER[mark].fullmatch(digits):
+        other = any(form.fullmatch(digits) for form in _NUMBER.values()) and signs == "#"
+        raise ValueError(
+            f"does not have the file's decimal mark ({mark})" if other else "is not a number"
+        )
     try:
-        value = float(re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(",", "."))
+        value = _finite(float(re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(",", ".")))
     except ValueError:
         raise ValueError("is not a number") from None
+    return value if signs in ("#", "+#") else -value
+
+
+def _finite(value: float) -> float:
     if not math.isfinite(value):
         raise ValueError("is too large")
-    return -value if signs in ("-#", "(#)") else value
+    return value
 
 
-def date_parser(cells: Iterable[Cell]) -> Parser:
-    """Day or month first is settled for the whole column, by any date that allows only one."""
-    pairs = [m for cell in cells if (m := _SLASHED.fullmatch(as_text(cell)))]
-    day_first = any(int(m[1]) > 12 for m in pairs)
-    month_first = any(int(m[2]) > 12 for m in pairs)
-
-    def parse(cell: Cell) -> str:
-        if iso := _ISO.fullmatch(as_text(cell)):
-            year, month, day = map(int, iso.groups())
-        elif slashed := _SLASHED.fullmatch(as_text(cell)):
-            month, day, year = map(int, slashed.groups())
-            if day_first == month_first and day != month:
-                raise ValueError("could be day or month first. Write it as 2024-12-31")
-            month, day = (day, month) if day_first else (month, day)
-        else:
-            raise ValueError("is not a date. Write it as 2024-12-31")
-        try:
-            return date(_year(year), month, day).isoformat()
-        except ValueError:
-            raise ValueError("is not a real date") from None
-
-    return parse
-
-
-def _year(year: int) -> int:
-    if year not in _YEARS:
-        raise ValueError("is not a plausible year")
-    return year
-
-
-def period(cell: Cell) -> str:
-    text = as_text(cell).upper()
-    if quarter := _QUARTER.fullmatch(text):
-        place, year = sorted(filter(None, quarter.groups()), key=len)
-        text = f"{year}Q{place}"
-    try:
-        grain, ordinal = parse_period(text)
-    except ValueError:
-        raise ValueError("is not a period. Write 2024, 2024Q1 or 2024-01") from None
-    _year(ordinal // grain)
-    return Grain(grain).label(ordinal)
-
-
-def simplified(heading: Cell) -> str:
-    return re.sub(r"[\W_]+", "_", as_text(heading).lower().replace("&", "and")).strip("_")
+def name(cell: Cell) -> str:
+    """Text as typed, but for differences that cannot be seen."""
+    text = " ".join(unicodedata.normalize("NFC", as_text(cell)).replace("\u200b", "").split())
+    if _ERROR.fullmatch(text):
+        raise ValueError("is a spreadsheet error")
+    if not text or any(unicodedata.category(letter) == "Cc" for letter in text):
+        raise ValueError("has a character that cannot be shown")
+    return text
 
 
 def choice_parser(column: Column) -> Parser:
     def parse(cell: Cell) -> str:
-        if simplified(cell) not in column.choices:
+        word = simplified(unicodedata.normalize("NFKC", as_text(cell)))
+        word = _OTHER_WORDS.get(word, word)
+        if word not in column.choices:
             raise ValueError(f"is not one of {', '.join(column.choices)}")
-        return simplified(cell)
+        return word
 
     return parse

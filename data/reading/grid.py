@@ -3,70 +3,58 @@
 import codecs
 import csv
 import io
-from dataclasses import dataclass
-from datetime import date
-
-from python_calamine import CalamineError, CalamineWorkbook
+import re
+from collections import Counter
 
 from data.reading.problems import Problem, RefusedError
+from data.reading.sheet import Cell, Sheet
+from data.reading.xlsx import workbook_sheets
 
-Cell = str | float  # a float only where a workbook held a number
-
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    rows: list[list[Cell]]
-    separator: str = ""
-    notes: tuple[str, ...] = ()
+_SAVE_AS = "Save it as CSV or xlsx."
 
 
 def sheets_of(content: bytes) -> list[Sheet]:
-    if not content.strip():
-        raise RefusedError(Problem("The file is empty."))
-    return _workbook(content) if content.startswith(_WORKBOOK_MARKS) else [_text(content)]
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        cause = f"It is an old xls workbook, or one with a password. {_SAVE_AS}"
+        raise RefusedError(Problem(cause))
+    return workbook_sheets(content) if content.startswith(b"PK\x03\x04") else [_text(content)]
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _decode(content: bytes) -> tuple[str, tuple[str, ...]]:
+    encoding = "utf-8-sig"
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except CalamineError as error:
-        raise RefusedError(Problem(f"It cannot be opened as a workbook ({error}).")) from error
-    return [Sheet(name, [[_cell(v) for v in row] for row in rows]) for name, rows in grids.items()]
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return f"{value:%Y-%m-%d}" if isinstance(value, date) else str(value).strip()
+        return content.decode(encoding), ()
+    except UnicodeDecodeError:
+        note = "The file is not UTF-8, so it was read as Windows-1252."
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), (note,)
 
 
 def _text(content: bytes) -> Sheet:
-    notes: tuple[str, ...] = ()
-    utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text, notes = _decode(content)
+    # Files that were joined end to end have a byte-order mark in the middle.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if not text.strip():
+        raise RefusedError(Problem("The file is empty."))
+    if "\0" in text or text.startswith("%PDF"):
+        raise RefusedError(Problem(f"It is not plain text, or has NUL characters. {_SAVE_AS}"))
+    stated = re.match(r"sep=([,;\t|])[\r\n]", text)
+    separator = stated[1] if stated else max("\t;|,", key=lambda mark: _fields(text[:20_000], mark))
+    lines = io.StringIO(text, newline="")
+    rows: list[list[Cell]] = []
     try:
-        text = content.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-        notes = ("The file is not UTF-8, so it was read as Windows-1252.",)
-    if "\0" in text:
-        raise RefusedError(Problem("It is neither text nor a workbook. Save it as CSV or xlsx."))
-    separator = max(",;\t|", key=lambda mark: _fields(text[:20_000], mark))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    try:
-        rows: list[list[Cell]] = [[cell.strip() for cell in row] for row in reader]
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True):
+            rows.append([cell.strip() for cell in row])
     except csv.Error as error:
-        raise RefusedError(Problem(f"It is not valid CSV ({error}).", reader.line_num)) from error
-    return Sheet("", rows, separator, notes)
+        cause = f"A quotation mark is out of place or never closed ({error})."
+        raise RefusedError(Problem(cause, len(rows) + 1)) from error
+    return Sheet("", rows, separator, notes, ends_mid_line=text[-1] not in "\r\n")
 
 
-def _fields(start: str, separator: str) -> tuple[int, int]:
-    """How many lines agree on a number of fields above one, and that number."""
-    widths = [len(row) for row in csv.reader(start.splitlines(), delimiter=separator)]
-    return max(((widths.count(width), width) for width in set(widths) if width > 1), default=(0, 0))
+def _fields(start: str, separator: str) -> int:
+    """How many lines agree on a number of fields above one."""
+    rows = csv.reader(start.splitlines(), delimiter=separator, skipinitialspace=True)
+    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)

@@ -38,3 +38,8 @@ class RefusedError(Exception):
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
         self.problems = problems
+
+
+def refuse_any(problems: Sequence[Problem]) -> None:
+    if problems:
+        raise RefusedError(*problems)

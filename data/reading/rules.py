@@ -1,5 +1,6 @@
 """What must hold across a table's cells and rows. The frame's index is the file's row number."""
 
+import unicodedata
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,11 +11,31 @@ from data.tables import TableKind
 from forecasting.experience import MEASURES
 from forecasting.periods import parse_period
 
-_ROUNDING = 1.5  # of the money unit: each of two parts and their total may be rounded
+_ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
+
+
+def adds_up(
+    parts: "pd.Series[float]", total: "pd.Series[float]", step: float = 1
+) -> "pd.Series[bool]":
+    return (parts - total).abs() <= _ROUNDING * step + 1e-4 * total.abs()
+
+
+def likeness(name: str) -> str:
+    """Names that share this differ only by case, spaces, letter width or a final point."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def with_defaults(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
+    return rows.fillna({c.name: c.default for c in kind.columns if c.default and c.name in rows})
 
 
 def _where(rows: pd.DataFrame, bad: "pd.Series[bool]", column: str, cause: str) -> list[Problem]:
     return [Problem(cause, int(row), column) for row in rows.index[bad.to_numpy()]]
+
+
+def _segments_given(rows: pd.DataFrame) -> Iterator[Problem]:
+    if "segment" in rows and rows["segment"].notna().any():
+        yield from _where(rows, rows["segment"].isna(), "segment", "It is blank.")
 
 
 def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
@@ -29,11 +50,9 @@ def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
         for part, other in (parts, parts[::-1]):
             alone = split[part].notna() & split[other].isna() & total.isna()
             yield from _where(rows, alone, other, f"It is blank, but {part} is given.")
-        apart = (split.sum(axis="columns", skipna=False) - total).abs()
-        wrong = apart > _ROUNDING + 1e-4 * total.abs()
-        yield from _where(rows, wrong, measure, "It is not indemnity plus medical.")
-    if "segment" in rows and rows["segment"].notna().any():
-        yield from _where(rows, rows["segment"].isna(), "segment", "It is blank.")
+        yield from _segments_given(rows)
+    if "claim_count" in rows:
+        yield from _where(rows, rows["claim_count"] < 0, "claim_count", "It cannot be negative.")
     if "valuation_date" in rows and rows["valuation_date"].notna().any():
         valued = rows["valuation_date"]
         undated = valued.isna() & rows[losses].notna().any(axis="columns")
@@ -42,6 +61,15 @@ def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
         eves = {label: grain.last_day(n - 1).isoformat() for label, (grain, n) in parsed.items()}
         early = valued <= rows["period"].map(eves)
         yield from _where(rows, early, "valuation_date", "It is before the period starts.")
+
+
+def wrong_totals(rows: pd.DataFrame, step: float) -> Iterator[Problem]:
+    """`step` is what the file's amounts may be rounded to: 1000 if they were in thousands."""
+    for measure in (measure for measure in MEASURES if measure in rows):
+        split = rows.reindex(columns=[f"{measure}_indemnity", f"{measure}_medical"])
+        both = split.sum(axis="columns", skipna=False)
+        wrong = both.notna() & rows[measure].notna() & ~adds_up(both, rows[measure], step)
+        yield from _where(rows, wrong, measure, "It is not indemnity plus medical.")
 
 
 def _changes(rows: pd.DataFrame) -> Iterator[Problem]:
@@ -56,7 +84,18 @@ def _positive(*columns: str) -> Callable[[pd.DataFrame], Iterator[Problem]]:
     return rule
 
 
+def _indices(rows: pd.DataFrame) -> Iterator[Problem]:
+    """A year's average among months would be taken for January."""
+    if "spelt_as" in rows:
+        series = [rows[column].to_numpy() for column in ("segment", "series") if column in rows]
+        first = rows["spelt_as"].groupby(series, dropna=False).transform("first")
+        mixed = rows["spelt_as"] != first
+        cause = "Write one series' dates alike: all as days, months, quarters or years."
+        yield from _where(rows, mixed, "date", cause)
+
+
 def _notices(rows: pd.DataFrame) -> Iterator[Problem]:
+    yield from _segments_given(rows)
     yield from _positive("premium_in_force", "payroll_index")(rows)
     yield from _where(rows, rows["notices"] < 0, "notices", "It cannot be negative.")
 
@@ -66,6 +105,7 @@ _RULES = {
     "rate_changes": _changes,
     "benefit_changes": _changes,
     "development_pattern": _positive("age_months", "to_ultimate"),
+    "indices": _indices,
     "notices": _notices,
 }
 
@@ -80,18 +120,31 @@ def _one_grain(periods: "pd.Series[str]") -> Iterator[Problem]:
 
 def _repeats(rows: pd.DataFrame, kind: TableKind) -> Iterator[Problem]:
     """Two changes may share a date, but the same change twice would silently compound."""
+    rows = with_defaults(rows, kind)
     key = list(rows.columns) if "change" in rows else [c for c in kind.key if c in rows]
     again = rows.duplicated(key).to_numpy()
     if again.any():
         numbers = pd.Series(rows.index, index=rows.index)
         first = numbers.groupby([rows[c].to_numpy() for c in key], dropna=False).transform("first")
         same = "change" if "change" in rows else " and ".join(key)
+        undated = "valuation_date" in kind.key and "valuation_date" not in rows
+        hint = " A triangle needs a valuation_date column." * undated
         for row, earlier in zip(rows.index[again], first[again], strict=True):
-            yield Problem(f"It conflicts with row {earlier}, which has the same {same}.", row)
+            yield Problem(f"It conflicts with row {earlier}, which has the same {same}.{hint}", row)
+
+
+def _lookalikes(rows: pd.DataFrame) -> Iterator[Problem]:
+    for column in (column for column in ("segment", "series") if column in rows):
+        seen: dict[str, str] = {}
+        names = rows[column].dropna().drop_duplicates()
+        for row, name in zip(names.index, names, strict=True):
+            if (first := seen.setdefault(likeness(name), name)) != name:
+                cause = f"'{name}' and '{first}' look like one name. Spell them alike."
+                yield Problem(cause, row, column)
 
 
 def problems_in(rows: pd.DataFrame, kind: TableKind) -> list[Problem]:
     found = list(_one_grain(rows["period"])) if "period" in rows else []
     if kind.name in _RULES:
         found += _RULES[kind.name](rows)
-    return [*found, *_repeats(rows, kind)]
+    return list(dict.fromkeys([*found, *_lookalikes(rows), *_repeats(rows, kind)]))

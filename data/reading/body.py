@@ -1,0 +1,184 @@
+"""Tell a table's rows of data from its titles, totals and footnotes."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data.reading.layout import Layout
+from data.reading.problems import Problem, refuse_any
+from data.reading.sheet import Cell, as_text, has_digit, simplified
+from data.reading.units import sizes_in, without_unit
+from forecasting.errors import some_of
+
+_TOTAL = re.compile(r"(^|_)(sub)?totals?(_|$)|^sum$|^all_(years|periods|quarters)$")
+_FOOTNOTE = re.compile(r"(sources?|notes?)\b|[*†#(`]", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+$( ]*\d[\dQq.,/%) -]*")
+
+_CUT = re.compile(r"[$ ][\d,]+\x00000")
+
+_Rows = dict[int, list[Cell]]
+
+
+@dataclass(frozen=True)
+class Body:
+    """`cells` is indexed by row number, and has a column for each place in the row."""
+
+    cells: pd.DataFrame
+    remarks: list[str]  # titles and footnotes
+    units: dict[int, str]  # what stands just over or under a heading
+
+
+def skipped_note(what: str, numbers: list[int]) -> list[str]:
+    rows = f"row{'s' * (len(numbers) > 1)} {some_of([str(n) for n in numbers], 8)}"
+    return [f"Skipped {what}: {rows}."] if numbers else []
+
+
+def body_of(layout: Layout, notes: list[str]) -> Body:
+    headings = layout.sheet.rows[layout.heading_row]
+    width = max(place for place, heading in enumerate(headings) if heading != "") + 1
+    filled = {n: row for n, row in enumerate(layout.sheet.rows, 1) if row.count("") < len(row)}
+    above = {n: row for n, row in filled.items() if n <= layout.heading_row}
+    rows = {n: row for n, row in filled.items() if n > layout.heading_row + 1}
+    remarks, units = _titles(above, layout)
+
+    def skip(what: str, numbers: list[int]) -> list[list[Cell]]:
+        notes.extend(skipped_note(what, numbers))
+        return [rows.pop(number) for number in numbers]
+
+    skip("repeated headings", [n for n, row in rows.items() if row[:width] == headings[:width]])
+    for row in skip("the units", [n for n in list(rows)[:1] if _is_units(rows[n], layout)]):
+        if row.count("") == len(row) - 1 and row[0]:
+            remarks.append(as_text(row[0]))
+        else:
+            units |= {place: f"{units.get(place, '')} {as_text(c)}" for place, c in enumerate(row)}
+    for row in skip("notes under the table", _footnotes(rows, layout)):
+        remarks.append(" ".join(filter(None, _as_prose(row, layout))))
+    skip("totals", _totals(rows, layout))
+    _check_shape(rows, layout, width, notes)
+    padded = [[*row[:width], *[""] * (width - len(row))] for row in rows.values()]
+    cells = pd.DataFrame(padded, index=list(rows), columns=range(width), dtype=object)
+    for place in (p for p in range(width) if simplified(headings[p]) in ("unit", "units", "scale")):
+        remarks += dict.fromkeys(map(as_text, cells[place]))
+    return Body(cells, [*remarks, layout.sheet.name], units)
+
+
+def _at(row: list[Cell], place: int) -> Cell:
+    return row[place] if place < len(row) else ""
+
+
+def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
+    """Mend words such as "in $1,000s", which the separator has cut in two."""
+    texts = [as_text(cell) for cell in row]
+    while layout.sheet.separator == "," and texts[1:] and _CUT.search(f"{texts[0]}\0{texts[1]}"):
+        texts[:2] = [f"{texts[0]},{texts[1]}"]
+    return texts
+
+
+def _is_figure(row: list[Cell], place: int) -> bool:
+    return bool(_FIGURE.fullmatch(as_text(_at(row, place))))
+
+
+def _figures(layout: Layout) -> list[int]:
+    named = (place for name, place in layout.columns.items() if layout.kind.column(name).numeric)
+    return [*named, *layout.series.values()]
+
+
+def _titles(above: _Rows, layout: Layout) -> tuple[list[str], dict[int, str]]:
+    """A unit that stands alone over a column of figures is that column's. The rest are titles."""
+    figures = _figures(layout)
+    refuse_any(
+        [
+            Problem("It looks like data, but is above the headings.", number)
+            for number, row in above.items()
+            if _is_figure(row, layout.anchor) and any(_is_figure(row, p) for p in figures)
+        ]
+    )
+    remarks, units = [], {}
+    for number, row in above.items():
+        own = {p: as_text(_at(row, p)) for p in figures if p and sizes_in(as_text(_at(row, p)))}
+        if own and number == layout.heading_row and row.count("") < len(row) - 1:
+            units = own
+        else:
+            remarks.append(" ".join(filter(None, _as_prose(row, layout))))
+    return remarks, units
+
+
+def _is_units(row: list[Cell], layout: Layout) -> bool:
+    shown = [as_text(_at(row, place)) for place in _figures(layout)]
+    if not any(shown):
+        return row.count("") == len(row) - 1 and bool(sizes_in(as_text(row[0])))
+    only_units = not any(simplified(without_unit(cell)) for cell in shown)
+    return only_units and not any(has_digit(without_unit(as_text(cell))) for cell in row)
+
+
+def _footnotes(rows: _Rows, layout: Layout) -> list[int]:
+    """Words at the end, where they cannot be the start of a row that was cut off."""
+    found: list[int] = []
+    for number in reversed(rows):
+        row: list[Cell] = [*_as_prose(rows[number], layout)]
+        place, text = next((p, as_text(cell)) for p, cell in enumerate(row) if cell != "")
+        if any(_is_figure(row, p) for p in (layout.anchor, *_figures(layout))):
+            break
+        alone = row.count("") == len(row) - 1
+        prose = alone and (number - 1 not in rows or len(text.split()) > 2 or sizes_in(text))
+        others = (as_text(_at(other, place)) for n, other in rows.items() if n < number)
+        if not (prose or _FOOTNOTE.match(text)) or any(other.startswith(text) for other in others):
+            break
+        found.insert(0, number)
+    return found
+
+
+def _totals(rows: _Rows, layout: Layout) -> list[int]:
+    """Rows that say total and have no period or date. A segment may be called Total Mutual."""
+    anchors = [place for place in (layout.anchor, layout.year) if place is not None]
+    labels = {_at(row, place) for row in rows.values() for place in anchors}
+    totals = {label for label in labels if _TOTAL.search(simplified(label))}
+    found = [n for n, row in rows.items() if any(_at(row, place) in totals for place in anchors)]
+    undated = {n: row for n, row in rows.items() if _at(row, layout.anchor) == ""}
+    if undated:
+        place = layout.columns.get("segment", layout.anchor)
+        names = {_at(row, place) for n, row in rows.items() if n not in undated}
+        names = {name for name in names if not re.search("totals?$", simplified(name))}
+        # The label comes first: a comment may well speak of a total.
+        first = {n: [cell for cell in row if cell != ""][:2] for n, row in undated.items()}
+        found += [
+            number
+            for number, cells in first.items()
+            if any(_TOTAL.search(simplified(cell)) and cell not in names for cell in cells)
+        ]
+    return sorted(set(found))
+
+
+def _check_shape(rows: _Rows, layout: Layout, width: int, notes: list[str]) -> None:
+    """In a text file, one separator too many or too few moves every figure after it."""
+    separator, headings = layout.sheet.separator, layout.sheet.rows[layout.heading_row]
+    usual = Counter(map(len, rows.values())).most_common(1)[0][0] if rows else 0
+    problems = []
+    for number, row in rows.items() if separator else ():
+        if any(row[width:]) or len(row) > max(usual, len(headings)):
+            cause = "It has more cells than there are headings. Is there a separator in a value?"
+        elif len(row) < width:
+            cause = f"It has {len(row)} of the {width} cells that the headings call for."
+        elif any(_swallows(as_text(cell), separator, width) for cell in row):
+            cause = "A quotation mark is not closed on its line, and takes in the rows after it."
+        else:
+            continue
+        problems.append(Problem(cause, number))
+    refuse_any(problems)
+
+    unheaded = [p for p, heading in enumerate(headings) if heading == ""]
+    for place in unheaded:
+        if first := next((n for n, row in rows.items() if _at(row, place) != ""), None):
+            if layout.series and place > layout.anchor and has_digit(rows[first][place]):
+                refuse_any([Problem(f"Column {place + 1} has values but no heading.", first)])
+            notes.append(f"Column {place + 1} has no heading, and was not used.")
+    if layout.sheet.ends_mid_line and len(layout.sheet.rows) in rows and len(rows) > 1:
+        *earlier, last = (len(as_text(row[-1])) for row in rows.values())
+        if width - 1 in _figures(layout) and last < min(earlier):
+            notes.append("The file ends in mid-line on a short value. Check that it is complete.")
+
+
+def _swallows(cell: str, separator: str, width: int) -> bool:
+    return ("\n" in cell or "\r" in cell) and cell.count(separator) >= width - 1

@@ -1,0 +1,73 @@
+"""What titles and headings say of the unit of money."""
+
+import re
+from collections.abc import Sequence
+
+from data.reading.problems import Problem, RefusedError
+
+_DOLLAR = r"(?:\$|\bUSD)\s?"
+_FORMS = {
+    1e9: rf"(?<![a-z])billions|\bin billion|{_DOLLAR}(?:billion|bn?)\b",
+    1e6: (
+        rf"(?<![a-z])millions|\bin million|{_DOLLAR}(?:million|mm|mn|mil)\b|\((?:mm|million)\)"
+        r"|(?<![\d,.])000,000"
+    ),
+    1e3: (
+        rf"(?<![a-z])thousands|\bin (?:thousand|k)\b|{_DOLLAR}(?:thousand|k)\b"
+        r"|\((?:k|k\$|thousand)\)|\bkUSD\b"
+        r"|(?:(?<![\w,.:/#-])(?<!\d )|USD)000(?:['’]?s)?(?![\d]|,\d)|(?<![\d,.])1,?000['’]?s\b"
+        r"|(?:\bin |\(|\bx ?)\$?1,?000(?=\)|$)"
+    ),
+    1e2: r"(?<![a-z])hundreds|\$00s?\b|\(00s?\)",
+    1.0: r"\b(?:in|whole) dollars",
+    0.0: rf"{_DOLLAR}m\b|\(m\$?\)",  # thousands to some insurers and millions to others
+}
+_UNITS = {size: re.compile(form, re.IGNORECASE) for size, form in _FORMS.items()}
+_FILLER = re.compile(r"\b(in|of|us|usd|dollars|omitted|percent|pct)\b|[$%]", re.IGNORECASE)
+_PERCENT = re.compile(r"(?<!\d)%|(?<![a-z])(percent|percentage|pct)(?![a-z])", re.IGNORECASE)
+_ABOUT = re.compile(r"(premium|loss|payroll|count|claim)(?:e?s)? (?:is |are )?in\b", re.IGNORECASE)
+_WORDS = {1e9: "billions", 1e6: "millions", 1e3: "thousands", 1e2: "hundreds", 1.0: "dollars"}
+_IN_HEADINGS = "Put the unit in each heading instead, as in earned_premium ($000)."
+
+
+def sizes_in(text: str) -> set[float]:
+    return {size for size, form in _UNITS.items() if form.search(text.replace("_", " "))}
+
+
+def without_unit(heading: str) -> str:
+    heading = heading.replace("_", " ")
+    for form in _UNITS.values():
+        heading = form.sub(" ", heading)
+    return _FILLER.sub(" ", heading)
+
+
+def says_percent(text: str) -> bool:
+    return bool(_PERCENT.search(text))
+
+
+def size_of(texts: Sequence[str], row: int | None = None) -> float | None:
+    """The one unit, in dollars, that some texts state."""
+    sizes = {size for text in texts for size in sizes_in(text)}
+    quoted = " and ".join(f"'{text[:80]}'" for text in dict.fromkeys(texts) if sizes_in(text))
+    if 0 in sizes:
+        cause = f"In {quoted}, M could mean thousands or millions. Write ($000) or ($ millions)."
+        raise RefusedError(Problem(cause, row))
+    if len(sizes) > 1:
+        raise RefusedError(Problem(f"There is more than one unit in {quoted}. {_IN_HEADINGS}", row))
+    return next(iter(sizes), None)
+
+
+def table_size(remarks: Sequence[str], columns: Sequence[str]) -> float | None:
+    """The unit that titles and footnotes give to these columns, which state none of their own."""
+    for text in filter(sizes_in, remarks):
+        words = {word for word in ("premium", "loss", "payroll") if word in text.lower()}
+        partial = _ABOUT.search(text) and not all(any(w in c for w in words) for c in columns)
+        if partial or "except" in text.lower():
+            cause = f"'{text[:80]}' gives a unit to only some columns. {_IN_HEADINGS}"
+            raise RefusedError(Problem(cause))
+    return size_of(remarks)
+
+
+def scaling_note(headings: Sequence[str], size: float, unit: float) -> str:
+    done = "as the book is" if size == unit else f"so multiplied by {size / unit:,.15g}"
+    return f"{', '.join(headings)}: in {_WORDS[size]}, {done}."
