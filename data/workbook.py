@@ -5,9 +5,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+import pandas as pd
 import xlsxwriter
 
 from data.tables import TableKind
+from forecasting.errors import InputError
+
+_MOST_ROWS = 1_048_576  # XlsxWriter drops any beyond them without an error
 
 
 @dataclass(frozen=True)
@@ -29,14 +34,16 @@ def workbook(sheets: Sequence[Worksheet]) -> bytes:
             for column, heading in enumerate(each.headings):
                 sheet.write_string(0, column, heading, bold)
             for row, values in enumerate(each.rows, 1):
+                if row >= _MOST_ROWS:
+                    raise InputError(f"{each.name} has more rows than a worksheet can hold.")
                 for column, value in enumerate(values):
                     # Never write(), which would turn "=1+1" into a formula.
-                    if isinstance(value, bool):
-                        sheet.write_boolean(row, column, value)
-                    elif isinstance(value, int | float):
+                    if isinstance(value, bool | np.bool_):
+                        sheet.write_boolean(row, column, bool(value))
+                    elif isinstance(value, int | float | np.integer | np.floating):
                         if math.isfinite(value):
                             sheet.write_number(row, column, value, styles[column])
-                    elif value is not None:
+                    elif value is not None and value is not pd.NA and value is not pd.NaT:
                         sheet.write_string(row, column, str(value))
             sheet.freeze_panes(1, 0)
             sheet.autofit()
