@@ -72,7 +72,7 @@ def forecast(
     segments = tuple(result for result, _ in done)
     last_period = grain.label(book.last_period)
     total = book_total(segments, [unexplained for _, unexplained in done], grain, last_period)
-    owners = {
+    owners: dict[str, Iterable[str]] = {
         "Rate changes": rates,
         "Benefit changes": benefits,
         "Indices": series,
@@ -92,6 +92,7 @@ def forecast(
         caveats=(
             *book.caveats,
             *_unmatched(book, owners, chosen),
+            *_missing_indices(chosen, {name for named in series.values() for name in named}),
             *_stopped(segments, total),
             *_gathered(segments),
         ),
@@ -117,6 +118,12 @@ def _unmatched(
         if not np.isin(periods_in(label, book.grain), book.periods).any():
             caveats.append(Caveat(f"{label} is excluded, but the experience has no such period."))
     return caveats
+
+
+def _missing_indices(chosen: Sequence[Selections], known: set[str]) -> list[Caveat]:
+    names = dict.fromkeys(term.index for each in chosen for term in each.terms or ())
+    text = "The index {} is selected, but has no values to use."
+    return [Caveat(text.format(name)) for name in names if name not in known]
 
 
 def _gathered(segments: Sequence[SegmentForecast]) -> list[Caveat]:

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from forecasting import inputs
 from forecasting.arrays import Floats, Ints, Mask, ratio
 from forecasting.errors import InputError
 
 # With no triangle to measure it, the error is taken as this share of the development to come.
 ASSUMED_ERROR = 0.25
 _WIDEST_INTERPOLATION = 12  # months
+_THIN = 0.25  # losses behind a factor, over those of a usual period that it will develop
+_MATERIAL = np.log(1.05)
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Links:
     volume: Floats
     final: Mask  # ages at which only the tail is left
     borrowed: Mask
+    thin: Mask  # factors that matter, yet rest on far less than they develop
 
 
 @dataclass(frozen=True)
@@ -49,17 +53,34 @@ def chain_ladder(
     Each factor is Σ C(next age) ÷ Σ C(age) over the periods that have both, unless `selected`
     gives one for each age but the last. A zero counts as a value.
     """
-    triangle = triangle.rename(columns=int).sort_index(axis="columns").astype(float)
+    triangle = _checked(triangle)
     links = link_factors(triangle.to_numpy(), triangle.columns.to_numpy())
     if selected is not None and len(selected) != len(links.ages) - 1:
         raise InputError(f"selected needs {len(links.ages) - 1} factors, not {len(selected)}.")
-    if not all(factor > 0 for factor in [tail, *([] if selected is None else selected)]):
+    if selected is None and (links.target < 0).all():
+        raise InputError("The triangle gives no factor: no period has losses at two ages.")
+    if not all(0 < factor < np.inf for factor in [tail, *([] if selected is None else selected)]):
         raise InputError("Selected factors and the tail must be above zero.")
     return develop(triangle, links, selected, tail)
 
 
+def _checked(triangle: pd.DataFrame) -> pd.DataFrame:
+    inputs.require_columns(triangle, "triangle", [])
+    if triangle.empty:
+        raise InputError("The triangle is empty.")
+    columns = {}
+    for label in triangle.columns:
+        if not (age := str(label).removesuffix(".0")).isdecimal() or int(age) in columns:
+            raise InputError(f"The triangle's column '{label}' is not a distinct age in months.")
+        columns[int(age)] = inputs.numbers(triangle, "triangle", label).to_numpy()
+    return pd.DataFrame(columns, index=triangle.index).sort_index(axis="columns")
+
+
 def link_factors(values: Floats, ages: Ints, book: Links | None = None) -> Links:
     """Volume-weighted factors, with the book's wherever the triangle has none of its own.
+
+    The book's also replaces a factor that is 5% from it and rests on very little, as when a
+    segment's oldest years were a sliver of its present size.
 
     Valuations need not be evenly spaced: each age links to the later age that shares the most
     periods with it, among those that lead on to the end of the triangle.
@@ -69,15 +90,23 @@ def link_factors(values: Floats, ages: Ints, book: Links | None = None) -> Links
     final = _final_ages(known, ages, pairs) if book is None else book.final
     target = np.full(len(ages), -1)
     factor, sigma2, volume = np.full((3, len(ages)), np.nan)
-    borrowed = np.zeros(len(ages), dtype=bool)
+    borrowed, thin = np.zeros((2, len(ages)), dtype=bool)
+    reached, latest = latest_diagonal(values)
     for age in reversed(range(len(ages))):
         shared = pairs[age] * (final | (target >= 0))
         later = int(shared.argmax())
         both = known[:, age] & known[:, later]
         before, after = values[both, age], values[both, later]
-        if shared[later] and before.sum() > 0 and after.sum() > 0:
+        own = shared[later] and before.sum() > 0 and after.sum() > 0
+        waiting = latest[(reached <= age) & (latest > 0)]
+        slight = own and len(waiting) > 0 and before.sum() < _THIN * np.median(waiting)
+        if slight and book is not None and book.target[age] == later and not book.thin[age]:
+            own = abs(np.log(after.sum() / before.sum() / book.factor[age])) <= _MATERIAL
+            slight = False
+        if own:
             target[age], volume[age] = later, before.sum()
             factor[age] = after.sum() / volume[age]
+            thin[age] = slight and abs(np.log(factor[age])) > _MATERIAL
             before, after = before[before > 0], after[before > 0]
             if len(before) > 1:
                 squares = (after - factor[age] * before) ** 2 / before
@@ -86,7 +115,7 @@ def link_factors(values: Floats, ages: Ints, book: Links | None = None) -> Links
             target[age], factor[age], borrowed[age] = book.target[age], book.factor[age], True
             sigma2[age], volume[age] = book.sigma2[age], book.volume[age]
     _extend_sigma(sigma2, np.flatnonzero(target >= 0))
-    return Links(ages, target, factor, sigma2, volume, final & (target < 0), borrowed)
+    return Links(ages, target, factor, sigma2, volume, final & (target < 0), borrowed, thin)
 
 
 def _final_ages(known: Mask, ages: Ints, pairs: Floats) -> Mask:

@@ -11,7 +11,7 @@ from forecasting.arrays import Floats, Ints
 from forecasting.development import latest_diagonal
 from forecasting.errors import Caveat, InputError, some_of
 from forecasting.options import Basis
-from forecasting.periods import Grain, long_date, parse_periods
+from forecasting.periods import Grain, long_date
 
 MEASURES = ("ultimate_losses", "reported_losses", "paid_losses")  # in order of preference
 LOSS_COLUMNS = tuple(
@@ -19,6 +19,7 @@ LOSS_COLUMNS = tuple(
 )
 EXPOSURE_COLUMNS = ("earned_premium", "manual_premium", "payroll")
 _NAME = "experience"
+_ROUNDING = 0.01  # by which parts may miss their total
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,15 @@ def arrange(table: pd.DataFrame, basis: Basis) -> Experience:
         triangle[places[given], columns[given]] = values[given]
         return triangle
 
+    triangles = {c: by_age(c) for c in (*LOSS_COLUMNS, "claim_count") if c in rows}
+    # Rows of premium alone add no age to a triangle.
+    seen = ~np.isnan(list(triangles.values())).all(axis=(0, 1))
     return Experience(
         grain=grain,
         segments={str(n): slice(bounds[i], bounds[i + 1]) for i, n in enumerate(names)},
         periods=keys % span,
-        ages=ages,
-        triangles={c: by_age(c) for c in (*LOSS_COLUMNS, "claim_count") if c in rows},
+        ages=ages[seen],
+        triangles={c: values[:, seen] for c, values in triangles.items()},
         exposure={
             c: latest_diagonal(by_age(c))[1] if c in rows else np.full(len(keys), np.nan)
             for c in EXPOSURE_COLUMNS
@@ -91,11 +95,11 @@ def arrange(table: pd.DataFrame, basis: Basis) -> Experience:
 
 def _tidy(table: pd.DataFrame) -> tuple[Grain, pd.DataFrame]:
     inputs.require_columns(table, _NAME, ["period", "earned_premium"])
-    grain, ordinals = parse_periods(table["period"].unique())
+    grain, periods = inputs.periods(table, _NAME)
     rows = pd.DataFrame(
         {
             "segment": inputs.words(table, "segment", inputs.ONLY_SEGMENT),
-            "period": table["period"].map(ordinals).astype(int),
+            "period": periods,
         }
     )
     for column in (*EXPOSURE_COLUMNS, *LOSS_COLUMNS, "claim_count"):
@@ -105,6 +109,11 @@ def _tidy(table: pd.DataFrame) -> tuple[Grain, pd.DataFrame]:
         if (first := f"{measure}_indemnity") in rows and (second := f"{measure}_medical") in rows:
             split = rows[first] + rows[second]
             rows[measure] = rows[measure].fillna(split) if measure in rows else split
+            apart = (rows[measure] - split).abs() > _ROUNDING * split.abs() + 2
+            for part, other in ((first, second), (second, first)):
+                alone = rows[part].notna() & rows[measure].isna()
+                inputs.refuse(table, _NAME, part, alone, f"is given, but {other} is blank")
+            inputs.refuse(table, _NAME, measure, apart, "is not indemnity plus medical")
     if not any(measure in rows for measure in MEASURES):
         raise InputError(f"The experience table needs one of {', '.join(MEASURES)}.")
     rows["has_losses"] = rows[[m for m in MEASURES if m in rows]].notna().any(axis="columns")

@@ -78,9 +78,9 @@ def restate(segment: SegmentInputs, book: Experience, basis: Basis, through: int
     used, trusted = notes == "", (premium > 0) & ~excluded
 
     merit = segment.selections.written_merit
-    collected = collected_level(
-        periods, exposure, trusted, segment.rate_changes, merit, grain, basis
-    )
+    # An excluded period that is still to be projected must not be priced at its own premium.
+    priced = exposure | {"earned_premium": np.where(excluded & np.isnan(latest), np.nan, premium)}
+    collected = collected_level(periods, priced, trusted, segment.rate_changes, merit, grain, basis)
     benefits = benefit_levels(parts, segment.benefit_changes, periods, grain, basis)
     units = premium / collected.level  # exposure, at the first period's rates
     cost = {part: ratio(parts[part], units) / benefits[part][0] for part in parts}

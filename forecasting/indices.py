@@ -131,7 +131,7 @@ def _fill_gaps(name: str, values: "pd.Series[float]", own: Grain) -> tuple[Float
         for gap, outcome in outcomes
         if gap.any()
     ]
-    return values.mask(short, values.interpolate()).to_numpy(), caveats
+    return np.asarray(values.mask(short, values.interpolate()), dtype=np.float64), caveats
 
 
 def _exposure_by_month(grain: Grain, basis: Basis) -> Floats:
@@ -140,7 +140,7 @@ def _exposure_by_month(grain: Grain, basis: Basis) -> Floats:
     if basis.periods == "policy":
         # A policy written in mid-month covers half of its first and last months.
         weights = np.convolve(weights, np.convolve(np.ones(basis.term_months), [1, 1]))
-    return weights / weights.sum()
+    return np.asarray(weights / weights.sum())
 
 
 def _extend(scaled: Floats, own: Grain, steps: int) -> tuple[Floats, Floats]:

@@ -1,13 +1,14 @@
 """Put a caller's tables into the form that the rest of the package computes on."""
 
 from collections.abc import Sequence
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
 
 from forecasting.errors import InputError
 from forecasting.levels import Change
-from forecasting.periods import year_fraction
+from forecasting.periods import Grain, is_period, parse_periods, year_fraction
 
 ONLY_SEGMENT = "All"
 EVERY_SEGMENT = ""
@@ -16,8 +17,18 @@ APPLIES_TO = ("new_and_renewal", "in_force")
 
 
 def require_columns(table: pd.DataFrame, name: str, columns: Sequence[str]) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"The {name} table must be a DataFrame, not {type(table).__name__}.")
+    if len(repeated := table.columns[table.columns.duplicated()]):
+        raise InputError(f"The {name} table has two columns called {repeated[0]}.")
     if missing := [column for column in columns if column not in table]:
         raise InputError(f"The {name} table has no {' or '.join(missing)} column.")
+
+
+def _given(table: pd.DataFrame | None, name: str) -> TypeGuard[pd.DataFrame]:
+    if table is not None:
+        require_columns(table, name, [])
+    return table is not None and not table.empty
 
 
 def refuse(table: pd.DataFrame, name: str, column: str, bad: "pd.Series[bool]", cause: str) -> None:
@@ -31,15 +42,17 @@ def refuse(table: pd.DataFrame, name: str, column: str, bad: "pd.Series[bool]", 
 
 def numbers(table: pd.DataFrame, name: str, column: str) -> "pd.Series[float]":
     values = pd.to_numeric(table[column], errors="coerce").astype(float)
-    refuse(table, name, column, ~np.isfinite(values) & table[column].notna(), "is not a number")
+    refuse(table, name, column, table[column].notna() & ~(values.abs() < np.inf), "is not a number")
     return values
 
 
 def dates(table: pd.DataFrame, name: str, column: str) -> "pd.Series[pd.Timestamp]":
     given = table[column]
     if pd.api.types.is_datetime64_dtype(given):
-        return given
-    values = pd.to_datetime(given.astype("str"), errors="coerce", format="ISO8601")
+        return pd.to_datetime(given).dt.normalize()
+    # A time of day or a zone would put a valuation after an as-of date on the same day.
+    days = given.astype("str").str.strip().str.replace(r"[ T]\d\d:\d\d.*", "", regex=True)
+    values = pd.to_datetime(days, errors="coerce", format="ISO8601")
     refuse(table, name, column, values.isna() & given.notna(), "is not a date like 2024-12-31")
     return values
 
@@ -48,6 +61,17 @@ def words(table: pd.DataFrame, column: str, default: str) -> "pd.Series[str]":
     if column not in table:
         return pd.Series(default, index=table.index, dtype="str")
     return table[column].astype("str").fillna(default).replace("", default)
+
+
+def periods(table: pd.DataFrame, name: str) -> tuple[Grain, "pd.Series[int]"]:
+    """The table's one grain, and each row's ordinal."""
+    if table.empty:
+        raise InputError(f"The {name} table has no rows.")
+    labels = table["period"].unique()
+    unreadable = table["period"].isin([label for label in labels if not is_period(label)])
+    refuse(table, name, "period", unreadable, "is not a period like 2024, 2024Q1 or 2024-01")
+    grain, ordinals = parse_periods(labels)
+    return grain, table["period"].map(ordinals).astype(int)
 
 
 def _one_of(
@@ -62,12 +86,18 @@ def changes_by_segment(
     table: pd.DataFrame | None, name: str, default: str
 ) -> dict[str, list[Change]]:
     """Rate or benefit changes. Those under EVERY_SEGMENT hold for all."""
-    if table is None or table.empty:
+    if not _given(table, name):
         return {}
     require_columns(table, name, ["effective_date", "change"])
     days, sizes = dates(table, name, "effective_date"), numbers(table, name, "change")
     refuse(table, name, "effective_date", days.isna(), "is blank")
-    refuse(table, name, "change", ~(sizes > -1), "is not a fraction above -1, such as 0.05")
+    refuse(
+        table,
+        name,
+        "change",
+        ~((sizes > -1) & (sizes <= 1)),
+        "is not a fraction from -1 to 1, such as 0.05 for 5%",
+    )
     applies = _one_of(table, name, "applies_to", APPLIES_TO, default)
     parts = _one_of(table, name, "component", ("all", *COMPONENTS), "all")
     segments = words(table, "segment", EVERY_SEGMENT)
@@ -80,9 +110,9 @@ def changes_by_segment(
 
 def patterns_by_segment(table: pd.DataFrame | None) -> dict[tuple[str, str], "pd.Series[float]"]:
     """Factors to ultimate by age, for each segment and component."""
-    if table is None or table.empty:
-        return {}
     name = "development pattern"
+    if not _given(table, name):
+        return {}
     require_columns(table, name, ["age_months", "to_ultimate"])
     tidy = pd.DataFrame(
         {
@@ -104,7 +134,7 @@ def patterns_by_segment(table: pd.DataFrame | None) -> dict[tuple[str, str], "pd
 
 def long_indices(table: pd.DataFrame | None) -> pd.DataFrame:
     """Indices as `segment`, `series`, `date`, `value`, from the long form or FRED's."""
-    if table is None or table.empty:
+    if not _given(table, "indices"):
         return pd.DataFrame(columns=["segment", "series", "date", "value"])
     if not {"series", "date", "value"} <= set(table.columns):
         dated = [c for c in table.columns if str(c).lower() in ("date", "observation_date")]

@@ -8,7 +8,8 @@ import pandas as pd
 
 from forecasting import inputs
 from forecasting.errors import InputError
-from forecasting.periods import Grain, parse_periods
+from forecasting.options import require_unit
+from forecasting.periods import Grain
 
 _NAME = "notices"
 _AMOUNTS = ["premium_in_force", "modified_premium", "notices"]
@@ -42,6 +43,7 @@ def frequency_monitor(
     A longer period, or a whole book, adds notices and premiums before dividing, as Whitney and
     Outwater's table does. A period that lacks some of its rows is not `complete`.
     """
+    require_unit(unit)
     source, rows = _tidy(notices)
     if segment is not None:
         rows = rows[rows["segment"] == segment]
@@ -74,17 +76,18 @@ def frequency_monitor(
 
 
 def _tidy(table: pd.DataFrame) -> tuple[Grain, pd.DataFrame]:
+    inputs.require_columns(table, _NAME, [])
     if "period" not in table:
         table = table.rename(columns={"month" if "month" in table else "quarter": "period"})
     amounts = ["premium_in_force", "payroll_index", "notices"]
     inputs.require_columns(table, _NAME, ["period", *amounts])
-    grain, ordinals = parse_periods(table["period"].unique())
+    grain, periods = inputs.periods(table, _NAME)
     rows = pd.DataFrame({column: inputs.numbers(table, _NAME, column) for column in amounts})
     for column in amounts[:2]:
         inputs.refuse(table, _NAME, column, ~(rows[column] > 0), "is not above zero")
     inputs.refuse(table, _NAME, "notices", ~(rows["notices"] >= 0), "is blank or negative")
     rows["segment"] = inputs.words(table, "segment", inputs.ONLY_SEGMENT)
-    rows["period"] = table["period"].map(ordinals).astype(int)
+    rows["period"] = periods
     inputs.refuse(table, _NAME, "period", rows.duplicated(["segment", "period"]), "is given twice")
     return grain, rows.sort_values("period", ignore_index=True)
 

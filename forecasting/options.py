@@ -1,11 +1,14 @@
 """What a book is (`Basis`) and what its actuary chose (`Selections`)."""
 
-import math
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from numbers import Real
 from typing import Literal, get_args
+
+import numpy as np
 
 from forecasting.errors import InputError
 
@@ -29,8 +32,17 @@ def _require_one_of(name: str, value: object, allowed: object) -> None:
 
 
 def require_whole(name: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, int) or isinstance(value, bool) or not least <= value <= most:
+    if not isinstance(value, int | np.integer) or not _within(value, least, most):
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}.")
+
+
+def require_unit(unit: object) -> None:
+    if not _within(unit, sys.float_info.min, sys.float_info.max):
+        raise InputError(f"The money unit must be a number above zero, not {unit}.")
+
+
+def _within(value: object, least: float, most: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +71,13 @@ class Basis:
     def __post_init__(self) -> None:
         _require_one_of("The basis", self.periods, PeriodBasis)
         require_whole("The policy term, in months,", self.term_months, 1, 36)
-        if not 0 < self.unit < math.inf:
-            raise InputError(f"The money unit must be above zero, not {self.unit}.")
-        if self.medical_share is not None and not 0 <= self.medical_share <= 1:
+        require_unit(self.unit)
+        if self.as_of is not None:
+            if not isinstance(day := self.as_of, date):
+                raise InputError(f"as_of must be a date, such as date(2024, 12, 31), not {day!r}.")
+            # A Timestamp is a date too, but never equals one.
+            object.__setattr__(self, "as_of", date(day.year, day.month, day.day))
+        if self.medical_share is not None and not _within(self.medical_share, 0, 1):
             raise InputError(f"The medical share must be from 0 to 1, not {self.medical_share}.")
 
     def index_info(self, name: str) -> IndexInfo:
@@ -104,12 +120,16 @@ class Selections:
     written_merit: float | None = None
 
     def __post_init__(self) -> None:
-        if isinstance(self.exclude, str):
+        if self.terms is not None:
+            if isinstance(self.terms, Term) or not all(isinstance(t, Term) for t in self.terms):
+                raise InputError("terms takes a list of Term, such as [Term('PAYEMS')].")
+            object.__setattr__(self, "terms", tuple(self.terms))
+        if isinstance(self.exclude, str | int):
             raise InputError(f"exclude takes a list of periods, such as ['{self.exclude}'].")
         object.__setattr__(self, "exclude", tuple(str(period) for period in self.exclude))
         if self.window is not None:
             require_whole("The window, in periods,", self.window, 3, 1200)
-        if self.written_merit is not None and not 0.1 <= self.written_merit <= 3:
+        if self.written_merit is not None and not _within(self.written_merit, 0.1, 3):
             raise InputError(
                 f"A merit factor is a ratio from 0.1 to 3, such as 0.92, not {self.written_merit}."
             )

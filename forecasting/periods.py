@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from forecasting.errors import InputError
 
-_PERIOD = re.compile(r"(\d{4})(?:Q([1-4])|-(0[1-9]|1[0-2]))?")
+_PERIOD = re.compile(r"([12]\d{3})(?:Q([1-4])|-(0[1-9]|1[0-2]))?")
 
 
 class Grain(IntEnum):
@@ -51,10 +51,17 @@ class Grain(IntEnum):
         return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
 
 
+def _match(label: object) -> re.Match[str] | None:
+    return _PERIOD.fullmatch(str(label).strip().upper().removesuffix(".0"))
+
+
+def is_period(label: object) -> bool:
+    return _match(label) is not None
+
+
 def parse_period(label: object) -> tuple[Grain, int]:
     """Read 2024, 2024Q1 or 2024-01 as a grain and an ordinal."""
-    match = _PERIOD.fullmatch(str(label).strip().upper().removesuffix(".0"))
-    if not match:
+    if not (match := _match(label)):
         raise InputError(f"'{label}' is not a period. Write 2024, 2024Q1 or 2024-01.")
     year, quarter, month = match.groups()
     grain = Grain.QUARTER if quarter else Grain.MONTH if month else Grain.YEAR

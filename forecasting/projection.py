@@ -54,9 +54,9 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
     loss_ratio = total_cost * benefit / collected.level[ahead]
     fs = total_cost / history.base_cost
 
-    extra = np.broadcast_to(fit.index_variance, ahead.shape)
+    extra = np.broadcast_to(fit.index_variance + fit.trend_variance, ahead.shape)
     levels = tuple(level / 100 for level in LEVELS)
-    widths, index_share = fit.scatter.half_widths(fit.smoother, problem.future, extra, levels)
+    widths, variance = fit.scatter.half_widths(fit.smoother, problem.future, extra, levels)
     if 2 * widths[0, 0] > np.log(_USELESS):
         raise CannotProjectError(
             "Its loss ratios are too erratic to project: the top of the 80% range would be over "
@@ -90,7 +90,7 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
             "base_loss_ratio": history.loss_ratio[base],
             "change": loss_ratio - history.loss_ratio[base],
             **dict(zip(DRIVERS, _points(history.loss_ratio[base], moves), strict=True)),
-            "index_share": index_share,
+            "index_share": fit.index_variance / variance,
         }
     )
     return table, _caveats(problem, fit, widths[0, 0])

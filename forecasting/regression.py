@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecasting.arrays import Floats
-from forecasting.errors import Caveat
+from forecasting.errors import CannotProjectError, Caveat
 from forecasting.models.base import Fit, Problem, Regressor, development_weights
 
 _INFLUENTIAL = 1.0  # Cook's distance
@@ -42,6 +42,8 @@ def describe(problem: Problem, fit: Fit) -> Regression:
 
     design, weights = fit.design, development_weights(fit.scatter)
     log_fs, count = problem.log_fs[design.rows], len(design.past)
+    if np.ptp(log_fs) < 1e-9:
+        raise CannotProjectError("fs never changes, so there is nothing for an index to explain.")
     lags = math.floor(4 * (count / 100) ** (2 / 9))  # Newey and West's rule
     # An exact fit has no residual variance to divide by.
     with np.errstate(divide="ignore", invalid="ignore"):

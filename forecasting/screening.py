@@ -69,4 +69,4 @@ def _spikes(logs: Floats) -> Floats:
     spikes = up.astype(float) - down
     # An end that only differs from a spike beside it is not itself at fault.
     spikes[[0, -1]] *= spikes[[1, -2]] == 0
-    return spikes
+    return np.asarray(spikes)

@@ -11,7 +11,7 @@ from forecasting.projection import COLUMNS
 from forecasting.results import BOUNDS, DRIVERS, LEVELS, SegmentForecast, Total
 
 # A short history says little about how segments move together, so it is blended with this.
-_PRIOR_CORRELATION, _PRIOR_YEARS = 0.5, 4
+_PRIOR_CORRELATION, _PRIOR_PERIODS = 0.5, 4
 
 
 def book_total(
@@ -74,9 +74,9 @@ def _correlation(unexplained: Sequence["pd.Series[float]"], sizes: Floats, grain
     if not weights.any():
         return _PRIOR_CORRELATION
     measured = np.clip((np.nan_to_num(pairs) * weights).sum() / weights.sum(), 0, 1 - 1e-12)
-    years = moves.count().to_numpy() @ sizes / sizes.sum() / grain
-    blend = years * np.arctanh(measured) + _PRIOR_YEARS * np.arctanh(_PRIOR_CORRELATION)
-    return float(np.tanh(blend / (years + _PRIOR_YEARS)))
+    count = moves.count().to_numpy() @ sizes / sizes.sum()
+    blend = count * np.arctanh(measured) + _PRIOR_PERIODS * np.arctanh(_PRIOR_CORRELATION)
+    return float(np.tanh(blend / (count + _PRIOR_PERIODS)))
 
 
 def _combine(rows: pd.DataFrame, correlation: float, past: dict[str, float]) -> dict[str, object]:

@@ -18,10 +18,13 @@ def annual_trend(
     values: Sequence[float] | Floats, years: Sequence[float] | Floats, *, linear: bool = False
 ) -> float:
     """The least-squares trend a year: exp(slope of log values) - 1, or the slope if `linear`."""
-    points, times = np.asarray(values, dtype=float), np.asarray(years, dtype=float)
+    try:
+        points, times = np.asarray(values, dtype=float), np.asarray(years, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A trend needs numbers: {error}.") from error
     if points.shape != times.shape or len(np.unique(times)) < 2:
         raise InputError("A trend needs a time for each value, and at least two different times.")
-    if not np.isfinite(points).all() or not (linear or (points > 0).all()):
+    if not np.isfinite([points, times]).all() or not (linear or (points > 0).all()):
         raise InputError("A trend needs a number at each point, above zero unless it is linear.")
     times = times - times.mean()
     slope = times @ (points if linear else np.log(points)) / (times @ times)

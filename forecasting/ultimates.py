@@ -149,8 +149,15 @@ def _link_caveats(links: Links, book: Links) -> list[Caveat]:
         text = "Its factors to ultimate are far from the whole book's. Check its triangle."
         caveats.append(Caveat(text))
     if links.borrowed.any():
-        text = "Where its own triangle gives no development factor, the whole book's is used."
+        text = "Where its own triangle is too thin to give a factor, the whole book's is used."
         caveats.append(Caveat(text, serious=False))
+    if links.thin.any():
+        caveats.append(
+            Caveat(
+                "Some development factors rest on far smaller losses than they are applied to. "
+                "Check the triangle, or give a development pattern."
+            )
+        )
     last = np.flatnonzero(links.target >= 0)[-1]
     oldest = links.ages[links.target[last]]
     if links.factor[last] ** (12 / (oldest - links.ages[last])) > 1 + _STILL_DEVELOPING:

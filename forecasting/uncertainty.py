@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri, softmax
 
 from forecasting.arrays import Floats, Ints
 
-DRIFT_RATIOS = 2.0 ** np.arange(-4, 5)  # a year's drift variance over the noise variance
+DRIFT_RATIOS = np.geomspace(1 / 16, 16, 9)  # a year's drift variance over the noise variance
 _SCALES = np.geomspace(0.05, 15, 48) ** 2  # variances tried, over that of the plain residuals
 _EXACT = 1e-12  # a floor for the variance of data that a model fits exactly
 
@@ -50,6 +50,11 @@ class Scatter:
         below = float(np.sum(self.weights * ndtr(-t)))
         return float(np.sum(self.weights * t)), max(2 * min(below, 1 - below), 0.0)
 
+    def mean_square(self, column: int) -> float:
+        """How large a coefficient may be: its square plus its variance."""
+        squares = self.beta[..., column] ** 2 + self.beta_error[..., column] ** 2
+        return float(np.sum(self.weights * squares))
+
     def covariance(self, future: Ints) -> tuple[Floats, Floats]:
         """The typical covariance of the past, and of the future with the past."""
         noise, drift = self.variance * (1 - self.drift_share), self.variance * self.drift_share
@@ -59,10 +64,11 @@ class Scatter:
     def half_widths(
         self, smoother: Floats, future: Ints, extra: Floats, levels: tuple[float, ...]
     ) -> tuple[Floats, Floats]:
-        """Half of each range in logs (levels, future), and the share of it due to `extra`.
+        """Half of each range in logs (levels, future), and the typical variance of the miss.
 
         The projection is `smoother` (future, past) times past log fs, so its miss is a known sum
         of noise, drift and development errors. That takes in the error of the coefficients.
+        `extra` is any other variance.
         """
         ahead = future.astype(float)
         noise = 1 + (smoother**2).sum(axis=1)
@@ -73,7 +79,12 @@ class Scatter:
             + (smoother @ _walk(self.times, self.times) * smoother).sum(axis=1)
         )
         unit = np.outer(1 - self.shares, noise) + np.outer(self.shares, drift)
-        known = smoother**2 @ self.development + extra
+        # Periods share their factors and their reserving, so they are revised together. Where
+        # weights of both signs would let that cancel, the errors count as independent.
+        revision = np.maximum(
+            (smoother @ np.sqrt(self.development)) ** 2, smoother**2 @ self.development
+        )
+        known = revision + extra
         likely = self.weights > 1e-7
         weights = self.weights[likely] / self.weights[likely].sum()
         spread = np.sqrt(unit[:, None, :] * self.variances[None, :, None] + known)[likely]
@@ -88,7 +99,7 @@ class Scatter:
                 break
             density = np.einsum("g,lgf->lf", weights, np.exp(-(z**2) / 2) / spread)
             width += short * np.sqrt(2 * np.pi) / density
-        return width, extra / np.exp(2 * weights @ np.log(spread))
+        return width, np.exp(2 * weights @ np.log(spread))
 
 
 class Sample:

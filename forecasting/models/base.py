@@ -1,7 +1,7 @@
 """What every model is given, and what it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -85,6 +85,7 @@ class Fit:
     index_variance: Floats | float = 0.0  # from having to forecast the indices
     regressors: Sequence[Regressor] = ()
     caveats: Sequence[Caveat] = ()
+    trend_variance: Floats | float = 0.0  # from a trend that the model leaves out
 
 
 TREND = "Trend a year"
@@ -105,14 +106,28 @@ def base_design(problem: Problem, rows: Mask, *, trend: bool) -> Design:
     return Design(rows, tuple(columns), matrix[: len(past)], matrix[len(past) :])
 
 
-def scatter_about(problem: Problem, design: Design, what: str) -> Scatter:
+def require_periods(problem: Problem, design: Design, what: str) -> None:
     have, need = len(design.past), len(design.names) + SPARE_PERIODS
     if have < need:
         raise CannotProjectError(
             f"The history is too short: {what} needs {problem.grain.count(need)} that can be "
             f"used, and there {'is' if have == 1 else 'are'} {have}."
         )
+
+
+def scatter_about(problem: Problem, design: Design, what: str) -> Scatter:
+    require_periods(problem, design, what)
     return problem.sample(design.rows).scatter(design.past)
+
+
+def allow_for_trend(problem: Problem, fit: Fit) -> Fit:
+    """Widen a flat projection's range by the trend that its history cannot rule out."""
+    timed = base_design(problem, fit.design.rows, trend=True)
+    if len(timed.past) < len(timed.names) + SPARE_PERIODS:
+        return fit
+    scatter = scatter_about(problem, timed, "a trend")
+    years_behind = timed.future[:, 1] - fit.smoother @ timed.past[:, 1]
+    return replace(fit, scatter=scatter, trend_variance=scatter.mean_square(1) * years_behind**2)
 
 
 def development_weights(scatter: Scatter) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from forecasting.models.base import (
     Fit,
     Problem,
+    allow_for_trend,
     base_design,
     development_weights,
     least_squares,
@@ -24,6 +25,5 @@ def fit(problem: Problem) -> Fit:
         seasons = least_squares(timed.past, development_weights(scatter))[2:]
         smoother += (design.future - design.past[-1])[:, 1:] @ seasons
     why = f"fs stays at its {problem.grain.label(problem.periods[-1])} value"
-    return Fit(
-        "latest", why + (", adjusted for season." if seasonal else "."), design, smoother, scatter
-    )
+    why += ", adjusted for season." if seasonal else "."
+    return allow_for_trend(problem, Fit("latest", why, design, smoother, scatter))

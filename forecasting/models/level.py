@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecasting.models.base import Fit, Problem, base_design, scatter_about
+from forecasting.models.base import Fit, Problem, allow_for_trend, base_design, scatter_about
 
 
 def fit(problem: Problem) -> Fit:
@@ -22,4 +22,4 @@ def fit(problem: Problem) -> Fit:
         "fs stays at a weighted average of its past, with "
         f"{smoother[:, recent].sum(axis=1).mean():.0%} of the weight on the latest year."
     )
-    return Fit("level", why, design, smoother, scatter)
+    return allow_for_trend(problem, Fit("level", why, design, smoother, scatter))
