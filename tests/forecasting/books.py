@@ -1,0 +1,81 @@
+"""Small made-up books whose answers can be worked by hand."""
+
+import numpy as np
+import pandas as pd
+
+from forecasting import Selections, forecast
+
+BOUNDS = ["lower_95", "lower_80", "loss_ratio", "upper_80", "upper_95"]
+DRIVERS = ["from_fs", "from_benefits", "from_rates", "from_merit"]
+
+
+def labels(count, start="2012Q1"):
+    frequency = "Q" if "Q" in start else "M" if "-" in start else "Y"
+    return list(pd.period_range(start, periods=count, freq=frequency).astype(str))
+
+
+def book(loss_ratios, start="2012Q1", premium=1e6, **columns):
+    loss_ratios = np.asarray(loss_ratios, dtype=float)
+    return pd.DataFrame(
+        {
+            "period": labels(len(loss_ratios), start),
+            "earned_premium": premium,
+            "ultimate_losses": loss_ratios * premium,
+            **columns,
+        }
+    )
+
+
+def noisy(count, seed=0, sd=0.03):
+    return 0.7 * np.exp(np.random.default_rng(seed).normal(0, sd, count))
+
+
+def walk(rng, count, sd, drift=0.0):
+    return np.cumsum(rng.normal(drift, sd, count))
+
+
+def index(values, start="2012-01-01", freq="QS", name="Jobs"):
+    return pd.DataFrame(
+        {"date": pd.date_range(start, periods=len(values), freq=freq), name: values}
+    )
+
+
+def changes(*rows):
+    """Rows of date, change and, if wanted, applies_to and component."""
+    names = ["effective_date", "change", "applies_to", "component"]
+    return pd.DataFrame([dict(zip(names, row, strict=False)) for row in rows])
+
+
+def triangle_rows(cumulative, first=2015, premium=1000.0, segment="All", months=12):
+    """Yearly periods, valued every `months` from the end of each."""
+    return pd.DataFrame(
+        {
+            "segment": segment,
+            "period": first + row,
+            "valuation_date": pd.Timestamp(first + row, 12, 31) + pd.offsets.MonthEnd(months * age),
+            "earned_premium": premium,
+            "reported_losses": float(value),
+        }
+        for row, values in enumerate(cumulative)
+        for age, value in enumerate(values)
+    )
+
+
+def only(experience, model="auto", exclude=(), selections=None, **tables):
+    """The result for a book of one segment."""
+    selections = selections or Selections(model=model, exclude=exclude)
+    (segment,) = forecast(experience, selections=selections, **tables).segments
+    return segment
+
+
+def said(result, words):
+    """The caveats that contain some words."""
+    return [caveat for caveat in result.caveats if words in caveat.text]
+
+
+def assert_sound(projection):
+    assert len(projection)
+    assert np.isfinite(projection.select_dtypes("number")).all(axis=None)
+    bounds = projection[BOUNDS].to_numpy()
+    assert (bounds > 0).all()
+    assert (np.diff(bounds) >= 0).all()
