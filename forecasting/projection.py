@@ -91,6 +91,7 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
             "change": loss_ratio - history.loss_ratio[base],
             **dict(zip(DRIVERS, _points(history.loss_ratio[base], moves), strict=True)),
             "index_share": fit.index_variance / variance,
+            "trend_share": fit.trend_variance / variance,
         }
     )
     return table, _caveats(problem, fit, widths[0, 0])

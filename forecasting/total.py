@@ -80,16 +80,16 @@ def _correlation(unexplained: Sequence["pd.Series[float]"], sizes: Floats, grain
 
 
 def _combine(rows: pd.DataFrame, correlation: float, past: dict[str, float]) -> dict[str, object]:
-    """One period's total. Misses of the indices are shared in full, and others in part."""
+    """One period's total. Index misses and ignored trends are shared in full, others in part."""
     premium, losses = rows["premium"].sum(), rows["losses"].sum()
     loss_ratio, weights = losses / premium, rows["premium"] / premium
     total: dict[str, object] = {"loss_ratio": loss_ratio}
+    shares = rows["index_share"], rows["trend_share"]
     for level in LEVELS:
         widths = np.log(rows[f"upper_{level}"] / rows["loss_ratio"]) * rows["losses"] / losses
-        shared, own = (widths * np.sqrt(s) for s in (rows["index_share"], 1 - rows["index_share"]))
-        width = np.sqrt(
-            shared.sum() ** 2 + correlation * own.sum() ** 2 + (1 - correlation) * (own**2).sum()
-        )
+        shared = sum((widths * np.sqrt(share)).sum() ** 2 for share in shares)
+        own = widths * np.sqrt((1 - shares[0] - shares[1]).clip(lower=0))
+        width = np.sqrt(shared + correlation * own.sum() ** 2 + (1 - correlation) * (own**2).sum())
         total[f"lower_{level}"] = loss_ratio * np.exp(-width)
         total[f"upper_{level}"] = loss_ratio * np.exp(width)
     base_period = str(weights.groupby(rows["base_period"].to_numpy()).sum().idxmax())

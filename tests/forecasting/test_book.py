@@ -127,6 +127,18 @@ def test_the_books_range_follows_how_segments_move_together():
         assert width_over_a_segments(shared) == pytest.approx(exact, abs=0.1)
 
 
+def test_a_trend_that_every_segment_ignores_does_not_diversify():
+    table = pd.concat(
+        book(noisy(12, n, 0.002) * 0.95 ** np.arange(12), "2012", segment=str(n)) for n in range(8)
+    )
+    result = forecast(table, selections=Selections(model="latest"))
+    total, own = (each.projection.iloc[0] for each in (result.total, result["0"]))
+    assert total["lower_80"] < 0.7 * 0.95**12
+    assert total["upper_80"] / total["lower_80"] == pytest.approx(
+        own["upper_80"] / own["lower_80"], rel=0.01
+    )
+
+
 def test_attention_goes_to_the_large_and_bad_first():
     sizes = {"Small": (1e5, 1.3), "Good": (1e6, 0.8), "Bad": (1e6, 1.3)}
     table = pd.concat(
