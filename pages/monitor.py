@@ -155,7 +155,7 @@ def _premium(monitor: Monitor, unit: float) -> Node:
     ]
     summed = f"Summed over each {monitor.grain.noun}'s {monitor.source_grain.noun}s. "
     about = summed * (monitor.grain != monitor.source_grain) + "The gap is the move in payroll."
-    axis = Axis(f"Premium, {wording.money_unit(unit)}", "~s")
+    axis = Axis(f"Premium, {wording.money_unit(unit)}", ",.0f")
     return layout.card(title, about, charts.chart(title, traces, axis, height=290))
 
 

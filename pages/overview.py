@@ -82,7 +82,7 @@ def draw(view: View) -> list[Node]:
             className="card hero",
         ),
         vintage.age_notice(view, result),
-        layout.columns(fan, _drivers(rows[period]) if rows else None, split="wide-left"),
+        layout.columns(fan, _drivers(view, rows[period]) if rows else None, split="wide-left"),
         _attention(view, result, period) if len(names) > 1 else None,
         _not_projected(view, result) if len(names) > 1 else None,
         _warnings(view, warnings),
@@ -156,7 +156,7 @@ def _fan_caption(result: Forecast, segment: SegmentForecast | None) -> str:
     return f"{text} Excluded from the fit: {some_of(excluded, 6)}." if excluded else text
 
 
-def _drivers(row: _Row) -> Node:
+def _drivers(view: View, row: _Row) -> Node:
     shown = [key for key in _DRIVERS if key in row]
     start, end = row["base_loss_ratio"], row["loss_ratio"]
     points = wording.adding_up(start, [row[key] for key in shown], end)
@@ -167,7 +167,7 @@ def _drivers(row: _Row) -> Node:
 
     lines = [
         line(
-            [_DRIVERS[key][0], html.Small(_DRIVERS[key][1])],
+            [_DRIVERS[key][0], html.Small(_about(view, key, row[key]))],
             html.Div(html.Span(style={"width": f"{abs(point) / longest:.0%}"}), className="swing"),
             wording.points(point),
             "up" if point > 0 else "down" if point < 0 else "flat",
@@ -196,6 +196,14 @@ def _drivers(row: _Row) -> Node:
             [Column("item", "Item", width=160), Column("value", "Unrounded", "coefficient")],
         ),
     )
+
+
+def _about(view: View, key: str, points: float) -> str:
+    """A nil that comes from a missing table must not read as "no change"."""
+    table = {"from_rates": "rate_changes", "from_benefits": "benefit_changes"}.get(key)
+    if table and not view.book.has(table) and not points:
+        return "None given: any are in claim costs"
+    return _DRIVERS[key][1]
 
 
 def _attention(view: View, result: Forecast, period: str) -> Node:

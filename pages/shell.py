@@ -10,7 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, ctx, dcc, html
 from pages.components import layout
 from pages.components.layout import Node
 from pages.view import View
-from pages.wiring import LOCATION, OUTCOME, TOAST, explain
+from pages.wiring import BUSY, LOCATION, OUTCOME, TOAST, explain
 from server import workspace
 from server.access import Role, requires
 from services.books import NoSuchBookError
@@ -40,6 +40,7 @@ def register(app: Dash) -> None:
             dcc.Store(id=OUTCOME),
             dcc.Download(id="download"),
             dash.page_container,
+            html.Div(id=BUSY),
             html.Div(id=TOAST, role="alert"),
         ],
         theme=_THEME,

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from dash import Dash, Input, State, set_props
+from dash import Dash, Input, Output, State, set_props
 from dash.dependencies import DashDependency
 from werkzeug.exceptions import Forbidden
 
@@ -13,7 +13,7 @@ from data.store import StoreError
 from forecasting import InputError
 from server.access import Role, requires
 
-OUTCOME, TOAST, LOCATION = "outcome", "toast", "location"
+OUTCOME, TOAST, LOCATION, BUSY = "outcome", "toast", "location", "busy"
 ROUTING_INPUTS: dict[str, Input | State] = {"outcome_": Input(OUTCOME, "data")}
 _log = logging.getLogger("ratelevel")
 
@@ -24,7 +24,8 @@ def callback(app: Dash, role: Role, *wires: DashDependency) -> Callable[[_Callba
     """`app.callback` for something that the user did, open to `role` and those above it."""
 
     def decorate(function: _Callback) -> _Callback:
-        app.callback(*wires, prevent_initial_call=True)(requires(role)(function))
+        busy = [(Output(BUSY, "className"), "busy", "")]
+        app.callback(*wires, prevent_initial_call=True, running=busy)(requires(role)(function))
         return function
 
     return decorate

@@ -31,11 +31,11 @@ def schedule_p() -> pd.DataFrame:
     """Net, in thousands. The first file is valued to 1997 only; the second has ten valuations."""
     folder = Path(str(distribution("chainladder").locate_file("chainladder/utils/data")))
     files = [pd.read_csv(folder / name) for name in ("clrd.csv", "clrd2025.csv")]
-    rows: pd.DataFrame = pd.concat([file.rename(columns=COLUMNS) for file in files], ignore_index=True)
+    rows = pd.concat([file.rename(columns=COLUMNS) for file in files], ignore_index=True)
     rows = rows[rows["LOB"] == "wkcomp"]
     rows["segment"] = rows.groupby("GRCODE")["GRNAME"].transform("last")
     rows["valuation_date"] = rows["DevelopmentYear"].astype(str) + "-12-31"
-    return rows[["GRCODE", "segment", "period", "valuation_date", *AMOUNTS]]
+    return pd.DataFrame(rows[["GRCODE", "segment", "period", "valuation_date", *AMOUNTS]])
 
 
 def large_insurers(rows: pd.DataFrame) -> pd.DataFrame:
@@ -64,11 +64,11 @@ def indices() -> pd.DataFrame:
         "US real income": (quarters, macro["realdpi"]),
         "US unemployment rate": (quarters, macro["unemp"]),
     }
-    table: pd.DataFrame = pd.concat(
+    table = pd.concat(
         pd.DataFrame({"series": name, "date": days, "value": values})
         for name, (days, values) in series.items()
     )
-    return table[table["date"].dt.year >= FIRST_INDEX_YEAR]
+    return pd.DataFrame(table[table["date"].dt.year >= FIRST_INDEX_YEAR])
 
 
 def main(folder: Path) -> None:

@@ -61,6 +61,10 @@ def blueprint(workspace: Workspace) -> Blueprint:
         sheet = workbook.Worksheet(title, list(rows.columns), rows.to_numpy(dtype=object))
         return _attachment(workbook.workbook([sheet]), f"{book}-{kind}-v{number}.xlsx")
 
+    @routes.errorhandler(InputError)
+    def refuse(error: InputError) -> Response:
+        return Response(str(error), 422, mimetype="text/plain")
+
     @routes.get("/templates/<kind>.<any(xlsx, csv):extension>")
     @requires(Role.VIEWER)
     def template(kind: str, extension: str) -> Response:

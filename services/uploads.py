@@ -36,19 +36,20 @@ class Uploads:
             book = self._books.open(book_id)
             table = read_table(content, filename, KINDS[kind], book.settings.basis.unit)
             rows, note = table.rows, f"{wording.count(len(table.rows), 'row')} read"
-            changed = True
+            changed, remarks = True, table.notes
             if book.has(kind) and replace:
                 note += ", replacing the table"
             elif book.has(kind):
                 merged = merge(self._books.table(book, kind), rows, table.kind, filename)
                 rows, changed = merged.rows, bool(merged.added or merged.restated)
                 note += f": {merged.added:,} new, {merged.restated:,} restated"
+                remarks += merged.notes
             draft = Draft(kind, documents.dump_rows(rows), note, filename, len(rows), content)
             if not (changed and self._books.save(book, draft, actor)):
                 return Receipt(f"{filename} changes nothing", ("Its rows are already stored.",))
             effect, warnings = self._effect(book, kind)
             title = f"{filename} is saved as version {book.number(kind) + 1}"
-            return Receipt(title, (f"{note}.", *effect, *table.notes), warnings)
+            return Receipt(title, (f"{note}.", *effect, *remarks), warnings)
 
         return run_job(f"upload {book_id} {kind}", work)
 

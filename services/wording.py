@@ -21,8 +21,10 @@ def points(change: float) -> str:
 
 
 def dollars(amount: float) -> str:
+    if amount < 0:
+        return f"−{dollars(-amount)}"
     for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
-        if abs(amount) >= size * 0.9995:
+        if amount >= size * 0.9995:
             scaled = amount / size
             return f"${scaled:,.{2 if scaled < 9.995 else 1 if scaled < 99.95 else 0}f}{suffix}"
     return f"${amount:,.0f}"
@@ -66,7 +68,7 @@ def adding_up(start: float, parts: Sequence[float], end: float) -> list[float]:
 
 def shown_change(start: float, end: float) -> float:
     """The difference that a reader gets from the two percentages as printed."""
-    return (round(end * 100, 1) - round(start * 100, 1)) / 100
+    return (float(percent(end)[:-1]) - float(percent(start)[:-1])) / 100
 
 
 def money_unit(unit: float) -> str:

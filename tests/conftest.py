@@ -1,8 +1,12 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from app import create_app
+from services.settings import Settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -19,9 +23,42 @@ def reference_data():
     folder = os.environ.get("RATELEVEL_REFERENCE_DATA")
     if not folder:
         pytest.skip("RATELEVEL_REFERENCE_DATA does not name the folder of reference data")
-    return Path(folder).resolve()
+    return Path(__file__).parents[1] / folder
 
 
 @pytest.fixture(autouse=True)
 def _never_the_real_home(tmp_path, monkeypatch):
     monkeypatch.setenv("RATELEVEL_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def _seeded_database(tmp_path_factory):
+    home = tmp_path_factory.mktemp("seeded")
+    create_app(Settings(home=home)).server.extensions["ratelevel"].store.close()
+    return home / "ratelevel.sqlite"
+
+
+@pytest.fixture
+def home(tmp_path, _seeded_database):
+    """A home that already holds the samples, which take a second to make."""
+    folder = tmp_path / "home"
+    folder.mkdir()
+    shutil.copy(_seeded_database, folder)
+    return folder
+
+
+@pytest.fixture
+def app(home):
+    made = create_app(Settings(home=home))
+    yield made
+    made.server.extensions["ratelevel"].store.close()
+
+
+@pytest.fixture
+def workspace(app):
+    return app.server.extensions["ratelevel"]
+
+
+@pytest.fixture
+def client(app):
+    return app.server.test_client()

@@ -165,7 +165,9 @@ def _state(
         "rate_changes": rates,
         "benefit_changes": benefits,
         "indices": _indices({"Employment": jobs[known], "Payroll": (jobs * wages)[known]}),
-        "notices": _notices(rng, earned / wage, ultimate["claims"], (jobs * wages)[known]),
+        "notices": _notices(
+            rng, earned / payroll * size, ultimate["claims"], (jobs * wages)[known]
+        ),
     }
     labels = Grain.QUARTER.labels(periods)
     ratios = (expected["indemnity"] + expected["medical"]) / earned
@@ -227,15 +229,15 @@ def _months(count: int) -> list[str]:
 
 
 def _notices(
-    rng: np.random.Generator, real_premium: Floats, claims: Floats, payroll_index: Floats
+    rng: np.random.Generator, premium: Floats, claims: Floats, payroll_index: Floats
 ) -> pd.DataFrame:
-    """Monthly from 2022. Premium in force is an advance estimate, which misses later payroll."""
+    """Monthly from 2022. Premium in force follows rates, but misses later changes in payroll."""
     first = (2022 - FIRST_INDEX_YEAR) * 12
     quarter = np.arange(first, len(payroll_index)) // 3 + FIRST_INDEX_YEAR * 4 - FIRST_QUARTER
     return pd.DataFrame(
         {
             "period": _months(len(payroll_index))[first:],
-            "premium_in_force": np.full(len(quarter), (4 * real_premium[quarter[0]]).round()),
+            "premium_in_force": (4 * premium[quarter] * payroll_index[first] / 100).round(),
             "payroll_index": payroll_index[first:].round(2),
             "notices": rng.poisson(claims[quarter] / 3).astype(float),
         }

@@ -24,7 +24,7 @@ INDICES = ("#b86e00", "#7a4a1d", "#dba12c", "#a35a3a", "#8c7a2b")
 PREMIUM = "#c9d1de"
 _RULE, _TEXT = "#e8ebf0", "#535f73"
 _DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
-_MOST_TICKS = 7
+_MOST_TICKS = 6
 
 Trace = Any
 

@@ -89,7 +89,8 @@ def _answer(segment: SegmentForecast) -> Node:
         ]
     )
     model = html.Span(f"{segment.model}{chosen}", className="tag")
-    return html.Section([title, html.P([model, segment.why])], className="card")
+    below = html.A("Change the choices", href="#choices", className="to-choices")
+    return html.Section([title, html.P([model, segment.why]), below], className="card")
 
 
 def _caveats(segment: SegmentForecast) -> Node:

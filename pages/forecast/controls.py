@@ -88,6 +88,7 @@ def panel(view: View, result: Forecast, segment: SegmentForecast) -> Node:
             *_periods(chosen, segment, choices.horizon, grain),
             _merit(segment),
         ],
+        id="choices",
         className="card choices",
     )
 

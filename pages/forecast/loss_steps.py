@@ -65,7 +65,7 @@ def reported(_view: View, result: Forecast, segment: SegmentForecast) -> list[No
                 title,
                 traces,
                 charts.LOSS_RATIO_AXIS,
-                lower=Axis(f"Premium, {money}", "~s"),
+                lower=Axis(f"Premium, {money}", ",.0f"),
                 height=420,
             ),
             grid("reported", newest_first(history), columns),
@@ -128,6 +128,7 @@ def _triangle(development: Development, select: Node) -> Node:
         "Factors from a triangle are volume-weighted over all periods, excluded ones too.",
         html.Div(select, className="controls"),
         grid("triangle", triangle.rename(columns=str).reset_index(), [PERIOD, *ages]),
+        html.H3("Age-to-age factors"),
         grid("factors", factors, factor_columns),
     )
 

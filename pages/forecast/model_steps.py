@@ -302,6 +302,7 @@ def projected(_view: View, _result: Forecast, segment: SegmentForecast) -> list[
             "From fs to the loss ratio",
             f"The loss ratio moves with fs and r, and against R.{apart}",
             grid("levels-ahead", ahead, parts),
+            html.H3("What moved it, in points of loss ratio"),
             grid("drivers", ahead, drivers),
         ),
     ]

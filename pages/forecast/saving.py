@@ -15,6 +15,7 @@ from server import workspace
 from server.access import Role, actor
 from services.books import Book
 from services.choosing import selections_of, with_own, with_selection
+from services.jobs import run_job
 
 _SUBJECT = "forecast-subject"
 _Value = Any  # whatever the control holds
@@ -49,27 +50,27 @@ def register(app: Dash) -> None:
         if ctx.triggered_id["action"] == "exclude":
             _save(where, "Exclude", excluding)
         else:
-            space = workspace()
-            space.books.save_choices(
-                space.books.open(where["book"]), Choices(), "Reset", actor().name
-            )
-            redraw(saved=True)
+            _save(where, "Reset", lambda _book: Choices())
 
 
 def _save(where: dict[str, str], note: str, change: Callable[[Book], Choices]) -> None:
     space = workspace()
-    book = space.books.open(where["book"])
-    try:
-        choices = change(book)
-        if choices == book.choices:
+
+    def work() -> None:
+        book = space.books.open(where["book"])
+        if (choices := change(book)) == book.choices:
             return
-        space.results.forecast(book, choices)  # one that cannot be computed is not saved
+        if choices != Choices():
+            space.results.forecast(book, choices)  # one that cannot be computed is not saved
+        own = choices.by_segment != book.choices.by_segment and where["segment"]
+        space.books.save_choices(book, choices, f"{note}, for {own or 'the book'}", actor().name)
+        redraw(saved=True)
+
+    try:
+        # In turn, so that a quick second choice builds on the first.
+        run_job(f"choices {where['book']}", work)
     except InputError as error:
         redraw(error=f"Not saved. {error}")
-        return
-    whose = where["segment"] if choices.by_segment != book.choices.by_segment else "the book"
-    space.books.save_choices(book, choices, f"{note}, for {whose}", actor().name)
-    redraw(saved=True)
 
 
 def _changed(book: Book, segment: str, field: str, item: str, value: _Value) -> Choices:

@@ -1,0 +1,48 @@
+"""What a user does, by the labels that they see."""
+
+from playwright.sync_api import expect
+
+
+def settled(page):
+    expect(page.locator("main")).to_be_visible()
+    page.wait_for_timeout(150)  # a callback starts just after the click that causes it
+    expect(page.locator("[data-dash-is-loading='true'], .busy")).to_have_count(0)
+
+
+def go(page, name):
+    page.get_by_role("navigation").get_by_role("link", name=name).click()
+    expect(page.locator("nav .current")).to_have_text(name)
+    settled(page)
+
+
+def field(page, label):
+    return page.get_by_label(label, exact=True).and_(page.locator("input:visible")).last
+
+
+def choose(page, label, option):
+    field(page, label).focus()
+    page.keyboard.press("ArrowDown")
+    page.get_by_role("option", name=option).first.click()
+    page.keyboard.press("Escape")
+    settled(page)
+
+
+def type_in(page, label, text):
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
+    settled(page)
+
+
+def upload(page, table, text, name="upload.csv"):
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_label(f"Upload {table}", exact=True).set_input_files(file)
+    expect(page.locator(".receipt", has_text=name)).to_be_visible()
+    settled(page)
+
+
+def new_book(page, name):
+    page.get_by_role("button", name="New book").click()
+    page.get_by_role("dialog").get_by_label("Name").fill(name)
+    page.get_by_role("button", name="Create the book").click()
+    expect(page.locator("h1")).to_have_text(name)
+    settled(page)

@@ -1,0 +1,55 @@
+import os
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.running import running
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    candidates = [os.environ.get("RATELEVEL_CHROMIUM", ""), *NAMES]
+    path = next(filter(None, map(shutil.which, candidates)), None)
+    if path is None:
+        why = "No Chromium is on PATH. Install it, or name one in RATELEVEL_CHROMIUM."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def faults():
+    """Console errors, and requests to other hosts. A test fails if it leaves any."""
+    found = []
+    yield found
+    assert found == []
+
+
+@pytest.fixture
+def page(browser, faults):
+    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+        opened = context.new_page()
+
+        def requested(request):
+            address = urlsplit(request.url)
+            if address.scheme not in ("data", "blob") and address.hostname != "127.0.0.1":
+                faults.append(request.url)
+
+        opened.on(
+            "console", lambda message: message.type == "error" and faults.append(message.text)
+        )
+        opened.on("pageerror", lambda error: faults.append(str(error)))
+        opened.on("request", requested)
+        yield opened
+
+
+@pytest.fixture
+def url(home):
+    with running(home) as address:
+        yield address

@@ -1,0 +1,44 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.actions import choose, go, settled, upload
+from tests.running import running
+
+pytestmark = pytest.mark.browser
+
+
+def looks_whole(page):
+    settled(page)
+    expect(page.get_by_text("cannot be drawn")).to_have_count(0)
+    expect(page.locator(".chart .plot-container")).to_have_count(page.locator(".chart").count())
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+
+
+@pytest.mark.parametrize(("width", "book"), [(1440, "eight-states"), (390, "schedule-p-large")])
+def test_no_console_error_no_other_host_and_nothing_too_wide(url, page, width, book):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.goto(f"{url}?book={book}")
+    settled(page)
+    for name in page.locator("nav a").all_inner_texts():
+        go(page, name)
+        looks_whole(page)
+        for number in range(page.get_by_role("tab").count()):
+            page.get_by_role("tab").nth(number).click()
+            looks_whole(page)
+
+
+def test_everything_works_under_a_path_prefix(home, page):
+    with running(home, RATELEVEL_PATH_PREFIX="rates") as url:
+        asked = []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(url)
+        settled(page)
+        choose(page, "Book", "New York")
+        go(page, "Data")
+        notices = "period,premium_in_force,payroll_index,notices\n1923-10,10000000,203,12300\n"
+        upload(page, "notices", notices)
+        go(page, "Frequency")
+        expect(page.locator("#frequency")).to_have_text("123")
+        assert url.endswith("/rates/")
+        assert [each for each in asked if not each.startswith((url, "data:", "blob:"))] == []
+        page.goto("about:blank")

@@ -1,0 +1,114 @@
+"""Every page draws for books of every shape. The browser tests use them."""
+
+import json
+import logging
+
+import pytest
+
+from data.documents import BookSettings, Choices
+from forecasting import Selections
+
+STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection"]
+PAGES = ["/?", "/monitor?", "/data?", *(f"/forecast?step={step}&" for step in STEPS)]
+HEAD = "segment,period,earned_premium,reported_losses\n"
+ODD_BOOKS = {
+    "one row": HEAD + "A,2024,100,60\n",
+    "all zero": HEAD + "A,2023,0,0\nA,2024,0,0\n",
+    "constant": HEAD + "".join(f"A,{year},100,60\n" for year in range(2010, 2025)),
+    "a segment with no losses": HEAD
+    + "B,2024,5,\n"
+    + "".join(f"A,{y},9,{y % 3 + 4}\n" for y in range(2015, 2025)),
+    "monthly, with a gap": HEAD
+    + "".join(
+        f"A,{y}-{m:02},90,{50 + m + y % 2}\n" for y in (2021, 2022, 2024) for m in range(1, 13)
+    ),
+}
+
+
+@pytest.fixture
+def draw(client, caplog):
+    def page(address):
+        path, _, query = address.partition("?")
+        inputs = [
+            {"id": "_pages_location", "property": "pathname", "value": path},
+            {"id": "_pages_location", "property": "search", "value": f"?{query}"},
+            {"id": "outcome", "property": "data", "value": None},
+        ]
+        body = {
+            "output": ".._pages_content.children..._pages_store.data..",
+            "outputs": [
+                {"id": "_pages_content", "property": "children"},
+                {"id": "_pages_store", "property": "data"},
+            ],
+            "inputs": inputs,
+            "changedPropIds": ["_pages_location.pathname"],
+        }
+        answer = client.post("/_dash-update-component", json=body)
+        assert [r.exc_text for r in caplog.records if r.levelno >= logging.ERROR] == []
+        return json.dumps(answer.json["response"]["_pages_content"], ensure_ascii=False)
+
+    return page
+
+
+@pytest.mark.parametrize("content", ODD_BOOKS.values(), ids=ODD_BOOKS)
+def test_odd_books_draw(draw, workspace, fixtures, content):
+    book = workspace.books.create(BookSettings(name="Odd"), "ann")
+    indices = (fixtures / "forecast" / "indices.csv").read_bytes()
+    for kind, file in (("experience", content.encode()), ("indices", indices)):
+        workspace.uploads.upload(book, kind, file, "odd.csv", replace=False, actor="ann")
+    for page in PAGES:
+        for segment in ("", "B")[: 1 + ("B," in content)]:
+            text = draw(f"{page}book=odd&segment={segment}")
+            assert "cannot be drawn" not in text
+            assert "nan%" not in text
+
+
+def test_only_simulated_data_says_so_and_on_every_page(draw):
+    for page in PAGES:
+        assert "Simulated data." in draw(f"{page}book=eight-states")
+        assert "Simulated data." not in draw(f"{page}book=schedule-p-total")
+
+
+def test_the_overview_shows_the_result_and_its_dates(draw, workspace):
+    row = workspace.results.forecast(workspace.books.open())["Oregon"].projection.iloc[2]
+    text = draw("/?book=eight-states&segment=Oregon&period=2027Q1")
+    for shown in (f"{row['loss_ratio']:.1%}", f"{row['lower_80']:.1%} to", "30 June 2026"):
+        assert shown in text
+    assert "This data is old" not in text
+
+
+def test_schedule_p_says_that_it_is_old_and_that_2001_is_excluded(draw):
+    text = draw("/?book=schedule-p-large")
+    assert "This data is old: the indices run to September 2019" in text
+    assert "Excluded from the fit: 2001." in text
+
+
+def test_the_gap_between_losses_and_indices_is_shaded(draw):
+    # 2026Q3 is the 49th quarter: its indices are known, and its losses are not.
+    assert '"name": "Indices known, losses not"' in (text := draw("/forecast?step=fs"))
+    assert '"x0": 47.5, "x1": 48.5' in text
+
+
+def test_the_economic_fit_is_shown_where_auto_does_not_use_it(draw):
+    text = draw("/forecast?book=schedule-p-total&step=regression")
+    assert "For comparison only" in text
+    assert "US employment, log level" in text
+
+
+def test_an_empty_page_names_its_table_and_offers_the_template(draw):
+    assert "/templates/experience.xlsx" in draw("/?book=new-york-1921")
+    assert "/templates/notices.xlsx" in draw("/monitor?book=schedule-p-total")
+
+
+def test_a_link_to_nothing_says_so(draw):
+    assert "There is no book 'gone'" in draw("/?book=gone")
+    assert "There is no segment Ohio here" in draw("/forecast?segment=Ohio")
+    assert "No such page" in draw("/nowhere?")
+
+
+def test_choices_that_no_longer_suit_the_data_can_be_reset(draw, workspace):
+    book = workspace.books.open("schedule-p-total")
+    workspace.books.save_choices(book, Choices(selections=Selections(exclude=("2001Q1",))), "", "a")
+    text = draw("/forecast?book=schedule-p-total")
+    assert "2001Q1 is a quarter, but the experience is by year" in text
+    assert "Reset every choice" in text

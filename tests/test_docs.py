@@ -1,0 +1,33 @@
+"""The examples in the docs run, and their links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from cli import main
+
+ROOT = Path(__file__).parents[1]
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_notebook_example(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    text = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
+    assert "US employment, log level" in capsys.readouterr().out
+
+
+def test_the_readme_command(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    text = DOCS[0].read_text(encoding="utf-8").replace("\\\n", "")
+    with pytest.raises(SystemExit, match="0"):
+        main(shlex.split(re.search(r"python3 run.py (forecast .*)", text)[1]))
+    assert re.search(r"Whole book +2008", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("doc", DOCS, ids=lambda path: path.name)
+def test_links(doc):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", doc.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (doc.parent / target).exists()] == []

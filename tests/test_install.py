@@ -1,0 +1,73 @@
+"""The package works away from its checkout."""
+
+import json
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+from urllib.request import urlopen
+
+import pytest
+
+from tests.running import running
+
+pytestmark = pytest.mark.install
+ROOT = Path(__file__).parents[1]
+
+
+def run(*command, cwd=None):
+    ran = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout
+
+
+def wheel(folder):
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    return next(folder.glob("*.whl"))
+
+
+def repository(folder):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".venv", ".git", ".*cache"))
+    who = (
+        "-c",
+        "user.name=Test",
+        "-c",
+        "user.email=test@example.com",
+        "-c",
+        "commit.gpgsign=false",
+    )
+    for arguments in (["init"], ["add", "--all"], [*who, "commit", "--message", "Test"]):
+        run("git", *arguments, cwd=folder)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, repository])
+def test_an_installed_copy_serves_pages_assets_and_samples(source, tmp_path):
+    environment = {"base": tmp_path / "env", "platbase": tmp_path / "env"}
+    venv.create(environment["base"], symlinks=sys.platform != "win32")
+    scripts, packages = (
+        Path(sysconfig.get_path(p, "venv", environment)) for p in ("scripts", "purelib")
+    )
+    pip = (sys.executable, "-m", "pip", "--python", environment["base"])
+    run(*pip, "install", "--no-deps", source(tmp_path / "source"))
+    # Borrow the dependencies, but not the link to the checkout, which only a site folder follows.
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    where = run(scripts / "python", "-c", "import app; print(app.__file__)", cwd=tmp_path)
+    assert Path(where.strip()).parent == packages
+
+    with running(tmp_path / "home", (scripts / "ratelevel", "serve"), cwd=tmp_path) as url:
+
+        def get(path):
+            with urlopen(url + path) as answer:
+                return answer.read()
+
+        assert b"/assets/base.css" in get("forecast")
+        assert b"--accent" in get("assets/base.css")
+        assert get("assets/fonts/inter.woff2").startswith(b"wOF2")
+        assert json.loads(get("_dash-dependencies"))
+        for book, kind in (("schedule-p-large", "experience"), ("new-york-1921", "notices")):
+            assert get(f"books/{book}/tables/{kind}/1.xlsx").startswith(b"PK")
