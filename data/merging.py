@@ -7,9 +7,10 @@ import pandas as pd
 
 from data.reading.problems import Problem, RefusedError, TableError
 from data.reading.rules import adds_up, likeness, problems_in, with_defaults
-from data.tables import EXPERIENCE, INDICES, TableKind
+from data.tables import DISTRIBUTIONS, EXPERIENCE, INDICES, TableKind
 from forecasting.errors import some_of
 from forecasting.experience import EXPOSURE_COLUMNS, MEASURES
+from forecasting.inputs import words
 from forecasting.periods import Grain, parse_period
 
 _REPLACE = "To use the file as it is, replace the table instead."
@@ -199,6 +200,20 @@ def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -
         _check_both_have("segment", old, fresh)
     elif kind is INDICES:
         _check_spacing(old, fresh)
+    elif kind in DISTRIBUTIONS:
+        _check_whole(old, fresh, kind.key[-1])
+
+
+def _check_whole(old: pd.DataFrame, fresh: pd.DataFrame, value: str) -> None:
+    """Rows left over from another study would make a distribution that is neither."""
+    owners = words(old, "segment", "")
+    for segment, given in fresh.groupby(words(fresh, "segment", ""))[value]:
+        if left := sorted(set(old.loc[owners == segment, value]) - set(given)):
+            raise _refuse(
+                f"The stored table has {value} {some_of([f'{each:g}' for each in left])}"
+                f"{f' for {segment}' * bool(segment)}, and this file does not. A distribution "
+                "is restated whole."
+            )
 
 
 def _check_both_have(column: str, old: pd.DataFrame, fresh: pd.DataFrame) -> None:

@@ -6,7 +6,7 @@ from typing import Literal
 from forecasting.experience import LOSS_COLUMNS, MEASURES
 from forecasting.inputs import APPLIES_TO, COMPONENTS
 
-Holds = Literal["text", "choice", "period", "date", "money", "number", "change"]
+Holds = Literal["text", "choice", "period", "date", "money", "number", "change", "share"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        return self.holds in ("money", "number", "change")
+        return self.holds in ("money", "number", "change", "share")
 
 
 @dataclass(frozen=True)
@@ -276,8 +276,55 @@ NOTICES = TableKind(
         ("2024-03", 48500000, 100.9, 322),
     ),
 )
+WAGES = TableKind(
+    "wages",
+    "Wages",
+    "How injured workers' wages spread about the average, for pricing a law change.",
+    (
+        _EVERY_SEGMENT,
+        Column(
+            "wage_ratio",
+            "share",
+            "A band's mean wage ÷ the average weekly wage: 0.75 or 75%.",
+            required=True,
+            aliases=("relative_wage", "ratio_to_average", "ratio_to_average_wage", "ratio_to_saww"),
+        ),
+        Column(
+            "workers",
+            "share",
+            "The number or share of workers in the band, not cumulative.",
+            required=True,
+            aliases=("number_of_workers", "share_of_workers", "worker_count", "employees"),
+        ),
+    ),
+    key=("segment", "wage_ratio"),
+    example=(("wage_ratio", "workers"), (0.4, 150), (0.7, 280), (1.0, 310), (1.4, 180), (2.3, 80)),
+)
+DURATIONS = TableKind(
+    "durations",
+    "Durations",
+    "How long disabilities last, for pricing a law change.",
+    (
+        _EVERY_SEGMENT,
+        Column(
+            "days",
+            "number",
+            "Days of disability. Include those too short to be paid, day by day if you can.",
+            required=True,
+            aliases=("duration_days", "duration_in_days", "days_of_disability", "days_lost"),
+        ),
+        Column(
+            "claims",
+            "share",
+            "The number or share of disabilities that last that long, not cumulative.",
+            required=True,
+            aliases=("number_of_claims", "share_of_claims", "claim_count", "cases"),
+        ),
+    ),
+    key=("segment", "days"),
+    example=(("days", "claims"), (2, 240), (5, 180), (10, 170), (21, 160), (60, 190), (250, 60)),
+)
 
-KINDS = {
-    kind.name: kind
-    for kind in (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
-}
+DISTRIBUTIONS = (WAGES, DURATIONS)  # each is keyed by its value, and has the weight last
+_HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
+KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS)}

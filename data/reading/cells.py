@@ -68,6 +68,19 @@ def _is_percent(cell: Cell) -> bool:
     return isinstance(cell, Percent) or "%" in as_text(cell)
 
 
+def share_parser(cells: Iterable[Cell], mark: str | None) -> Parser:
+    """Plain numbers or percentages, but not both: beside 30%, 12 may be a count or 12%."""
+    percentages = any(map(_is_percent, cells))
+
+    def parse(cell: Cell) -> float:
+        value = _number(cell, mark)
+        if percentages and value and not _is_percent(cell):
+            raise ValueError("has no % sign, but others in its column do. Write them alike")
+        return times(value, 1, 100) if "%" in as_text(cell) else value
+
+    return parse
+
+
 def change_parser(
     cells: Iterable[Cell], mark: str | None, *, said_percent: bool, notes: list[str]
 ) -> Parser:

@@ -36,7 +36,7 @@ def values_of(
         for place, spec in specs.items()
         if spec.numeric
         for fit in cells.marks_that_fit(
-            distinct[place], small=spec.name in ("change", "to_ultimate")
+            distinct[place], small=spec.name in ("change", "to_ultimate", "wage_ratio")
         )
     ]
     mark = cells.decimal_mark(fits, layout.sheet.separator)
@@ -62,6 +62,8 @@ def values_of(
             ]
             said = any(map(units.says_percent, (heading, body.units.get(place, ""), *titles)))
             return cells.change_parser(raw[place], mark, said_percent=said, notes=notes)
+        if spec.holds == "share":
+            return cells.share_parser(raw[place], mark)
         if spec.numeric:
             return cells.number_parser(mark, sizes.get(place, unit), unit)
         if spec.holds == "date":

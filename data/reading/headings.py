@@ -43,12 +43,12 @@ def places_of(headings: Sequence[Cell], kind: TableKind) -> dict[str, list[int]]
     spelt = [(i, as_text(h), *_spellings(as_text(h))) for i, h in enumerate(headings) if h != ""]
     found = {}
     for column in kind.columns:
-        has_unit = column.holds in ("money", "change")
+        has_unit = column.holds in ("money", "change", "share")
         names = {
             i: bare if has_unit else plain
             for i, text, plain, bare in spelt
             # "Paid %" is a ratio, and not paid losses.
-            if column.holds == "change" or not re.search("%|percent|pct", text.lower())
+            if column.holds in ("change", "share") or not re.search("%|percent|pct", text.lower())
         }
         aliases = {_spellings(alias)[has_unit] for alias in column.aliases}
         own = [i for i, name in names.items() if name == _spellings(column.name)[has_unit]]

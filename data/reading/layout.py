@@ -8,7 +8,15 @@ from data.reading.headings import grain_of, near_miss, places_of
 from data.reading.problems import Problem, RefusedError, refuse_any
 from data.reading.sheet import Fault, Sheet, as_text, has_digit, simplified
 from data.reading.units import sizes_in
-from data.tables import BENEFIT_CHANGES, EXPERIENCE, INDICES, KINDS, RATE_CHANGES, TableKind
+from data.tables import (
+    BENEFIT_CHANGES,
+    DISTRIBUTIONS,
+    EXPERIENCE,
+    INDICES,
+    KINDS,
+    RATE_CHANGES,
+    TableKind,
+)
 from forecasting.errors import some_of
 from forecasting.experience import MEASURES
 from forecasting.periods import Grain
@@ -39,8 +47,8 @@ class Layout:
 
     @property
     def anchor(self) -> int:
-        """The place of the period, date or age, which every row of data has."""
-        names = ("period", "effective_date", "date", "age_months")
+        """The place of the period, date, age, wage or duration, which every row of data has."""
+        names = ("period", "effective_date", "date", "age_months", "wage_ratio", "days")
         return next(self.columns[name] for name in names if name in self.columns)
 
 
@@ -135,7 +143,8 @@ def _meant_instead(found: _Candidate) -> _Candidate | None:
     """Another kind that has columns among what would be read as index series."""
     taken = {place for name in ("segment", "date") for place in found.places.get(name, ())}
     others = []
-    for kind in (kind for kind in KINDS.values() if kind is not INDICES):
+    # A distribution has no dates, so beside a date, "workers" or "days" is an index.
+    for kind in (kind for kind in KINDS.values() if kind not in (INDICES, *DISTRIBUTIONS)):
         places = places_of(found.headings, kind)
         # Payroll and claims are also the names of indices.
         telling = [

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from data.reading.problems import Problem
-from data.tables import TableKind
+from data.tables import DURATIONS, WAGES, TableKind
 from forecasting.experience import MEASURES
+from forecasting.inputs import words
 from forecasting.periods import parse_period
 
 _ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
+_PLAUSIBLE_MEAN_RATIO = (0.5, 2)
 
 
 def adds_up(
@@ -74,6 +76,7 @@ def wrong_totals(rows: pd.DataFrame, step: float) -> Iterator[Problem]:
 
 def _changes(rows: pd.DataFrame) -> Iterator[Problem]:
     yield from _where(rows, rows["change"] <= -1, "change", "A cut must be less than 100%.")
+    yield from _where(rows, rows["change"] > 1, "change", "A rise cannot be more than 100%.")
 
 
 def _positive(*columns: str) -> Callable[[pd.DataFrame], Iterator[Problem]]:
@@ -100,6 +103,43 @@ def _notices(rows: pd.DataFrame) -> Iterator[Problem]:
     yield from _where(rows, rows["notices"] < 0, "notices", "It cannot be negative.")
 
 
+def _distribution(kind: TableKind) -> Callable[[pd.DataFrame], Iterator[Problem]]:
+    value, weight = kind.key[-1], kind.columns[-1].name
+
+    def rule(rows: pd.DataFrame) -> Iterator[Problem]:
+        faults = [
+            *_positive(value)(rows),
+            *_where(rows, rows[weight] < 0, weight, "It cannot be negative."),
+        ]
+        yield from faults
+        for segment, own in () if faults else rows.groupby(words(rows, "segment", "")):
+            whose, weights = f" for {segment}" * bool(segment), own.sort_values(value)[weight]
+            if not weights.any():
+                yield Problem(f"Every value{whose} is zero.", column=weight)
+            elif _looks_cumulative(weights):
+                cause = (
+                    f"The values{whose} look cumulative. Give each row's own {weight}. "
+                    "If these are already so, write them as shares that add up to 100%."
+                )
+                yield Problem(cause, column=weight)
+            elif kind is WAGES:
+                mean = (own[value] * (own[weight] / own[weight].sum())).sum()
+                if not _PLAUSIBLE_MEAN_RATIO[0] <= mean <= _PLAUSIBLE_MEAN_RATIO[1]:
+                    cause = (
+                        f"The mean{whose} is {mean:,.4g}, and should be near 1. Give each wage ÷ "
+                        "the average weekly wage, as 0.75 or 75%."
+                    )
+                    yield Problem(cause, column=value)
+
+    return rule
+
+
+def _looks_cumulative(weights: "pd.Series[float]") -> bool:
+    """Printed tables often run up to, or down from, 100%, or a radix of 100,000."""
+    one_way = weights.is_monotonic_increasing or weights.is_monotonic_decreasing
+    return one_way and weights[weights > 0].nunique() > 2 and weights.max() in (1, 100, 100_000)
+
+
 _RULES = {
     "experience": _experience,
     "rate_changes": _changes,
@@ -107,6 +147,8 @@ _RULES = {
     "development_pattern": _positive("age_months", "to_ultimate"),
     "indices": _indices,
     "notices": _notices,
+    "wages": _distribution(WAGES),
+    "durations": _distribution(DURATIONS),
 }
 
 
