@@ -1,7 +1,7 @@
 """Chain ladder, with Mack's standard error."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,8 @@ class Links:
 class Development:
     """A developed triangle.
 
-    `factors` has a row an age: `next_age`, `volume_weighted`, `selected`, `to_ultimate`, `source`.
+    `factors` has a row an age: `next_age`, `volume_weighted`, `default` (the factor or tail if
+    none were typed), `selected`, `to_ultimate` and `source`.
     `ultimates` has a row a period: `age_months`, `latest`, `to_ultimate`, `ultimate`, and `error`,
     the standard error as a share of the ultimate.
     """
@@ -61,7 +62,11 @@ def chain_ladder(
         raise InputError("The triangle gives no factor: no period has losses at two ages.")
     if not all(0 < factor < np.inf for factor in [tail, *([] if selected is None else selected)]):
         raise InputError("Selected factors and the tail must be above zero.")
-    return develop(triangle, links, selected, tail)
+    if selected is None:
+        return develop(triangle, links, tail=tail)
+    target = np.append(np.arange(1, len(links.ages)), -1)
+    typed = dict(zip(links.ages[:-1], selected, strict=True))
+    return develop(triangle, replace(links, target=target, final=target < 0), typed, tail)
 
 
 def _checked(triangle: pd.DataFrame) -> pd.DataFrame:
@@ -138,14 +143,14 @@ def _extend_sigma(sigma2: Floats, linked: Ints) -> None:
 def develop(
     triangle: pd.DataFrame,
     links: Links,
-    selected: Sequence[float] | None = None,
+    typed: Mapping[int, float] | None = None,
     tail: float = 1.0,
+    volume_weighted: Floats | None = None,
 ) -> Development:
-    ages, target, chosen, final = links.ages, links.target, links.factor, links.final
-    source = np.where(links.borrowed, "book", "triangle")
-    if selected is not None:
-        target, chosen = np.append(np.arange(1, len(ages)), -1), np.append(selected, np.nan)
-        final, source = target < 0, np.full(len(ages), "selected")
+    """`typed` replaces factors by age. Give `volume_weighted` if the links are another average."""
+    ages, target, final = links.ages, links.target, links.final
+    chosen, is_typed = _typed_over(links.factor, ages, target >= 0, typed or {})
+    source = np.where(is_typed, "selected", np.where(links.borrowed, "book", "triangle"))
     # Mack's squared relative error is process ÷ ultimate + parameter, summed along the links.
     to_ultimate = np.where(final, tail, np.nan)
     process, parameter = np.where(final, 0.0, np.nan), np.where(final, 0.0, np.nan)
@@ -161,7 +166,8 @@ def develop(
     factors = pd.DataFrame(
         {
             "next_age": np.where(target >= 0, ages[target], np.nan),
-            "volume_weighted": links.factor,
+            "volume_weighted": links.factor if volume_weighted is None else volume_weighted,
+            "default": np.where(final, 1.0, links.factor),
             "selected": np.where(final, tail, chosen),
             "to_ultimate": to_ultimate,
             "source": np.select([final, linked], ["tail", source], "interpolated"),
@@ -169,6 +175,14 @@ def develop(
         index=pd.Index(ages, name="age_months"),
     )
     return _apply(triangle, factors, process, parameter)
+
+
+def _typed_over(
+    factors: Floats, ages: Ints, linked: Mask, typed: Mapping[int, float]
+) -> tuple[Floats, Mask]:
+    given = np.array([typed.get(age, np.nan) for age in ages], dtype=float)
+    is_typed = linked & ~np.isnan(given)
+    return np.where(is_typed, given, factors), is_typed
 
 
 def _between(ages: Ints, linked: Mask, curve: Floats) -> Floats:
@@ -181,22 +195,32 @@ def _between(ages: Ints, linked: Mask, curve: Floats) -> Floats:
     return np.where(close, np.interp(ages, anchors, curve[linked]), curve)
 
 
-def develop_by_pattern(triangle: pd.DataFrame, pattern: "pd.Series[float]") -> Development:
+def develop_by_pattern(
+    triangle: pd.DataFrame,
+    pattern: "pd.Series[float]",
+    typed: Mapping[int, float] | None = None,
+    tail: float | None = None,
+) -> Development:
     """Develop by given factors to ultimate, indexed by age.
 
     The share developed is interpolated between ages and held after the last. A period younger
-    than the first age is not developed.
+    than the first age is not developed. The tail is what is left at the triangle's oldest age.
     """
     ages = triangle.columns.to_numpy()
     pattern = pattern.sort_index()
     developed = np.interp(ages, pattern.index.to_numpy(), 1 / pattern.to_numpy(), left=np.nan)
+    default = np.append(developed[1:], 1) / developed
+    chosen, is_typed = _typed_over(default, ages, ages < ages[-1], typed or {})
+    if tail is not None:
+        chosen[-1], is_typed[-1] = tail, True
     factors = pd.DataFrame(
         {
             "next_age": np.append(ages[1:], np.nan),
             "volume_weighted": np.nan,
-            "selected": np.append(developed[1:], 1) / developed,
-            "to_ultimate": 1 / developed,
-            "source": "pattern",
+            "default": default,
+            "selected": chosen,
+            "to_ultimate": np.cumprod(chosen[::-1])[::-1] if is_typed.any() else 1 / developed,
+            "source": np.where(is_typed, "selected", "pattern"),
         },
         index=pd.Index(ages, name="age_months"),
     )

@@ -14,9 +14,11 @@ from forecasting.development import (
     latest_diagonal,
     link_factors,
 )
-from forecasting.errors import Caveat
+from forecasting.development_options import DevelopmentSelections
+from forecasting.errors import Caveat, some_of
 from forecasting.experience import MEASURES, Experience
 from forecasting.inputs import COMPONENTS, EVERY_SEGMENT
+from forecasting.link_ratios import exclusions, reaveraged
 from forecasting.periods import long_date
 
 _STILL_DEVELOPING = 0.02  # growth a year at the oldest age, beyond which a tail is missed
@@ -44,7 +46,7 @@ class Developer:
     patterns: dict[tuple[str, str], "pd.Series[float]"]
     _book_links: dict[str, Links] = field(default_factory=dict)
 
-    def ultimates(self, segment: str) -> Ultimates:
+    def ultimates(self, segment: str, chosen: DevelopmentSelections) -> Ultimates:
         """Each period takes the first that it has of ultimate, reported and paid losses."""
         rows = self.experience.segments[segment]
         triangles = {c: values[rows] for c, values in self.experience.triangles.items()}
@@ -62,7 +64,7 @@ class Developer:
                 age[take] = self.experience.ages[last[take]]
             total, spread = np.zeros((2, len(latest)))
             for part, column in self._columns(segment, measure, triangles).items():
-                found = self._develop(segment, column, part, caveats)
+                found = self._develop(segment, column, part, chosen, caveats)
                 ultimate = latest_diagonal(triangles[column])[1]
                 if found is not None:
                     developments[column] = found
@@ -77,7 +79,7 @@ class Developer:
         claims = np.full(len(latest), np.nan)
         if "claim_count" in triangles and not np.isnan(triangles["claim_count"]).all():
             claims = latest_diagonal(triangles["claim_count"])[1]
-            if found := self._develop(segment, "claim_count", "claims", caveats):
+            if found := self._develop(segment, "claim_count", "claims", chosen, caveats):
                 developments["claim_count"] = found
                 claims = found.ultimates["ultimate"].to_numpy()
         split = np.array_equal(np.isnan(parts["medical"]), np.isnan(parts["all"]))
@@ -99,7 +101,12 @@ class Developer:
         return next((self.patterns[key] for key in keys if key in self.patterns), None)
 
     def _develop(
-        self, segment: str, column: str, part: str, caveats: list[Caveat]
+        self,
+        segment: str,
+        column: str,
+        part: str,
+        chosen: DevelopmentSelections,
+        caveats: list[Caveat],
     ) -> Development | None:
         if column.startswith("ultimate"):
             return None
@@ -107,6 +114,7 @@ class Developer:
         values = book.triangles[column]
         labels = pd.Index(book.grain.labels(book.periods[rows]), name="period")
         triangle = pd.DataFrame(values[rows], index=labels, columns=book.ages)
+        typed, tail = chosen.factors_of(column), chosen.tail.get(column)
         if (pattern := self._pattern(segment, part)) is not None:
             if not book.dated:
                 caveats.append(
@@ -115,14 +123,25 @@ class Developer:
                         f"on {long_date(book.valued)}, the end of the last period that has them."
                     )
                 )
-            return develop_by_pattern(triangle, pattern)
+            return develop_by_pattern(triangle, pattern, typed, tail)
         if column not in self._book_links:
             self._book_links[column] = link_factors(values, book.ages)
         if (self._book_links[column].target < 0).all():
             caveats.append(_undeveloped(column, bool(self.patterns)))
             return None
         links = link_factors(values[rows], book.ages, self._book_links[column])
-        found = develop(triangle, links)
+        plain, excluded = links.factor, chosen.excluded_from(column)
+        if excluded or chosen.average != "volume":
+            mask, others = exclusions(triangle, excluded), np.delete(values, rows, axis=0)
+            links, bare = reaveraged(values[rows], links, chosen.average, mask, others)
+            if ages := [str(age) for age in book.ages[bare] if age not in typed]:
+                caveats.append(
+                    Caveat(
+                        f"No link ratio of {column} is left at {some_of(ages)} months, so the "
+                        "factor is taken as 1. Type one, or restore a ratio."
+                    )
+                )
+        found = develop(triangle, links, typed, tail or 1.0, plain)
         if column != "claim_count":
             caveats.extend(_link_caveats(links, self._book_links[column]))
         return found
