@@ -47,14 +47,14 @@
       return element("a", { href: data.href, onClick }, value);
     },
     Download: ({ value, data }) => element(data.href ? "a" : "span", { href: data.href }, value),
-    Range: ({ value, data, low, high }) => {
-      const at = (ratio) => `${(100 * (Math.min(ratio, high) - low)) / (high - low)}%`;
+    Range: ({ value, data, centre, low, high }) => {
+      const at = (ratio) => `${(100 * (Math.max(Math.min(ratio, high), low) - low)) / (high - low)}%`;
       const reach = { left: at(data.lower_80), right: `calc(100% - ${at(data.upper_80)})` };
-      const marks = [element("i", { style: reach }), element("b", { style: { left: at(data.loss_ratio) } })];
+      const marks = [element("i", { style: reach }), element("b", { style: { left: at(data[centre]) } })];
       return element("div", { className: "range" }, value, element("div", null, ...marks));
     },
     Swing: ({ value, valueFormatted }) => {
-      const way = valueFormatted === "0.0" ? "flat" : value > 0 ? "up" : "down";
+      const way = /^0\.0%?$/.test(valueFormatted) ? "flat" : value > 0 ? "up" : "down";
       return element("span", { className: way }, valueFormatted);
     },
   };
@@ -63,15 +63,4 @@
   document.addEventListener("keydown", ({ key, target }) => {
     if (key === "Enter" && target.matches(".ag-cell")) target.querySelector("a")?.click();
   });
-
-  // A scrolling grid draws only the rows in view, which is not enough on paper.
-  function layOutFor(print) {
-    for (const grid of document.querySelectorAll(".grid > [id*='grid']")) {
-      const api = window.dash_ag_grid.getApi(JSON.parse(grid.id));
-      if (print) grid.dataset.layout = api.getGridOption("domLayout");
-      api.setGridOption("domLayout", print ? "print" : grid.dataset.layout);
-    }
-  }
-  window.addEventListener("beforeprint", () => layOutFor(true));
-  window.addEventListener("afterprint", () => layOutFor(false));
 })();

@@ -8,7 +8,7 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
       const query = new URLSearchParams(control.query === "book" ? "" : location.search);
       // A link must name its book, or a colleague would open their own default.
       query.set("book", document.querySelector("main").dataset.book);
-      if (value) query.set(control.query, value);
+      if (value !== "") query.set(control.query, value);
       else query.delete(control.query);
       window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
     },
@@ -19,5 +19,12 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
 document.addEventListener("click", () => {
   if (document.getElementById("toast")?.textContent) {
     window.dash_clientside.set_props("toast", { children: null });
+  }
+});
+
+// Enter in a dialog's text field presses its button.
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Enter" && target.matches("[role=dialog] input:not([aria-haspopup])")) {
+    target.closest("[role=dialog]").querySelector(".button")?.click();
   }
 });

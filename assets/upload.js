@@ -1,11 +1,11 @@
 // Dash has no plain file input, so each drop zone is given one, and its file is posted as a form.
 (() => {
-  const accept = ".csv,.tsv,.txt,.xlsx,.xlsm";
+  const tables = ".csv,.tsv,.txt,.xlsx,.xlsm";
 
   function equip() {
     for (const label of document.querySelectorAll("[data-upload] .drop:not(:has(input))")) {
+      const { kind, title, accept = tables } = label.closest("[data-upload]").dataset;
       const input = Object.assign(document.createElement("input"), { type: "file", accept });
-      const { kind, title } = label.closest("[data-upload]").dataset;
       input.name = kind;
       input.setAttribute("aria-label", `Upload ${title.toLowerCase()}`);
       label.append(input);

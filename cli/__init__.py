@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from cli import check, forecast, serve
+from cli import check, forecast, indicate, serve
 
 command = typer.Typer(
     help="Workers' compensation rate levels: project next period's loss ratio, with its range.",
@@ -16,6 +16,7 @@ command = typer.Typer(
 command.command()(serve.serve)
 command.command()(check.check)
 command.command()(forecast.forecast)
+command.command()(indicate.indicate)
 
 
 def main(arguments: list[str] | None = None) -> None:

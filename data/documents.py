@@ -1,7 +1,6 @@
 """What a version holds: JSON that names its format, so that every later release can read it."""
 
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -9,7 +8,8 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from data.tables import TableKind
-from forecasting import Basis, InputError, Selections
+from forecasting import Basis, InputError
+from forecasting.overrides import Override
 
 FORMAT = 1
 SETTINGS, CHOICES = "settings", "choices"
@@ -30,11 +30,11 @@ class BookSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """Everything chosen on the Forecast page."""
+    """The draft review's selections and assumptions."""
 
-    selections: Selections = field(default_factory=Selections)
-    by_segment: Mapping[str, Selections] = field(default_factory=dict)
+    overrides: tuple[Override, ...] = ()
     horizon: int | None = None
+    rolled: str = ""  # the review and the data that they were last rolled forward between
 
 
 _Kept = TypeVar("_Kept", BookSettings, Choices)
@@ -44,11 +44,11 @@ _ADAPTERS: dict[type, TypeAdapter[Any]] = {
 }
 
 
-def _dump(content: object) -> bytes:
+def dump(content: object) -> bytes:
     return json.dumps({"format": FORMAT, "content": content}, allow_nan=False).encode()
 
 
-def _load(document: bytes) -> dict[str, Any]:
+def load(document: bytes) -> dict[str, Any]:
     parsed = json.loads(document)
     if parsed["format"] > FORMAT:
         raise InputError("This book was saved by a newer release of Ratelevel. Upgrade to open it.")
@@ -57,22 +57,22 @@ def _load(document: bytes) -> dict[str, Any]:
 
 
 def dump_object(value: BookSettings | Choices) -> bytes:
-    return _dump(_ADAPTERS[type(value)].dump_python(value, mode="json"))
+    return dump(_ADAPTERS[type(value)].dump_python(value, mode="json"))
 
 
 def load_object(document: bytes, kind: type[_Kept]) -> _Kept:
-    value: _Kept = _ADAPTERS[kind].validate_python(_load(document))
+    value: _Kept = _ADAPTERS[kind].validate_python(load(document))
     return value
 
 
 def dump_rows(rows: pd.DataFrame) -> bytes:
-    return _dump(rows.astype(object).where(rows.notna(), None).to_dict("list"))
+    return dump(rows.astype(object).where(rows.notna(), None).to_dict("list"))
 
 
 def load_rows(document: bytes, kind: TableKind) -> pd.DataFrame:
     return pd.DataFrame(
         {
             name: pd.Series(values, dtype=float if kind.column(name).numeric else "str")
-            for name, values in _load(document).items()
+            for name, values in load(document).items()
         }
     )

@@ -3,18 +3,24 @@
 The names below are the public ones; the modules behind them may change.
 """
 
+from forecasting.assumptions import Assumptions
 from forecasting.book import forecast
 from forecasting.development import chain_ladder
 from forecasting.errors import InputError
+from forecasting.indication import indicate
+from forecasting.indication.results import Indication
+from forecasting.indication.what_if import try_change
 from forecasting.monitor import frequency_monitor
 from forecasting.options import Basis, IndexInfo, Selections, Term
 from forecasting.results import Forecast, SegmentForecast
 from forecasting.trend import annual_trend, trend_years
 
 __all__ = [
+    "Assumptions",
     "Basis",
     "Forecast",
     "IndexInfo",
+    "Indication",
     "InputError",
     "SegmentForecast",
     "Selections",
@@ -23,5 +29,7 @@ __all__ = [
     "chain_ladder",
     "forecast",
     "frequency_monitor",
+    "indicate",
     "trend_years",
+    "try_change",
 ]

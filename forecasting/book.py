@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from forecasting import inputs
+from forecasting.checks import require_whole
 from forecasting.errors import Caveat, InputError, some_of
 from forecasting.experience import Experience, arrange
 from forecasting.history import SegmentInputs
 from forecasting.indices import build_indices
 from forecasting.inputs import EVERY_SEGMENT
 from forecasting.models import MODELS
-from forecasting.options import MAX_LAG, Basis, Selections, require_whole
+from forecasting.options import MAX_LAG, Basis, Selections
 from forecasting.periods import periods_in
 from forecasting.results import Forecast, SegmentForecast, Total
-from forecasting.segment import forecast_segment
+from forecasting.segment import Fitted, forecast_segment
 from forecasting.total import attention, book_total
 from forecasting.ultimates import Developer
 
@@ -46,32 +47,54 @@ def forecast(
     grain = book.grain
     horizon = int(grain) if horizon is None else horizon
     require_whole(f"The horizon, in {grain.noun}s,", horizon, 1, LONGEST_HORIZON_YEARS * grain)
-    chosen = [selections, *by_segment.values()]
+    tables = rate_changes, benefit_changes, indices, pattern
+    return run(book, *tables, basis, selections, by_segment, horizon)[0]
+
+
+def run(
+    book: Experience,
+    rate_changes: pd.DataFrame | None,
+    benefit_changes: pd.DataFrame | None,
+    indices: pd.DataFrame | None,
+    pattern: pd.DataFrame | None,
+    basis: Basis,
+    selections: Selections,
+    by_segment: Mapping[str, Selections],
+    horizon: int,
+) -> tuple[Forecast, dict[str, Fitted]]:
+    """The forecast, and the workings of each segment that could be projected."""
+    grain, chosen = book.grain, [selections, *by_segment.values()]
     for each in chosen:
         if each.model not in MODELS:
             raise InputError(f"The model must be one of {', '.join(MODELS)}, not '{each.model}'.")
 
     rates = inputs.changes_by_segment(rate_changes, "rate changes", "new_and_renewal")
     benefits = inputs.changes_by_segment(benefit_changes, "benefit changes", "in_force")
-    developer = Developer(book, inputs.patterns_by_segment(pattern))
+    developer = Developer(book, inputs.patterns_by_segment(pattern), basis)
     last = max(book.last_period + horizon, int(book.periods.max()))
     span = np.arange(book.periods.min() - MAX_LAG - grain, last + 1)
     series = build_indices(inputs.long_indices(indices), span, grain, basis)
 
     def inputs_of(name: str) -> SegmentInputs:
+        own_rates = rates.get(EVERY_SEGMENT, []) + rates.get(name, [])
+        own_benefits = benefits.get(EVERY_SEGMENT, []) + benefits.get(name, [])
+        own = by_segment.get(name, selections)
         return SegmentInputs(
             name=name,
-            ultimates=developer.ultimates(name),
-            rate_changes=rates.get(EVERY_SEGMENT, []) + rates.get(name, []),
-            benefit_changes=benefits.get(EVERY_SEGMENT, []) + benefits.get(name, []),
+            ultimates=developer.ultimates(name, own, own_rates, own_benefits),
+            rate_changes=own_rates,
+            benefit_changes=own_benefits,
             indices=series[EVERY_SEGMENT] | series.get(name, {}),
-            selections=by_segment.get(name, selections),
+            selections=own,
         )
 
     done = [forecast_segment(inputs_of(name), book, basis, horizon) for name in book.segments]
     segments = tuple(result for result, _ in done)
     last_period = grain.label(book.last_period)
-    total = book_total(segments, [unexplained for _, unexplained in done], grain, last_period)
+    fits = {result.segment: fitted for result, fitted in done if fitted}
+    total = book_total(
+        segments, {n: each.unexplained for n, each in fits.items()}, grain, last_period
+    )
     owners: dict[str, Iterable[str]] = {
         "Rate changes": rates,
         "Benefit changes": benefits,
@@ -80,7 +103,8 @@ def forecast(
         "Selections": by_segment,
     }
     known_to = [index.known_to for named in series.values() for index in named.values()]
-    return Forecast(
+    sizes = {each.segment: each.history["earned_premium"].abs().mean() for each in segments}
+    result = Forecast(
         basis=basis,
         grain=grain,
         segments=segments,
@@ -91,12 +115,14 @@ def forecast(
         indices_to=max(known_to, default=None),
         caveats=(
             *book.caveats,
-            *_unmatched(book, owners, chosen),
+            *unmatched(book, owners),
+            *_missing_periods(book, chosen),
             *_missing_indices(chosen, {name for named in series.values() for name in named}),
             *_stopped(segments, total),
-            *_gathered(segments),
+            *gathered({each.segment: each.caveats for each in segments}, sizes),
         ),
     )
+    return result, fits
 
 
 def _stopped(segments: Sequence[SegmentForecast], total: Total) -> list[Caveat]:
@@ -105,15 +131,18 @@ def _stopped(segments: Sequence[SegmentForecast], total: Total) -> list[Caveat]:
     return [Caveat(f"{text} ({some_of(names, 2)})")] if names else []
 
 
-def _unmatched(
-    book: Experience, owners: Mapping[str, Iterable[str]], chosen: Sequence[Selections]
-) -> list[Caveat]:
+def unmatched(book: Experience, owners: Mapping[str, Iterable[str]]) -> list[Caveat]:
     """Names that match nothing, since a misspelt one would otherwise be silently ignored."""
     caveats = []
     for table, names in owners.items():
         if strangers := sorted(set(names) - {EVERY_SEGMENT, *book.segments}):
             text = f"{table} for {some_of(strangers)} are not used: no segment has that name."
             caveats.append(Caveat(text))
+    return caveats
+
+
+def _missing_periods(book: Experience, chosen: Sequence[Selections]) -> list[Caveat]:
+    caveats = []
     for label in dict.fromkeys(label for each in chosen for label in each.exclude):
         if not np.isin(periods_in(label, book.grain), book.periods).any():
             caveats.append(Caveat(f"{label} is excluded, but the experience has no such period."))
@@ -126,17 +155,16 @@ def _missing_indices(chosen: Sequence[Selections], known: set[str]) -> list[Cave
     return [Caveat(text.format(name)) for name in names if name not in known]
 
 
-def _gathered(segments: Sequence[SegmentForecast]) -> list[Caveat]:
+def gathered(remarks: Mapping[str, Sequence[Caveat]], size: Mapping[str, float]) -> list[Caveat]:
     """Each caveat once, naming its segments, those that touch the most premium first."""
     touched: dict[Caveat, list[str]] = {}
-    size = {each.segment: each.history["earned_premium"].abs().mean() for each in segments}
-    for each in sorted(segments, key=lambda each: -np.nan_to_num(size[each.segment])):
-        for caveat in each.caveats:
-            touched.setdefault(caveat, []).append(each.segment)
+    for name in sorted(remarks, key=lambda name: -np.nan_to_num(size[name])):
+        for caveat in remarks[name]:
+            touched.setdefault(caveat, []).append(name)
     ordered = sorted(touched.items(), key=lambda item: -np.nansum([size[n] for n in item[1]]))
     return [
         caveat
-        if len(names) == len(segments)
+        if len(names) == len(remarks)
         else replace(caveat, text=f"{caveat.text} ({some_of(names, 2)})")
         for caveat, names in ordered
     ]

@@ -20,6 +20,7 @@ class Collected:
     merit: Floats
     on_level_factor: Floats
     current: float
+    current_merit: float
     caveats: tuple[Caveat, ...]
 
     @property
@@ -70,7 +71,7 @@ def collected_level(
         merit = merit * earned * on_level_factor / current_level(changes)
         latest_merit = written_merit
     current = float(manual[-1] * on_level_factor[-1]) * latest_merit
-    return Collected(manual, merit, on_level_factor, current, tuple(caveats))
+    return Collected(manual, merit, on_level_factor, current, latest_merit, tuple(caveats))
 
 
 def _source_caveats(rate_history: bool, payroll: bool, merit: bool) -> list[Caveat]:

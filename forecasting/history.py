@@ -43,6 +43,9 @@ class History:
     excluded: Mask
     trusted: Mask  # premium that may stand for the future's
     premium: Floats
+    payroll: Floats
+    latest: Floats
+    claims: Floats
     loss_ratio: Floats
     has_losses: Mask
     error: Floats
@@ -134,6 +137,9 @@ def restate(segment: SegmentInputs, book: Experience, basis: Basis, through: int
         excluded=excluded,
         trusted=trusted,
         premium=premium,
+        payroll=exposure["payroll"],
+        latest=latest,
+        claims=claims,
         loss_ratio=loss_ratio,
         has_losses=~np.isnan(latest),
         error=spread(ultimates.error),

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecasting import inputs
+from forecasting.checks import require_unit
 from forecasting.errors import InputError
-from forecasting.options import require_unit
 from forecasting.periods import Grain
 
 _NAME = "notices"

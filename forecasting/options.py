@@ -1,15 +1,20 @@
 """What a book is (`Basis`) and what its actuary chose (`Selections`)."""
 
 import re
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from numbers import Real
-from typing import Literal, get_args
+from typing import Literal
 
-import numpy as np
-
+from forecasting.checks import (
+    require_number,
+    require_one_of,
+    require_ratio,
+    require_unit,
+    require_whole,
+    within,
+)
+from forecasting.development_options import DevelopmentSelections
 from forecasting.errors import InputError
 
 PeriodBasis = Literal["accident", "policy"]
@@ -26,25 +31,6 @@ _ROLE_BY_NAME: tuple[tuple[str, Role], ...] = (
 )
 
 
-def _require_one_of(name: str, value: object, allowed: object) -> None:
-    if value not in get_args(allowed):
-        raise InputError(f"{name} must be one of {', '.join(get_args(allowed))}, not '{value}'.")
-
-
-def require_whole(name: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, int | np.integer) or not _within(value, least, most):
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}.")
-
-
-def require_unit(unit: object) -> None:
-    if not _within(unit, sys.float_info.min, sys.float_info.max):
-        raise InputError(f"The money unit must be a number above zero, not {unit}.")
-
-
-def _within(value: object, least: float, most: float) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most
-
-
 @dataclass(frozen=True, kw_only=True)
 class IndexInfo:
     """What an index measures, and how many months after its period ends it is published."""
@@ -53,7 +39,7 @@ class IndexInfo:
     publication_lag: int = 0
 
     def __post_init__(self) -> None:
-        _require_one_of("An index's role", self.role, Role)
+        require_one_of("An index's role", self.role, Role)
         require_whole("A publication lag, in months,", self.publication_lag, 0, 36)
 
 
@@ -69,7 +55,7 @@ class Basis:
     indices: Mapping[str, IndexInfo] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        _require_one_of("The basis", self.periods, PeriodBasis)
+        require_one_of("The basis", self.periods, PeriodBasis)
         require_whole("The policy term, in months,", self.term_months, 1, 36)
         require_unit(self.unit)
         if self.as_of is not None:
@@ -77,7 +63,7 @@ class Basis:
                 raise InputError(f"as_of must be a date, such as date(2024, 12, 31), not {day!r}.")
             # A Timestamp is a date too, but never equals one.
             object.__setattr__(self, "as_of", date(day.year, day.month, day.day))
-        if self.medical_share is not None and not _within(self.medical_share, 0, 1):
+        if self.medical_share is not None and not within(self.medical_share, 0, 1):
             raise InputError(f"The medical share must be from 0 to 1, not {self.medical_share}.")
 
     def index_info(self, name: str) -> IndexInfo:
@@ -101,8 +87,35 @@ class Term:
 
     def __post_init__(self) -> None:
         if self.form is not None:
-            _require_one_of(f"The form of {self.index}", self.form, Form)
+            require_one_of(f"The form of {self.index}", self.form, Form)
         require_whole(f"The lag of {self.index}, in periods,", self.lag, 0, MAX_LAG)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextbookSelections:
+    """For the textbook indication. Trends are a year; a future one defaults to its past one.
+
+    `weight` is keyed by each year's last period. `written_rate`, per $100 of payroll, brings each
+    year's premium to the latest year in one step, in place of the past premium trend.
+    """
+
+    years: int = 5
+    weight: Mapping[str, float] = field(default_factory=dict)
+    loss_trend: float | None = None
+    future_loss_trend: float | None = None
+    premium_trend: float = 0.0
+    future_premium_trend: float | None = None
+    written_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        require_whole("The years of experience", self.years, 1, 30)
+        for year, weight in self.weight.items():
+            require_ratio(f"The weight of {year}", weight, 0, 1)
+        for trend in ("loss_trend", "future_loss_trend", "premium_trend", "future_premium_trend"):
+            if getattr(self, trend) is not None:
+                require_ratio(f"The {trend.replace('_', ' ')}", getattr(self, trend), -0.5, 0.5)
+        if self.written_rate is not None:
+            require_number("The written rate", self.written_rate, 0.001, 1e6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,8 +131,13 @@ class Selections:
     window: int | None = None
     exclude: tuple[str, ...] = ()
     written_merit: float | None = None
+    development: DevelopmentSelections = field(default_factory=DevelopmentSelections)
+    textbook: TextbookSelections = field(default_factory=TextbookSelections)
+    filed_change: float | None = None  # in place of the indicated one
 
     def __post_init__(self) -> None:
+        if not isinstance(self.model, str):
+            raise InputError(f"The model must be a name, such as trend, not {self.model!r}.")
         if self.terms is not None:
             if isinstance(self.terms, Term) or not all(isinstance(t, Term) for t in self.terms):
                 raise InputError("terms takes a list of Term, such as [Term('PAYEMS')].")
@@ -129,7 +147,9 @@ class Selections:
         object.__setattr__(self, "exclude", tuple(str(period) for period in self.exclude))
         if self.window is not None:
             require_whole("The window, in periods,", self.window, 3, 1200)
-        if self.written_merit is not None and not _within(self.written_merit, 0.1, 3):
+        if self.written_merit is not None and not within(self.written_merit, 0.1, 3):
             raise InputError(
                 f"A merit factor is a ratio from 0.1 to 3, such as 0.92, not {self.written_merit}."
             )
+        if self.filed_change is not None:
+            require_ratio("The change to file", self.filed_change, -0.9, 1)

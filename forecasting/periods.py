@@ -93,5 +93,14 @@ def year_fraction(day: date) -> float:
     return day.year + (day.month - 1 + (day.day - 1) / days) / 12
 
 
+def months_on(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def months_between(earlier: date, later: date) -> int:
+    return (later.year - earlier.year) * 12 + later.month - earlier.month
+
+
 def long_date(day: date) -> str:
     return f"{day.day} {day:%B %Y}"

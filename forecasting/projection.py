@@ -14,6 +14,7 @@ _STALEST_YEARS = 2
 _RUN_OFF = 0.05  # latest premium, against the segment's median
 _WIDE = 2.0  # top of the 80% range over its bottom
 _USELESS = 10.0
+_UNSEEN_SEASON = 0.05  # assumed spread of a season that the history is too short to measure
 
 
 def future_periods(history: History, book_last: int, horizon: int) -> Ints:
@@ -46,7 +47,7 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
     """ρ(t) = fs(t) · r(t) ÷ R(t), in the base period's terms."""
     ahead = problem.future - history.periods[0]
     rows = np.flatnonzero(history.used)[fit.design.rows]
-    cost = _project_parts(history, fit.smoother, rows)
+    cost = project_parts(history, fit.smoother, rows)
     total_cost = np.sum(list(cost.values()), axis=0)
     benefit = np.sum([cost[p] * history.benefit_by_part[p][ahead] for p in cost], axis=0)
     benefit /= total_cost
@@ -54,7 +55,12 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
     loss_ratio = total_cost * benefit / collected.level[ahead]
     fs = total_cost / history.base_cost
 
-    extra = np.broadcast_to(fit.index_variance + fit.trend_variance, ahead.shape)
+    unseasoned = (
+        np.bincount(problem.periods[fit.design.rows] % problem.grain, minlength=problem.grain).min()
+        < 2
+    )
+    season = _UNSEEN_SEASON**2 * (unseasoned and problem.grain > 1)
+    extra = np.broadcast_to(fit.index_variance + fit.trend_variance + season, ahead.shape)
     levels = tuple(level / 100 for level in LEVELS)
     widths, variance = fit.scatter.half_widths(fit.smoother, problem.future, extra, levels)
     if 2 * widths[0, 0] > np.log(_USELESS):
@@ -67,7 +73,7 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
     latest = np.flatnonzero(history.trusted)[-1]
     premium = history.premium[latest] * collected.level[ahead] / collected.level[latest]
     premium = np.where(history.trusted[ahead], history.premium[ahead], premium)
-    base = _base_places(history, problem.future)
+    base = base_places(history, problem.future)
     moves = [
         fs / history.fs[base],
         benefit / history.benefit[base],
@@ -97,7 +103,7 @@ def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame,
     return table, _caveats(problem, fit, widths[0, 0])
 
 
-def _project_parts(history: History, smoother: Floats, rows: Ints) -> dict[str, Floats]:
+def project_parts(history: History, smoother: Floats, rows: Ints) -> dict[str, Floats]:
     """Indemnity and medical apart, each with its own coefficients, when both are always there."""
     past = {part: values[rows] for part, values in history.cost.items()}
     if all((values > 0).all() for values in past.values()):
@@ -107,7 +113,7 @@ def _project_parts(history: History, smoother: Floats, rows: Ints) -> dict[str, 
     return {part: projected * values.sum() / total.sum() for part, values in past.items()}
 
 
-def _base_places(history: History, future: Ints) -> Ints:
+def base_places(history: History, future: Ints) -> Ints:
     """The latest used period in the same season, so that season is not taken for a change."""
     used = np.flatnonzero(history.used)
     by_season = {history.periods[place] % history.grain: place for place in used}

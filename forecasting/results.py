@@ -7,9 +7,10 @@ import pandas as pd
 
 from forecasting.development import Development
 from forecasting.errors import Caveat, InputError, some_of
-from forecasting.options import Basis, Selections
-from forecasting.periods import Grain
+from forecasting.options import Basis, Selections, Term
+from forecasting.periods import Grain, months_between
 from forecasting.regression import Regression
+from forecasting.ultimates import Reserving
 
 LEVELS = (80, 95)
 BOUNDS = tuple(f"{side}_{level}" for level in LEVELS for side in ("lower", "upper"))
@@ -34,11 +35,13 @@ class SegmentForecast:
     projection: pd.DataFrame
     development: dict[str, Development]
     indices: pd.DataFrame
+    terms: tuple[Term, ...]  # as selected, or by default
     lag_correlations: pd.DataFrame
     trends: pd.DataFrame
     regression: Regression | None
     no_regression: str | None
     caveats: tuple[Caveat, ...]
+    reserving: Reserving | None = None  # None in a review locked before it was kept
 
 
 @dataclass(frozen=True)
@@ -83,5 +86,5 @@ class Forecast:
 
     def months_old(self, newest: date) -> int:
         """How far an index value is past the valuation, or 0 if under a period or six months."""
-        months = (newest.year - self.valued.year) * 12 + newest.month - self.valued.month
+        months = months_between(self.valued, newest)
         return months if months >= max(self.grain.months, 6) else 0

@@ -1,5 +1,7 @@
 """One segment from its history to its result."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -18,14 +20,32 @@ from forecasting.trend import trend_table
 _TRENDED = ("fs", "f", "s", "fs_indemnity", "fs_medical")
 
 
+@dataclass(frozen=True)
+class Fitted:
+    """The workings of a segment that could be projected."""
+
+    inputs: SegmentInputs
+    history: History
+    problem: Problem
+    fit: Fit
+
+    @property
+    def unexplained(self) -> "pd.Series[float]":
+        """By period, the part of log fs that the model's design does not explain."""
+        past, rows = self.fit.design.past, self.fit.design.rows
+        log_fs = self.problem.log_fs[rows]
+        return pd.Series(
+            log_fs - past @ np.linalg.lstsq(past, log_fs)[0], self.problem.periods[rows]
+        )
+
+
 def forecast_segment(
     segment: SegmentInputs, book: Experience, basis: Basis, horizon: int
-) -> tuple[SegmentForecast, "pd.Series[float]"]:
-    """The result, and by period the part of log fs that the model's design does not explain."""
+) -> tuple[SegmentForecast, Fitted | None]:
     history = restate(segment, book, basis, book.last_period + horizon)
     caveats = list(history.caveats)
     fit, reason, problem = None, None, None
-    table, unexplained = pd.DataFrame(columns=projection.COLUMNS), pd.Series(dtype=float)
+    table, fitted = pd.DataFrame(columns=projection.COLUMNS), None
     try:
         used = history.used
         future = projection.future_periods(history, book.last_period, horizon)
@@ -41,7 +61,7 @@ def forecast_segment(
         fit = MODELS[segment.selections.model](problem)
         table, remarks = projection.project(history, problem, fit)
         caveats += remarks
-        unexplained = _unexplained(problem, fit)
+        fitted = Fitted(segment, history, problem, fit)
         if future[0] <= book.last_period:
             text = "Its losses end before the rest of the book's, so it is projected further."
             caveats.append(Caveat(text))
@@ -62,13 +82,15 @@ def forecast_segment(
         projection=table,
         development=segment.ultimates.developments,
         indices=_index_table(history, segment.indices),
+        terms=economic.terms_for(segment.selections, segment.indices),
         lag_correlations=lag_correlations(problem) if problem else pd.DataFrame(),
         trends=_trends(history, book, segment.name),
         regression=regression,
         no_regression=no_regression,
         caveats=tuple(dict.fromkeys(caveats)),
+        reserving=segment.ultimates.reserving,
     )
-    return result, unexplained
+    return result, fitted
 
 
 def _regression(problem: Problem, fit: Fit | None) -> tuple[Regression | None, str | None]:
@@ -76,12 +98,6 @@ def _regression(problem: Problem, fit: Fit | None) -> tuple[Regression | None, s
         return describe(problem, fit if fit and fit.regressors else economic.fit(problem)), None
     except CannotProjectError as refusal:
         return None, str(refusal)
-
-
-def _unexplained(problem: Problem, fit: Fit) -> "pd.Series[float]":
-    past, log_fs = fit.design.past, problem.log_fs[fit.design.rows]
-    residuals = log_fs - past @ np.linalg.lstsq(past, log_fs)[0]
-    return pd.Series(residuals, index=problem.periods[fit.design.rows])
 
 
 def _index_table(history: History, indices: dict[str, Index]) -> pd.DataFrame:

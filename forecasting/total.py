@@ -1,6 +1,6 @@
 """The book as a whole, and which of its segments need attention."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ _PRIOR_CORRELATION, _PRIOR_PERIODS = 0.5, 4
 
 def book_total(
     segments: Sequence[SegmentForecast],
-    unexplained: Sequence["pd.Series[float]"],
+    unexplained: Mapping[str, "pd.Series[float]"],
     grain: Grain,
     last_period: str,
 ) -> Total:
@@ -33,8 +33,11 @@ def book_total(
     if not projected:
         return Total((), history, pd.DataFrame(columns=COLUMNS), 1.0, 0.0)
 
+    # A period that only some segments have reached would show their loss ratio as the book's.
+    reached = min(segments[i].projection["period"].iloc[0] for i in projected)
+    history = history[history["period"] < reached]
     losses = np.array([segments[i].projection["losses"].iloc[-1] for i in projected])
-    correlation = _correlation([unexplained[i] for i in projected], losses, grain)
+    correlation = _correlation([unexplained[segments[i].segment] for i in projected], losses, grain)
     ahead = pd.concat([segments[i].projection for i in projected])
     past = dict(zip(history["period"], history["loss_ratio"], strict=True))
     periods = ahead[ahead["period"] > last_period].groupby("period")
@@ -79,22 +82,29 @@ def _correlation(unexplained: Sequence["pd.Series[float]"], sizes: Floats, grain
     return float(np.tanh(blend / (count + _PRIOR_PERIODS)))
 
 
+def combined_width(widths: Floats, index: Floats, trend: Floats, correlation: float) -> float:
+    """Add segments' weighted ranges, given the share of each one's variance from two sources.
+
+    Misses of the indices, and ignored trends, are shared in full; the rest is shared in part.
+    """
+    shared = sum((widths @ np.sqrt(share)) ** 2 for share in (index, trend))
+    own = widths * np.sqrt(np.maximum(1 - index - trend, 0))
+    return float(np.sqrt(shared + correlation * own.sum() ** 2 + (1 - correlation) * own @ own))
+
+
 def _combine(rows: pd.DataFrame, correlation: float, past: dict[str, float]) -> dict[str, object]:
-    """One period's total. Index misses and ignored trends are shared in full, others in part."""
     premium, losses = rows["premium"].sum(), rows["losses"].sum()
     loss_ratio, weights = losses / premium, rows["premium"] / premium
     total: dict[str, object] = {"loss_ratio": loss_ratio}
-    shares = rows["index_share"], rows["trend_share"]
+    index, trend = rows["index_share"].to_numpy(), rows["trend_share"].to_numpy()
     for level in LEVELS:
         widths = np.log(rows[f"upper_{level}"] / rows["loss_ratio"]) * rows["losses"] / losses
-        shared = sum((widths * np.sqrt(share)).sum() ** 2 for share in shares)
-        own = widths * np.sqrt((1 - shares[0] - shares[1]).clip(lower=0))
-        width = np.sqrt(shared + correlation * own.sum() ** 2 + (1 - correlation) * (own**2).sum())
+        width = combined_width(widths.to_numpy(), index, trend, correlation)
         total[f"lower_{level}"] = loss_ratio * np.exp(-width)
         total[f"upper_{level}"] = loss_ratio * np.exp(width)
     base_period = str(weights.groupby(rows["base_period"].to_numpy()).sum().idxmax())
     at_new_mix = float(weights.to_numpy() @ rows["base_loss_ratio"].to_numpy())
-    base = past[base_period] if past[base_period] > 0 else at_new_mix
+    base = past[base_period] if past.get(base_period, 0) > 0 else at_new_mix
     return total | {
         "premium": premium,
         "losses": losses,

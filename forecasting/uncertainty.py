@@ -62,22 +62,24 @@ class Scatter:
         return past, drift * _walk(future.astype(float), self.times)
 
     def half_widths(
-        self, smoother: Floats, future: Ints, extra: Floats, levels: tuple[float, ...]
+        self,
+        smoother: Floats,
+        future: Ints,
+        extra: Floats,
+        levels: tuple[float, ...],
+        blend: Floats | None = None,
     ) -> tuple[Floats, Floats]:
         """Half of each range in logs (levels, future), and the typical variance of the miss.
 
         The projection is `smoother` (future, past) times past log fs, so its miss is a known sum
         of noise, drift and development errors. That takes in the error of the coefficients.
-        `extra` is any other variance.
+        `extra` is any other variance. Each row of `blend` asks instead for a weighted mean of the
+        future periods.
         """
-        ahead = future.astype(float)
-        noise = 1 + (smoother**2).sum(axis=1)
-        drift = (
-            ahead
-            - self.times[0]
-            - 2 * (smoother * _walk(ahead, self.times)).sum(axis=1)
-            + (smoother @ _walk(self.times, self.times) * smoother).sum(axis=1)
-        )
+        blend = np.eye(len(future)) if blend is None else blend
+        smoother = blend @ smoother
+        miss, times = np.hstack([-smoother, blend]), np.append(self.times, future).astype(float)
+        noise, drift = (miss**2).sum(axis=1), (miss @ _walk(times, times) * miss).sum(axis=1)
         unit = np.outer(1 - self.shares, noise) + np.outer(self.shares, drift)
         # Periods share their factors and their reserving, so they are revised together. Where
         # weights of both signs would let that cancel, the errors count as independent.

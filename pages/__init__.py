@@ -2,13 +2,24 @@
 
 from dash import Dash
 
-from pages import data, forecast, monitor, overview, shell
-from pages.components import grids
+from pages import data, forecast, law, monitor, overview, review, shell, triangles
+from pages.components import grids, selecting
 from pages.wiring import ROUTING_INPUTS, show_error
 
 __all__ = ["ROUTING_INPUTS", "register", "show_error"]
 
 
 def register(app: Dash) -> None:
-    for part in (shell, grids, overview, forecast, monitor, data):
+    for part in (
+        shell,
+        grids,
+        selecting,
+        overview,
+        review,
+        forecast,
+        triangles,
+        law,
+        monitor,
+        data,
+    ):
         part.register(app)

@@ -38,15 +38,12 @@ def draw(view: View) -> list[Node]:
     lengths = [grain.noun for grain in reversed(Grain) if grain <= own]
     by = view.pick("by", lengths, own.noun)
     monitor = view.workspace.results.monitor(view.book, cast("Any", by), segment or None)
-    everything = [{"value": "", "label": "Whole book"}, *({"value": n, "label": n} for n in names)]
     options = [{"value": noun, "label": noun.capitalize()} for noun in lengths]
     return [
         layout.heading(
             "Frequency monitor",
             "Accident notices against premium in force, scaled by a payroll index.",
-            layout.query_select("segment", "Segment", everything, segment)
-            if len(names) > 1
-            else None,
+            layout.segment_select(names, segment),
             layout.query_select("by", "By", options, by),
         ),
         layout.unknown_segment(view, names, "the whole book"),

@@ -1,19 +1,22 @@
 """The frame around every page: navigation, the book, and where its data came from."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 import dash
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, ctx, dcc, html
 
+from forecasting import InputError
 from pages.components import layout
 from pages.components.layout import Node
-from pages.view import View
+from pages.view import DRAFT, View
 from pages.wiring import BUSY, LOCATION, OUTCOME, TOAST, explain
 from server import workspace
 from server.access import Role, requires
 from services.books import NoSuchBookError
+from services.reviews import Locked
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -29,6 +32,7 @@ _THEME = {
     "defaultRadius": "md",
     "cursorType": "pointer",
 }
+Shows = Literal["draft", "locked"]
 _Draw = Callable[[View], list[Node]]
 
 
@@ -55,13 +59,24 @@ def register(app: Dash) -> None:
 
 
 def add_page(
-    module: str, path: str, name: str, role: Role, draw: _Draw, *, listed: bool = True
+    module: str,
+    path: str,
+    name: str,
+    role: Role,
+    draw: _Draw,
+    *,
+    listed: bool = True,
+    shows: Shows = "draft",
 ) -> None:
+    """`shows` is the review that the page opens on when its address names none."""
+
     @requires(role)
     def page(outcome_: dict[str, Any] | None = None, **query: object) -> Node:
         # The store keeps its last outcome, which belongs only to the drawing that it caused.
         outcome = outcome_ if ctx.triggered_id == OUTCOME else None
-        return _page(path, draw, {k: v for k, v in query.items() if isinstance(v, str)}, outcome)
+        return _page(
+            path, draw, shows, {k: v for k, v in query.items() if isinstance(v, str)}, outcome
+        )
 
     order = dash.page_registry.get(module, {}).get("order", len(dash.page_registry))
     dash.register_page(
@@ -75,7 +90,9 @@ def add_page(
     )
 
 
-def _page(path: str, draw: _Draw, query: dict[str, str], outcome: dict[str, Any] | None) -> Node:
+def _page(
+    path: str, draw: _Draw, shows: Shows, query: dict[str, str], outcome: dict[str, Any] | None
+) -> Node:
     space = workspace()
     try:
         view = View(space, space.books.open(query.get("book")), path, query, outcome)
@@ -83,11 +100,23 @@ def _page(path: str, draw: _Draw, query: dict[str, str], outcome: dict[str, Any]
         missing = layout.state("No such book", f"{error} Choose one at the top of the page.")
         return _frame(View(space, space.books.open(), path, {}), [missing], chosen=False)
     try:
+        view = replace(view, locked=_review(view, shows))
         content = draw(view)
     except Exception as error:  # the frame must stay, so that the user can go elsewhere
         data = layout.link_button("Go to Data", view.link("data"))
         content = [layout.state("This page cannot be drawn", explain(error), data)]
     return _frame(view, content)
+
+
+def _review(view: View, shows: Shows) -> Locked | None:
+    asked = view.query.get("review")
+    if asked is None:
+        return view.workspace.reviews.latest(view.book) if shows == "locked" else None
+    if asked == DRAFT:
+        return None
+    if not asked.isdecimal():
+        raise InputError(f"There is no review '{asked}'.")
+    return view.workspace.reviews.open(view.book, int(asked))
 
 
 def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
@@ -117,11 +146,29 @@ def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
     return html.Div(
         [
             header,
+            dcc.Store(id="provenance", data=_provenance(view)),
             html.Div(simulated if chosen and settings.simulated else None, className="simulated"),
             html.Main(content, key=f"{view.path} {view.book.id}", **marked),
             html.Footer(f"Source: {settings.source}" if chosen and settings.source else None),
         ]
     )
+
+
+def _provenance(view: View) -> list[tuple[str, str]]:
+    """What a downloaded table must carry with it."""
+    settings, review = view.book.settings, view.locked
+    numbers = (
+        review.review.versions if review else {k: view.book.number(k) for k in view.book.versions}
+    )
+    lines = {
+        "Book": settings.name,
+        "Data": "SIMULATED" if settings.simulated else "",
+        "Review": f"{review.version.note}, locked" if review else "Draft",
+        "Versions": ", ".join(f"{kind} {number}" for kind, number in sorted(numbers.items())),
+        "Page": view.link(view.path, **view.query),
+        "Source": settings.source,
+    }
+    return [(label, text) for label, text in lines.items() if text]
 
 
 def _not_found(view: View) -> list[Node]:

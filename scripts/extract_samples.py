@@ -43,9 +43,8 @@ def large_insurers(rows: pd.DataFrame) -> pd.DataFrame:
     premium = rows.groupby(["GRCODE", "period"])["earned_premium"].first().unstack()
     steady = premium[(premium.drop(columns=2001) >= 5_000).all(axis="columns")]
     recent = steady[[year for year in steady.columns if int(year) >= 2002]].sum(axis="columns")
-    return pd.concat(
-        [rows[rows["GRCODE"] == code] for code in recent.nlargest(INSURERS).index]
-    ).drop(columns="GRCODE")
+    largest = recent.nlargest(INSURERS).index
+    return rows.set_index("GRCODE").loc[largest].reset_index(drop=True)
 
 
 def all_insurers(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import PureWindowsPath
 
@@ -10,11 +11,13 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from data import workbook
 from data.reading import TableError
+from data.review_toml import read_toml, write_toml
 from data.store import StoreError
 from data.tables import KINDS, TableKind
 from forecasting import InputError
 from server.access import Role, actor, requires
 from services.books import NoSuchBookError
+from services.uploads import Receipt
 from services.workspace import Workspace
 
 LARGEST_UPLOAD = 200 * 1024 * 1024
@@ -27,29 +30,14 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @routes.post("/books/<book>/tables/<kind>")
     @requires(Role.ACTUARY)
     def upload(book: str, kind: str) -> _Answer:
-        try:
-            file, mode = request.files.get("file"), request.form.get("mode", "add")
-        except RequestEntityTooLarge:
-            return _refused("The file", [f"It is over {LARGEST_UPLOAD // 2**20} MB."], 413)
-        if file is None or mode not in ("add", "replace"):
-            return _refused("The request", ["Send a file, and a mode of add or replace."], 400)
-        name = PureWindowsPath(file.filename or "").name or "The file"
-        try:
-            receipt = workspace.uploads.upload(
-                book,
-                _kind(kind).name,
-                file.read(),
-                name,
-                replace=mode == "replace",
-                actor=actor().name,
+        def save(content: bytes, name: str) -> Receipt:
+            if (mode := request.form.get("mode", "add")) not in ("add", "replace"):
+                abort(400, "The mode must be add or replace.")
+            return workspace.uploads.upload(
+                book, _kind(kind).name, content, name, replace=mode == "replace", actor=actor().name
             )
-        except TableError as error:
-            lines = [str(problem) for problem in error.problems]
-            lines = [line[0].upper() + line[1:] for line in lines]
-            return _refused(name, lines + [f"And {error.more:,} more."] * bool(error.more), 422)
-        except (InputError, StoreError) as error:
-            return _refused(name, [str(error)], 404 if isinstance(error, NoSuchBookError) else 409)
-        return {"ok": True, **asdict(receipt)}, 200
+
+        return _receive(save)
 
     @routes.get("/books/<book>/tables/<kind>/<int:number>.xlsx")
     @requires(Role.VIEWER)
@@ -60,6 +48,25 @@ def blueprint(workspace: Workspace) -> Blueprint:
             abort(404)
         sheet = workbook.Worksheet(title, list(rows.columns), rows.to_numpy(dtype=object))
         return _attachment(workbook.workbook([sheet]), f"{book}-{kind}-v{number}.xlsx")
+
+    @routes.get("/books/<book>/selections.toml")
+    @requires(Role.VIEWER)
+    def selections(book: str) -> Response:
+        opened, number = workspace.books.open(book), request.args.get("review", type=int)
+        source = workspace.reviews.open(opened, number).review if number else opened.choices
+        return _attachment(write_toml(source.overrides), f"{book}-selections.toml")
+
+    @routes.post("/books/<book>/selections.toml")
+    @requires(Role.ACTUARY)
+    def load_selections(book: str) -> _Answer:
+        def load(content: bytes, name: str) -> Receipt:
+            overrides = read_toml(content, name)
+            workspace.selecting.load(book, overrides, name, actor().name)
+            return Receipt(
+                f"{name} is read", (f"{len(overrides)} selections and assumptions are in force.",)
+            )
+
+        return _receive(load)
 
     @routes.errorhandler(InputError)
     def refuse(error: InputError) -> Response:
@@ -75,6 +82,26 @@ def blueprint(workspace: Workspace) -> Blueprint:
         return _attachment(text.getvalue().encode(), f"{kind}.csv")
 
     return routes
+
+
+def _receive(save: Callable[[bytes, str], Receipt]) -> _Answer:
+    """Hand the posted file to `save`, and answer with its receipt or with why it was refused."""
+    try:
+        file = request.files.get("file")
+    except RequestEntityTooLarge:
+        return _refused("The file", [f"It is over {LARGEST_UPLOAD // 2**20} MB."], 413)
+    if file is None:
+        return _refused("The request", ["It has no field called file."], 400)
+    name = PureWindowsPath(file.filename or "").name or "The file"
+    try:
+        return {"ok": True, **asdict(save(file.read(), name))}, 200
+    except TableError as error:
+        lines = [text[0].upper() + text[1:] for text in map(str, error.problems)]
+        return _refused(name, lines + [f"And {error.more:,} more."] * bool(error.more), 422)
+    except InputError as error:
+        return _refused(name, [str(error)], 404 if isinstance(error, NoSuchBookError) else 422)
+    except StoreError as error:
+        return _refused(name, [str(error)], 409)
 
 
 def _kind(name: str) -> TableKind:

@@ -29,6 +29,11 @@ class Book:
     choices: Choices
     versions: dict[str, Version]
 
+    @property
+    def fingerprint(self) -> str:
+        """Changes with any write to the book."""
+        return " ".join(f"{kind} {self.number(kind)}" for kind in sorted(self.versions))
+
     def has(self, kind: str) -> bool:
         return kind in self.versions and bool(self.versions[kind].row_count)
 
@@ -53,8 +58,15 @@ class Books:
         versions = {version.kind: version for version in self._store.latest(book_id)}
         if not versions:
             raise NoSuchBookError(f"There is no book '{book_id}'.")
-        choices = documents.load_object(self._store.document(versions[CHOICES]), Choices)
-        return Book(book_id, self._settings(versions[SETTINGS]), choices, versions)
+        return self._book(book_id, versions)
+
+    def as_of_versions(self, book: Book, numbers: dict[str, int]) -> Book:
+        """The book as it stood at the given version of each kind."""
+        history = self._store.history(book.id)
+        return self._book(book.id, {v.kind: v for v in history if numbers.get(v.kind) == v.number})
+
+    def document(self, version: Version) -> bytes:
+        return self._store.document(version)
 
     def history(self, book: Book) -> list[Version]:
         return self._store.history(book.id)
@@ -98,8 +110,8 @@ class Books:
             self._require_new_name(settings.name)
         self.save(book, Draft(SETTINGS, documents.dump_object(settings)), actor)
 
-    def save_choices(self, book: Book, choices: Choices, note: str, actor: str) -> None:
-        self.save(book, Draft(CHOICES, documents.dump_object(choices), note=note), actor)
+    def save_choices(self, book: Book, choices: Choices, note: str, actor: str) -> bool:
+        return self.save(book, Draft(CHOICES, documents.dump_object(choices), note=note), actor)
 
     def save(self, book: Book, draft: Draft, actor: str) -> bool:
         """Add a version after the one in `book`. Returns False if it would change nothing."""
@@ -107,6 +119,10 @@ class Books:
             return False
         self._store.save(book.id, draft, book.number(draft.kind), actor)
         return True
+
+    def _book(self, book_id: str, versions: dict[str, Version]) -> Book:
+        choices = documents.load_object(self._store.document(versions[CHOICES]), Choices)
+        return Book(book_id, self._settings(versions[SETTINGS]), choices, versions)
 
     def _settings(self, version: Version) -> BookSettings:
         return documents.load_object(self._store.document(version), BookSettings)

@@ -1,4 +1,4 @@
-"""Tables and forecasts straight from files, with no stored state."""
+"""Tables and assumptions straight from files, with no stored state."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -6,39 +6,35 @@ from pathlib import Path
 import pandas as pd
 
 from data.reading import Table, read_table
+from data.review_toml import read_toml, write_toml
 from data.tables import KINDS
-from forecasting import Basis, Forecast, InputError, Selections, forecast
+from forecasting import InputError
 from forecasting.errors import some_of
+from forecasting.overrides import Override
 
 
 def read_file(path: Path, kind: str | None = None, unit: float = 1.0) -> Table:
     if kind is not None and kind not in KINDS:
         raise InputError(f"The kind must be one of {', '.join(KINDS)}, not '{kind}'.")
+    return read_table(_content(path), str(path), KINDS.get(kind or ""), unit)
+
+
+def read_overrides(path: Path) -> tuple[Override, ...]:
+    return read_toml(_content(path), str(path))
+
+
+def write_overrides(path: Path, overrides: Sequence[Override]) -> None:
     try:
-        content = path.read_bytes()
+        path.write_bytes(write_toml(overrides))
+    except OSError as error:
+        raise InputError(f"{path}: It cannot be written: {error.strerror}.") from error
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: It cannot be opened: {error.strerror}.") from error
-    return read_table(content, str(path), KINDS.get(kind or ""), unit)
-
-
-def forecast_tables(
-    tables: Mapping[str, pd.DataFrame],
-    basis: Basis,
-    selections: Selections,
-    by_segment: Mapping[str, Selections] | None = None,
-    horizon: int | None = None,
-) -> Forecast:
-    return forecast(
-        tables["experience"],
-        rate_changes=tables.get("rate_changes"),
-        benefit_changes=tables.get("benefit_changes"),
-        indices=tables.get("indices"),
-        pattern=tables.get("development_pattern"),
-        basis=basis,
-        selections=selections,
-        by_segment=by_segment,
-        horizon=horizon,
-    )
 
 
 def read_files(

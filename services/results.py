@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -11,27 +11,21 @@ from typing import Literal, TypeVar
 import pandas as pd
 from flask_caching import Cache
 
-from data import documents
 from data.documents import SETTINGS, Choices
-from forecasting import Forecast, frequency_monitor
+from forecasting import Forecast, Indication, InputError, frequency_monitor
 from forecasting.monitor import Monitor
+from forecasting.review import TABLES, ReviewInputs
 from services.books import Book, Books
-from services.files import forecast_tables
 from services.jobs import run_job
 
 _Result = TypeVar("_Result")
-_FORECAST_TABLES = (
-    "experience",
-    "rate_changes",
-    "benefit_changes",
-    "indices",
-    "development_pattern",
-)
 
 
 def _code_version() -> str:
     """Changes with the method, so that a cache never outlives the code that filled it."""
-    sources = sorted(Path(str(files("forecasting"))).rglob("*.py"))
+    sources = sorted(
+        p for name in ("forecasting", "rating") for p in Path(str(files(name))).rglob("*.py")
+    )
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
@@ -49,18 +43,36 @@ class Results:
     def __init__(self, books: Books, cache: Cache) -> None:
         self._books, self._cache, self._code = books, cache, _code_version()
 
+    def inputs(self, book: Book, choices: Choices | None = None) -> ReviewInputs:
+        tables = {kind: self.table(book, kind) for kind in TABLES if book.has(kind)}
+        if "experience" not in tables:
+            raise InputError(f"{book.settings.name} has no experience table.")
+        return ReviewInputs(tables, book.settings.basis, (choices or book.choices).overrides)
+
     def forecast(self, book: Book, choices: Choices | None = None) -> Forecast:
         """The book's forecast under its saved choices, or under others before they are saved."""
         chosen = choices or book.choices
+        bearing = tuple(each for each in chosen.overrides if not each.needs_indication)
+        chosen = replace(chosen, overrides=bearing)
+        return self.cached_for(
+            f"forecast {chosen.horizon}",
+            book,
+            chosen,
+            lambda: self.inputs(book, chosen).forecast(chosen.horizon),
+        )
 
-        def compute() -> Forecast:
-            tables = {kind: self.table(book, kind) for kind in _FORECAST_TABLES if book.has(kind)}
-            return forecast_tables(
-                tables, book.settings.basis, chosen.selections, chosen.by_segment, chosen.horizon
-            )
+    def indication(self, book: Book, choices: Choices | None = None) -> Indication:
+        chosen = choices or book.choices
+        return self.cached_for(
+            "indication", book, chosen, lambda: self.inputs(book, chosen).indication()
+        )
 
-        name = f"forecast {documents.dump_object(chosen).decode()}"
-        return self._cached(name, book, [SETTINGS, *_FORECAST_TABLES], compute)
+    def cached_for(
+        self, name: str, book: Book, choices: Choices, compute: Callable[[], _Result]
+    ) -> _Result:
+        """A result of the book's data and of the values chosen, whoever chose them and why."""
+        values = sorted((each.key, repr(each.value)) for each in choices.overrides)
+        return self.cached(f"{name} {values}", book, [SETTINGS, *TABLES], compute)
 
     def monitor(
         self, book: Book, by: Literal["month", "quarter", "year"] | None, segment: str | None
@@ -69,16 +81,16 @@ class Results:
         return frequency_monitor(notices, by=by, segment=segment, unit=unit)
 
     def table(self, book: Book, kind: str) -> pd.DataFrame:
-        return self._cached(kind, book, [kind], lambda: self._books.table(book, kind))
+        return self.cached(kind, book, [kind], lambda: self._books.table(book, kind))
 
     def extent(self, book: Book, kind: str) -> Extent:
-        return self._cached(f"{kind} extent", book, [kind], lambda: _extent(self.table(book, kind)))
+        return self.cached(f"{kind} extent", book, [kind], lambda: _extent(self.table(book, kind)))
 
     def newest_index(self, book: Book) -> date | None:
         """The date of the last index value, even one that the book's as-of date hides."""
         return max(self.extent(book, "indices").series.values(), default=None)
 
-    def _cached(
+    def cached(
         self, name: str, book: Book, kinds: Iterable[str], compute: Callable[[], _Result]
     ) -> _Result:
         digests = [(kind, book.versions[kind].digest) for kind in kinds if kind in book.versions]

@@ -10,6 +10,7 @@ from data.reading import read_table
 from data.store import Draft
 from data.tables import KINDS
 from forecasting import Forecast, InputError
+from forecasting.review import TABLES
 from services import wording
 from services.books import Book, Books
 from services.jobs import run_job
@@ -48,7 +49,9 @@ class Uploads:
             if not (changed and self._books.save(book, draft, actor)):
                 return Receipt(f"{filename} changes nothing", ("Its rows are already stored.",))
             effect, warnings = self._effect(book, kind)
-            title = f"{filename} is saved as version {book.number(kind) + 1}"
+            title = (
+                f"{filename} is saved as {table.kind.title.lower()} version {book.number(kind) + 1}"
+            )
             return Receipt(title, (f"{note}.", *effect, *remarks), warnings)
 
         return run_job(f"upload {book_id} {kind}", work)
@@ -63,7 +66,7 @@ class Uploads:
     def _effect(self, before: Book, kind: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """What the upload did to the projection, and the warnings that it brought."""
         after = self._books.open(before.id)
-        if kind == "notices" or not after.has("experience"):
+        if kind not in TABLES or not after.has("experience"):
             return (), ()
         try:
             now = self._results.forecast(after)

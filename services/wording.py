@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
-from forecasting import Forecast
+from forecasting import Forecast, Term
+from forecasting.indication.results import Rates
+from forecasting.overrides import SELECTABLE, Selectable, Value
 from forecasting.periods import long_date
 
 
@@ -16,8 +18,12 @@ def between(lower: float, upper: float) -> str:
 
 
 def points(change: float) -> str:
-    rounded = round(change * 100, 1)
-    return f"{rounded:+.1f}".replace("-", "−") if rounded else "0.0"
+    return signed(change * 100, 1)
+
+
+def signed(value: float, places: int) -> str:
+    text = f"{value:+.{places}f}"
+    return text.replace("-", "−") if float(text) else text[1:]
 
 
 def dollars(amount: float) -> str:
@@ -43,7 +49,7 @@ def old_data(result: Forecast, newest_index: date | None = None) -> str | None:
     gap = f"{months} months" if months < 24 else f"{months // 12} years"
     return (
         f"This data is old: the indices run to {newest:%B %Y}, {gap} past the latest valuation "
-        "of the losses."
+        f"of the losses, which end with {result.last_period}."
     )
 
 
@@ -73,3 +79,59 @@ def shown_change(start: float, end: float) -> float:
 
 def money_unit(unit: float) -> str:
     return {1: "$", 1e3: "$000", 1e6: "$m"}.get(unit, f"units of ${unit:,g}")
+
+
+def change(fraction: float) -> str:
+    return f"{points(fraction)}%"
+
+
+def subject(segment: str, what: str, item: str) -> str:
+    """What an override is about: "Factor reported losses 12 (Texas)"."""
+    words = [SELECTABLE[what].title, item.replace("_", " "), f"({segment})" if segment else ""]
+    return " ".join(filter(None, words))
+
+
+def selected(kind: Selectable, value: Value) -> str:
+    if kind.shows == "terms":
+        terms = (Term(**term) for term in value)
+        parts = (
+            (t.index, t.form and t.form.replace("_", " "), t.lag and f"lag {t.lag}") for t in terms
+        )
+        return "; ".join(", ".join(str(p) for p in part if p) for part in parts) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value.replace("_", " ")
+    finer = round(value, 3) != round(value, 4)  # show a fourth place only where there is one
+    formats = {
+        "factor": f".{3 + finer}f",
+        "percent": f".{1 + finer}%",
+        "change": f"+.{1 + finer}%",
+    }
+    return format(value, formats.get(kind.shows, ",.7g")).replace("-", "−")
+
+
+def changes(lower: float, upper: float) -> str:
+    return f"{change(lower)} to {change(upper)}"
+
+
+def rate(value: float, rates: Rates) -> str:
+    return f"${value:.3f}" if rates.per_payroll else f"{value:.1f}"
+
+
+def need(rates: Rates) -> tuple[str, str, str]:
+    """The answer as a sentence in three parts, the middle being its figure."""
+    size = percent(abs(rates.indicated_change))
+    when = f" from {long_date(rates.effective_date)}." if rates.effective_date else "."
+    if size == percent(0):
+        return "Rates need ", "no change", when
+    return "Rates need to rise " if rates.indicated_change > 0 else "Rates could fall ", size, when
+
+
+def verdict(rates: Rates) -> str:
+    return "".join(need(rates))
+
+
+def gap(rates: Rates, unit: float) -> str:
+    side = "short of" if rates.gap > 0 else "more than"
+    return f"Today's rates collect {dollars(abs(rates.gap) * unit)} a year {side} what is needed."

@@ -7,6 +7,8 @@ from flask_caching import Cache
 from data.store import Store
 from services.books import Books
 from services.results import Results
+from services.reviews import Reviews
+from services.selecting import Selecting
 from services.settings import Settings
 from services.uploads import Uploads
 
@@ -18,6 +20,8 @@ class Workspace:
     books: Books
     results: Results
     uploads: Uploads
+    selecting: Selecting
+    reviews: Reviews
 
     @classmethod
     def open(cls, settings: Settings, cache: Cache) -> "Workspace":
@@ -25,4 +29,6 @@ class Workspace:
         books = Books(store)
         books.add_samples()
         results = Results(books, cache)
-        return cls(settings, store, books, results, Uploads(books, results))
+        selecting = Selecting(books, results)
+        reviews = Reviews(books, results, selecting)
+        return cls(settings, store, books, results, Uploads(books, results), selecting, reviews)

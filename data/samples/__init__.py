@@ -11,7 +11,8 @@ import pandas as pd
 from data.documents import BookSettings, Choices
 from data.reading import read_table
 from data.samples.simulated import simulate
-from forecasting import Basis, IndexInfo, Selections, Term
+from forecasting import Basis, IndexInfo
+from forecasting.overrides import Override
 
 NEW_YORK = "new-york-1921"
 
@@ -28,6 +29,13 @@ def _from_files(*names: str) -> dict[str, pd.DataFrame]:
     return {table.kind.name: table.rows for table in tables}
 
 
+def _choices(selections: list[Override], **assumptions: float | str) -> Choices:
+    made_up = [
+        Override(k, v, why="Illustrative, not from the source.") for k, v in assumptions.items()
+    ]
+    return Choices(overrides=(*selections, *made_up))
+
+
 def _schedule_p(name: str, filename: str) -> Sample:
     indices = {
         "US employment": IndexInfo(role="employment", publication_lag=1),
@@ -41,10 +49,18 @@ def _schedule_p(name: str, filename: str) -> Sample:
         source=(
             "NAIC Schedule P, published by the Casualty Actuarial Society (Meyers and Shi), net, "
             "in thousands. Accident year 2001's premium is corrupt in the source, and accident "
-            "years to 1997 are valued only to 1997. Indices: BLS and BEA, as later revised."
+            "years to 1997 are valued only to 1997. Indices: BLS and BEA, as later revised. "
+            "Expense and profit assumptions are illustrative."
         ),
     )
-    choices = Choices(selections=Selections(exclude=("2001",)))
+    corrupt = "The source's premium for 2001 is corrupt: some insurers show almost none."
+    choices = _choices(
+        [Override("exclude", True, "2001", why=corrupt)],
+        lae_ratio=0.08,
+        fixed_expense_ratio=0.06,
+        variable_expense_ratio=0.18,
+        profit_ratio=0.03,
+    )
     return Sample(settings, choices, partial(_from_files, filename, "us_indices.csv"))
 
 
@@ -55,7 +71,14 @@ SAMPLES = {
             simulated=True,
             source="Simulated from a seeded generator. No figure is from a real state or insurer.",
         ),
-        Choices(selections=Selections(terms=(Term("Employment"),))),
+        _choices(
+            [Override("terms", [{"index": "Employment", "lag": 0}], why="Payroll moves with it.")],
+            effective_date="2027-07-01",
+            lae_ratio=0.18,
+            fixed_expense_ratio=0.07,
+            variable_expense_ratio=0.21,
+            profit_ratio=0.05,
+        ),
         lambda: simulate().tables,
     ),
     "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),

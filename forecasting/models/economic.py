@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forecasting.errors import CannotProjectError, Caveat, some_of
+from forecasting.indices import Index
 from forecasting.models.base import (
     Design,
     Fit,
@@ -15,7 +16,7 @@ from forecasting.models.base import (
     least_squares,
     scatter_about,
 )
-from forecasting.options import Form, Term
+from forecasting.options import Form, Selections, Term
 from forecasting.periods import Grain
 
 
@@ -45,12 +46,16 @@ def regressor(problem: Problem, term: Term, form: Form) -> Regressor:
     return Regressor(index.name, form, term.lag, index.logged, name, past, future, error)
 
 
-def selected_terms(problem: Problem) -> Sequence[Term]:
+def terms_for(selections: Selections, indices: dict[str, Index]) -> tuple[Term, ...]:
     """The actuary's terms, or else every index but wages, which cancel out of a loss ratio."""
-    if problem.selections.terms is not None:
-        return problem.selections.terms
-    others = [name for name, index in problem.indices.items() if index.role != "wage"]
-    return [Term(name) for name in others or problem.indices]
+    if selections.terms is not None:
+        return selections.terms
+    others = [name for name, index in indices.items() if index.role != "wage"]
+    return tuple(Term(name) for name in others or indices)
+
+
+def selected_terms(problem: Problem) -> tuple[Term, ...]:
+    return terms_for(problem.selections, problem.indices)
 
 
 def design_with(problem: Problem, regressors: Sequence[Regressor]) -> Design:

@@ -22,6 +22,9 @@ FS, FREQUENCY, SEVERITY = "#6938c9", "#0e8a7d", "#c11574"
 MANUAL, MERIT, COLLECTED, BENEFITS = "#4e9a51", "#8aa63a", "#0b5a37", "#0aa2c0"
 INDICES = ("#b86e00", "#7a4a1d", "#dba12c", "#a35a3a", "#8c7a2b")
 PREMIUM = "#c9d1de"
+INDICATED = "#d9480f"
+RANGE = {80: "rgba(29,99,216,0.22)", 95: "rgba(29,99,216,0.11)"}
+AHEAD = "rgba(29,99,216,0.08)"
 _RULE, _TEXT = "#e8ebf0", "#535f73"
 _DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
 _MOST_TICKS = 6
@@ -132,6 +135,25 @@ def history_line(
     return traces
 
 
+def tornado(label: str, names: list[str], lower: list[float], higher: list[float]) -> Node:
+    """Moves in points, for each named input made lower and higher."""
+    traces = [
+        go.Bar(
+            name=name,
+            y=[each.replace(", ", ",<br>") for each in names],
+            x=[100 * move for move in moves],
+            orientation="h",
+            marker={"color": colour, "pattern": {"shape": shape}},
+            hovertemplate="%{x:+.1f}",
+        )
+        for name, moves, colour, shape in (
+            ("If lower", lower, UNADJUSTED, "/"),
+            ("If higher", higher, INDICATED, ""),
+        )
+    ]
+    return chart(label, traces, Axis(""), sideways=Axis("Points of indicated change", "+.1f"))
+
+
 def chart(
     label: str,
     traces: Sequence[Trace],
@@ -139,10 +161,16 @@ def chart(
     *,
     x: Axis | None = None,
     lower: Axis | None = None,
+    sideways: Axis | None = None,
+    mark: tuple[float, str] | None = None,
     stretches: Sequence[Stretch] = (),
     height: int = 330,
 ) -> Node:
-    """With no `x`, the horizontal axis is periods. `lower` is a second panel, for yaxis="y2"."""
+    """The horizontal axis is periods, or `x`: categories, or figures if it has a format.
+
+    `lower` is a second panel, for traces with yaxis="y2". `sideways` is the axis of horizontal
+    bars. `mark` is a labelled rule at a figure on `x`.
+    """
     figure = go.Figure(list(traces))
     figure.update_layout(
         template="none",
@@ -169,10 +197,26 @@ def chart(
     )
     if lower:
         figure.update_layout(yaxis2=_vertical(lower, (0, 0.36)))
-    if x:
-        figure.update_xaxes(title={"text": x.title, "font": {"size": 12}}, type="category")
+    if sideways:
+        figure.update_layout(barmode="overlay", hovermode="y unified")
+        figure.update_yaxes(showgrid=False, autorange="reversed")
+        figure.update_xaxes(
+            title={"text": sideways.title, "font": {"size": 12}},
+            tickformat=sideways.format,
+            zeroline=True,
+        )
+    elif x:
+        scale = (
+            {"tickformat": x.format, "hoverformat": x.format} if x.format else {"type": "category"}
+        )
+        figure.update_xaxes(scale, title={"text": x.title, "font": {"size": 12}})
     else:
         _lay_out_periods(figure, stretches)
+    if mark:
+        note = {"text": mark[1], "font": {"size": 11}}
+        figure.add_vline(
+            mark[0], line={"color": PREMIUM, "width": 1}, layer="below", annotation=note
+        )
     graph = dcc.Graph(
         figure=figure,
         # Plotly's toolbar has a button that would send the chart to its cloud.

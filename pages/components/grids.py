@@ -26,7 +26,7 @@ _EXCEL = {
     "p": "0.000",
     "percent": "0.0%",
     "change": "+0.0%;-0.0%;0.0%",
-    "points": "+0.0%;-0.0%;0.0%",
+    "points": "+0.0;-0.0;0.0",
 }
 _ROWS_IN_VIEW = 14
 
@@ -41,10 +41,28 @@ class Column:
     width: int = 0
     shown: bool = True  # otherwise only in the download
     renderer: str | None = None
-    renderer_settings: dict[str, float] | None = None
+    renderer_settings: dict[str, object] | None = None
 
 
 PERIOD = Column("period", "Period", width=92)
+
+
+def segment_column(rows: pd.DataFrame) -> Column:
+    """Each name links to the row's `href`."""
+    width = min(40 + 8 * int(rows["segment"].str.len().max()), 250)
+    return Column("segment", "Segment", width=max(width, 100), renderer="Link")
+
+
+def range_column(rows: pd.DataFrame, centre: str) -> Column:
+    """The `likely` text, beside a bar from `lower_80` to `upper_80`."""
+    # One wild segment must not squeeze every other's bar.
+    reach = 3 * (rows["upper_80"] - rows["lower_80"]).median()
+    low = max(rows["lower_80"].min(), rows[centre].quantile(0.1) - reach)
+    high = min(rows["upper_80"].max(), rows[centre].quantile(0.9) + reach)
+    scale = {"centre": centre, "low": low, "high": high}
+    return Column(
+        "likely", "Likely range (80%)", width=290, renderer="Range", renderer_settings=scale
+    )
 
 
 def grid(
@@ -112,15 +130,28 @@ def register(app: Dash) -> None:
         Input({"table": MATCH, "part": "download"}, "n_clicks"),
         State({"table": MATCH, "part": "grid"}, "rowData"),
         State({"table": MATCH, "part": "grid"}, "columnDefs"),
+        State("provenance", "data"),
     )
-    def download(clicks: int, rows: list[dict[str, Any]], columns: list[dict[str, Any]]) -> None:
+    def download(
+        clicks: int,
+        rows: list[dict[str, Any]],
+        columns: list[dict[str, Any]],
+        about: list[list[str]],
+    ) -> None:
         # The grid's own CSV export would let a spreadsheet run a segment called "=1+1".
         if clicks:
             sheet = Worksheet(
-                "Ratelevel",
+                "Table",
                 [column["headerName"] for column in columns],
-                [[row.get(column["field"]) for column in columns] for row in rows],
+                [[_cell(row, column) for column in columns] for row in rows],
                 [_EXCEL.get(column["context"]["shows"], "General") for column in columns],
             )
-            name = f"{ctx.triggered_id['table']}.xlsx"
-            set_props("download", {"data": send_bytes(workbook([sheet]), name)})
+            content = workbook([sheet, Worksheet("About", ["Ratelevel", ""], about)])
+            set_props(
+                "download", {"data": send_bytes(content, f"{ctx.triggered_id['table']}.xlsx")}
+            )
+
+
+def _cell(row: dict[str, Any], column: dict[str, Any]) -> object:
+    value = row.get(column["field"])
+    return value * 100 if value and column["context"]["shows"] == "points" else value

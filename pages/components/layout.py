@@ -75,6 +75,26 @@ def query_select(name: str, label: str, options: Options, value: str | None) -> 
     )
 
 
+def segment_select(names: Sequence[str], chosen: str) -> Node:
+    """The whole book or one segment, for a book that has several."""
+    options = [{"value": "", "label": "Whole book"}, *({"value": n, "label": n} for n in names)]
+    return query_select("segment", "Segment", options, chosen) if len(names) > 1 else None
+
+
+def tabs(name: str, titles: dict[str, Node], chosen: str, content: Sequence[Node]) -> Node:
+    """Tabs whose choice is kept in the URL under `name`. Only the chosen one is drawn."""
+    heads = [dmc.TabsTab(title, value=key) for key, title in titles.items()]
+    panel = dmc.TabsPanel(html.Div(list(content), className="stack", key=chosen), value=chosen)
+    return dmc.Tabs(
+        [dmc.TabsList(heads, grow=True), panel], id={"query": name}, value=chosen, className="steps"
+    )
+
+
+def facts(lines: Sequence[tuple[str, str]]) -> Node:
+    rows = [html.Div([html.Dt(label), html.Dd(value)]) for label, value in lines]
+    return html.Dl(rows, className="facts")
+
+
 def link_button(text: str, href: str, *, quiet: bool = False) -> Node:
     return dcc.Link(text, href=href, className="button quiet" if quiet else "button")
 

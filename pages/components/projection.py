@@ -19,7 +19,6 @@ FAN_COLUMNS = (
     Column("loss_ratio", "Loss ratio", "percent"),
     *RANGES,
 )
-_SHADES = {95: "rgba(29,99,216,0.11)", 80: "rgba(29,99,216,0.22)"}
 
 
 def fan_chart(
@@ -51,7 +50,7 @@ def fan_chart(
             ),
         ]
         traces += [
-            charts.band(f"{n}% range", x, path(f"lower_{n}"), path(f"upper_{n}"), _SHADES[n])
+            charts.band(f"{n}% range", x, path(f"lower_{n}"), path(f"upper_{n}"), charts.RANGE[n])
             for n in (80, 95)
         ]
     label = "Loss ratio by period, with the projection and its ranges"

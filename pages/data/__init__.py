@@ -4,6 +4,7 @@ import pandas as pd
 from dash import Dash, dcc, html
 
 from data.documents import CHOICES, SETTINGS
+from data.locked import REVIEW
 from data.tables import KINDS
 from pages.components import layout
 from pages.components.grids import Column, grid
@@ -13,7 +14,12 @@ from pages.shell import add_page
 from pages.view import View
 from server.access import Role
 
-_TITLES = {SETTINGS: "Settings", CHOICES: "Choices", **{k: kind.title for k, kind in KINDS.items()}}
+_TITLES = {
+    SETTINGS: "Settings",
+    CHOICES: "Selections",
+    REVIEW: "Review",
+    **{k: kind.title for k, kind in KINDS.items()},
+}
 _ROWS_SHOWN = 500
 
 

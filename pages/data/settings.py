@@ -113,6 +113,12 @@ def card(view: View) -> Node:
         fields.append(
             dmc.Fieldset([role, lag], legend=f"{name}, to {last}", className="form whole")
         )
+    for field in (
+        each for top in fields for each in (top, *top._traverse()) if hasattr(each, "id")
+    ):
+        # What is typed but not saved outlasts the redrawing that follows an upload.
+        field.persistence = f"{view.book.id} {view.book.number(SETTINGS)}"
+        field.persistence_type = "memory"
     saved = (view.outcome or {}).get("kind") == SETTINGS
     # The version that the form was filled from, so that a colleague's change is not undone.
     save = {"save-settings": view.book.number(SETTINGS)}

@@ -10,13 +10,15 @@ from data.store import Version
 from data.tables import EXPERIENCE, KINDS, TableKind
 from pages.components import layout
 from pages.components.layout import Node
-from pages.view import View
+from pages.view import DRAFT, View
 from pages.wiring import callback, redraw
 from server import workspace
 from server.access import Role, actor
 from services import wording
 
 BOOK = "data-book"
+_LAW = ("law", "Law page")
+_USED_BY = {"notices": ("monitor", "monitor"), "wages": _LAW, "durations": _LAW}
 
 
 def download_url(view: View, version: Version) -> str:
@@ -90,8 +92,10 @@ def _status(view: View, kind: TableKind) -> list[Node]:
 
 
 def _receipt(view: View, outcome: dict[str, Any]) -> Node:
-    page, name = ("monitor", "monitor") if outcome["kind"] == "notices" else ("", "Overview")
-    onward = dcc.Link(f"See the {name}", href=view.link(page))
+    page, name = _USED_BY.get(outcome["kind"], ("", "Overview"))
+    onward = dcc.Link(f"See the {name}", href=view.link(page, review=DRAFT))
+    if view.workspace.reviews.must_roll_forward(view.book):
+        onward = dcc.Link("Go on to the next review", href=view.link("review", review=None))
     saved = layout.notice(
         "success" if outcome["ok"] else "error",
         html.Strong(outcome["title"]),

@@ -1,14 +1,12 @@
 """The Forecast page: each step from reported losses to the projection, and the choices."""
 
-import dash_mantine_components as dmc
 from dash import Dash, html
 
-from data.documents import Choices
 from data.tables import EXPERIENCE
 from forecasting import InputError, SegmentForecast
-from pages.components import layout, vintage
+from pages.components import layout, reviewing, selecting, vintage
 from pages.components.layout import Node
-from pages.forecast import controls, loss_steps, model_steps, saving
+from pages.forecast import controls, loss_steps, model_steps
 from pages.shell import add_page
 from pages.view import View
 from server.access import Role
@@ -26,52 +24,50 @@ _STEPS = {
 
 def register(app: Dash) -> None:
     add_page(__name__, "forecast", "Forecast", Role.VIEWER, draw)
-    saving.register(app)
+    controls.register(app)
 
 
 def draw(view: View) -> list[Node]:
-    if not view.book.has("experience"):
+    if not view.has_experience:
         return [layout.needs_table(view, EXPERIENCE)]
     try:
-        result = view.workspace.results.forecast(view.book)
+        result = view.forecast()
     except InputError as error:
         # Saved choices may not suit a table that has since been replaced.
-        reset = controls.reset_button() if view.book.choices != Choices() else None
+        reset = controls.reset_button() if view.overrides or view.book.choices.horizon else None
         data = layout.link_button("Go to Data", view.link("data"))
         failed = layout.state("This book cannot be projected", str(error), data, reset)
-        return [saving.subject(view.book.id, ""), failed]
+        return [selecting.subject(view, "", ""), failed]
     names = [each.segment for each in result.segments]
     first = next(iter(result.total.segments), names[0])
     segment = result[view.pick("segment", names, first)]
+    scope = selecting.scope_of(view, segment.segment, len(names))
     step = view.pick("step", list(_STEPS), "fs")
-    tabs = [
-        dmc.TabsTab([html.Span(str(number), className="number"), title], value=key)
+    titles = {
+        key: [html.Span(str(number), className="number"), title]
         for number, (key, (title, _)) in enumerate(_STEPS.items(), 1)
-    ]
-    content = html.Div(_STEPS[step][1](view, result, segment), className="stack", key=step)
-    steps = dmc.Tabs(
-        [dmc.TabsList(tabs, grow=True), dmc.TabsPanel(content, value=step)],
-        id={"query": "step"},
-        value=step,
-        className="steps",
-    )
+    }
+    steps = layout.tabs("step", titles, step, _STEPS[step][1](view, result, segment))
     return [
-        saving.subject(view.book.id, segment.segment),
+        selecting.subject(view, segment.segment, scope),
         layout.heading(
             "Forecast",
             wording.data_dates(result),
+            reviewing.badge(view),
+            reviewing.picker(view),
             layout.query_select("segment", "Segment", names, segment.segment),
         ),
         layout.unknown_segment(view, names, segment.segment),
         vintage.age_notice(view, result),
         html.Div(
             [
-                html.Div([_answer(segment), _caveats(segment)], className="stack answer"),
-                controls.panel(view, result, segment),
+                html.Div([_answer(segment), _caveats(view, segment)], className="stack answer"),
+                controls.panel(view, result, segment, scope),
                 steps,
             ],
             className="workbench",
         ),
+        selecting.reasons(view, segment.segment, controls.CHOSEN_HERE),
     ]
 
 
@@ -93,16 +89,14 @@ def _answer(segment: SegmentForecast) -> Node:
     return html.Section([title, html.P([model, segment.why]), below], className="card")
 
 
-def _caveats(segment: SegmentForecast) -> Node:
+def _caveats(view: View, segment: SegmentForecast) -> Node:
     """Warnings in plain sight, each with its cure if it has one, and notes behind a click."""
     offered: set[str] = set()
     warnings = []
     for caveat in (each for each in segment.caveats if each.serious):
-        cure = caveat.period is not None and caveat.period not in offered
+        cure = caveat.period if view.editable and caveat.period not in offered else None
         offered.add(caveat.period or "")
-        warnings.append(
-            [caveat.text, " ", controls.exclude_button(caveat.period) if cure else None]
-        )
+        warnings.append([caveat.text, " ", controls.exclude_button(cure) if cure else None])
     notes = [caveat.text for caveat in segment.caveats if not caveat.serious]
     summary = html.Summary(f"{wording.count(len(notes), 'note')} on the data")
     return html.Div(

@@ -1,18 +1,30 @@
-"""The actuary's choices. Each control is named for the field that `saving` changes."""
+"""The actuary's choices of model, indices and periods."""
+
+from dataclasses import replace
+from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import ALL, Dash, Input, html
 
-from forecasting import Forecast, SegmentForecast, Selections, Term
+from data.documents import Choices
+from forecasting import Forecast, SegmentForecast, Term
 from forecasting.book import LONGEST_HORIZON_YEARS
 from forecasting.models import MODELS
 from forecasting.models.economic import form_name
 from forecasting.options import MAX_LAG, Form
+from forecasting.overrides import Value, terms_value
 from forecasting.periods import Grain
-from pages.components import layout
+from pages.components import selecting
 from pages.components.layout import Node
+from pages.components.selecting import SUBJECT, Where
 from pages.view import View
+from pages.wiring import callback
+from server import workspace
+from server.access import Role, actor
+from services.books import Book
+from services.selecting import Pick
 
+CHOSEN_HERE = ("model", "terms", "window", "exclude", "written_merit")
 _MODELS = {
     "auto": "auto: by a stated rule",
     "latest": "latest: the last period",
@@ -24,82 +36,79 @@ _FORMS: tuple[Form, ...] = ("level", "change", "annual_change")
 
 
 def _id(field: str, item: str = "") -> dict[str, str]:
+    """For a control whose value is not simply one override's."""
     return {"choice": field, "item": item}
 
 
-def exclude_button(period: str | None) -> Node:
-    return html.Button(
-        f"Exclude {period}", id={"action": "exclude", "item": period}, className="text-button"
-    )
+def exclude_button(period: str) -> Node:
+    identity = {"action": "exclude", "item": period}
+    return html.Button(f"Exclude {period}", id=identity, className="text-button")
 
 
 def reset_button() -> Node:
     identity = {"action": "reset", "item": ""}
-    return html.Button("Reset every choice", id=identity, className="button quiet")
+    return html.Button("Undo every selection", id=identity, className="button quiet")
 
 
-def terms_in_force(segment: SegmentForecast) -> tuple[Term, ...]:
-    chosen = segment.selections.terms
-    return (
-        tuple(Term(name) for name in segment.indices["index"].unique())
-        if chosen is None
-        else chosen
-    )
-
-
-def panel(view: View, result: Forecast, segment: SegmentForecast) -> Node:
-    chosen, grain, choices = segment.selections, result.grain, view.book.choices
-    own = segment.segment in choices.by_segment
-    scope = dmc.SegmentedControl(
-        id=_id("scope"),
-        data=[{"value": "book", "label": "The book"}, {"value": "own", "label": "This segment"}],
-        value="own" if own else "book",
-        fullWidth=True,
-        size="xs",
-    )
-    applies = (
-        f"{segment.segment} has choices of its own."
-        if own
-        else "Changes apply to every segment that has no choices of its own."
-    )
-    several = len(result.segments) > 1
-    outcome = view.outcome or {}
+def panel(view: View, result: Forecast, segment: SegmentForecast, scope: str) -> Node:
+    chosen, grain = segment.selections, result.grain
+    saved = "Saved" if (view.outcome or {}).get("saved") else ""
+    periods = sorted({*segment.history["period"], *chosen.exclude}, reverse=True)
+    refused = (view.outcome or {}).get("what") == "exclude"
     return html.Aside(
         [
             html.Div(
-                [
-                    html.H2("Choices"),
-                    html.Span(
-                        "Saved" if outcome.get("saved") else "", role="status", className="saved"
-                    ),
-                ],
+                [html.H2("Choices"), html.Span(saved, role="status", className="saved")],
                 className="heading",
             ),
-            layout.notice("error", outcome["error"]) if "error" in outcome else None,
-            html.Div([scope, html.P(applies, className="hint")]) if several or own else None,
-            dmc.Select(
-                id=_id("model"),
-                label="Model",
-                data=[{"value": name, "label": _MODELS.get(name, name)} for name in MODELS],
-                value=chosen.model,
-                allowDeselect=False,
+            selecting.scope_switch(view, scope, len(result.segments)),
+            selecting.choice(view, "model", {m: _MODELS.get(m, m) for m in MODELS}, chosen.model),
+            *_indices(view, segment, grain),
+            dmc.MultiSelect(
+                id=_id("exclude"),
+                label="Excluded periods",
+                data=periods,
+                value=list(chosen.exclude),
+                placeholder="" if chosen.exclude else "None",
+                error=view.outcome["error"] if view.outcome and refused else None,
+                searchable=True,
+                disabled=not view.editable,
             ),
-            *_indices(segment, grain),
-            *_periods(chosen, segment, choices.horizon, grain),
-            _merit(segment),
+            selecting.number(
+                view,
+                "window",
+                chosen.window,
+                label=f"Window, latest {grain.noun}s",
+                placeholder="All; five years for trend",
+            ),
+            dmc.NumberInput(
+                id=_id("horizon"),
+                label=f"Horizon, {grain.noun}s",
+                description=f"For the whole book, up to {LONGEST_HORIZON_YEARS * grain}",
+                value=len(result.total.projection) or "",
+                error=selecting.error_at(view, "horizon"),
+                disabled=not view.editable,
+                debounce=True,
+                hideControls=True,
+            ),
+            _merit(view, segment),
         ],
         id="choices",
         className="card choices",
     )
 
 
-def _indices(segment: SegmentForecast, grain: Grain) -> list[Node]:
-    terms = terms_in_force(segment)
+def _indices(view: View, segment: SegmentForecast, grain: Grain) -> list[Node]:
+    terms = segment.terms
     names = list(dict.fromkeys([*segment.indices["index"], *(term.index for term in terms)]))
     forms = [{"value": "", "label": "automatic"}]
-    forms += [
-        {"value": form, "label": form_name(form, grain)} for form in _FORMS[: 2 + (grain > 1)]
-    ]
+    forms += [{"value": f, "label": form_name(f, grain)} for f in _FORMS[: 2 + (grain > 1)]]
+    small = {
+        "allowDeselect": False,
+        "withCheckIcon": False,
+        "size": "xs",
+        "disabled": not view.editable,
+    }
     rows = [
         dmc.Fieldset(
             [
@@ -108,17 +117,14 @@ def _indices(segment: SegmentForecast, grain: Grain) -> list[Node]:
                     label="Enters as",
                     data=forms,
                     value=term.form or "",
-                    allowDeselect=False,
-                    size="xs",
+                    **small,
                 ),
                 dmc.Select(
                     id=_id("lag", term.index),
                     label="Lag",
                     data=[str(n) for n in range(min(max(2 * grain, 3, term.lag), MAX_LAG) + 1)],
                     value=str(term.lag),
-                    allowDeselect=False,
-                    withCheckIcon=False,
-                    size="xs",
+                    **small,
                 ),
             ],
             legend=term.index,
@@ -132,52 +138,68 @@ def _indices(segment: SegmentForecast, grain: Grain) -> list[Node]:
         data=names,
         value=[term.index for term in terms],
         placeholder="" if terms else "None" if names else "Upload indices under Data",
-        disabled=not names,
+        error=selecting.error_at(view, "terms"),
+        disabled=not (names and view.editable),
     )
     return [select, html.Div(rows, className="stack tight")]
 
 
-def _periods(
-    chosen: Selections, segment: SegmentForecast, horizon: int | None, grain: Grain
-) -> list[Node]:
-    periods = sorted({*segment.history["period"], *chosen.exclude}, reverse=True)
-    whole = {"allowDecimal": False, "allowNegative": False, "debounce": True, "hideControls": True}
-    return [
-        dmc.MultiSelect(
-            id=_id("exclude"),
-            label="Excluded periods",
-            data=periods,
-            value=list(chosen.exclude),
-            placeholder="" if chosen.exclude else "None",
-            searchable=True,
-        ),
-        dmc.NumberInput(
-            id=_id("window"),
-            label=f"Window, latest {grain.noun}s",
-            placeholder="All; five years for trend",
-            value=chosen.window or "",
-            **whole,
-        ),
-        dmc.NumberInput(
-            id=_id("horizon"),
-            label=f"Horizon, {grain.noun}s",
-            description=f"For the whole book, up to {LONGEST_HORIZON_YEARS * grain}",
-            value=horizon or int(grain),
-            **whole,
-        ),
-    ]
-
-
-def _merit(segment: SegmentForecast) -> Node:
+def _merit(view: View, segment: SegmentForecast) -> Node:
     written = segment.selections.written_merit
     if written is None and segment.history["manual_premium"].isna().all():
         return None
-    return dmc.NumberInput(
-        id=_id("written_merit"),
+    return selecting.number(
+        view,
+        "written_merit",
+        written,
         label="Merit factor now being written",
-        description="It earns in like a rate change",
+        description=f"For {segment.segment}. It earns in like a rate change",
         placeholder=f"Held at {segment.history['merit_factor'].iloc[-1]:.3f}",
-        value=written or "",
-        debounce=True,
-        hideControls=True,
     )
+
+
+def _picks(where: Where, field: str, item: str, value: Value) -> list[Pick]:
+    space = workspace()
+    shown = space.results.forecast(space.books.open(where["book"]))[where["segment"]]
+    if field == "exclude":
+        toggled = sorted(set(value) ^ set(shown.selections.exclude))
+        return [selecting.pick_for(where, field, period in value, period) for period in toggled]
+    terms = {term.index: term for term in shown.terms}
+    if field == "terms":
+        terms = {name: terms.get(name, Term(name)) for name in value}
+    else:
+        setting: dict[str, Any] = {field: int(value) if field == "lag" else value or None}
+        terms[item] = replace(terms.get(item, Term(item)), **setting)
+    same = tuple(terms.values()) == shown.terms
+    return [] if same else [selecting.pick_for(where, "terms", terms_value(terms.values()))]
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.ACTUARY, Input({"choice": ALL, "item": ALL}, "value"), SUBJECT)
+    def choose(_values: list[object], where: Where) -> None:
+        if not (found := selecting.touched()):
+            return
+        field, value, who = found[0]["choice"], found[1], actor().name
+        if field == "horizon":
+            horizon = None if value == "" else value
+            selecting.attempt(
+                lambda: workspace().selecting.set_horizon(where["book"], horizon, who), field
+            )
+        else:
+            selecting.save(where, _picks(where, field, found[0]["item"], value))
+
+    @callback(app, Role.ACTUARY, Input({"action": ALL, "item": ALL}, "n_clicks"), SUBJECT)
+    def act(_clicks: list[int | None], where: Where) -> None:
+        if not (found := selecting.touched()) or not found[1]:
+            return
+        if found[0]["action"] == "exclude":
+            selecting.save(where, [selecting.pick_for(where, "exclude", True, found[0]["item"])])
+            return
+
+        def assumptions_only(book: Book) -> Choices:
+            return Choices(overrides=tuple(o for o in book.choices.overrides if o.is_assumption))
+
+        note, who = "Every selection undone", actor().name
+        selecting.attempt(
+            lambda: workspace().selecting.change(where["book"], note, assumptions_only, who)
+        )

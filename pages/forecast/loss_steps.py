@@ -181,7 +181,7 @@ def on_level(_view: View, _result: Forecast, segment: SegmentForecast) -> list[N
                 second,
                 lines,
                 Axis("Level, 1 before any change", ".2f"),
-                stretches=[charts.Stretch("Projected periods", ahead, "rgba(29,99,216,0.08)")],
+                stretches=[charts.Stretch("Projected periods", ahead, charts.AHEAD)],
             ),
             figures=grid("levels", levels[::-1], [PERIOD, *LEVELS]),
         ),

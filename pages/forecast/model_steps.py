@@ -9,7 +9,6 @@ from pages.components import charts, layout, projection
 from pages.components.charts import Axis, Stretch
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
-from pages.forecast.controls import terms_in_force
 from pages.forecast.loss_steps import LEVELS, NOTE, newest_first
 from pages.view import View
 from services import wording
@@ -80,7 +79,7 @@ def fs(_view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
 
 def _index_lines(segment: SegmentForecast) -> list[charts.Trace]:
     """Known values as a line and forecast ones as rings. An index not selected starts hidden."""
-    chosen = {term.index for term in terms_in_force(segment)}
+    chosen = {term.index for term in segment.terms}
     traces = []
     for place, (name, rows) in enumerate(segment.indices.groupby("index", sort=False)):
         colour, dash = charts.index_style(place)

@@ -76,17 +76,10 @@ def _both_laws(
         charts.line(_LAWS[n], rows[x], rows[n], colour, shown_as=shown_as, dash=dash, mode="lines")
         for n, (colour, dash) in styles.items()
     ]
-    node = charts.chart(title, traces, axes[1], x=axes[0], height=300)
-    figure = node.children.figure
-    figure.update_xaxes(type="linear", tickformat="$,.0f", hoverformat="$,.0f")
-    figure.add_vline(
-        mark,
-        line={"color": charts.PREMIUM, "width": 1},
-        layer="below",
-        annotation={"text": f"Average, ${mark:,.0f}", "font": {"size": 11}},
-        annotation_position="top right",
+    wages = charts.Axis(axes[0].title, "$,.0f")
+    return charts.chart(
+        title, traces, axes[1], x=wages, mark=(mark, f"Average, ${mark:,.0f}"), height=300
     )
-    return node
 
 
 def by_wage(pricing: Pricing) -> Node:

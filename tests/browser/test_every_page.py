@@ -42,3 +42,15 @@ def test_everything_works_under_a_path_prefix(home, page):
         assert url.endswith("/rates/")
         assert [each for each in asked if not each.startswith((url, "data:", "blob:"))] == []
         page.goto("about:blank")
+
+
+def test_on_paper_a_table_has_every_row_and_column(url, page):
+    page.set_viewport_size({"width": 390, "height": 900})
+    page.goto(f"{url}forecast?book=eight-states&step=reported")
+    expect(page.locator(".ag-row").first).to_be_visible()
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    rows = page.locator(".printed tbody tr")
+    expect(rows).to_have_count(49)
+    expect(rows.last).to_be_visible()
+    expect(rows.last).to_contain_text("2014Q32,600,000,000")

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
 from forecasting import Selections, Term, forecast
+from forecasting.overrides import selections_for
 from tests.browser.actions import choose, field, go, new_book, settled, type_in, upload
 from tests.running import running
 
@@ -35,7 +36,7 @@ def test_a_new_quarter_moves_the_projection_and_survives_a_restart(page, tmp_pat
         expect(page.locator("h1")).to_contain_text(f"2025Q4 is projected at {before}")
         go(page, "Data")
         upload(page, "experience", experience[-1:].to_csv(index=False), "quarter.csv")
-        expect(page.get_by_text("quarter.csv is saved as version 2")).to_be_visible()
+        expect(page.get_by_text("quarter.csv is saved as experience version 2")).to_be_visible()
         go(page, "Overview")
         expect(page.locator("h1")).to_contain_text(f"2026Q1 is projected at {after}")
         go(page, "Forecast")
@@ -52,7 +53,7 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     settled(page)
     choose(page, "Excluded periods", "2020Q2")
     page.get_by_text("This segment", exact=True).click()
-    expect(page.get_by_text("Texas has choices of its own.")).to_be_visible()
+    expect(page.get_by_text("Changes are for Texas alone.")).to_be_visible()
     choose(page, "Model", "economic")
     choose(page, "Lag", "2")
     choose(page, "Enters as", "four-quarter change")
@@ -69,8 +70,10 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     own = Selections(
         model="economic", terms=terms, window=36, exclude=("2020Q2",), written_merit=0.85
     )
-    assert book.choices.by_segment == {"Texas": own}
-    assert book.choices.selections == Selections(terms=(Term("Employment"),), exclude=("2020Q2",))
+    assert selections_for(book.choices.overrides, "Texas") == own
+    assert selections_for(book.choices.overrides) == Selections(
+        terms=(Term("Employment"),), exclude=("2020Q2",)
+    )
     assert book.choices.horizon == 6
     # Looking at another segment and another step saves nothing.
     choose(page, "Segment", "Oregon")
@@ -84,7 +87,7 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     choose(page, "Segment", "Whole book")
     result = workspace.results.forecast(book)
     expect(page.locator("#projected")).to_have_text(headline(result))
-    page.get_by_role("link", name="Texas").click()
+    page.get_by_role("link", name="Texas").last.click()
     expect(page.locator("#projected")).to_have_text(
         f"{result['Texas'].projection['loss_ratio'][0]:.1%}"
     )
@@ -99,7 +102,7 @@ def test_2001_draws_a_warning_once_it_is_let_back_in(url, page):
     choose(page, "Excluded periods", "2001")
     expect(page.get_by_text("2001 looks wrong")).to_be_visible()
     expect(page.locator(".answer h2")).not_to_have_text(excluded)
-    page.get_by_role("button", name="Exclude 2001").click()
+    page.get_by_role("button", name="Exclude 2001", exact=True).click()
     expect(page.locator(".answer h2")).to_have_text(excluded)
 
 
@@ -122,6 +125,8 @@ def test_bad_files_settings_and_names_that_look_like_code(url, page, faults, wor
     page.get_by_role("button", name="Save settings").click()
     expect(page.get_by_text("'soon' is not a date")).to_be_visible()
     field(page, "As of").fill("2022-12-31")
+    upload(page, "rate changes", "effective_date,change\n2020-01-01,0.2\n", "again.csv")
+    expect(field(page, "As of")).to_have_value("2022-12-31")  # typed, and not lost
     page.get_by_role("button", name="Save settings").click()
     expect(page.get_by_text("Settings saved.")).to_be_visible()
 
@@ -130,7 +135,9 @@ def test_bad_files_settings_and_names_that_look_like_code(url, page, faults, wor
     with page.expect_download() as download:
         page.locator(".card", has_text="attention").get_by_role("button", name="Download").click()
     with download.value.path().open("rb") as file:
-        cells = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
+        sheets = CalamineWorkbook.from_filelike(file)
+        cells, about = (sheets.get_sheet_by_index(place).to_python() for place in (0, 1))
+    assert ["Book", "<b>Bold</b>"] in about
     assert {row[0] for row in cells} == {"Segment", name, "B"}
     page.get_by_role("link", name=name).click()
     expect(page.locator(".eyebrow")).to_have_text(f"<b>Bold</b> · {name}")

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from forecasting import Basis, IndexInfo, Selections, forecast
-from tests.forecasting.books import BOUNDS, DRIVERS, book, noisy, said
+from tests.forecasting.books import BOUNDS, DRIVERS, book, noisy, only, said
 
 
 @pytest.fixture(scope="module")
@@ -164,3 +164,13 @@ def test_a_segments_own_selections_and_unmatched_names(states):
     assert [s.model for s in result.segments] == ["trend", "latest", "trend"]
     assert said(result, "Selections for Texsa are not used")
     assert said(result, "1999 is excluded, but")
+
+
+def test_a_period_that_one_segment_has_reached_is_not_shown_as_the_books():
+    low, high = book(noisy(13) * 0.8, segment="Low"), book(noisy(12, seed=1), segment="High")
+    assert forecast(pd.concat([low, high])).total.history["period"].iloc[-1] == "2014Q4"
+
+
+def test_a_season_too_short_to_measure_still_widens_the_range():
+    row = only(book([0.7, 0.701, 0.699, 0.7])).projection.iloc[0]
+    assert row["upper_80"] / row["loss_ratio"] == pytest.approx(np.exp(1.2816 * 0.05), abs=0.002)

@@ -2,14 +2,21 @@
 
 import json
 import logging
+import sqlite3
+from contextlib import closing
 
 import pytest
 
+from app import create_app
 from data.documents import BookSettings, Choices
-from forecasting import Selections
+from forecasting.overrides import Override
+from services.selecting import Pick
+from services.settings import Settings
 
 STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection"]
-PAGES = ["/?", "/monitor?", "/data?", *(f"/forecast?step={step}&" for step in STEPS)]
+TABS = ["indication", "textbook", "try", "selections", "bridge"]
+PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/data?"]
+PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"
 ODD_BOOKS = {
     "one row": HEAD + "A,2024,100,60\n",
@@ -27,6 +34,10 @@ ODD_BOOKS = {
 
 @pytest.fixture
 def draw(client, caplog):
+    return drawer(client, caplog)
+
+
+def drawer(client, caplog):
     def page(address):
         path, _, query = address.partition("?")
         inputs = [
@@ -56,6 +67,7 @@ def test_odd_books_draw(draw, workspace, fixtures, content):
     indices = (fixtures / "forecast" / "indices.csv").read_bytes()
     for kind, file in (("experience", content.encode()), ("indices", indices)):
         workspace.uploads.upload(book, kind, file, "odd.csv", replace=False, actor="ann")
+    workspace.selecting.pick(book, [Pick("variable_expense_ratio", 0.3)], "ann")
     for page in PAGES:
         for segment in ("", "B")[: 1 + ("B," in content)]:
             text = draw(f"{page}book=odd&segment={segment}")
@@ -108,7 +120,56 @@ def test_a_link_to_nothing_says_so(draw):
 
 def test_choices_that_no_longer_suit_the_data_can_be_reset(draw, workspace):
     book = workspace.books.open("schedule-p-total")
-    workspace.books.save_choices(book, Choices(selections=Selections(exclude=("2001Q1",))), "", "a")
+    workspace.books.save_choices(
+        book, Choices(overrides=(Override("exclude", True, "2001Q1"),)), "", "a"
+    )
     text = draw("/forecast?book=schedule-p-total")
     assert "2001Q1 is a quarter, but the experience is by year" in text
-    assert "Reset every choice" in text
+    assert "Undo every selection" in text
+
+
+def test_the_overview_leads_with_the_indication_once_there_are_assumptions(draw, workspace):
+    total = workspace.results.indication(workspace.books.open()).total
+    text = draw("/?book=eight-states")
+    assert text.index(f"{total.indicated_change:.1%}") < text.index("The loss ratio for")
+    assert f"${total.collected_rate:.3f}" in text
+    workspace.books.save_choices(workspace.books.open(), Choices(), "", "ann")
+    text = draw("/?book=eight-states")
+    assert "Rates need" not in text
+    assert "state its expenses and profit" in text
+
+
+def test_without_payroll_rates_are_index_numbers(draw):
+    assert "Index, collected today = 100" in draw("/?book=schedule-p-total")
+
+
+def test_the_overview_discloses_selections(draw, workspace):
+    workspace.selecting.pick("eight-states", [Pick("written_merit", 0.85, segment="Texas")], "ann")
+    assert "Merit factor now written (Texas)" in draw("/?book=eight-states")
+    assert "Merit factor now written" not in draw("/?book=eight-states&segment=Oregon")
+
+
+def test_a_trial_that_cannot_be_made_is_refused_at_its_field(draw):
+    assert '"error": "The date must be after 30 June 2026' in draw("/review?tab=try&on=2020-01-01")
+    assert '"error": "The change must be a number' in draw("/review?tab=try&change=lots")
+
+
+def test_a_database_from_the_first_release_opens_and_its_locked_review_reads_the_same(
+    tmp_path, fixtures, caplog
+):
+    with closing(sqlite3.connect(tmp_path / "ratelevel.sqlite")) as db:
+        db.executescript((fixtures / "format_1.sql").read_text())
+    app = create_app(Settings(home=tmp_path))
+    draw, space = drawer(app.server.test_client(), caplog), app.server.extensions["ratelevel"]
+    book = space.books.open("kept")
+    assert len(space.books.table(book, "experience")) == 110
+    assert [each.why for each in book.choices.overrides if each.what == "tail"] == ["Industry tail"]
+    for review in ("1", "2", "draft"):
+        for page in PAGES:
+            assert "cannot be drawn" not in draw(f"{page}book=kept&review={review}")
+    recorded = json.loads((fixtures / "format_1.json").read_text())
+    for number, change in recorded.items():
+        assert (
+            space.reviews.open(book, int(number)).review.indication.total.indicated_change == change
+        )
+        assert f"{abs(change):.1%}" in draw(f"/?book=kept&review={number}")

@@ -7,6 +7,7 @@ from data.documents import BookSettings
 from data.samples.simulated import simulate
 from data.tables import KINDS
 from forecasting import forecast
+from forecasting.overrides import selections_for
 
 HEAD = "period,earned_premium,ultimate_losses\n"
 YEARS = HEAD + "".join(f"{year},100,{60 + year % 3}\n" for year in range(2018, 2024))
@@ -28,9 +29,9 @@ def periods(workspace):
 
 
 def test_each_upload_is_a_version_and_the_forecast_follows(upload, workspace):
-    assert upload(YEARS).json["title"] == "q.csv is saved as version 1"
+    assert upload(YEARS).json["title"] == "q.csv is saved as experience version 1"
     receipt = upload(HEAD + "2023,100,70\n2024,100,80\n").json
-    assert receipt["title"] == "q.csv is saved as version 2"
+    assert receipt["title"] == "q.csv is saved as experience version 2"
     assert receipt["lines"][0] == "2 rows read: 1 new, 1 restated."
     assert "for 2025. It was" in receipt["lines"][1]
     history = workspace.results.forecast(workspace.books.open("mine"))["All"].history
@@ -47,7 +48,9 @@ def test_a_new_diagonal_gives_what_the_whole_file_would(upload, workspace):
     tables = {
         kind: simulate().tables[kind] for kind in ("rate_changes", "benefit_changes", "indices")
     }
-    expected = forecast(rows, **tables, selections=book.choices.selections).total.projection
+    expected = forecast(
+        rows, **tables, selections=selections_for(book.choices.overrides)
+    ).total.projection
     got = workspace.results.forecast(book).total.projection
     assert got["period"].iloc[0] == "2026Q4"
     assert got["loss_ratio"].tolist() == pytest.approx(expected["loss_ratio"].tolist())
@@ -67,7 +70,7 @@ def test_replace_and_clear_keep_the_earlier_versions(upload, workspace):
     workspace.uploads.clear(workspace.books.open("mine"), "experience", "ann")
     assert not workspace.books.open("mine").has("experience")
     assert len(workspace.books.version_rows("mine", "experience", 1)) == 6
-    assert upload(YEARS).json["title"] == "q.csv is saved as version 4"
+    assert upload(YEARS).json["title"] == "q.csv is saved as experience version 4"
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ import pytest
 
 from data.documents import BookSettings, Choices
 from data.store import ConflictError
-from forecasting import Basis, IndexInfo, InputError, Selections, Term
-from services.choosing import with_own, with_selection
+from forecasting import Basis, IndexInfo, InputError
 
 
 def test_a_new_book_keeps_its_settings_and_becomes_the_default(workspace):
@@ -31,17 +30,6 @@ def test_names_must_differ_but_ids_are_made_to(workspace):
         workspace.books.create(BookSettings(name="工伤"), "ann")
 
 
-def test_saved_choices_drive_the_forecast(workspace):
-    own = Selections(model="economic", terms=(Term("Payroll", "change", 1),), written_merit=0.9)
-    choices = Choices(selections=Selections(model="latest"), by_segment={"Texas": own}, horizon=6)
-    workspace.books.save_choices(workspace.books.open(), choices, "", "ann")
-    book = workspace.books.open()
-    result = workspace.results.forecast(book)
-    assert book.choices == choices
-    assert (result["Texas"].model, result["Oregon"].model) == ("economic", "latest")
-    assert len(result.total.projection) == 6
-
-
 def test_a_save_from_a_stale_book_overwrites_nothing(workspace):
     book = workspace.books.open()
     workspace.books.save_choices(book, Choices(horizon=2), "", "ann")
@@ -57,14 +45,6 @@ def test_a_changed_sample_is_left_alone_at_the_next_start(workspace):
     assert workspace.books.open(book.id).settings.name == "Mine"
 
 
-def test_a_segment_with_its_own_choices_neither_leads_nor_follows_the_book():
-    choices = with_own(Choices(selections=Selections(window=8)), "A", own=True)
-    choices = with_selection(choices, "A", {"model": "trend"})
-    choices = with_selection(choices, "B", {"window": 12})
-    assert choices.by_segment == {"A": Selections(model="trend", window=8)}
-    assert with_own(choices, "A", own=False) == Choices(selections=Selections(window=12))
-
-
 def test_the_cache_is_keyed_on_content(workspace, monkeypatch):
     book = workspace.books.open("schedule-p-total")
     first = workspace.results.forecast(book)
@@ -72,6 +52,6 @@ def test_the_cache_is_keyed_on_content(workspace, monkeypatch):
     workspace.books.save_settings(book, earlier, "ann")
     assert workspace.results.forecast(workspace.books.open(book.id)).last_period == "2005"
     workspace.books.save_settings(workspace.books.open(book.id), book.settings, "ann")
-    monkeypatch.setattr("services.results.forecast_tables", pytest.fail)
+    monkeypatch.setattr("forecasting.review.forecast", pytest.fail)
     again = workspace.results.forecast(workspace.books.open(book.id))
     assert again.total.projection.equals(first.total.projection)

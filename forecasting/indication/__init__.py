@@ -1,0 +1,148 @@
+"""The rate indication: from a projection to the change that rates need."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from forecasting.assumptions import Assumptions
+from forecasting.book import gathered, run, unmatched
+from forecasting.errors import Caveat, InputError
+from forecasting.experience import Experience, arrange
+from forecasting.indication.outlook import Outlook, look_ahead
+from forecasting.indication.rates import account, rates_of
+from forecasting.indication.results import Indication, SegmentIndication
+from forecasting.indication.textbook import textbook
+from forecasting.options import Basis, Selections
+from forecasting.periods import long_date, months_on, year_fraction
+from forecasting.segment import Fitted
+
+_DEFAULT_LEAD = 6  # months from the end of the losses to new rates
+_FURTHEST_YEARS = 5
+
+
+def indicate(
+    experience: pd.DataFrame,
+    assumptions: Assumptions,
+    *,
+    rate_changes: pd.DataFrame | None = None,
+    benefit_changes: pd.DataFrame | None = None,
+    indices: pd.DataFrame | None = None,
+    pattern: pd.DataFrame | None = None,
+    basis: Basis | None = None,
+    selections: Selections | None = None,
+    by_segment: Mapping[str, Selections] | None = None,
+    assumptions_by_segment: Mapping[str, Assumptions] | None = None,
+) -> Indication:
+    """Indicated change = (ρ · (1 + LAE) + fixed) ÷ (1 − variable − profit) − 1.
+
+    ρ is projected as `forecast` does, for policies written in the twelve months from the effective
+    date, at today's collected level: every rate change before that date, times the latest merit
+    factor. With claim counts the change is weighted by credibility against the complement.
+    """
+    basis, own = basis or Basis(), assumptions_by_segment or {}
+    book = arrange(experience, basis)
+    first_day = book.grain.last_day(book.last_period) + timedelta(days=1)
+    default_date = months_on(first_day, _DEFAULT_LEAD)
+    stated = {name: own.get(name, assumptions) for name in book.segments}
+    dates = {name: each.effective_date or default_date for name, each in stated.items()}
+    terms = {name: each.term_months or basis.term_months for name, each in stated.items()}
+    _require_in_reach(dates, first_day, book)
+    end = max(year_fraction(dates[name]) + 1 + terms[name] / 12 for name in stated)
+    horizon = math.ceil(end * book.grain - 1e-9) - 1 - book.last_period
+    tables = rate_changes, benefit_changes, indices, pattern
+    result, fits = run(book, *tables, basis, selections or Selections(), by_segment or {}, horizon)
+
+    outlooks = {
+        name: look_ahead(fit, basis, dates[name], terms[name]) for name, fit in fits.items()
+    }
+    members = result.total.segments
+    needed = sum(
+        outlooks[n].premium * stated[n].change(outlooks[n].loss_ratio * stated[n].load)
+        for n in members
+    )
+    complements = {
+        "no_change": 0.0,
+        "book": needed / sum(outlooks[name].premium for name in members) if members else 0.0,
+        "trended_present_rates": None,
+    }
+    accounts, segments = {}, {}
+    for name, fitted in fits.items():
+        given = replace(stated[name], effective_date=dates[name], term_months=terms[name])
+        outlook, projection = outlooks[name], result[name].projection
+        asked = given.complement
+        complement = complements[asked] if isinstance(asked, str) else asked
+        exhibit = textbook(fitted, outlook, basis, given, dates[name], complement)
+        accounts[name] = account(fitted, projection, outlook, given, dates[name], exhibit)
+        segments[name] = SegmentIndication(
+            rates=rates_of(name, [accounts[name]], 1.0, projection, book.grain),
+            assumptions=given,
+            claims=outlook.claims,
+            credibility=given.credibility(outlook.claims),
+            complement=exhibit.complement,
+            textbook=exhibit,
+            rate_changes=tuple(fitted.inputs.rate_changes),
+            caveats=tuple(_caveats(fitted, outlook, stated[name], dates[name])),
+        )
+    total = None
+    if members:
+        together = [accounts[name] for name in members]
+        total = rates_of(
+            "", together, result.total.correlation, result.total.projection, book.grain
+        )
+    remarks = {name: each.caveats for name, each in segments.items()}
+    return Indication(
+        basis=basis,
+        grain=book.grain,
+        segments=segments,
+        reasons={each.segment: each.reason for each in result.segments if each.reason},
+        in_total=members,
+        total=total,
+        default_date=default_date,
+        caveats=(
+            *unmatched(book, {"Assumptions": own}),
+            *gathered(remarks, {name: each.premium for name, each in outlooks.items()}),
+            *result.caveats,
+        ),
+    )
+
+
+def _require_in_reach(dates: dict[str, date], first_day: date, book: Experience) -> None:
+    last = book.grain.label(book.last_period)
+    for name, day in dates.items():
+        whose = "The" if len(set(dates.values())) == 1 else f"{name}'s"
+        if day < first_day:
+            raise InputError(
+                f"{whose} effective date, {long_date(day)}, is before the end of the losses "
+                f"({last}). New rates can start on {long_date(first_day)} at the earliest."
+            )
+        if day > months_on(first_day, 12 * _FURTHEST_YEARS):
+            raise InputError(
+                f"{whose} effective date, {long_date(day)}, is over {_FURTHEST_YEARS} years after "
+                f"the losses ({last}), too far to project."
+            )
+
+
+def _caveats(fitted: Fitted, outlook: Outlook, given: Assumptions, effective: date) -> list[Caveat]:
+    start, caveats = year_fraction(effective), []
+    if not (given.fixed_expense_ratio or given.variable_expense_ratio):
+        caveats.append(Caveat("No expenses are assumed, so the indicated rate is too low."))
+    if given.losses_capped and given.excess_load == 1:
+        text = "Losses are capped but there is no excess load, so the indicated rate is too low."
+        caveats.append(Caveat(text))
+    if any(change.year >= start for change in fitted.inputs.rate_changes):
+        caveats.append(
+            Caveat(
+                "A rate change is already filed for the effective date or later. It is not in "
+                "today's collected rate, so it counts toward the indicated change."
+            )
+        )
+    if given.effective_date is None:
+        text = f"No effective date is set, so it is {long_date(effective)}."
+        caveats.append(Caveat(text, serious=False))
+    if outlook.claims is None:
+        text = "There are no claim counts, so the experience is given full credibility."
+        caveats.append(Caveat(text, serious=False))
+    return caveats

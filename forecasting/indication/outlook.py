@@ -1,0 +1,105 @@
+"""One segment's losses on the policies that new rates would cover, at today's collected level."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from forecasting.arrays import Floats, Ints
+from forecasting.benefits import benefit_levels
+from forecasting.levels import Change, average_level, current_level
+from forecasting.options import Basis
+from forecasting.periods import Grain, year_fraction
+from forecasting.projection import base_places, project_parts
+from forecasting.results import LEVELS
+from forecasting.segment import Fitted
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Loss ratios are before loads, at the collected level `level`."""
+
+    level: float  # R, with every rate change before the effective date fully earned
+    merit: float
+    premium: float  # a year's
+    collected_rate: float | None  # per $100 of payroll
+    base_loss_ratio: float  # the latest year's, at its own benefits
+    after_fs: float
+    loss_ratio: float
+    benefits: dict[str, float]  # r for each part of the losses
+    widths: Floats  # half of each range, in logs
+    index_share: float
+    trend_share: float
+    claims: float | None
+
+
+def exposure_weights(periods: Ints, grain: Grain, basis: Basis, start: float, term: int) -> Floats:
+    """The share of a year's policies, written evenly from `start`, that falls in each period."""
+    edges = np.append(periods, periods[-1] + 1) / grain
+    if basis.periods == "policy":
+        # A longer term has later accidents, as a later policy of the book's own term would.
+        before = np.clip(edges - start - (term - basis.term_months) / 24, 0, 1)
+    else:
+        # Accidents before an edge are those that a change in force from that edge would miss.
+        written = Basis(periods="policy", term_months=term)
+        doubled = ([Change(edge - start, 2.0, in_force=True)] for edge in edges)
+        before = np.array(
+            [2 - average_level(c, np.array([0]), Grain.YEAR, written)[0] for c in doubled]
+        )
+    return np.asarray(np.diff(before) / (before[-1] - before[0]))
+
+
+def look_ahead(fitted: Fitted, basis: Basis, effective: date, term: int) -> Outlook:
+    history, problem, fit, inputs = fitted.history, fitted.problem, fitted.fit, fitted.inputs
+    start, collected = year_fraction(effective), history.collected
+    later = [change for change in inputs.rate_changes if change.year >= start]
+    level = collected.current / current_level(later)
+
+    weights = exposure_weights(problem.future, history.grain, basis, start, term)
+    rows = np.flatnonzero(history.used)[fit.design.rows]
+    cost = {p: float(weights @ c) for p, c in project_parts(history, fit.smoother, rows).items()}
+    from_start = [replace(change, year=change.year - start) for change in inputs.benefit_changes]
+    written = replace(basis, periods="policy", term_months=term)
+    levels = benefit_levels(cost, from_start, np.array([0]), Grain.YEAR, written)
+    benefits = {part: float(level[0]) for part, (level, _) in levels.items()}
+
+    base = base_places(history, np.arange(history.grain))
+    base_cost = np.sum(list(history.cost.values()), axis=0)[base]
+    base_loss_ratio = float(np.mean(base_cost * history.benefit[base])) / level
+    index, trend = (
+        float(weights @ np.sqrt(np.broadcast_to(variance, weights.shape))) ** 2
+        for variance in (fit.index_variance, fit.trend_variance)
+    )
+    widths, variance = fit.scatter.half_widths(
+        fit.smoother,
+        problem.future,
+        np.array([index + trend]),
+        tuple(each / 100 for each in LEVELS),
+        blend=weights[None, :],
+    )
+
+    trusted = np.flatnonzero(history.trusted)
+    units = history.premium / collected.level
+    year = trusted[trusted > trusted[-1] - history.grain]
+    paid = trusted[history.payroll[trusted] > 0][-1:]
+    counts = history.claims[rows]
+    return Outlook(
+        level=level,
+        merit=collected.current_merit,
+        premium=float(units[year].mean()) * history.grain * level,
+        collected_rate=float(100 * level * units[paid[0]] / history.payroll[paid[0]])
+        if len(paid)
+        else None,
+        base_loss_ratio=base_loss_ratio,
+        after_fs=base_loss_ratio * sum(cost.values()) / float(base_cost.mean()),
+        loss_ratio=sum(cost[part] * benefits[part] for part in cost) / level,
+        benefits=benefits,
+        widths=widths[:, 0],
+        index_share=index / float(variance[0]),
+        trend_share=trend / float(variance[0]),
+        claims=claims_in(counts),
+    )
+
+
+def claims_in(counts: Floats) -> float | None:
+    return None if np.isnan(counts).all() else float(np.nansum(counts))

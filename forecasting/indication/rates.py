@@ -1,0 +1,200 @@
+"""Indicated against collected. All is first put in money, so that a book is a sum of segments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from forecasting.arrays import ratio
+from forecasting.assumptions import Assumptions
+from forecasting.indication.outlook import Outlook
+from forecasting.indication.results import Rates, Textbook
+from forecasting.periods import Grain, parse_period
+from forecasting.results import BOUNDS
+from forecasting.segment import Fitted
+from forecasting.total import combined_width
+from rating.credibility import blend
+
+LEVEL_STEPS = ("manual", "collected", "indicated")  # the waterfall's other steps are moves
+
+
+@dataclass(frozen=True)
+class Account:
+    """One segment's year, in money."""
+
+    effective: date
+    outlook: Outlook
+    amounts: dict[str, float]
+    swings: dict[str, tuple[float, float]]  # needed premium with one thing lower, and higher
+    periods: pd.DataFrame
+
+
+def account(
+    fitted: Fitted,
+    projection: pd.DataFrame,
+    outlook: Outlook,
+    assumptions: Assumptions,
+    effective: date,
+    book: Textbook,
+) -> Account:
+    premium, credibility = outlook.premium, assumptions.credibility(outlook.claims)
+    loss_ratio = outlook.loss_ratio * assumptions.load
+    change = assumptions.change(loss_ratio)
+    indicated = blend(credibility, change, book.complement)
+    filed = fitted.inputs.selections.filed_change
+    multiples = {
+        "manual": 1 / outlook.merit,
+        "merit": 1 - 1 / outlook.merit,
+        "collected": 1.0,
+        "fs": outlook.after_fs - outlook.base_loss_ratio,
+        "benefits": outlook.loss_ratio - outlook.after_fs,
+        "loads": loss_ratio - outlook.loss_ratio,
+        # What expenses and profit need, beyond what the latest year's losses leave for them.
+        "expenses": change - (loss_ratio - outlook.base_loss_ratio),
+        "credibility": indicated - change,
+        "indicated": 1 + indicated,
+        "unloaded": outlook.loss_ratio,
+        "uncertain": assumptions.rate(loss_ratio, 0.0),
+        "filed": 1 + (indicated if filed is None else filed),
+        "textbook": 1 + book.indicated_change,
+        "pure": np.nan if book.pure_premium_change is None else 1 + book.pure_premium_change,
+        "hundreds": 1 / outlook.collected_rate if outlook.collected_rate else np.nan,
+    }
+    swings = {
+        name: (premium * credibility * (lower - change), premium * credibility * (higher - change))
+        for name, (lower, higher) in _swings(assumptions, loss_ratio, outlook.merit, book).items()
+    }
+    amounts = {name: premium * multiple for name, multiple in multiples.items()}
+    return Account(
+        effective, outlook, amounts, swings, _periods(fitted, projection, outlook, assumptions)
+    )
+
+
+def _swings(
+    given: Assumptions, loss_ratio: float, merit: float, book: Textbook
+) -> dict[str, tuple[float, float]]:
+    """The change that the experience indicates with each input a step lower, and a step higher."""
+    change, margin = given.change(loss_ratio), 1 - given.variable_expense_ratio - given.profit_ratio
+
+    def changes(step: float) -> dict[str, float]:
+        return {
+            "Loss trend, 1 point a year": given.change(
+                loss_ratio * (1 + step) ** book.loss_trend_years
+            ),
+            "Ultimate losses, 2%": given.change(loss_ratio * (1 + 2 * step)),
+            "Merit factor, 0.01": given.change(loss_ratio * merit / (merit + step)),
+            "LAE, 1 point": change + loss_ratio * step / margin,
+            "Fixed expense, 1 point": change + step / margin,
+            "Variable expense or profit, 1 point": (1 + change) * margin / (margin - step) - 1,
+        }
+
+    lower, higher = changes(-0.01), changes(0.01)
+    return {name: (lower[name], higher[name]) for name in lower}
+
+
+def _periods(
+    fitted: Fitted, projection: pd.DataFrame, outlook: Outlook, assumptions: Assumptions
+) -> pd.DataFrame:
+    """By period: premium as filed and as collected, and what its losses called for."""
+    history, ahead = fitted.history, fitted.problem.future - fitted.history.periods[0]
+    premium = np.where(history.used, history.premium, np.nan)
+    loss_ratio = history.loss_ratio.copy()
+    premium[ahead], loss_ratio[ahead] = projection["premium"], projection["loss_ratio"]
+    today = premium / history.collected.level * outlook.level
+    hundreds = history.payroll / 100
+    hundreds[ahead] = today[ahead] / (outlook.collected_rate or np.nan)
+    needed = assumptions.rate(
+        loss_ratio * assumptions.load, np.array(assumptions.fixed_expense_ratio)
+    )
+    columns = {
+        "manual": premium / history.collected.merit,
+        "collected": premium,
+        "indicated": premium * needed,
+        "hundreds": hundreds,
+        "today": today / 100,
+    }
+    return pd.DataFrame(columns, index=history.periods)[premium > 0]
+
+
+def rates_of(
+    name: str, accounts: Sequence[Account], correlation: float, outlook: pd.DataFrame, grain: Grain
+) -> Rates:
+    total = {key: sum(each.amounts[key] for each in accounts) for key in accounts[0].amounts}
+    premium, per_payroll = total["collected"], not np.isnan(total["hundreds"])
+    exposure = total["hundreds"] if per_payroll else premium / 100
+    change = total["indicated"] / premium - 1
+
+    # Credibility moves the answer but does not narrow it: thin experience is no surer for it.
+    sizes = np.array([each.amounts["uncertain"] for each in accounts]) / total["uncertain"]
+    index, trend = np.array([(a.outlook.index_share, a.outlook.trend_share) for a in accounts]).T
+    each_level = np.array([each.outlook.widths for each in accounts]).T
+    widths = [combined_width(each * sizes, index, trend, correlation) for each in each_level]
+    moves = np.expm1([sign * width for width in widths for sign in (-1, 1)])
+    bounds = (change + total["uncertain"] / premium * moves).tolist()
+    steps = [
+        "manual",
+        "merit",
+        "collected",
+        "fs",
+        "benefits",
+        "loads",
+        "expenses",
+        "credibility",
+        "indicated",
+    ]
+    waterfall = pd.DataFrame({"step": steps, "amount": [total[step] for step in steps]})
+    waterfall["rate"] = waterfall["amount"] / exposure
+    swings = np.sum([list(each.swings.values()) for each in accounts], axis=0) / premium
+    sensitivity = pd.DataFrame(
+        {"input": list(accounts[0].swings), "lower": swings[:, 0], "higher": swings[:, 1]}
+    )
+    dates = {each.effective for each in accounts}
+    return Rates(
+        segment=name,
+        effective_date=dates.pop() if len(dates) == 1 else None,
+        per_payroll=per_payroll,
+        premium=premium,
+        manual_rate=total["manual"] / exposure,
+        merit_factor=premium / total["manual"],
+        collected_rate=premium / exposure,
+        indicated_rate=total["indicated"] / exposure,
+        projected_loss_ratio=(total["unloaded"] + total["loads"]) / premium,
+        unloaded_loss_ratio=total["unloaded"] / premium,
+        loss_ratio_spread=(float(np.exp(widths[0])), float(np.exp(widths[1]))),
+        experience_change=change - total["credibility"] / premium,
+        indicated_change=change,
+        **dict(zip(BOUNDS, bounds, strict=True)),
+        adequacy=premium / total["indicated"] - 1,
+        gap=total["indicated"] - premium,
+        filed_change=total["filed"] / premium - 1,
+        textbook_change=total["textbook"] / premium - 1,
+        pure_premium_change=None if np.isnan(total["pure"]) else total["pure"] / premium - 1,
+        waterfall=waterfall,
+        over_time=_over_time(
+            accounts, per_payroll, parse_period(outlook["period"].iloc[0])[1], grain
+        ),
+        sensitivity=sensitivity.iloc[np.argsort(-np.abs(swings).max(axis=1))].reset_index(
+            drop=True
+        ),
+        outlook=outlook[["period", "premium", "loss_ratio", *BOUNDS]],
+    )
+
+
+def _over_time(
+    accounts: Sequence[Account], per_payroll: bool, first_projected: int, grain: Grain
+) -> pd.DataFrame:
+    """Rates over the year ending in each period, so that the season does not hide the gap."""
+    exposure = "hundreds" if per_payroll else "today"
+    rows = pd.concat([each.periods for each in accounts]).dropna(subset=exposure)
+    sums = rows.groupby(level=0).sum()
+    span = range(sums.index[0], sums.index[-1] + 1)
+    years = sums.reindex(span).rolling(int(grain), min_periods=grain - grain // 4).sum()
+    table = {
+        step: ratio(years[step].to_numpy(), years[exposure].to_numpy()) for step in LEVEL_STEPS
+    }
+    projected = np.array(span) >= first_projected
+    return pd.DataFrame({"period": grain.labels(span), **table, "projected": projected})[
+        grain - 1 :
+    ]

@@ -1,0 +1,116 @@
+"""What `indicate` returns."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from forecasting.assumptions import Assumptions
+from forecasting.errors import Caveat, InputError, some_of
+from forecasting.levels import Change
+from forecasting.options import Basis
+from forecasting.periods import Grain
+
+
+@dataclass(frozen=True)
+class Textbook:
+    """The indication from developed, trended, on-levelled years. `years` is its exhibit."""
+
+    years: pd.DataFrame
+    trends: dict[str, float]  # as used, by the name of their selection
+    default_trends: dict[str, float]
+    loss_trend_years: float  # from the latest year to the future's average accident
+    loss_ratio: float  # loads included
+    loss_and_lae_ratio: float
+    experience_change: float
+    claims: float | None
+    credibility: float
+    complement: float
+    indicated_change: float
+    loss_cost: float | None  # the pure premium method, per $100 of payroll
+    pure_premium_rate: float | None
+    pure_premium_change: float | None
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Indicated against collected, for a segment or for the book.
+
+    Rates are per $100 of payroll, or without `per_payroll` index numbers on collected = 100.
+    `premium` and `gap` are a year's, at today's collected level, in the book's money unit.
+    """
+
+    segment: str
+    effective_date: date | None  # None for a book whose segments differ
+    per_payroll: bool
+    premium: float
+    manual_rate: float
+    merit_factor: float
+    collected_rate: float
+    indicated_rate: float
+    projected_loss_ratio: float  # at today's collected level, loads included
+    unloaded_loss_ratio: float
+    loss_ratio_spread: tuple[float, float]  # the tops of its 80% and 95% ranges, as multiples
+    experience_change: float  # before credibility
+    indicated_change: float
+    lower_80: float
+    upper_80: float
+    lower_95: float
+    upper_95: float
+    adequacy: float
+    gap: float
+    filed_change: float
+    textbook_change: float
+    pure_premium_change: float | None
+    waterfall: pd.DataFrame
+    over_time: pd.DataFrame
+    sensitivity: pd.DataFrame
+    outlook: pd.DataFrame  # the loss ratio by period, until new rates would be fully earned
+
+
+@dataclass(frozen=True)
+class SegmentIndication:
+    """`assumptions` has its effective date and term filled in."""
+
+    rates: Rates
+    assumptions: Assumptions
+    claims: float | None
+    credibility: float
+    complement: float
+    textbook: Textbook
+    rate_changes: tuple[Change, ...]
+    caveats: tuple[Caveat, ...]  # on the indication, beyond those on its forecast
+
+
+@dataclass(frozen=True)
+class Indication:
+    """`reasons` says why each segment that is not in `segments` has no indication."""
+
+    basis: Basis
+    grain: Grain
+    segments: dict[str, SegmentIndication]
+    reasons: dict[str, str]
+    in_total: tuple[str, ...]
+    total: Rates | None
+    default_date: date
+    caveats: tuple[Caveat, ...]
+
+    def __getitem__(self, segment: str) -> SegmentIndication:
+        if segment not in self.segments:
+            known = f"The segments are {some_of(list(self.segments), 10)}."
+            raise InputError(f"'{segment}' has no indication. {self.reasons.get(segment, known)}")
+        return self.segments[segment]
+
+    def rates(self, segment: str = "") -> Rates | None:
+        """A segment's rates, or the book's; None if it has none."""
+        if not segment:
+            return self.total
+        return self.segments[segment].rates if segment in self.segments else None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [caveat.text for caveat in self.caveats if caveat.serious]
+
+    @property
+    def notes(self) -> list[str]:
+        return [caveat.text for caveat in self.caveats if not caveat.serious]

@@ -1,0 +1,120 @@
+"""Try a rate change: how it earns in, and whether it is enough."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from forecasting.arrays import Floats, ratio
+from forecasting.checks import require_ratio
+from forecasting.errors import InputError
+from forecasting.indication.results import Indication, SegmentIndication
+from forecasting.levels import Change, average_level
+from forecasting.periods import long_date, parse_period, year_fraction
+from forecasting.results import BOUNDS
+
+_FREEDOM = np.geomspace(1000, 1, 200)
+_TAIL_RATIO = stdtrit(_FREEDOM, 0.975) / stdtrit(_FREEDOM, 0.9)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The first figures are for policies written in the year from the effective date.
+
+    `periods`: `period`, `earned` (the share of the change), `without`, `loss_ratio` and its
+    ranges, `chance_over` the target, and `change_needed` to meet the target in that period.
+    """
+
+    change: float
+    target: float
+    loss_ratio: float
+    chance_over: float
+    left: float  # the change still indicated
+    gap_left: float
+    change_needed: float | None  # to meet the target; None if the date is too late for any
+    periods: pd.DataFrame
+
+
+def try_change(
+    indication: Indication,
+    change: float,
+    on: date,
+    *,
+    segment: str = "",
+    target: float | None = None,
+) -> Trial:
+    """A change to policies written from `on`, on top of those already filed.
+
+    Loss ratios are before loads. The default `target` is the one that the indicated rate gives.
+    """
+    members = [indication[name] for name in ([segment] if segment else indication.in_total)]
+    if (rates := indication.rates(segment)) is None:
+        raise InputError("No segment has an indication to try a change on.")
+    require_ratio("The change", change, -0.9, 1)
+    if target is None:
+        target = rates.unloaded_loss_ratio / (1 + rates.indicated_change)
+    require_ratio("The target loss ratio", target, 0.01, 3)
+    outlook, grain = rates.outlook, indication.grain
+    first, last = (parse_period(label)[1] for label in outlook["period"].iloc[[0, -1]])
+    if not grain.last_day(first - 1) < on <= grain.last_day(last):
+        raise InputError(
+            f"The date must be after {long_date(grain.last_day(first - 1))}, where the losses end, "
+            f"and no later than {long_date(grain.last_day(last))}."
+        )
+
+    parts = np.array([_earned_premium(each, indication, on, len(outlook)) for each in members])
+    earned = parts.sum(axis=0) / outlook["premium"].to_numpy()
+    without = outlook["loss_ratio"].to_numpy()
+    after = {c: outlook[c].to_numpy() / (1 + change * earned) for c in ("loss_ratio", *BOUNDS)}
+    # A sliver of a change cannot sensibly be asked to mend a whole period.
+    needed = ratio(without / target - 1, np.where(earned < 0.3, 0, earned))
+    periods = {
+        "period": outlook["period"].to_numpy(),
+        "earned": earned,
+        "without": without,
+        **after,
+        "chance_over": chance_over(
+            after["loss_ratio"], after["upper_80"], after["upper_95"], target
+        ),
+        "change_needed": np.where(needed > -1, needed, np.nan),
+    }
+
+    # A change that comes after the effective date reaches only part of the year's policies.
+    starts = np.array([year_fraction(each.rates.effective_date or on) for each in members])
+    premiums = np.array([each.rates.premium for each in members])
+    reach = float(np.average(np.clip(starts + 1 - year_fraction(on), 0, 1), weights=premiums))
+    level = 1 + change * reach
+    spread = np.array([1.0, *rates.loss_ratio_spread])[:, None] * rates.unloaded_loss_ratio / level
+    return Trial(
+        change=change,
+        target=target,
+        loss_ratio=rates.unloaded_loss_ratio / level,
+        chance_over=float(chance_over(spread[0], spread[1], spread[2], target)[0]),
+        left=(1 + rates.indicated_change) / level - 1,
+        gap_left=rates.gap - rates.premium * (level - 1),
+        change_needed=(rates.unloaded_loss_ratio / target - 1) / reach if reach > 0.1 else None,
+        periods=pd.DataFrame(periods),
+    )
+
+
+def _earned_premium(
+    segment: SegmentIndication, indication: Indication, on: date, count: int
+) -> Floats:
+    """Of the premium in each of the last `count` periods, that on policies written from `on`."""
+    outlook = segment.rates.outlook.iloc[-count:]
+    periods = np.array([parse_period(label)[1] for label in outlook["period"]])
+    doubled = [*segment.rate_changes, Change(year_fraction(on), 2.0, in_force=False)]
+    before, after = (
+        average_level(changes, periods, indication.grain, indication.basis)
+        for changes in (segment.rate_changes, doubled)
+    )
+    return np.asarray(outlook["premium"].to_numpy() * (after / before - 1))
+
+
+def chance_over(median: Floats, upper_80: Floats, upper_95: Floats, target: float) -> Floats:
+    """From the Student's t, in logs, that has these two ranges."""
+    width = np.maximum(np.log(upper_80 / median), 1e-12)
+    freedom = np.interp(np.log(upper_95 / median) / width, _TAIL_RATIO, _FREEDOM)
+    return np.asarray(stdtr(freedom, np.log(median / target) / width * stdtrit(freedom, 0.9)))

@@ -1,0 +1,170 @@
+"""Indicated against collected, as the Overview and the Review page both show it."""
+
+from dataclasses import replace
+
+import pandas as pd
+from dash import html
+
+from forecasting import Indication
+from forecasting.indication.rates import LEVEL_STEPS
+from forecasting.indication.results import Rates
+from pages.components import charts, layout
+from pages.components.grids import PERIOD, Column, grid, range_column, segment_column
+from pages.components.layout import Node
+from pages.components.waterfall import Step, waterfall
+from pages.view import View
+from services import wording
+
+_STEPS = {
+    "manual": ("Manual rate", ""),
+    "merit": ("Merit factor", "Mods, credits and discounts"),
+    "collected": ("Collected rate", ""),
+    "fs": ("Claim costs", "Latest year to new policies (fs)"),
+    "benefits": ("Benefits", "Changes in the law"),
+    "loads": ("Loads", "Excess losses, catastrophes, assessments"),
+    "expenses": ("Expenses and profit", "Beyond what the rate leaves"),
+    "credibility": ("Credibility", "Toward the complement"),
+    "indicated": ("Indicated rate", ""),
+}
+_LINES = {
+    "indicated": ("Indicated", charts.INDICATED, "solid"),
+    "manual": ("Filed (manual)", charts.MANUAL, "dash"),
+    "collected": ("Collected", charts.COLLECTED, "dashdot"),
+}
+
+
+def unit_of(rates: Rates) -> str:
+    return "$ per $100 of payroll" if rates.per_payroll else "Index, collected today = 100"
+
+
+def sentence(rates: Rates) -> list[Node]:
+    before, figure, after = wording.need(rates)
+    return [before, html.Strong(figure, id="indicated"), after]
+
+
+def likely(rates: Rates, unit: float) -> str:
+    changes = wording.changes(rates.lower_80, rates.upper_80)
+    return f"There is an 80% chance that the need is from {changes}. {wording.gap(rates, unit)}"
+
+
+def tiles(rates: Rates, unit: float, last: tuple[str, str, str]) -> Node:
+    per = "Per $100 of payroll" if rates.per_payroll else "As an index: there is no payroll"
+    return layout.tiles(
+        ("Collected rate", wording.rate(rates.collected_rate, rates), per),
+        (
+            "Indicated rate",
+            wording.rate(rates.indicated_rate, rates),
+            f"Change to file: {wording.change(rates.filed_change)}",
+        ),
+        (
+            "Shortfall a year" if rates.gap > 0 else "Surplus a year",
+            wording.dollars(abs(rates.gap) * unit),
+            f"On premium of {wording.dollars(rates.premium * unit)}",
+        ),
+        last,
+    )
+
+
+def over_time(rates: Rates, indication: Indication) -> Node:
+    rows, title = rates.over_time, "Indicated, filed and collected rates"
+    shown_as = "$.3f" if rates.per_payroll else ".1f"
+    traces = [
+        charts.line(
+            name, rows["period"], rows[key], colour, shown_as=shown_as, dash=dash, mode="lines"
+        )
+        for key, (name, colour, dash) in _LINES.items()
+    ]
+    ahead = charts.Stretch(
+        "Projected", rows.loc[rows["projected"], "period"].tolist(), charts.AHEAD
+    )
+    figure = "factor" if rates.per_payroll else "decimal"
+    columns = [PERIOD, *(Column(key, name, figure) for key, (name, _, _) in _LINES.items())]
+    years = (
+        ""
+        if indication.grain == 1
+        else f" Each point is the year ending in that {indication.grain.noun}."
+    )
+    axis = charts.Axis(unit_of(rates), "$.2f" if rates.per_payroll else ".0f")
+    return layout.card(
+        title,
+        f"Indicated is the rate that the period's losses called for.{years}",
+        charts.chart(title, traces, axis, stretches=[ahead], height=380),
+        figures=grid("rates-over-time", rows[::-1], columns),
+    )
+
+
+def from_manual_to_indicated(rates: Rates) -> Node:
+    scale = 1 if rates.per_payroll else 100
+    rows = rates.waterfall.assign(label=[_STEPS[step][0] for step in rates.waterfall["step"]])
+    steps = [
+        Step(
+            _STEPS[key][0],
+            value / scale,
+            _STEPS[key][1],
+            level=key in LEVEL_STEPS,
+            optional=key in ("loads", "credibility"),
+            neutral=key == "merit",
+        )
+        for key, value in zip(rows["step"], rows["rate"], strict=True)
+    ]
+    columns = [
+        Column("label", "Step", width=150),
+        Column("rate", "Rate", "coefficient"),
+        Column("amount", "Premium a year", "amount"),
+    ]
+    return layout.card(
+        "From manual rate to indicated",
+        f"{unit_of(rates)}.",
+        waterfall(
+            steps,
+            lambda value: wording.rate(value * scale, rates),
+            lambda move: wording.signed(move, 3) if rates.per_payroll else wording.points(move),
+        ),
+        figures=grid("waterfall", rows, columns),
+    )
+
+
+def by_segment(view: View, indication: Indication, *, detail: bool = False) -> Node:
+    if len(indication.segments) < 2:
+        return None
+    unit, members = indication.basis.unit, [indication[name] for name in indication.in_total]
+    names = [
+        "segment",
+        "collected_rate",
+        "indicated_rate",
+        "indicated_change",
+        "lower_80",
+        "upper_80",
+    ]
+    names += ["filed_change", "textbook_change", "projected_loss_ratio", "adequacy"]
+    rows = pd.DataFrame(
+        {
+            **{name: getattr(each.rates, name) for name in names},
+            "gap": each.rates.gap * unit,
+            "credibility": each.credibility,
+            "likely": wording.changes(each.rates.lower_80, each.rates.upper_80),
+            "href": view.link(view.path, segment=each.rates.segment),
+        }
+        for each in members
+    ).sort_values("gap", ascending=False)
+    figure = "factor" if any(each.rates.per_payroll for each in members) else "decimal"
+    likely_range = range_column(rows, "indicated_change")
+    columns = [
+        segment_column(rows),
+        Column("indicated_change", "Needed change", "change", renderer="Swing"),
+        Column("gap", "Shortfall a year", "dollars", 90),
+        replace(likely_range, shown=not detail),
+        Column("lower_80", "80% from", "change", shown=detail),
+        Column("upper_80", "80% to", "change", shown=detail),
+        Column("collected_rate", "Collected", figure, 90),
+        Column("indicated_rate", "Indicated", figure, 90),
+        Column("filed_change", "To file", "change"),
+        Column("textbook_change", "Textbook", "change", 90, shown=detail),
+        Column("credibility", "Credibility", "percent", 96, shown=detail),
+        Column("projected_loss_ratio", "Loss ratio", "percent", shown=False),
+        Column("adequacy", "Adequacy", "change", shown=False),
+    ]
+    about = "Largest shortfall first. Rates are per $100 of payroll, or without payroll an index."
+    return layout.card(
+        "Indicated against collected, by segment", about, grid("indications", rows, columns)
+    )

@@ -1,0 +1,240 @@
+"""Controls that override a default, and the list in which each override gets its reason.
+
+A control with `control_id(what, item)` saves itself. A page that has any must include `subject`.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, State, ctx, dcc, html
+
+from forecasting import InputError
+from forecasting.assumptions import read_date
+from forecasting.inputs import EVERY_SEGMENT
+from forecasting.overrides import SELECTABLE, Override, Value
+from pages.components import layout
+from pages.components.layout import Node
+from pages.view import View
+from pages.wiring import callback, redraw
+from server import workspace
+from server.access import Role, actor
+from services import wording
+from services.selecting import Pick
+
+# One figure for these would seldom suit every segment, so they ignore the scope switch.
+_OF_ONE_SEGMENT = ("written_merit", "written_rate", "weight", "filed_change")
+SUBJECT = State("subject", "data")
+Where = dict[str, str]  # book; segment on show; and scope, the segment that a new pick is for
+
+
+def subject(view: View, segment: str, scope: str) -> Node:
+    return dcc.Store(id="subject", data={"book": view.book.id, "segment": segment, "scope": scope})
+
+
+def control_id(what: str, item: str = "") -> dict[str, str]:
+    return {"select": what, "item": item}
+
+
+def error_at(view: View, what: str, item: str = "") -> str | None:
+    """Why the last pick was refused, if it was this control's."""
+    outcome = view.outcome or {}
+    return (
+        outcome.get("error") if (outcome.get("what"), outcome.get("item")) == (what, item) else None
+    )
+
+
+def number(view: View, what: str, value: float | None, item: str = "", **more: object) -> Node:
+    """A typed figure. Percentages are typed as such. Clearing it undoes the override."""
+    percent = SELECTABLE[what].shows in ("percent", "change")
+    settings: dict[str, object] = {"label": SELECTABLE[what].title, **more}
+    return dmc.NumberInput(
+        id=control_id(what, item),
+        value="" if value is None else round(value * (100 if percent else 1), 6),
+        suffix="%" * percent,
+        error=error_at(view, what, item),
+        disabled=not view.editable,
+        debounce=True,
+        hideControls=True,
+        **settings,
+    )
+
+
+def choice(
+    view: View, what: str, options: dict[str, str], value: str, item: str = "", **more: object
+) -> Node:
+    settings: dict[str, object] = {"label": SELECTABLE[what].title, **more}
+    return dmc.Select(
+        id=control_id(what, item),
+        data=[{"value": key, "label": label} for key, label in options.items()],
+        value=value,
+        error=error_at(view, what, item),
+        disabled=not view.editable,
+        allowDeselect=False,
+        **settings,
+    )
+
+
+def scope_of(view: View, segment: str, segments: int) -> str:
+    """Whom a new pick is for. A book of one segment needs no overrides by segment."""
+    return segment if view.query.get("scope") == "segment" and segments > 1 else EVERY_SEGMENT
+
+
+def scope_switch(view: View, scope: str, segments: int) -> Node:
+    if segments == 1 or not view.editable:
+        return None
+    options = [
+        {"value": "book", "label": "The book"},
+        {"value": "segment", "label": "This segment"},
+    ]
+    switch = dmc.SegmentedControl(
+        id={"query": "scope"},
+        data=options,
+        value="segment" if scope else "book",
+        fullWidth=True,
+        size="xs",
+    )
+    text = (
+        f"Changes are for {scope} alone."
+        if scope
+        else "Changes are for every segment, but for what a segment has selected itself."
+    )
+    return html.Div([switch, html.P(text, className="hint")])
+
+
+def save(where: Where, picks: Sequence[Pick]) -> None:
+    """Save picks and redraw. A refusal is shown at the control of the first."""
+    attempt(
+        lambda: workspace().selecting.pick(where["book"], picks, actor().name),
+        *((picks[0].what, picks[0].item) if picks else ()),
+    )
+
+
+def attempt(write: Callable[[], bool], what: str = "", item: str = "") -> None:
+    try:
+        if write():
+            redraw(saved=True)
+    except InputError as error:
+        redraw(error=f"Not saved. {error}", what=what, item=item)
+
+
+def pick_for(where: Where, what: str, value: Value, item: str = "") -> Pick:
+    """What is on show is what changes: the segment's own override if it has one."""
+    own = (where["segment"], what, item)
+    book = workspace().books.open(where["book"])
+    mine = any(each.key == own for each in book.choices.overrides)
+    mine |= (
+        what in _OF_ONE_SEGMENT and len(workspace().results.extent(book, "experience").segments) > 1
+    )
+    return Pick(what, value, item, where["segment"] if mine else where["scope"])
+
+
+def reasons(view: View, segment: str | None, whats: Collection[str]) -> Node:
+    """The overrides of some kinds that reach a segment, or with None all of them."""
+    shown = [
+        each
+        for each in view.overrides
+        if each.what in whats and (segment is None or each.segment in (EVERY_SEGMENT, segment))
+    ]
+    if not shown:
+        return None
+    about = "Each needs a reason before the review can be locked." if view.editable else None
+    return layout.card("Selections", about, listing(view, shown))
+
+
+def listing(view: View, overrides: Sequence[Override]) -> Node:
+    return html.Ul([_entry(view, each) for each in overrides], className="overrides")
+
+
+def _entry(view: View, override: Override) -> Node:
+    kind, (segment, what, item) = SELECTABLE[override.what], override.key
+    name, key = wording.subject(*override.key), {"segment": segment, "what": what, "item": item}
+    default = None if kind.shows == "flag" and kind.items else override.default
+    facts = [
+        f"Default {wording.selected(kind, default)}" if default is not None else "",
+        f"{override.who}, {override.when[:16].replace('T', ' ')} UTC" if override.when else "",
+    ]
+    labelled: dict[str, Any] = {"aria-label": f"Reason for {name}"}
+    why = dmc.TextInput(
+        id={"reason": True, **key},
+        value=override.why,
+        placeholder="Why? (optional)" if override.is_assumption else "Why?",
+        debounce=True,
+        size="xs",
+        className="" if override.why or override.is_assumption else "wanted",
+        **labelled,
+    )
+    buttons = [
+        html.Button(
+            text, id={"verdict": text, **key}, title=f"{text} {name}", className="text-button"
+        )
+        for text in (["Keep", "Undo"] if override.look else ["Undo"])
+    ]
+    title: list[Node] = [f"{name}: ", html.Strong(wording.selected(kind, override.value))]
+    return html.Li(
+        [
+            html.Div(
+                [
+                    html.P(title),
+                    html.P(" · ".join(filter(None, facts)), className="hint"),
+                    html.P(f"Needs another look. {override.look}", className="look")
+                    if override.look
+                    else None,
+                ]
+            ),
+            why if view.editable else html.P(override.why, className="muted"),
+            html.Div(buttons if view.editable else None, className="inline"),
+        ],
+        key=repr(override.key),
+    )
+
+
+def touched() -> tuple[dict[str, str], Value] | None:
+    """The one control that the user changed. A redrawing may report several."""
+    if len(ctx.triggered) != 1 or not ctx.triggered_id:
+        return None
+    return dict(ctx.triggered_id), ctx.triggered[0]["value"]
+
+
+def _typed(what: str, value: Value) -> Value:
+    if value is None or value == "":
+        return None
+    if what == "effective_date":
+        return read_date("The effective date", value).isoformat()
+    if SELECTABLE[what].shows in ("percent", "change") and isinstance(value, int | float):
+        return round(value / 100, 10)
+    return value
+
+
+def register(app: Dash) -> None:
+    every = {"segment": ALL, "what": ALL, "item": ALL}
+
+    @callback(app, Role.ACTUARY, Input({"select": ALL, "item": ALL}, "value"), SUBJECT)
+    def select(_values: list[object], where: Where) -> None:
+        if found := touched():
+            what, item, space = found[0]["select"], found[0]["item"], workspace()
+
+            def write() -> bool:
+                pick = pick_for(where, what, _typed(what, found[1]), item)
+                return space.selecting.pick(where["book"], [pick], actor().name)
+
+            attempt(write, what, item)
+
+    @callback(app, Role.ACTUARY, Input({"reason": ALL, **every}, "value"), SUBJECT)
+    def explain(_values: list[str], where: Where) -> None:
+        if found := touched():
+            key = found[0]["segment"], found[0]["what"], found[0]["item"]
+            why = found[1] or ""
+            attempt(lambda: workspace().selecting.explain(where["book"], key, why, actor().name))
+
+    @callback(app, Role.ACTUARY, Input({"verdict": ALL, **every}, "n_clicks"), SUBJECT)
+    def decide(_clicks: list[int | None], where: Where) -> None:
+        if (found := touched()) and found[1]:
+            segment, what, item = (found[0][name] for name in every)
+            selecting, key = workspace().selecting, (segment, what, item)
+            undo = [Pick(what, None, item, segment)]
+            if found[0]["verdict"] == "Keep":
+                changed = selecting.keep(where["book"], key, actor().name)
+            else:
+                changed = selecting.pick(where["book"], undo, actor().name)
+            redraw(saved=changed)

@@ -1,0 +1,166 @@
+"""The Overview: the change that rates need, the loss ratio behind it, and where to look."""
+
+import pandas as pd
+from dash import Dash, dcc, html
+
+from data.tables import EXPERIENCE
+from forecasting import Forecast, Indication, InputError
+from forecasting.errors import Caveat, some_of
+from forecasting.inputs import EVERY_SEGMENT
+from forecasting.periods import long_date
+from pages.components import layout, rates, reviewing, vintage
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.overview import loss_ratio
+from pages.shell import add_page
+from pages.view import DRAFT, View
+from server.access import Role
+from services import wording
+
+
+def register(_app: Dash) -> None:
+    add_page(__name__, "", "Overview", Role.VIEWER, draw, shows="locked")
+
+
+def draw(view: View) -> list[Node]:
+    if not view.has_experience:
+        monitor = layout.link_button("See its frequency monitor", view.link("monitor"), quiet=True)
+        return [layout.needs_table(view, EXPERIENCE, monitor if view.book.has("notices") else None)]
+    result = view.forecast()
+    indication, missing = _indication(view)
+    names = [each.segment for each in result.segments]
+    name = view.pick("segment", names, names[0] if len(names) == 1 else "")
+    shown = indication and indication.rates(name)
+    caveats = (result[name] if name and len(names) > 1 else indication or result).caveats
+    if indication and name in indication.segments and len(names) > 1:
+        caveats = (*indication[name].caveats, *caveats)
+    warnings = [caveat for caveat in caveats if caveat.serious]
+
+    subject = view.book.settings.name + f" · {name}" * (len(names) > 1 and bool(name))
+    controls = [reviewing.picker(view), layout.segment_select(names, name)]
+    top = [html.P(subject, className="eyebrow"), reviewing.badge(view)]
+    indices = f"; indices to {result.indices_to:%B %Y}" if result.indices_to else ""
+    dated = ("Data as of", long_date(result.valued), f"Losses to {result.last_period}{indices}")
+    remarks = _remarks(view, name, warnings)
+    notices = [
+        _newer_draft(view),
+        vintage.age_notice(view, result),
+        _suspect(view, warnings),
+        missing,
+    ]
+    section = loss_ratio.Section(view, result, name)
+
+    lead: list[Node]
+    if indication and shown:
+        unit = result.basis.unit
+        answer = [
+            html.H1(rates.sentence(shown)),
+            html.P(rates.likely(shown, unit), className="lead"),
+            remarks,
+            rates.tiles(shown, unit, dated),
+        ]
+        lead = [
+            _hero(top, controls, answer),
+            *notices,
+            layout.columns(
+                rates.over_time(shown, indication),
+                rates.from_manual_to_indicated(shown),
+                split="wide-left",
+            ),
+            rates.by_segment(view, indication),
+            _hero(
+                [html.P("The loss ratio at rates already filed", className="eyebrow")],
+                [section.period_select()],
+                section.answer(html.H2, None, None),
+            ),
+        ]
+    else:
+        answer = section.answer(html.H1, remarks, dated)
+        lead = [_hero(top, [*controls, section.period_select()], answer), *notices]
+    return [
+        layout.unknown_segment(view, names, name or "the whole book"),
+        *lead,
+        layout.columns(section.fan(), section.drivers(), split="wide-left"),
+        section.attention() if len(names) > 1 else None,
+        _not_projected(view, result) if len(names) > 1 else None,
+        _warnings(view, warnings),
+    ]
+
+
+def _indication(view: View) -> tuple[Indication | None, Node]:
+    """The indication, or a notice of why there is none."""
+    try:
+        if indication := view.indication():
+            return indication, None
+        tone: layout.Tone = "note"
+        text = "To see the rate change that this book needs, state its expenses and profit. "
+    except InputError as error:
+        tone, text = "warning", f"There is no rate indication. {error} "
+    return None, layout.notice(
+        tone, text, dcc.Link("Go to the Review page", href=view.link("review"))
+    )
+
+
+def _hero(top: list[Node], controls: list[Node], answer: list[Node]) -> Node:
+    parts = [html.Div(top, className="inline"), html.Div(controls, className="controls")]
+    return html.Section([html.Div(parts, className="heading"), *answer], className="card hero")
+
+
+def _remarks(view: View, segment: str, warnings: list[Caveat]) -> Node:
+    """Judgement that moves the answer is said beside it."""
+    chosen = [
+        wording.subject(*each.key)
+        for each in view.overrides
+        if not each.is_assumption and (not segment or each.segment in (EVERY_SEGMENT, segment))
+    ]
+    text = f"{wording.count(len(chosen), 'selection')} by the actuary: {some_of(chosen, 2)}"
+    links = [
+        html.A(f"{wording.count(len(warnings), 'warning')} to bear in mind", href="#warnings")
+        if warnings
+        else None,
+        dcc.Link(text, href=view.same_review("review", tab="selections")) if chosen else None,
+    ]
+    return html.Div(links, className="inline remarks")
+
+
+def _newer_draft(view: View) -> Node:
+    if view.locked is None or not view.workspace.reviews.has_new_data(view.book, view.locked):
+        return None
+    draft = dcc.Link("See the draft", href=view.link("", review=DRAFT))
+    return layout.notice("note", "The book has newer data than this review. ", draft)
+
+
+def _suspect(view: View, warnings: list[Caveat]) -> Node:
+    """Warnings come largest first. A bad period near the top can decide the whole page."""
+    caveat = next((each for each in warnings[:4] if "looks wrong" in each.text), None)
+    if caveat is None or not view.editable:
+        return None
+    cure = dcc.Link(f"Exclude {caveat.period} on the Forecast page", href=view.link("forecast"))
+    return layout.notice("warning", f"{caveat.text} ", cure)
+
+
+def _not_projected(view: View, result: Forecast) -> Node:
+    stopped = "It has no premium in the book's latest year."
+    rows = [
+        (each.segment, each.reason or stopped, view.same_review("forecast", segment=each.segment))
+        for each in result.segments
+        if each.segment not in result.total.segments
+    ]
+    if not rows:
+        return None
+    columns = [
+        Column("segment", "Segment", width=220, renderer="Link"),
+        Column("reason", "Why", width=760),
+    ]
+    table = grid(
+        "not-projected", pd.DataFrame(rows, columns=["segment", "reason", "href"]), columns
+    )
+    return layout.card(f"{wording.count(len(rows), 'segment')} not in the projection", None, table)
+
+
+def _warnings(view: View, warnings: list[Caveat]) -> Node:
+    if not warnings:
+        return None
+    more = html.P(dcc.Link("See each step on the Forecast page", href=view.same_review("forecast")))
+    listed = layout.bullets([each.text for each in warnings])
+    return html.Div(layout.card("Bear in mind", None, listed, more), id="warnings")

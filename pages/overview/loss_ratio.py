@@ -1,0 +1,179 @@
+"""The Overview's projected loss ratio: its range, what moved it, and the segments at risk."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from forecasting import Forecast
+from forecasting.errors import some_of
+from pages.components import layout, projection
+from pages.components.grids import Column, grid, range_column, segment_column
+from pages.components.layout import Node
+from pages.components.waterfall import Step, waterfall
+from pages.view import View
+from services import wording
+
+_DRIVERS = {
+    "from_fs": ("Claim costs", "How often, and how badly, workers are hurt (fs)"),
+    "from_benefits": ("Benefits", "Changes in the law"),
+    "from_rates": ("Rates", "Manual rate changes, as they earn in"),
+    "from_merit": ("Merit factor", "Mods, credits and discounts"),
+    "from_mix": ("Mix", "Premium moving between segments"),
+}
+_MEASURED_BY = {
+    "from_benefits": "benefit_level",
+    "from_rates": "manual_level",
+    "from_merit": "merit_factor",
+}
+_PERIODS_DRAWN = 24  # with many more, the fan is too small to read
+
+
+class Section:
+    """For a segment, or with no name the book, in the projected period that the URL asks for."""
+
+    def __init__(self, view: View, result: Forecast, name: str) -> None:
+        self._view, self._result = view, result
+        self._segment = result[name] if name else None
+        self._members = [self._segment] if self._segment else list(result.segments)
+        self._shown = self._segment or result.total
+        self._rows: dict[str, dict[Any, Any]] = {
+            row["period"]: row for row in self._shown.projection.to_dict("records")
+        }
+        self._period = view.pick("period", list(self._rows), next(iter(self._rows), ""))
+
+    def period_select(self) -> Node:
+        if len(self._rows) < 2:
+            return None
+        return layout.query_select("period", "Period", list(self._rows), self._period)
+
+    def answer(
+        self, heading: Callable[..., Node], remarks: Node, dated: tuple[str, str, str] | None
+    ) -> list[Node]:
+        result, segment = self._result, self._segment
+        if not self._rows:
+            title = (
+                "This segment cannot be projected." if segment else "No segment can be projected."
+            )
+            reason = segment.reason if segment else "The reasons are listed below."
+            return [
+                heading(title),
+                html.P(f"{reason} {wording.data_dates(result)}", className="lead"),
+            ]
+        row, unit, share = self._rows[self._period], result.basis.unit, result.total.premium_share
+        change = wording.shown_change(row["base_loss_ratio"], row["loss_ratio"])
+        size = f"{abs(change) * 100:.1f} points"
+        moved = f"{'up' if change > 0 else 'down'} {size} on" if change else "level with"
+        likely = wording.between(row["lower_80"], row["upper_80"])
+        cover = f" It covers {share:.0%} of the book's premium." * (not segment and share < 0.995)
+        losses, premium = (wording.dollars(row[key] * unit) for key in ("losses", "premium"))
+        title_parts = [
+            f"The loss ratio for {row['period']} is projected at ",
+            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
+            f", {moved} {row['base_period']}.",
+        ]
+        text = f"There is an 80% chance that it is from {likely}.{cover}"
+        if dated is None:
+            money = f" That is losses of {losses} on premium of {premium}."
+            return [heading(title_parts), html.P(text + money, className="lead")]
+        tiles = layout.tiles(
+            (
+                "Likely range (80%)",
+                likely,
+                f"95%: {wording.between(row['lower_95'], row['upper_95'])}",
+            ),
+            ("Projected losses", losses, f"On premium of {premium}"),
+            (
+                f"Change on {row['base_period']}",
+                f"{wording.points(change)} points",
+                f"From {wording.percent(row['base_loss_ratio'])}",
+            ),
+            dated,
+        )
+        return [heading(title_parts), html.P(text, className="lead"), remarks, tiles]
+
+    def fan(self) -> Node:
+        result, history, ahead = self._result, self._shown.history, self._shown.projection
+        about = f"By {result.basis.periods} {result.grain.noun}."
+        if not self._segment:
+            about += (
+                " Segments are weighted by premium, and the range allows for their moving together."
+            )
+        if excluded := sorted(
+            {period for each in self._members for period in each.selections.exclude}
+        ):
+            about += f" Excluded from the fit: {some_of(excluded, 6)}."
+        recent = history[history["period"] <= result.last_period].tail(_PERIODS_DRAWN)
+        return layout.card(
+            "Loss ratio, past and projected" if self._rows else "Loss ratio so far",
+            about,
+            projection.fan_chart(recent, ahead),
+            figures=grid(
+                "loss-ratios", projection.fan_rows(history, ahead), projection.FAN_COLUMNS
+            ),
+        )
+
+    def drivers(self) -> Node:
+        if not self._rows:
+            return None
+        row = self._rows[self._period]
+        steps = [
+            Step(f"Loss ratio, {row['base_period']}", row["base_loss_ratio"], level=True),
+            *(
+                Step(_DRIVERS[key][0], row[key], self._about(key), optional=key == "from_mix")
+                for key in _DRIVERS
+                if key in row
+            ),
+            Step(f"Projected, {row['period']}", row["loss_ratio"], level=True),
+        ]
+        figures = pd.DataFrame({"item": step.label, "value": step.value} for step in steps)
+        columns = [Column("item", "Item", width=160), Column("value", "Unrounded", "coefficient")]
+        return layout.card(
+            "What moved it",
+            "In points of loss ratio. A rise is worse.",
+            waterfall(steps, wording.percent, wording.points),
+            figures=grid("drivers", figures, columns),
+        )
+
+    def _about(self, key: str) -> str:
+        """A nil that comes from missing data must not read as "no change"."""
+        column = _MEASURED_BY.get(key)
+        frames = (
+            f for each in self._members for f in (each.history, each.projection) if column in f
+        )
+        if column and all(frame[column].dropna().round(9).eq(1).all() for frame in frames):
+            return "None given: any are in claim costs"
+        return _DRIVERS[key][1]
+
+    def attention(self) -> Node:
+        result, period = self._result, self._period
+        rows = result.attention[result.attention["period"] == period]
+        if rows.empty:
+            return None
+        records = rows.to_dict("records")
+        causes = [key for key in _DRIVERS if key in rows]
+        rows = rows.assign(
+            href=[self._view.link("", segment=name, period=period) for name in rows["segment"]],
+            likely=[wording.between(row["lower_80"], row["upper_80"]) for row in records],
+            premium=rows["premium"] * result.basis.unit,
+            at_risk=rows["at_risk"] * result.basis.unit,
+            driver=[_DRIVERS[str(key)][0] for key in rows[causes].abs().idxmax(axis="columns")],
+        )
+        columns = [
+            segment_column(rows),
+            Column("loss_ratio", "Projected loss ratio", "percent"),
+            Column("at_risk", "At risk", "dollars", 96),
+            range_column(rows, "loss_ratio"),
+            Column("lower_80", "80% from", "percent", shown=False),
+            Column("upper_80", "80% to", "percent", shown=False),
+            Column("change", "Change, points", "points", renderer="Swing"),
+            Column("driver", "Moved most by", width=140),
+            Column("premium", "Premium", "dollars", 96),
+        ]
+        return layout.card(
+            f"Where attention is needed in {period}",
+            "Most at risk first. At risk is the extra cost if a segment reaches the top of its "
+            "likely range, against the lower of the book's loss ratio and its own a year earlier.",
+            grid("segments", rows, columns),
+        )

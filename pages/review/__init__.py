@@ -1,0 +1,94 @@
+"""The Review page: assumptions, the indication and its cross-checks, and locking."""
+
+from collections.abc import Callable
+
+from dash import Dash, html
+
+from data.tables import EXPERIENCE
+from forecasting import Indication, InputError
+from pages.components import layout, rates, reviewing, selecting, vintage
+from pages.components.layout import Node
+from pages.review import assumptions, bridge, indicated, ledger, locking, textbook, trial
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role
+from services import wording
+
+_Tab = Callable[[View, Indication, str], list[Node]]
+_TABS: dict[str, tuple[str, _Tab | None]] = {
+    "indication": ("Indication", indicated.draw),
+    "textbook": ("Textbook", textbook.draw),
+    "try": ("Try a change", trial.draw),
+    "selections": ("Selections", None),  # needs no indication, and may hold the cure for a fault
+    "bridge": ("Bridge", bridge.draw),
+}
+
+
+def register(app: Dash) -> None:
+    add_page(__name__, "review", "Review", Role.VIEWER, draw)
+    locking.register(app)
+    assumptions.register(app)
+
+
+def draw(view: View) -> list[Node]:
+    if not view.has_experience:
+        return [layout.needs_table(view, EXPERIENCE)]
+    result = view.forecast()
+    names = [each.segment for each in result.segments]
+    name = view.pick("segment", names, names[0] if len(names) == 1 else "")
+    scope = selecting.scope_of(view, name, len(names))
+    indication, answer = _answer(view, name)
+    tab = view.pick("tab", list(_TABS), "indication")
+    content: list[Node] = []
+    if (draw_tab := _TABS[tab][1]) is None:
+        content = ledger.draw(view)
+    elif indication and indication.rates(name):
+        content = draw_tab(view, indication, name)
+    return [
+        selecting.subject(view, name, scope),
+        layout.heading(
+            "Rate review",
+            wording.data_dates(result),
+            reviewing.badge(view),
+            reviewing.picker(view),
+            layout.segment_select(names, name),
+        ),
+        layout.unknown_segment(view, names, name or "the whole book"),
+        vintage.age_notice(view, result),
+        locking.banner(view),
+        html.Div(
+            [
+                html.Div(
+                    [answer, locking.control(view, result) if indication else None],
+                    className="stack answer",
+                ),
+                assumptions.panel(view, result, indication, name, scope),
+                layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
+            ],
+            className="workbench",
+        ),
+    ]
+
+
+def _answer(view: View, name: str) -> tuple[Indication | None, Node]:
+    try:
+        indication = view.indication()
+    except InputError as error:
+        return None, layout.card("There is no indication", str(error))
+    if indication is None:
+        text = "LAE, expenses and profit turn losses into a rate. Type them under Assumptions."
+        return None, layout.card("State the assumptions to see the indication", text)
+    if (shown := indication.rates(name)) is None:
+        reason = indication.reasons.get(name, "No segment can be projected. The Overview says why.")
+        return indication, layout.card(f"{name or 'The book'} has no indication", reason)
+    caveats = (
+        indication[name].caveats if name and len(indication.segments) > 1 else indication.caveats
+    )
+    warnings = [each.text for each in caveats if each.serious]
+    parts = [
+        html.H2([f"{name or 'Whole book'}: ", *rates.sentence(shown)]),
+        html.P(rates.likely(shown, indication.basis.unit), className="muted"),
+        layout.notice("warning", layout.bullets(warnings, 2)) if warnings else None,
+        html.A("Change the assumptions", href="#choices", className="to-choices"),
+    ]
+    return indication, html.Section(parts, className="card")

@@ -1,0 +1,80 @@
+"""Why the indication has changed since the last review."""
+
+import pandas as pd
+
+from forecasting import Indication
+from forecasting.bridge import UPGRADE, Bridge
+from pages.components import layout, selecting
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.components.waterfall import Step, waterfall
+from pages.view import View
+from services import wording
+
+_ABOUT = {
+    UPGRADE: "A newer release computes the same inputs differently",
+    "Effective date": "Trend, and changes that fall before the new date",
+    "Restated data": "Rows that the last review had, as they now read",
+    "New data": "New periods and valuations",
+    "Indices": "New and revised index values",
+    "Rates": "The rate history",
+    "Benefits": "The benefit history",
+    "Selections": "Factors, methods, models, exclusions and patterns",
+    "Assumptions": "Expenses, profit, loads, credibility and settings",
+}
+
+
+def draw(view: View, _indication: Indication, name: str) -> list[Node]:
+    reviews = view.workspace.reviews
+    found = view.locked.review.bridge if view.locked else reviews.bridge(view.book)
+    if found is None:
+        text = "This is the first." if view.locked else "Lock one, and the next is bridged."
+        return [layout.card("There is no earlier review to compare with", text)]
+    follows = view.locked.review.follows if view.locked else len(reviews.all(view.book))
+    earlier = next(each.note for each in reviews.all(view.book) if each.number == follows)
+    doubts = [each for each in view.overrides if each.look]
+    about = "They were made on older data. Keep or undo each before locking."
+    return [
+        _bridge(found, name, earlier, view.locked.version.note if view.locked else "This draft"),
+        layout.card("Selections that need another look", about, selecting.listing(view, doubts))
+        if doubts
+        else None,
+        _by_segment(found) if len(found.start) > 2 and not name else None,
+    ]
+
+
+def _bridge(found: Bridge, name: str, earlier: str, later: str) -> Node:
+    if name not in found.start:
+        return layout.card("There is no bridge", f"{earlier} had no indication for {name}.")
+    steps = [
+        Step(earlier, found.start[name], level=True),
+        *(
+            Step(str(cause), move, _ABOUT.get(str(cause), ""), optional=cause == UPGRADE)
+            for cause, move in found.steps[name].items()
+        ),
+        Step(later, found.end[name], level=True),
+    ]
+    figures = pd.DataFrame({"item": step.label, "value": step.value} for step in steps)
+    columns = [Column("item", "Item", width=160), Column("value", "Unrounded", "number")]
+    return layout.card(
+        f"The indicated change went from {wording.changes(found.start[name], found.end[name])}",
+        "In points. Each cause is brought in on top of those above it.",
+        waterfall(steps, wording.change, wording.points),
+        layout.notice("note", layout.bullets(found.notes)) if found.notes else None,
+        figures=grid("bridge", figures, columns),
+    )
+
+
+def _by_segment(found: Bridge) -> Node:
+    causes = [c for c in found.steps.index if c != UPGRADE or found.steps.loc[c].abs().max() > 1e-9]
+    rows = found.steps.T.assign(start=pd.Series(found.start), end=pd.Series(found.end))
+    rows = rows.drop(index="", errors="ignore").rename_axis("segment").reset_index()
+    columns = [
+        Column("segment", "Segment", width=120),
+        Column("start", "Was", "change", 74),
+        *(Column(cause, cause, "points") for cause in causes),
+        Column("end", "Now", "change", 74),
+    ]
+    return layout.card(
+        "The bridge by segment", "Causes are in points.", grid("bridge-segments", rows, columns)
+    )

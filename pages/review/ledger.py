@@ -1,0 +1,83 @@
+"""Every selection and assumption in the review, and their exchange as TOML."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from forecasting.overrides import SELECTABLE
+from pages.components import layout, selecting
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.view import View
+from services import wording
+
+
+def draw(view: View) -> list[Node]:
+    selections = sorted(
+        (o for o in view.overrides if not o.is_assumption), key=lambda o: not o.look
+    )
+    assumptions = [each for each in view.overrides if each.is_assumption]
+    about = (
+        "Each departure from a default needs a reason before the review can be locked."
+        if selections
+        else "There are none: every factor, model and trend is at its default."
+    )
+    return [
+        layout.card("Selections", about, selecting.listing(view, selections), figures=_table(view)),
+        layout.card("Assumptions as stated", None, selecting.listing(view, assumptions))
+        if assumptions
+        else None,
+        _exchange(view),
+    ]
+
+
+def _table(view: View) -> Node:
+    if not view.overrides:
+        return None
+    rows = pd.DataFrame(
+        {
+            "what": wording.subject(*each.key),
+            "default": None
+            if each.default is None
+            else wording.selected(SELECTABLE[each.what], each.default),
+            "selected": wording.selected(SELECTABLE[each.what], each.value),
+            "who": each.who,
+            "when": each.when,
+            "why": each.why,
+        }
+        for each in view.overrides
+    )
+    widths = {"what": 240, "default": 100, "selected": 100, "who": 90, "when": 150, "why": 260}
+    return grid(
+        "selections", rows, [Column(key, key.capitalize(), width=w) for key, w in widths.items()]
+    )
+
+
+def _exchange(view: View) -> Node:
+    address = view.url(f"books/{view.book.id}/selections.toml")
+    review = f"?review={view.locked.version.number}" if view.locked else ""
+    target: dict[str, Any] = {
+        "data-upload": address,
+        "data-kind": "toml",
+        "data-title": "Selections",
+        "data-accept": ".toml",
+    }
+    drop = html.Label(html.Span("Replace them from a TOML file"), className="drop")
+    outcome = view.outcome if (view.outcome or {}).get("kind") == "toml" else None
+    receipt: Node = outcome and layout.notice(
+        "success" if outcome["ok"] else "error",
+        html.Strong(outcome["title"]),
+        layout.bullets(outcome["lines"]),
+    )
+    actions = [
+        html.A("Download as TOML", href=address + review, className="button quiet"),
+        html.Div(drop, className="upload", **target) if view.editable else None,
+    ]
+    about = "The same file drives ratelevel indicate --assumptions."
+    return layout.card(
+        "As a file",
+        about,
+        html.Div(actions, className="actions"),
+        html.Div(receipt, className="receipt"),
+    )

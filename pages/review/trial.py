@@ -1,0 +1,150 @@
+"""Try a rate change. It lives in the URL, and nothing is saved."""
+
+import dash_mantine_components as dmc
+from dash import html
+
+from forecasting import Indication, InputError, try_change
+from forecasting.assumptions import read_date
+from forecasting.indication.what_if import Trial
+from forecasting.periods import long_date
+from pages.components import charts, layout
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.view import View
+from services import wording
+
+
+def draw(view: View, indication: Indication, name: str) -> list[Node]:
+    shown = indication.rates(name)
+    if shown is None:
+        return []
+    start = shown.effective_date or indication.default_date
+    errors: dict[str, str] = {}
+    trial = None
+    try:
+        change, target = (_percent(view, key) for key in ("change", "target"))
+        on = read_date("The date", view.query.get("on") or start)
+        change = shown.filed_change if change is None else change
+        trial = try_change(indication, change, on, segment=name, target=target)
+    except InputError as error:
+        words = {"change": "The change", "target": "The target", "on": ""}
+        errors[next(key for key, word in words.items() if str(error).startswith(word))] = str(error)
+
+    def percent(key: str, label: str, placeholder: str) -> Node:
+        return dmc.NumberInput(
+            id={"query": key},
+            label=label,
+            value=view.query.get(key, ""),
+            placeholder=placeholder,
+            suffix="%",
+            error=errors.get(key),
+            debounce=True,
+            hideControls=True,
+        )
+
+    fields = [
+        percent("change", "Rate change", wording.change(shown.filed_change)),
+        dmc.TextInput(
+            id={"query": "on"},
+            label="On policies from",
+            value=view.query.get("on", ""),
+            placeholder=start.isoformat(),
+            error=errors.get("on"),
+            debounce=True,
+        ),
+        percent("target", "Target loss ratio", wording.percent(trial.target) if trial else ""),
+    ]
+    about = (
+        "On top of changes already filed. Nothing is saved. The default target is the loss ratio, "
+        "before loads, that the indicated rate would give."
+    )
+    form = html.Div(fields, className="fields")
+    if trial is None:
+        return [layout.card("Try a rate change", about, form)]
+    title = f"With {wording.change(trial.change)} from {long_date(on)}"
+    return [
+        layout.card(
+            "Try a rate change", about, form, html.H3(title), _tiles(trial, indication.basis.unit)
+        ),
+        _earning(trial, indication),
+    ]
+
+
+def _percent(view: View, key: str) -> float | None:
+    text = view.query.get(key)
+    try:
+        return float(text) / 100 if text else None
+    except ValueError:
+        raise InputError(f"The {key} must be a number, not '{text}'.") from None
+
+
+def _chance(chance: float) -> str:
+    return "Under 1%" if chance < 0.01 else "Over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def _tiles(trial: Trial, unit: float) -> Node:
+    side = "short" if trial.gap_left > 0 else "to spare"
+    solved = "Too late" if trial.change_needed is None else wording.change(trial.change_needed)
+    tiles = layout.tiles(
+        ("Loss ratio", wording.percent(trial.loss_ratio), "On the year's new policies"),
+        (
+            "Chance of missing",
+            _chance(trial.chance_over),
+            f"The target of {wording.percent(trial.target)}",
+        ),
+        (
+            "Left of the gap",
+            wording.change(trial.left),
+            f"{wording.dollars(abs(trial.gap_left) * unit)} a year {side}",
+        ),
+        ("To meet the target", solved, "The change needed on that date"),
+    )
+    return html.Div(tiles, id="trial")
+
+
+def _earning(trial: Trial, indication: Indication) -> Node:
+    rows, title = (
+        trial.periods,
+        f"The loss ratio by {indication.grain.noun}, as the change earns in",
+    )
+    x = rows["period"].tolist()
+    traces = [
+        charts.line("With the change", x, rows["loss_ratio"], charts.PROJECTED, shown_as=".1%"),
+        charts.band(
+            "80% range", x, rows["lower_80"].tolist(), rows["upper_80"].tolist(), charts.RANGE[80]
+        ),
+        charts.line(
+            "Without",
+            x,
+            rows["without"],
+            charts.UNADJUSTED,
+            shown_as=".1%",
+            dash="dot",
+            mode="lines",
+        ),
+        charts.line(
+            "Target",
+            x,
+            [trial.target] * len(x),
+            charts.INDICATED,
+            shown_as=".1%",
+            dash="dash",
+            mode="lines",
+        ),
+        charts.bars("Share earned", x, rows["earned"], charts.PREMIUM, ".0%", yaxis="y2"),
+    ]
+    columns = [
+        PERIOD,
+        Column("earned", "Share earned", "percent"),
+        Column("without", "Without", "percent"),
+        Column("loss_ratio", "With the change", "percent"),
+        Column("lower_80", "80% from", "percent"),
+        Column("upper_80", "80% to", "percent"),
+        Column("chance_over", "Chance of missing", "percent"),
+        Column("change_needed", "Change to meet the target", "change", 120),
+    ]
+    chart = charts.chart(
+        title, traces, charts.LOSS_RATIO_AXIS, lower=charts.Axis("Earned", ".0%"), height=430
+    )
+    about = "A change reaches policies only as they renew. Each period keeps its own season."
+    return layout.card(title, about, chart, grid("trial", rows, columns))

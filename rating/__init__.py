@@ -1,0 +1,1 @@
+"""Pure rating functions, with no Dash and no I/O."""

@@ -1,0 +1,164 @@
+"""Making, explaining and undoing a book's selections and assumptions."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from data.documents import Choices
+from forecasting import Indication, InputError
+from forecasting.defaults import default_of
+from forecasting.inputs import EVERY_SEGMENT
+from forecasting.overrides import SELECTABLE, Override, Value, assumptions_for, selections_for
+from services import wording
+from services.books import Book, Books
+from services.jobs import run_job
+from services.results import Results
+
+Key = tuple[str, str, str]  # segment, what, item
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A value for one thing. None undoes its override."""
+
+    what: str
+    value: Value
+    item: str = ""
+    segment: str = EVERY_SEGMENT
+
+    @property
+    def key(self) -> Key:
+        return self.segment, self.what, self.item
+
+
+def now() -> str:
+    return f"{datetime.now(UTC):%Y-%m-%dT%H:%MZ}"
+
+
+class Selecting:
+    def __init__(self, books: Books, results: Results) -> None:
+        self._books, self._results = books, results
+
+    def pick(self, book_id: str, picks: Sequence[Pick], actor: str) -> bool:
+        """Returns whether anything changed. What cannot be computed raises InputError."""
+
+        def change(book: Book) -> Choices:
+            overrides = book.choices.overrides
+            for each in picks:
+                overrides = _with(overrides, each, actor)
+            choices = replace(book.choices, overrides=overrides)
+            made = [each for each in overrides if each not in book.choices.overrides]
+            return self._with_defaults(book, choices, made) if made else choices
+
+        return self.change(book_id, "; ".join(map(_note, picks)), change, actor)
+
+    def explain(self, book_id: str, key: Key, why: str, actor: str) -> bool:
+        def change(book: Book) -> Choices:
+            explained = (
+                replace(each, why=why.strip()) if each.key == key else each
+                for each in book.choices.overrides
+            )
+            return replace(book.choices, overrides=tuple(explained))
+
+        return self.change(book_id, f"Reason for {wording.subject(*key)}: {why}", change, actor)
+
+    def keep(self, book_id: str, key: Key, actor: str) -> bool:
+        """Stand by a selection that needed another look, against today's default."""
+
+        def change(book: Book) -> Choices:
+            kept = [
+                replace(each, look="", who=actor, when=now()) if each.key == key else each
+                for each in book.choices.overrides
+            ]
+            choices = replace(book.choices, overrides=tuple(kept))
+            return self._with_defaults(book, choices, [each for each in kept if each.key == key])
+
+        return self.change(book_id, f"Kept {wording.subject(*key)}", change, actor)
+
+    def load(self, book_id: str, overrides: Sequence[Override], filename: str, actor: str) -> bool:
+        """Take a file's selections and assumptions in place of the book's."""
+
+        def change(book: Book) -> Choices:
+            signed = tuple(replace(o, who=o.who or actor, when=o.when or now()) for o in overrides)
+            choices = replace(book.choices, overrides=signed)
+            self._results.forecast(book, choices)
+            self._results.indication(book, choices)
+            return self._with_defaults(book, choices, [o for o in signed if o.default is None])
+
+        return self.change(book_id, f"Read from {filename}", change, actor)
+
+    def set_horizon(self, book_id: str, horizon: int | None, actor: str) -> bool:
+        def change(book: Book) -> Choices:
+            self._results.forecast(book, choices := replace(book.choices, horizon=horizon))
+            return choices
+
+        return self.change(book_id, f"Horizon: {horizon or 'a year'}", change, actor)
+
+    def change(
+        self, book_id: str, note: str, change: Callable[[Book], Choices], actor: str
+    ) -> bool:
+        def work() -> bool:
+            book = self._books.open(book_id)
+            return self._books.save_choices(book, change(book), note, actor)
+
+        # In turn, so that a quick second choice builds on the first.
+        return run_job(f"choices {book_id}", work)
+
+    def _with_defaults(self, book: Book, choices: Choices, made: Sequence[Override]) -> Choices:
+        """Record what each new override stands in place of. This also proves that it computes."""
+        result, indication = self._results.forecast(book, choices), None
+        if any(each.needs_indication for each in made):
+            indication = self._indication(book, choices, made)
+        overrides = []
+        for each in choices.overrides:
+            default = each.default
+            if each in made:
+                with suppress(LookupError):
+                    default = default_of(each, choices.overrides, result, indication)
+            overrides.append(replace(each, default=default))
+        return replace(choices, overrides=tuple(overrides))
+
+    def _indication(
+        self, book: Book, choices: Choices, made: Sequence[Override]
+    ) -> Indication | None:
+        """A fault that was there before, and is about something else, does not stop this choice."""
+        try:
+            return self._results.indication(book, choices)
+        except InputError as error:
+            if any(each.what == "effective_date" for each in made):
+                raise
+            try:
+                self._results.indication(book)
+            except InputError:
+                return None
+            raise error from None
+
+
+def _with(overrides: tuple[Override, ...], pick: Pick, actor: str) -> tuple[Override, ...]:
+    others = tuple(each for each in overrides if each.key != pick.key)
+    earlier = next((each for each in overrides if each.key == pick.key), None)
+    if earlier and earlier.value == pick.value:
+        return overrides
+    changed = others
+    if pick.value is not None:
+        why = earlier.why if earlier else ""
+        made = Override(pick.what, pick.value, pick.item, pick.segment, None, why, actor, now())
+        changed = (*others, made)
+    # Every segment must still make sense: a book's profit adds to a segment's own expenses.
+    for segment in {EVERY_SEGMENT, *(each.segment for each in changed)}:
+        assumptions_for(changed, segment)
+    with suppress(InputError):
+        if _resolved(changed, pick.segment) == _resolved(others, pick.segment):
+            return others  # picking the default is no override
+    selections_for(changed, pick.segment)
+    return changed
+
+
+def _resolved(overrides: Sequence[Override], segment: str) -> tuple[object, object]:
+    return selections_for(overrides, segment), assumptions_for(overrides, segment)
+
+
+def _note(pick: Pick) -> str:
+    shown = "undone" if pick.value is None else wording.selected(SELECTABLE[pick.what], pick.value)
+    return f"{wording.subject(*pick.key)}: {shown}"
