@@ -45,6 +45,10 @@ class Development:
     factors: pd.DataFrame
     ultimates: pd.DataFrame
 
+    @property
+    def by_pattern(self) -> bool:
+        return bool(self.factors["volume_weighted"].isna().all())
+
 
 def chain_ladder(
     triangle: pd.DataFrame, *, selected: Sequence[float] | None = None, tail: float = 1.0
@@ -104,7 +108,9 @@ def link_factors(values: Floats, ages: Ints, book: Links | None = None) -> Links
         before, after = values[both, age], values[both, later]
         own = shared[later] and before.sum() > 0 and after.sum() > 0
         waiting = latest[(reached <= age) & (latest > 0)]
-        slight = own and len(waiting) > 0 and before.sum() < _THIN * np.median(waiting)
+        # The median is slow, and the largest rules most ages out.
+        slight = own and before.sum() < _THIN * waiting.max(initial=0)
+        slight = slight and before.sum() < _THIN * np.median(waiting)
         if slight and book is not None and book.target[age] == later and not book.thin[age]:
             own = abs(np.log(after.sum() / before.sum() / book.factor[age])) <= _MATERIAL
             slight = False

@@ -86,8 +86,8 @@ class DevelopmentSelections:
 
     def factors_of(self, triangle: str) -> dict[int, float]:
         """The typed factors, by age."""
-        keys = ((*key.split(), value) for key, value in self.factor.items())
-        return {int(age): float(value) for name, age, value in keys if name == triangle}
+        keys = ((key.split(), value) for key, value in self.factor.items())
+        return {int(age): value for (name, age), value in keys if name == triangle}
 
     def excluded_from(self, triangle: str) -> list[tuple[str, int]]:
         """The period and age of each excluded link ratio."""

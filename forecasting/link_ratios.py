@@ -90,7 +90,7 @@ def link_ratios(
     """
     triangle = development.triangle
     mask = exclusions(triangle, excluded)
-    rows = []
+    periods, rows = triangle.index.to_numpy(), []
     for age, before, after in _columns(development):
         out, ratios = mask[:, triangle.columns == age].ravel(), ratio(after, before)
         factor, taken = averaged(before, after, out, average)
@@ -99,7 +99,7 @@ def link_ratios(
         # The floor keeps differences that do not show at three decimals from being coloured.
         spread = max(float(np.sqrt(np.mean(counted**2))) if len(counted) else 0, 0.002)
         rows += [
-            (triangle.index[i], age, ratios[i], out[i], taken[i], apart[i] / spread)
+            (periods[i], age, ratios[i], out[i], taken[i], apart[i] / spread)
             for i in np.flatnonzero(~np.isnan(before) & ~np.isnan(after))
         ]
     columns = ["period", "age_months", "ratio", "excluded", "averaged", "departure"]

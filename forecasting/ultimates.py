@@ -1,6 +1,7 @@
 """Step 1: one segment's losses and claim counts at ultimate."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -14,15 +15,37 @@ from forecasting.development import (
     latest_diagonal,
     link_factors,
 )
+from forecasting.development_caveats import link_caveats, undeveloped, unused
 from forecasting.development_options import DevelopmentSelections
 from forecasting.errors import Caveat, some_of
 from forecasting.experience import MEASURES, Experience
 from forecasting.inputs import COMPONENTS, EVERY_SEGMENT
+from forecasting.levels import Change
 from forecasting.link_ratios import exclusions, reaveraged
+from forecasting.options import Basis, Selections
 from forecasting.periods import long_date
+from forecasting.reserves import Developed, Levels, reserve
 
-_STILL_DEVELOPING = 0.02  # growth a year at the oldest age, beyond which a tail is missed
-_ODD_DEVELOPMENT = 1.5  # times the book's factor to ultimate, either way
+_PARTS: tuple[str, ...] = ("all", *COMPONENTS)
+
+
+@dataclass(frozen=True)
+class Reserving:
+    """The working behind a segment's ultimates. docs/development.md lists `methods`' columns.
+
+    `measures` are those that it has, of ultimate, reported and paid, in the default order.
+    `spare` are the triangles that no period's ultimate comes from. The expected loss ratio and
+    average value are the defaults, and None where nothing gives one.
+    """
+
+    measures: tuple[str, ...]
+    spare: dict[str, Development]
+    methods: pd.DataFrame
+    expected_loss_ratio: float | None
+    cape_cod_ratio: float | None
+    average_value: float | None
+    rate_changes: tuple[Change, ...]
+    benefit_changes: tuple[Change, ...]
 
 
 @dataclass(frozen=True)
@@ -35,7 +58,21 @@ class Ultimates:
     error: Floats
     claims: Floats
     developments: dict[str, Development]
+    reserving: Reserving
     caveats: tuple[Caveat, ...]
+
+
+@dataclass(frozen=True)
+class _Ladder:
+    """One measure by chain ladder. Two-way arrays have a row for each of _PARTS."""
+
+    latest: Floats
+    share: Floats
+    ultimate: Floats
+    age_months: Floats
+    error: Floats
+    developments: dict[str, Development]
+    caveats: list[Caveat]
 
 
 @dataclass(frozen=True)
@@ -44,56 +81,103 @@ class Developer:
 
     experience: Experience
     patterns: dict[tuple[str, str], "pd.Series[float]"]
+    basis: Basis
     _book_links: dict[str, Links] = field(default_factory=dict)
 
-    def ultimates(self, segment: str, chosen: DevelopmentSelections) -> Ultimates:
-        """Each period takes the first that it has of ultimate, reported and paid losses."""
-        rows = self.experience.segments[segment]
-        triangles = {c: values[rows] for c, values in self.experience.triangles.items()}
-        latest, age, error = np.full((3, rows.stop - rows.start), np.nan)
-        parts = {part: latest.copy() for part in ("all", *COMPONENTS)}
-        developments: dict[str, Development] = {}
+    def ultimates(
+        self,
+        segment: str,
+        selections: Selections,
+        rate_changes: Sequence[Change],
+        benefit_changes: Sequence[Change],
+    ) -> Ultimates:
+        """Each period takes the measure selected, or its first of ultimate, reported and paid."""
+        book, chosen = self.experience, selections.development
+        rows = book.segments[segment]
+        given = {c: v[rows] for c, v in book.triangles.items() if not np.isnan(v[rows]).all()}
+        ladders = {
+            m.removesuffix("_losses"): self._ladder(segment, m, given, chosen)
+            for m in MEASURES
+            if m in given
+        }
+        age, error, claims = np.full((3, rows.stop - rows.start), np.nan)
+        latest, share, ultimate, nothing = np.full((4, len(_PARTS), len(age)), np.nan)
+        used: dict[str, Development] = {}
+        spare: dict[str, Development] = {}
         caveats: list[Caveat] = []
-        for measure in (m for m in MEASURES if m in triangles):
-            last, amount = latest_diagonal(triangles[measure])
-            take = np.isnan(latest) & ~np.isnan(amount)
+        for measure in sorted(ladders, key=lambda measure: measure != chosen.measure):
+            ladder = ladders[measure]
+            take = np.isnan(latest[0]) & ~np.isnan(ladder.latest[0])
+            (used if take.any() else spare).update(ladder.developments)
             if not take.any():
                 continue
-            latest[take] = amount[take]
-            if self.experience.dated:
-                age[take] = self.experience.ages[last[take]]
-            total, spread = np.zeros((2, len(latest)))
-            for part, column in self._columns(segment, measure, triangles).items():
-                found = self._develop(segment, column, part, chosen, caveats)
-                ultimate = latest_diagonal(triangles[column])[1]
-                if found is not None:
-                    developments[column] = found
-                    ultimate = found.ultimates["ultimate"].to_numpy()
-                    age[take] = found.ultimates["age_months"].to_numpy()[take]
-                    # The parts are reserved together, so their errors add in full.
-                    spread += found.ultimates["error"].to_numpy() * np.abs(ultimate)
-                parts[part][take] = ultimate[take]
-                total += ultimate
-            parts["all"][take], error[take] = total[take], ratio(spread, total)[take]
+            latest[:, take], share[:, take] = ladder.latest[:, take], ladder.share[:, take]
+            ultimate[:, take] = ladder.ultimate[:, take]
+            age[take], error[take] = ladder.age_months[take], ladder.error[take]
+            caveats += ladder.caveats
+            if chosen.measure not in (None, measure):
+                text = f"Periods with no {chosen.measure} losses take {measure} losses instead."
+                caveats.append(Caveat(text))
 
-        claims = np.full(len(latest), np.nan)
-        if "claim_count" in triangles and not np.isnan(triangles["claim_count"]).all():
-            claims = latest_diagonal(triangles["claim_count"])[1]
+        if "claim_count" in given:
+            claims = latest_diagonal(given["claim_count"])[1]
             if found := self._develop(segment, "claim_count", "claims", chosen, caveats):
-                developments["claim_count"] = found
+                used["claim_count"] = found
                 claims = found.ultimates["ultimate"].to_numpy()
-        split = np.array_equal(np.isnan(parts["medical"]), np.isnan(parts["all"]))
-        kept = {part: parts[part] for part in (COMPONENTS if split else ("all",))}
-        return Ultimates(latest, age, kept, error, claims, developments, tuple(caveats))
 
-    def _columns(self, segment: str, measure: str, triangles: dict[str, Floats]) -> dict[str, str]:
-        columns = {part: f"{measure}_{part}" for part in COMPONENTS}
-        blank = np.isnan(triangles[measure])
-        split = all(
-            column in triangles and np.array_equal(np.isnan(triangles[column]), blank)
-            for column in columns.values()
+        split = np.array_equal(np.isnan(ultimate[-1]), np.isnan(ultimate[0]))
+        kept: slice = slice(1, None) if split else slice(1)
+        paid = ladders["paid"].latest if "paid" in ladders else nothing
+        by_part = latest[kept], share[kept], ultimate[kept], paid[kept]
+        developed = Developed(segment, _PARTS[kept], *by_part, paid[0], age, error, claims)
+        levels = Levels(self.basis, rate_changes, benefit_changes, selections.exclude)
+        reserves = reserve(developed, book, levels, chosen)
+        beside = {f"{m}_chain_ladder": x.ultimate[0] for m, x in ladders.items() if x.developments}
+        methods = pd.DataFrame(reserves.columns | beside | {"claim_count": claims})
+        with_losses = set(methods["period"].to_numpy()[~np.isnan(latest[0])])
+        caveats += [*reserves.caveats, *unused(chosen, used | spare, with_losses)]
+        reserving = Reserving(
+            measures=tuple(ladders),
+            spare=spare,
+            methods=methods,
+            expected_loss_ratio=reserves.expected_loss_ratio,
+            cape_cod_ratio=reserves.cape_cod_ratio,
+            average_value=reserves.average_value,
+            rate_changes=tuple(rate_changes),
+            benefit_changes=tuple(benefit_changes),
         )
-        return columns if split else {"all": measure}
+        parts = dict(zip(developed.parts, reserves.ultimate, strict=True))
+        return Ultimates(
+            latest[0], age, parts, reserves.error, claims, used, reserving, tuple(caveats)
+        )
+
+    def _ladder(
+        self, segment: str, measure: str, given: dict[str, Floats], chosen: DevelopmentSelections
+    ) -> _Ladder:
+        last, amount = latest_diagonal(given[measure])
+        latest, share, ultimate = np.full((3, len(_PARTS), len(amount)), np.nan)
+        age = np.where(self.experience.dated, self.experience.ages[last], np.nan)
+        developments: dict[str, Development] = {}
+        caveats: list[Caveat] = []
+        spread, columns = np.zeros(len(amount)), _columns(measure, given)
+        for part, column in columns.items():
+            row = _PARTS.index(part)
+            latest[row] = ultimate[row] = latest_diagonal(given[column])[1]
+            if measure == "ultimate_losses":
+                share[row] = 1
+            elif found := self._develop(segment, column, part, chosen, caveats):
+                developments[column] = found
+                ultimate[row] = found.ultimates["ultimate"].to_numpy()
+                share[row] = 1 / found.ultimates["to_ultimate"].to_numpy()
+                age = found.ultimates["age_months"].to_numpy()
+                # The parts are reserved together, so their errors add in full.
+                spread += found.ultimates["error"].to_numpy() * np.abs(ultimate[row])
+        if "all" not in columns:
+            latest[0], ultimate[0] = amount, ultimate[1:].sum(axis=0)
+            weighted = ratio((share * ultimate)[1:].sum(axis=0), ultimate[0])
+            share[0] = np.where(ultimate[0] > 0, weighted, share[1:].mean(axis=0))
+        error = ratio(spread, ultimate[0])
+        return _Ladder(latest, share, ultimate, age, error, developments, caveats)
 
     def _pattern(self, segment: str, part: str) -> "pd.Series[float] | None":
         parts = [part] if part == "claims" else [part, "all"]
@@ -108,8 +192,6 @@ class Developer:
         chosen: DevelopmentSelections,
         caveats: list[Caveat],
     ) -> Development | None:
-        if column.startswith("ultimate"):
-            return None
         book, rows = self.experience, self.experience.segments[segment]
         values = book.triangles[column]
         labels = pd.Index(book.grain.labels(book.periods[rows]), name="period")
@@ -127,7 +209,7 @@ class Developer:
         if column not in self._book_links:
             self._book_links[column] = link_factors(values, book.ages)
         if (self._book_links[column].target < 0).all():
-            caveats.append(_undeveloped(column, bool(self.patterns)))
+            caveats.append(undeveloped(column, bool(self.patterns)))
             return None
         links = link_factors(values[rows], book.ages, self._book_links[column])
         plain, excluded = links.factor, chosen.excluded_from(column)
@@ -141,49 +223,17 @@ class Developer:
                         "factor is taken as 1. Type one, or restore a ratio."
                     )
                 )
-        found = develop(triangle, links, typed, tail or 1.0, plain)
         if column != "claim_count":
-            caveats.extend(_link_caveats(links, self._book_links[column]))
-        return found
+            doubted = replace(links, thin=links.thin & ~np.isin(book.ages, list(typed)))
+            caveats += link_caveats(doubted, self._book_links[column], has_tail=tail is not None)
+        return develop(triangle, links, typed, tail or 1.0, plain)
 
 
-def _undeveloped(column: str, other_patterns: bool) -> Caveat:
-    if column == "claim_count":
-        return Caveat(
-            "Claim counts have no triangle or pattern, so they are taken as final.", serious=False
-        )
-    pattern = "no pattern that applies to them" if other_patterns else "no development pattern"
-    return Caveat(
-        f"{column.split('_', maxsplit=1)[0].capitalize()} losses could not be developed to "
-        f"ultimate: there is no triangle and {pattern}. They are used as they stand, so recent "
-        "periods, and the projection, are probably too low."
+def _columns(measure: str, given: dict[str, Floats]) -> dict[str, str]:
+    columns = {part: f"{measure}_{part}" for part in COMPONENTS}
+    blank = np.isnan(given[measure])
+    split = all(
+        column in given and np.array_equal(np.isnan(given[column]), blank)
+        for column in columns.values()
     )
-
-
-def _link_caveats(links: Links, book: Links) -> list[Caveat]:
-    caveats = []
-    comparable = (links.target >= 0) & (links.target == book.target)
-    apart = np.cumsum(np.log(links.factor / book.factor)[comparable][::-1])
-    if (np.abs(apart) > np.log(_ODD_DEVELOPMENT)).any():
-        text = "Its factors to ultimate are far from the whole book's. Check its triangle."
-        caveats.append(Caveat(text))
-    if links.borrowed.any():
-        text = "Where its own triangle is too thin to give a factor, the whole book's is used."
-        caveats.append(Caveat(text, serious=False))
-    if links.thin.any():
-        caveats.append(
-            Caveat(
-                "Some development factors rest on far smaller losses than they are applied to. "
-                "Check the triangle, or give a development pattern."
-            )
-        )
-    last = np.flatnonzero(links.target >= 0)[-1]
-    oldest = links.ages[links.target[last]]
-    if links.factor[last] ** (12 / (oldest - links.ages[last])) > 1 + _STILL_DEVELOPING:
-        caveats.append(
-            Caveat(
-                f"Losses are still developing at {oldest} months, where the triangle ends, and no "
-                "tail is added, so ultimates may be too low. A development pattern can supply one."
-            )
-        )
-    return caveats
+    return columns if split else {"all": measure}
