@@ -1,0 +1,110 @@
+"""The Triangles page: link ratios, factors, ultimates by method, and the parallelogram."""
+
+from dataclasses import replace
+
+import dash_mantine_components as dmc
+from dash import Dash, html
+
+from data.tables import EXPERIENCE
+from forecasting import Forecast, InputError, SegmentForecast
+from forecasting.development_options import DevelopmentSelections
+from pages.components import layout, reviewing, selecting, vintage
+from pages.components.layout import Node
+from pages.shell import add_page
+from pages.triangles import factors, levels, methods, picking
+from pages.view import View
+from server.access import Role
+from services import wording
+
+_STEPS = {
+    "factors": ("Factors", factors.draw),
+    "ultimates": ("Ultimates", methods.draw),
+    "parallelogram": ("Parallelogram", levels.draw),
+}
+
+
+def register(app: Dash) -> None:
+    add_page(__name__, "triangles", "Triangles", Role.VIEWER, draw)
+    picking.register(app)
+
+
+def draw(view: View) -> list[Node]:
+    if not view.has_experience:
+        return [layout.needs_table(view, EXPERIENCE)]
+    try:
+        result = view.forecast()
+    except InputError as error:
+        # A saved method may not suit a table that has since been replaced.
+        data = layout.link_button("Go to Data", view.link("data"))
+        return [
+            selecting.subject(view, "", ""),
+            layout.state("This book cannot be developed", str(error), data),
+            selecting.reasons(view, None, picking.CHOSEN_HERE),
+        ]
+    names = [each.segment for each in result.segments]
+    segment = result[view.pick("segment", names, next(iter(result.total.segments), names[0]))]
+    name, step = segment.segment, view.pick("step", list(_STEPS), "factors")
+    tabs = [dmc.TabsTab(title, value=key) for key, (title, _) in _STEPS.items()]
+    content = html.Div(_STEPS[step][1](view, result, segment), className="stack", key=step)
+    warnings = [caveat.text for caveat in segment.caveats if caveat.serious]
+    return [
+        *picking.stores(view, name, len(names)),
+        layout.heading(
+            "Triangles",
+            wording.data_dates(result),
+            reviewing.badge(view),
+            reviewing.picker(view),
+            layout.query_select("segment", "Segment", names, name),
+        ),
+        layout.unknown_segment(view, names, name),
+        vintage.age_notice(view, result),
+        _effect(view, segment),
+        layout.notice("warning", layout.bullets(warnings, 2)) if warnings else None,
+        dmc.Tabs(
+            [dmc.TabsList(tabs), dmc.TabsPanel(content, value=step)],
+            id={"query": "step"},
+            value=step,
+            className="steps",
+        ),
+        selecting.reasons(view, name, picking.CHOSEN_HERE),
+    ]
+
+
+def _effect(view: View, segment: SegmentForecast) -> Node:
+    """It stays in view, so that each pick is seen to move the projection, or to be refused."""
+    outcome = view.outcome or {}
+    refused = outcome.get("error") if outcome.get("what") in picking.CLICKED else None
+    title: list[Node] = [f"{segment.segment} cannot be projected"]
+    remark = segment.reason
+    if not segment.reason:
+        row = segment.projection.iloc[0]
+        title = [
+            f"{segment.segment}, {row['period']}: ",
+            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
+            html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
+        ]
+        remark = _against_defaults(view, segment)
+    return html.Section(
+        [
+            html.H2(title),
+            html.P(remark, id="effect", role="status", className="muted"),
+            layout.notice("error", refused) if refused else None,
+        ],
+        className="card answer effect",
+    )
+
+
+def _against_defaults(view: View, segment: SegmentForecast) -> str:
+    if segment.selections.development == DevelopmentSelections():
+        return "Projected loss ratio, with default development."
+    plain = _without_selections(view)[segment.segment] if view.editable else None
+    if plain is None or plain.reason:
+        return "Projected loss ratio, with the selections below."
+    before, after = (each.projection["loss_ratio"].iloc[0] for each in (plain, segment))
+    moved = wording.points(wording.shown_change(before, after))
+    return f"{moved} points from {wording.percent(before)} with default development."
+
+
+def _without_selections(view: View) -> Forecast:
+    others = tuple(each for each in view.overrides if each.what not in picking.CHOSEN_HERE)
+    return view.workspace.results.forecast(view.book, replace(view.book.choices, overrides=others))

@@ -1,0 +1,199 @@
+"""One triangle: its link ratios, their averages, and the factors selected."""
+
+import pandas as pd
+from dash import html
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.development import Development
+from forecasting.development_defaults import development_default, triangles_of
+from forecasting.link_ratios import averages, link_ratios
+from pages.components import layout, selecting
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.triangles import picking
+from pages.view import View
+from services import wording
+
+_SHADES = (0.5, 1.0, 1.75)  # departures at which the colour deepens
+_SOURCES = {"triangle": "Triangle", "book": "Whole book", "selected": "Typed"}
+
+
+def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    triangles = triangles_of(segment)
+    if not triangles:
+        return [no_triangle(view, segment)]
+    name = view.pick("triangle", list(triangles), next(iter(triangles)))
+    found, chosen = triangles[name], segment.selections.development
+    options = [
+        {"value": n, "label": _title(n) + ("" if n in segment.development else " (not in use)")}
+        for n in triangles
+    ]
+    years = [3, 5] if result.grain == 1 else [int(result.grain), 2 * result.grain]
+    latest = [f"{kind}_{count}" for kind in ("volume", "simple") for count in years]
+    offered = dict.fromkeys(["volume", "simple", "without_high_low", *latest, chosen.average])
+    titles = {each: _average_title(each) for each in offered}
+    controls = html.Div(
+        [
+            layout.query_select("triangle", "Triangle", options, name),
+            picking.wide_choice(view, "average", titles, chosen.average),
+            picking.scope_select(view, "Change the average for", len(result.segments)),
+        ],
+        className="pickers",
+    )
+    spare = layout.notice(
+        "note",
+        "No ultimate comes from this triangle, so selections in it do not move the projection. ",
+        "The losses developed are chosen under Ultimates.",
+    )
+    unit = "claims" if name == "claim_count" else wording.money_unit(result.basis.unit)
+    amounts = found.triangle.dropna(how="all").dropna(how="all", axis="columns")
+    ages = [Column(str(age), f"{age} months", "amount") for age in amounts.columns]
+    return [
+        layout.card(
+            "Link ratios",
+            "Each period's growth from one age to the next, against the average for that age.",
+            controls,
+            None if name in segment.development else spare,
+            *_heat_map(view, segment, name, found),
+        ),
+        layout.card(
+            "Factors and tail",
+            "Grey figures are the defaults. Type over one to select it; clear it to go back.",
+            _typed(view, segment, name, found),
+        ),
+        layout.card(
+            "Averages side by side, and factors to ultimate",
+            "Averages of this triangle alone, without the excluded ratios.",
+            _averages(found, titles, chosen.excluded_from(name)),
+        ),
+        layout.card(
+            f"{_title(name)} by age",
+            f"Cumulative, in {unit}.",
+            figures=grid("triangle", amounts.rename(columns=str).reset_index(), [PERIOD, *ages]),
+        ),
+    ]
+
+
+def no_triangle(view: View, segment: SegmentForecast) -> Node:
+    given = segment.reserving is not None and "ultimate" in segment.reserving.measures
+    why = "are given at ultimate, so there is nothing to develop" if given else "have one valuation"
+    return layout.state(
+        "There is no triangle to work",
+        f"The losses of {segment.segment} {why}. For a triangle, upload reported or paid losses "
+        "with a row for each period and valuation date, or a development pattern.",
+        layout.link_button("Go to Data", view.link("data")),
+        html.A(
+            "Download the template",
+            href=view.url("templates/experience.xlsx"),
+            className="button quiet",
+        ),
+    )
+
+
+def _title(triangle: str) -> str:
+    return triangle.replace("losses_", "losses, ").replace("_", " ").capitalize()
+
+
+def _average_title(average: str) -> str:
+    if average == "without_high_low":
+        return "Without high and low"
+    kind, _, latest = average.partition("_")
+    return f"{kind.capitalize()}, latest {latest}" if latest else f"{kind.capitalize()}, all"
+
+
+def _factor(value: float) -> str:
+    return "" if pd.isna(value) else f"{value:.3f}"
+
+
+def _steps(found: Development) -> dict[int, str]:
+    """The name of each age's link, such as 12–24."""
+    later = found.factors["next_age"].dropna()
+    return {age: f"{age}–{to:.0f}" for age, to in zip(later.index, later, strict=True)}
+
+
+def _heat_map(view: View, segment: SegmentForecast, name: str, found: Development) -> list[Node]:
+    chosen, steps = segment.selections.development, _steps(found)
+    ratios = link_ratios(found, chosen.average, chosen.excluded_from(name))
+    if ratios.empty:
+        return [html.P("No period has two valuations, so there are none.", className="muted")]
+    cells: dict[str, dict[int, picking.Cell]] = {}
+    for row in ratios.sort_values("period", kind="stable").to_dict("records"):
+        period, age, out = row["period"], row["age_months"], row["excluded"]
+        shade = sum(abs(row["departure"]) > edge for edge in _SHADES)
+        look = f"{'high' if row['departure'] > 0 else 'low'}-{shade}" if shade else ""
+        cell: dict[str, object] = {
+            "text": _factor(row["ratio"]) or "from 0",
+            "look": "excluded" if out else look + ("" if row["averaged"] else " passed"),
+        }
+        if not found.by_pattern:
+            pick = ["exclude_link", f"{name} {period} {age}", not out]
+            cell |= {"label": f"Exclude {period}, {steps[age]} months", "on": out, "pick": pick}
+        cells.setdefault(period, {})[age] = cell
+    ages = sorted(set(ratios["age_months"]))
+    average = averages(found, [chosen.average], chosen.excluded_from(name))[chosen.average]
+    foot: list[tuple[str, list[picking.Cell]]] = [
+        (title, [{"text": _factor(values[age])} for age in ages])
+        for title, values in (("Average", average), ("Selected", found.factors["selected"]))
+    ]
+    rows = [(period, [each.get(age) for age in ages]) for period, each in cells.items()]
+    keys = {
+        "high-2": "Above average",
+        "low-2": "Below average",
+        "passed": "Not averaged",
+        "excluded": "Excluded",
+    }
+    how = "Click a ratio to exclude or restore it, or use the arrow keys and Enter."
+    if found.by_pattern:
+        how = "The factors come from the development pattern, so no ratio can be excluded."
+    legend = [html.Span(text, className=look) for look, text in keys.items()]
+    wide = ratios.pivot(index="period", columns="age_months", values="ratio").rename(columns=str)
+    left_out = ratios[ratios["excluded"]].groupby("period")["age_months"]
+    wide["excluded"] = left_out.agg(lambda each: ", ".join(steps[age] for age in each))
+    columns = [Column(str(age), steps[age], "factor") for age in ages]
+    figures = grid(
+        "link-ratios", wide.reset_index(), [PERIOD, *columns, Column("excluded", "Excluded")]
+    )
+    headings = ["Months", *(steps[age] for age in ages)]
+    return [
+        picking.sheet(view, f"Link ratios of {segment.segment}, {name}", headings, rows, foot),
+        html.P([*legend, how if view.editable else None], className="hint key"),
+        html.Details([html.Summary("Show the figures"), figures]),
+    ]
+
+
+def _typed(view: View, segment: SegmentForecast, name: str, found: Development) -> Node:
+    chosen = segment.selections.development
+
+    def field(what: str, item: str, label: str, default: object) -> Node:
+        value = getattr(chosen, what).get(item)
+        return selecting.number(
+            view,
+            what,
+            value,
+            item,
+            label=label,
+            placeholder=_factor(default) if isinstance(default, float) else "",
+            size="xs",
+            className="" if value is None else "typed",
+        )
+
+    fields = [
+        field("factor", f"{name} {age}", step, found.factors["default"][age])
+        for age, step in _steps(found).items()
+    ]
+    tail = field("tail", name, "Tail", development_default(segment, "tail", name))
+    return html.Div([*fields, tail], className="factors", key=f"{segment.segment} {name}")
+
+
+def _averages(found: Development, titles: dict[str, str], excluded: list[tuple[str, int]]) -> Node:
+    table = found.factors.dropna(subset="to_ultimate").join(averages(found, titles, excluded))
+    table["source"] = [_SOURCES.get(each, each.capitalize()) for each in table["source"]]
+    columns = [
+        Column("age_months", "Age, months", "whole"),
+        Column("next_age", "To age", "whole"),
+        *(Column(name, title, "factor") for name, title in titles.items()),
+        Column("selected", "Selected", "factor"),
+        Column("to_ultimate", "To ultimate", "factor"),
+        Column("source", "From", width=130),
+    ]
+    return grid("factors", table.reset_index(), columns)

@@ -1,0 +1,134 @@
+"""The parallelogram diagrams of a segment's rate and benefit changes."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+from dash import html
+
+from forecasting import Basis, Forecast, SegmentForecast
+from forecasting.inputs import COMPONENTS
+from forecasting.levels import Change
+from forecasting.parallelogram import Parallelogram, change_table, parallelogram
+from pages.components import charts, layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.view import View
+
+_LABELLED = 0.2  # years of exposure; a smaller area gives its level on hover
+_YEAR_WIDTH = 76  # pixels, below which the labels would collide
+
+
+def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    if segment.reserving is None:
+        return [layout.state("Not in this review", "It was locked without its rate changes.")]
+    rates, benefits = segment.reserving.rate_changes, segment.reserving.benefit_changes
+    years = [int(p[:4]) for p in (*segment.history["period"], *segment.projection["period"])]
+    span = min(years), max(years)
+    cards = [
+        _card("Manual rate", rates, span, result.basis, charts.MANUAL)
+        if rates
+        else layout.state(
+            "There are no rate changes to draw",
+            f"{segment.segment} has no rate history. Upload one to see each change earn in.",
+            layout.link_button("Upload it", view.link("data")),
+            html.A(
+                "Download the template",
+                href=view.url("templates/rate_changes.xlsx"),
+                className="button quiet",
+            ),
+        )
+    ]
+    apart = any(change.component != "all" for change in benefits)
+    for part in COMPONENTS if apart else ("all",):
+        if own := [change for change in benefits if change.component in ("all", part)]:
+            name = f"{part.capitalize()} benefit" if apart else "Benefit"
+            cards.append(_card(name, own, span, result.basis, charts.BENEFITS))
+    return cards
+
+
+def _card(
+    name: str, changes: Sequence[Change], span: tuple[int, int], basis: Basis, colour: str
+) -> Node:
+    found, listed = parallelogram(changes, *span, basis), change_table(changes)
+    listed["applies"] = ["In force" if each else "New and renewal" for each in listed["in_force"]]
+    year_columns = [
+        Column("year", f"{basis.periods.capitalize()} year", "whole", 100),
+        Column("average_level", "Average level", "factor"),
+        Column("on_level_factor", "On-level factor", "factor"),
+    ]
+    change_columns = [
+        Column("date", "Effective", width=112),
+        Column("change", "Change", "change"),
+        Column("level", "Level", "factor"),
+        Column("applies", "Applies to", width=160),
+    ]
+    title, key = f"{name} levels, as they earn in", name.lower().replace(" ", "-")
+    width = {"minWidth": _YEAR_WIDTH * (len(found.years) + 1)}
+    return layout.card(
+        title,
+        f"Each area is cover at one level, on {basis.term_months}-month policies. A slanting edge "
+        "is a change at renewal; an upright one, to policies in force. On-level factors bring "
+        f"each year to {found.current_level:.3f}.",
+        html.Div(html.Div(_diagram(title, found, colour), style=width), className="sideways"),
+        figures=layout.columns(
+            grid(f"{key}-years", found.years, year_columns),
+            grid(f"{key}-changes", listed, change_columns),
+        ),
+    )
+
+
+def _diagram(title: str, found: Parallelogram, colour: str) -> Node:
+    red, green, blue = bytes.fromhex(colour[1:])
+    ranks = sorted({area.level for area in found.areas})
+    depth = {level: 0.08 + 0.4 * rank / len(ranks) for rank, level in enumerate(ranks)}
+    traces = [
+        go.Scatter(
+            x=[t for t, _ in (*area.corners, area.corners[0])],
+            y=[e for _, e in (*area.corners, area.corners[0])],
+            mode="lines",
+            fill="toself",
+            fillcolor=f"rgba({red},{green},{blue},{depth[area.level]:.2f})",
+            line={"color": colour, "width": 1.5},
+            hoveron="fills",
+            hoverinfo="text",
+            text=f"Level {area.level:.4f}",
+        )
+        for area in found.areas
+    ]
+    years = found.years["year"].tolist()
+    edges = [*years, years[-1] + 1]
+    labelled = [area for area in found.areas if area.size >= _LABELLED]
+    traces += [
+        go.Scatter(
+            x=[x for edge in edges for x in (edge, edge + found.lean, None)],
+            y=[0, 1, None] * len(edges),
+            mode="lines",
+            line={"color": charts.UNADJUSTED, "width": 1, "dash": "dot"},
+            hoverinfo="skip",
+        ),
+        go.Scatter(
+            x=[area.centre[0] for area in labelled],
+            y=[area.centre[1] for area in labelled],
+            mode="text",
+            text=[f"{area.level:.3f}" for area in labelled],
+            textfont={"color": charts.LOSS_RATIO},
+            hoverinfo="skip",
+        ),
+    ]
+    across = charts.Axis("Year, average level and on-level factor")
+    chart = charts.chart(title, traces, charts.Axis("Term expired", ".0%"), x=across, height=250)
+    figure = chart.children.figure
+    figure.update_layout(showlegend=False, hovermode="closest")
+    figure.update_yaxes(range=[0, 1], tickvals=[0, 0.5, 1], showgrid=False)
+    figure.update_xaxes(
+        type="linear",
+        range=[edges[0], edges[-1] + found.lean],
+        ticks="",
+        tickangle=0,
+        tickvals=[year + 0.5 for year in years],
+        ticktext=[
+            f"<b>{year}</b><br>{level:.3f}<br>×{factor:.3f}"
+            for year, level, factor in found.years.itertuples(index=False)
+        ],
+    )
+    return chart

@@ -1,0 +1,138 @@
+"""Ultimates by each method, and the one selected for each period."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.ultimates import Reserving
+from pages.components import layout, selecting
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.triangles import picking
+from pages.view import View
+from services import wording
+
+_METHODS = {
+    "chain_ladder": "Chain ladder",
+    "bornhuetter_ferguson": "Bornhuetter-Ferguson",
+    "cape_cod": "Cape Cod",
+    "expected_ratio": "Expected ratio",
+    "average_value": "Average value",
+}
+
+
+def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    if (reserving := segment.reserving) is None:
+        return [layout.state("Not in this review", "It was locked without ultimates by method.")]
+    if not reserving.measures:
+        return [layout.state("No losses yet", f"{segment.segment} has premium alone.")]
+    money = wording.money_unit(result.basis.unit)
+    table = reserving.methods.dropna(subset="latest")[::-1]
+    columns = [
+        PERIOD,
+        Column("age_months", "Age, months", "whole"),
+        Column("latest", "Losses to date", "amount"),
+        Column("on_level_premium", "On-level premium", "amount"),
+        Column("expected_losses", "Expected losses", "amount"),
+        *(Column(name, title, "amount") for name, title in _METHODS.items()),
+        Column("method", "Method", width=190),
+        Column("ultimate", "Selected", "amount"),
+        Column("error", "Standard error", "percent"),
+    ]
+    beside = [
+        PERIOD,
+        Column("paid", "Paid to date", "amount"),
+        Column("paid_chain_ladder", "Ultimate from paid", "amount"),
+        Column("reported_chain_ladder", "Ultimate from reported", "amount"),
+        Column("ultimate", "Selected", "amount"),
+        Column("claim_count", "Ultimate claims", "amount"),
+    ]
+    how = " Click one to select it for its period." if view.editable else ""
+    return [
+        layout.card(
+            "Ultimates by method",
+            f"In {money}.{how} The larger a period's error, the less weight it has in the fit.",
+            _controls(view, result, segment, reserving),
+            _sheet(view, segment, table),
+            figures=grid("ultimates", table.assign(method=table["method"].map(_METHODS)), columns),
+        ),
+        layout.card(
+            "Paid and reported, side by side",
+            f"Each by chain ladder with its own selections, in {money}.",
+            grid("paid-and-reported", table, beside),
+        )
+        if {"paid_chain_ladder", "reported_chain_ladder"} & set(table)
+        else None,
+    ]
+
+
+def _controls(view: View, result: Forecast, segment: SegmentForecast, reserving: Reserving) -> Node:
+    chosen, (first, *_) = segment.selections.development, reserving.measures
+    offered = [m for m in ("reported", "paid") if m in (*reserving.measures, chosen.measure)]
+    measures = {"": f"Default: {first}"} | {m: m.capitalize() for m in offered}
+    ratio, value = reserving.expected_loss_ratio, reserving.average_value
+    cape_cod = reserving.cape_cod_ratio
+    fields = [
+        selecting.number(
+            view,
+            "expected_loss_ratio",
+            chosen.expected_loss_ratio,
+            placeholder="" if ratio is None else wording.percent(ratio),
+        ),
+        selecting.number(
+            view,
+            "average_value",
+            chosen.average_value,
+            label="Average value of a claim, $",
+            placeholder="No claim counts" if value is None else f"{value:,.0f}",
+            thousandSeparator=",",
+        ),
+        picking.wide_choice(view, "measure", measures, chosen.measure or ""),
+        picking.scope_select(view, "Change the losses for", len(result.segments)),
+    ]
+    about = (
+        f"The ratio and the value are for {segment.segment} alone, at the level of its latest "
+        "period with losses, and are not trended. Their defaults are chain ladder's over the "
+        "latest two years aged 24 months or more."
+    )
+    if cape_cod is not None:
+        about += f" Cape Cod finds its own ratio, {wording.percent(cape_cod)}, from all periods."
+    if first == "ultimate" or not segment.development:
+        about += " Chain ladder leaves losses as they stand where it has nothing to develop."
+    return html.Div(
+        [html.Div(fields, className="pickers"), html.P(about, className="hint")],
+        className="stack tight",
+    )
+
+
+def _sheet(view: View, segment: SegmentForecast, table: pd.DataFrame) -> Node:
+    def plain(value: float, shown: str) -> picking.Cell:
+        return None if pd.isna(value) else {"text": format(value, shown)}
+
+    def option(row: dict[Any, Any], method: str) -> picking.Cell:
+        if pd.isna(row[method]):
+            return {"text": "n/a", "look": "passed"}
+        return {
+            "text": f"{row[method]:,.0f}",
+            "look": "chosen" if row["method"] == method else "",
+            "label": f"{_METHODS[method]} for {row['period']}",
+            "on": row["method"] == method,
+            "pick": ["method", row["period"], method],
+        }
+
+    rows = [
+        (
+            row["period"],
+            [
+                plain(row["age_months"], ".0f"),
+                plain(row["latest"], ",.0f"),
+                *(option(row, method) for method in _METHODS),
+                plain(row["error"], ".1%"),
+            ],
+        )
+        for row in table.to_dict("records")
+    ]
+    headings = ["Period", "Age, months", "Losses to date", *_METHODS.values(), "Standard error"]
+    return picking.sheet(view, f"Ultimates of {segment.segment}", headings, rows)

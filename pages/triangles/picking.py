@@ -1,0 +1,95 @@
+"""Sheets whose cells are clicked to select, and the choices that may be for the whole book."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, State, dcc, html
+
+from forecasting.development_options import DevelopmentSelections
+from forecasting.inputs import EVERY_SEGMENT
+from forecasting.overrides import SELECTABLE
+from pages.components import layout, selecting
+from pages.components.layout import Node
+from pages.components.selecting import SUBJECT, Where
+from pages.view import View
+from pages.wiring import callback
+from server import workspace
+from server.access import Role
+from services.selecting import Pick
+
+CHOSEN_HERE = tuple(w for w, kind in SELECTABLE.items() if kind.owner is DevelopmentSelections)
+CLICKED = {"exclude_link": False, "method": "chain_ladder"}  # and their defaults
+
+Cell = dict[str, object] | None
+
+
+def stores(view: View, segment: str, segments: int) -> list[Node]:
+    """A factor belongs to one triangle, so only `wide_choice` follows the scope switch."""
+    return [
+        selecting.subject(view, segment, segment),
+        dcc.Store(id="triangles-scope", data=selecting.scope_of(view, segment, segments)),
+        # A store drawn with no data restores its last, which would save that click again.
+        dcc.Store(id="triangles-click", data={}),
+    ]
+
+
+def wide_choice(view: View, what: str, options: dict[str, str], value: str) -> Node:
+    return dmc.Select(
+        id={"develop": what},
+        label=SELECTABLE[what].title,
+        data=[{"value": key, "label": label} for key, label in options.items()],
+        value=value,
+        error=selecting.error_at(view, what),
+        disabled=not view.editable,
+        allowDeselect=False,
+    )
+
+
+def scope_select(view: View, label: str, segments: int) -> Node:
+    """The scope switch, labelled with the one choice here that follows it."""
+    if segments == 1 or not view.editable:
+        return None
+    names = {"book": "The book", "segment": "This segment"}
+    options = [{"value": key, "label": name} for key, name in names.items()]
+    return layout.query_select("scope", label, options, view.pick("scope", list(names), "book"))
+
+
+def sheet(
+    view: View,
+    name: str,
+    headings: Sequence[str],
+    rows: Sequence[tuple[str, Sequence[Cell]]],
+    foot: Sequence[tuple[str, Sequence[Cell]]] = (),
+) -> Node:
+    """A table that assets/triangles.js draws, since a thousand Dash components would be slow.
+
+    A cell has `text` and perhaps a `look`. One that can be clicked also has a `label`, `on`, and
+    `pick`: the what, item and value to save.
+    """
+    held = {"name": name, "headings": headings, "rows": rows, "foot": foot, "open": view.editable}
+    data: dict[str, Any] = {"data-sheet": json.dumps(held, separators=(",", ":"))}
+    return html.Div(className="sheet", key=name, **data)
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.ACTUARY, Input("triangles-click", "data"), SUBJECT)
+    def click(clicked: dict[str, Any], where: Where) -> None:
+        if not clicked:
+            return
+        what, item, value = clicked["pick"]
+        overrides = workspace().books.open(where["book"]).choices.overrides
+        inherited = any(each.key == (EVERY_SEGMENT, what, item) for each in overrides)
+        undone = value == CLICKED[what] and not inherited
+        selecting.save(where, [Pick(what, None if undone else value, item, where["segment"])])
+
+    scope = State("triangles-scope", "data")
+
+    @callback(app, Role.ACTUARY, Input({"develop": ALL}, "value"), SUBJECT, scope)
+    def choose(_values: list[str], where: Where, scope: str) -> None:
+        if found := selecting.touched():
+            pick = selecting.pick_for(
+                {**where, "scope": scope}, found[0]["develop"], found[1] or None
+            )
+            selecting.save(where, [pick])

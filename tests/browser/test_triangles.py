@@ -1,0 +1,68 @@
+import pytest
+from playwright.sync_api import expect
+
+from data.documents import BookSettings
+from tests.browser.actions import choose, field, go, settled, type_in, upload
+from tests.forecasting.books import triangle_rows
+
+pytestmark = pytest.mark.browser
+
+# Every year doubles to 600, but for 2016, which starts low. So the first factor is 3,000 ÷ 1,400.
+LOSSES = [[200 if year == 1 else 300, *[600] * (5 - year)] for year in range(6)]
+
+
+def test_triangles_are_worked_explained_and_undone(url, page, workspace):
+    book = workspace.books.create(BookSettings(name="Empire"), "ann")
+    page.goto(f"{url}triangles?book={book}")
+    expect(page.get_by_text("This page needs the experience table")).to_be_visible()
+    go(page, "Data")
+    upload(page, "experience", triangle_rows(LOSSES).to_csv(index=False))
+    go(page, "Forecast")
+    choose(page, "Model", "latest")
+    go(page, "Triangles")
+    projected = page.locator("#projected")
+    expect(projected).to_have_text("64.3%")
+
+    page.get_by_role("button", name="Exclude 2015, 12–24 months").focus()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(projected).to_have_text("60.0%")
+    expect(page.locator("#effect")).to_contain_text("−4.3 points from 64.3%")
+    ratio = page.get_by_role("button", name="Exclude 2016, 12–24 months: 3.000", pressed=True)
+    expect(ratio).to_be_focused()
+
+    type_in(page, "12–24", "0")
+    expect(page.get_by_text("must be from 0.1 to 1,000")).to_be_visible()
+    type_in(page, "12–24", "2.5")
+    expect(projected).to_have_text("75.0%")
+
+    page.get_by_role("tab", name="Ultimates").click()
+    settled(page)
+    type_in(page, "Expected loss ratio", "65")
+    page.get_by_role("button", name="Bornhuetter-Ferguson for 2020").click()
+    expect(projected).to_have_text("69.0%")  # 300 + 650 × (1 − 1 ÷ 2.5)
+    settled(page)
+    type_in(page, "Reason for Method 2020 (All)", "Too green for chain ladder")
+    page.reload()
+    expect(field(page, "Reason for Method 2020 (All)")).to_have_value("Too green for chain ladder")
+    expect(page.get_by_text("Default 2.000")).to_be_visible()
+
+    for name, left in (("Method", "75.0%"), ("Factor", "60.0%")):
+        page.get_by_title(f"Undo {name}").click()
+        expect(projected).to_have_text(left)
+        settled(page)
+    page.get_by_role("tab", name="Factors").click()
+    ratio.click()
+    expect(projected).to_have_text("64.3%")
+    expect(page.locator(".overrides li")).to_have_count(1)
+
+    # A redraw must not send the last click again, or this Undo would be undone.
+    page.get_by_role("button", name="Exclude 2016, 12–24 months").click()
+    expect(projected).to_have_text("60.0%")
+    settled(page)
+    page.get_by_title("Undo Exclude link ratio").click()
+    expect(projected).to_have_text("64.3%")
+    settled(page)
+    assert "exclude_link" not in [
+        each.what for each in workspace.books.open(book).choices.overrides
+    ]
