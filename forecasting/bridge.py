@@ -29,6 +29,7 @@ class Bridge:
 
 def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indication) -> Bridge:
     """`was` is the result as it was locked, which a later release may not reproduce exactly."""
+    old, new = _dated(old, was), _dated(new, now)
     start, end = _changes(was), _changes(now)
     names = [name for name in end if name in start]
     reached, last = {name: start[name] for name in names}, None
@@ -48,6 +49,13 @@ def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indicatio
         reached = {name: found.get(name, reached[name]) for name in names}
     table = pd.DataFrame.from_dict(steps, orient="index", columns=names)
     return Bridge({n: start[n] for n in names}, {n: end[n] for n in names}, table, tuple(notes))
+
+
+def _dated(inputs: ReviewInputs, result: Indication) -> ReviewInputs:
+    """A default effective date moves with the data, and would otherwise pass for new data."""
+    default = Override("effective_date", result.default_date.isoformat())
+    stated = any(each.key == default.key for each in inputs.overrides)
+    return inputs if stated else replace(inputs, overrides=(*inputs.overrides, default))
 
 
 def _changes(indication: Indication) -> dict[str, float]:

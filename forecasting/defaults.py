@@ -14,7 +14,6 @@ from forecasting.results import Forecast
 # How far a default may move before the selection that replaced it needs another look.
 _MOVED = {"factor": 0.005, "percent": 0.01, "change": 0.0025}
 _OF_ITS_QUARTER = {
-    "filed_change": "It was chosen for the last review's indication.",
     "written_merit": "There is newer premium to measure the merit factor from.",
     "written_rate": "There is newer premium to measure the rate from.",
     "weight": "The years have moved on.",
@@ -59,14 +58,21 @@ def default_of(
 
 
 def doubt_about(
-    override: Override, others: Sequence[Override], result: Forecast, indication: Indication | None
+    override: Override,
+    others: Sequence[Override],
+    result: Forecast,
+    indication: Indication | None,
+    *,
+    newer_losses: bool,
 ) -> str:
     """Why a selection made on older data needs another look, or "" if it does not."""
     try:
         default = default_of(override, others, result, indication)
     except LookupError:
         return "The data no longer has what it refers to."
-    if override.what in _OF_ITS_QUARTER:
+    if override.what == "filed_change":
+        return "It was chosen for the last review. If it was filed, add it to the rate changes."
+    if newer_losses and override.what in _OF_ITS_QUARTER:
         return _OF_ITS_QUARTER[override.what]
     if SELECTABLE[override.what].owner is Assumptions:
         return ""

@@ -85,8 +85,11 @@ class Reviews:
             choices, indication = replace(book.choices, overrides=overrides), None
             with suppress(InputError):
                 indication = self._results.indication(book, choices)
+            newer = result.valued > latest.review.forecast.valued
             marked = tuple(
-                replace(each, look=doubt_about(each, overrides, result, indication))
+                replace(
+                    each, look=doubt_about(each, overrides, result, indication, newer_losses=newer)
+                )
                 if each.key in locked and locked[each.key] == each.value
                 else each
                 for each in overrides

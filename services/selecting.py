@@ -142,8 +142,8 @@ def _with(overrides: tuple[Override, ...], pick: Pick, actor: str) -> tuple[Over
         return overrides
     changed = others
     if pick.value is not None:
-        why = earlier.why if earlier else ""
-        made = Override(pick.what, pick.value, pick.item, pick.segment, None, why, actor, now())
+        # A reason was for the value that it was given with, so a new value starts with none.
+        made = Override(pick.what, pick.value, pick.item, pick.segment, who=actor, when=now())
         changed = (*others, made)
     # Every segment must still make sense: a book's profit adds to a segment's own expenses.
     for segment in {EVERY_SEGMENT, *(each.segment for each in changed)}:

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from cli import main
+from data.review_toml import read_toml
+from forecasting.overrides import selections_for
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,3 +33,11 @@ def test_the_readme_command(monkeypatch, capsys):
 def test_links(doc):
     targets = re.findall(r"\]\((?!http)([^)#]+)", doc.read_text(encoding="utf-8"))
     assert [target for target in targets if not (doc.parent / target).exists()] == []
+
+
+def test_the_toml_example():
+    text = (ROOT / "docs" / "reviews.md").read_text(encoding="utf-8")
+    overrides = read_toml(
+        re.search(r"```toml\n(.*?)```", text, re.DOTALL)[1].encode(), "reviews.md"
+    )
+    assert selections_for(overrides, "New York").development.factor == {"reported_losses 12": 1.31}

@@ -215,7 +215,11 @@ def chart(
     if mark:
         note = {"text": mark[1], "font": {"size": 11}}
         figure.add_vline(
-            mark[0], line={"color": PREMIUM, "width": 1}, layer="below", annotation=note
+            mark[0],
+            line={"color": PREMIUM, "width": 1},
+            layer="below",
+            annotation=note,
+            annotation_position="bottom right",
         )
     graph = dcc.Graph(
         figure=figure,

@@ -1,7 +1,9 @@
 """Creating a book, and saying how its tables are to be understood."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any, get_args
 
 import dash_mantine_components as dmc
@@ -24,30 +26,32 @@ _UNITS = {"1": "Dollars", "1000": "Thousands", "1000000": "Millions"}
 _NUMBER = {"hideControls": True, "allowNegative": False}
 
 
-def _id(form: str, field: str, index: str = "") -> dict[str, str]:
-    return {"form": form, "field": field, "index": index}
+def _named(form: str, kept_for: str, field: str, index: str = "") -> dict[str, Any]:
+    """What is typed but not saved outlasts a redrawing, for as long as `kept_for` is the same."""
+    identity = {"form": form, "field": field, "index": index}
+    return {"id": identity, "persistence": kept_for, "persistence_type": "memory"}
 
 
-def _basics(form: str, name: str, basis: Basis) -> list[Node]:
+def _basics(named: Callable[..., dict[str, Any]], name: str, basis: Basis) -> list[Node]:
     units = {f"{basis.unit:.15g}": f"Units of ${basis.unit:,g}"} | _UNITS
     return [
-        dmc.TextInput(id=_id(form, "name"), label="Name", value=name, className="whole"),
+        dmc.TextInput(**named("name"), label="Name", value=name, className="whole"),
         dmc.Select(
-            id=_id(form, "unit"),
+            **named("unit"),
             label="Amounts are in",
             data=[{"value": value, "label": units[value]} for value in sorted(units, key=float)],
             value=f"{basis.unit:.15g}",
             allowDeselect=False,
         ),
         dmc.Select(
-            id=_id(form, "periods"),
+            **named("periods"),
             label="Periods are by",
             data=[{"value": v, "label": f"{v.capitalize()} date"} for v in ("accident", "policy")],
             value=basis.periods,
             allowDeselect=False,
         ),
         dmc.NumberInput(
-            id=_id(form, "term_months"),
+            **named("term_months"),
             label="Policy term, months",
             value=basis.term_months,
             **_NUMBER,
@@ -59,7 +63,7 @@ def new_book_dialog() -> Node:
     return dmc.Modal(
         html.Div(
             [
-                html.Div(_basics("new", "", Basis()), className="form"),
+                html.Div(_basics(partial(_named, "new", ""), "", Basis()), className="form"),
                 html.Div(id="new-book-error"),
                 html.Button("Create the book", id="create-book", className="button"),
             ],
@@ -74,10 +78,11 @@ def new_book_dialog() -> Node:
 
 def card(view: View) -> Node:
     settings, basis = view.book.settings, view.book.settings.basis
+    named = partial(_named, "book", f"{view.book.id} {view.book.number(SETTINGS)}")
     fields = [
-        *_basics("book", settings.name, basis),
+        *_basics(named, settings.name, basis),
         dmc.NumberInput(
-            id=_id("book", "medical_share"),
+            **named("medical_share"),
             label="Medical share of losses",
             description="If a benefit change needs it",
             placeholder="Such as 0.55",
@@ -86,7 +91,7 @@ def card(view: View) -> Node:
             **_NUMBER,
         ),
         dmc.TextInput(
-            id=_id("book", "as_of"),
+            **named("as_of"),
             label="As of",
             description="Hides valuations and index values that were not known on this date",
             placeholder="YYYY-MM-DD, or blank for everything",
@@ -98,14 +103,14 @@ def card(view: View) -> Node:
     for name, last in view.workspace.results.extent(view.book, "indices").series.items():
         info = basis.index_info(name)
         role = dmc.Select(
-            id=_id("book", "role", name),
+            **named("role", name),
             label="Role",
             data=list(get_args(IndexRole)),
             value=info.role,
             allowDeselect=False,
         )
         lag = dmc.NumberInput(
-            id=_id("book", "lag", name),
+            **named("lag", name),
             label="Publication lag, months",
             value=info.publication_lag,
             **_NUMBER,
@@ -113,12 +118,6 @@ def card(view: View) -> Node:
         fields.append(
             dmc.Fieldset([role, lag], legend=f"{name}, to {last}", className="form whole")
         )
-    for field in (
-        each for top in fields for each in (top, *top._traverse()) if hasattr(each, "id")
-    ):
-        # What is typed but not saved outlasts the redrawing that follows an upload.
-        field.persistence = f"{view.book.id} {view.book.number(SETTINGS)}"
-        field.persistence_type = "memory"
     saved = (view.outcome or {}).get("kind") == SETTINGS
     # The version that the form was filled from, so that a colleague's change is not undone.
     save = {"save-settings": view.book.number(SETTINGS)}

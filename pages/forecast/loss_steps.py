@@ -1,10 +1,9 @@
 """The steps that restate losses: reported, developed and on-level."""
 
 import pandas as pd
-from dash import html
+from dash import dcc
 
 from forecasting import Forecast, SegmentForecast
-from forecasting.development import Development
 from pages.components import charts, layout
 from pages.components.charts import Axis
 from pages.components.grids import PERIOD, Column, grid
@@ -96,41 +95,18 @@ def developed(view: View, result: Forecast, segment: SegmentForecast) -> list[No
         if segment.development
         else "Nothing is developed: the losses are used as they were given."
     )
-    cards = [
+    triangles = view.same_review("triangles", segment=segment.segment)
+    return [
         layout.card(
             title,
             about,
             charts.chart(title, traces, charts.LOSS_RATIO_AXIS),
             grid("developed", newest_first(history), columns),
+            dcc.Link("See the triangles and their factors", href=triangles)
+            if segment.development
+            else None,
         )
     ]
-    if names := list(segment.development):
-        name = view.pick("triangle", names, names[0])
-        options = [{"value": n, "label": n.replace("_", " ").capitalize()} for n in names]
-        select = layout.query_select("triangle", "Triangle", options, name)
-        cards.append(_triangle(segment.development[name], select))
-    return cards
-
-
-def _triangle(development: Development, select: Node) -> Node:
-    triangle = development.triangle.dropna(how="all").dropna(how="all", axis="columns")
-    factors = development.factors.loc[triangle.columns].rename_axis("age_months").reset_index()
-    ages = [Column(str(age), f"{age} months", "amount") for age in triangle.columns]
-    factor_columns = [
-        _AGE,
-        Column("next_age", "To age", "whole"),
-        Column("selected", "Factor", "factor"),
-        _TO_ULTIMATE,
-        Column("source", "From", width=110),
-    ]
-    return layout.card(
-        "The triangle and its factors",
-        "Factors from a triangle are volume-weighted over all periods, excluded ones too.",
-        html.Div(select, className="controls"),
-        grid("triangle", triangle.rename(columns=str).reset_index(), [PERIOD, *ages]),
-        html.H3("Age-to-age factors"),
-        grid("factors", factors, factor_columns),
-    )
 
 
 def on_level(_view: View, _result: Forecast, segment: SegmentForecast) -> list[Node]:

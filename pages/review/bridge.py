@@ -66,7 +66,7 @@ def _bridge(found: Bridge, name: str, earlier: str, later: str) -> Node:
 
 
 def _by_segment(found: Bridge) -> Node:
-    causes = [c for c in found.steps.index if c != UPGRADE or found.steps.loc[c].abs().max() > 1e-9]
+    causes = [c for c in found.steps.index if found.steps.loc[c].abs().max() > 1e-9]
     rows = found.steps.T.assign(start=pd.Series(found.start), end=pd.Series(found.end))
     rows = rows.drop(index="", errors="ignore").rename_axis("segment").reset_index()
     columns = [
@@ -76,5 +76,7 @@ def _by_segment(found: Bridge) -> Node:
         Column("end", "Now", "change", 74),
     ]
     return layout.card(
-        "The bridge by segment", "Causes are in points.", grid("bridge-segments", rows, columns)
+        "The bridge by segment",
+        "In points. Causes that moved nothing are not shown.",
+        grid("bridge-segments", rows, columns),
     )

@@ -93,3 +93,13 @@ def test_a_step_that_cannot_be_computed_alone_joins_a_later_one():
     assert "Restated data cannot be measured alone" in found.notes[0]
     assert found.start[""] + found.steps[""]["New data"] == pytest.approx(found.end[""])
     assert "B" not in found.steps
+
+
+def test_a_default_effective_date_that_moves_with_the_data_is_its_own_step():
+    undated = replace(OLD, overrides=(Override("model", "trend"),))
+    july, october = (
+        picking(Override("effective_date", day))(undated) for day in ("2020-07-01", "2020-10-01")
+    )
+    steps = between(undated, CAUSES["New data"](undated)).steps[""]
+    assert steps["Effective date"] == pytest.approx(between(july, october).steps[""].sum())
+    assert steps["Effective date"] != 0
