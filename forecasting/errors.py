@@ -21,6 +21,20 @@ class Caveat:
     period: str | None = None  # the period that excluding would cure
 
 
+class Caveated:
+    """A result that has caveats, sorted for a reader into warnings and notes."""
+
+    caveats: tuple[Caveat, ...]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [caveat.text for caveat in self.caveats if caveat.serious]
+
+    @property
+    def notes(self) -> list[str]:
+        return [caveat.text for caveat in self.caveats if not caveat.serious]
+
+
 def some_of(names: Sequence[str], shown: int = 3) -> str:
     """Join names for a sentence: "A, B, C and 4 more"."""
     if len(names) > shown + 1:

@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from forecasting.development import Development
-from forecasting.errors import Caveat, InputError, some_of
+from forecasting.errors import Caveat, Caveated, InputError, some_of
 from forecasting.options import Basis, Selections, Term
 from forecasting.periods import Grain, months_between
 from forecasting.regression import Regression
@@ -56,7 +56,7 @@ class Total:
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(Caveated):
     """A book's forecast. Money is in the book's unit, `basis.unit` dollars."""
 
     basis: Basis
@@ -75,14 +75,6 @@ class Forecast:
                 return each
         names = some_of([each.segment for each in self.segments], 10)
         raise InputError(f"There is no segment '{segment}'. The segments are {names}.")
-
-    @property
-    def warnings(self) -> list[str]:
-        return [caveat.text for caveat in self.caveats if caveat.serious]
-
-    @property
-    def notes(self) -> list[str]:
-        return [caveat.text for caveat in self.caveats if not caveat.serious]
 
     def months_old(self, newest: date) -> int:
         """How far an index value is past the valuation, or 0 if under a period or six months."""

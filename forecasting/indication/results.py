@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from forecasting.assumptions import Assumptions
-from forecasting.errors import Caveat, InputError, some_of
+from forecasting.errors import Caveat, Caveated, InputError, some_of
 from forecasting.levels import Change
 from forecasting.options import Basis
 from forecasting.periods import Grain
@@ -83,7 +83,7 @@ class SegmentIndication:
 
 
 @dataclass(frozen=True)
-class Indication:
+class Indication(Caveated):
     """`reasons` says why each segment that is not in `segments` has no indication."""
 
     basis: Basis
@@ -106,11 +106,3 @@ class Indication:
         if not segment:
             return self.total
         return self.segments[segment].rates if segment in self.segments else None
-
-    @property
-    def warnings(self) -> list[str]:
-        return [caveat.text for caveat in self.caveats if caveat.serious]
-
-    @property
-    def notes(self) -> list[str]:
-        return [caveat.text for caveat in self.caveats if not caveat.serious]

@@ -213,7 +213,7 @@ def chart(
     else:
         _lay_out_periods(figure, stretches)
     if mark:
-        note = {"text": mark[1], "font": {"size": 11}}
+        note = {"text": mark[1], "font": {"size": 11}, "yshift": 14}
         figure.add_vline(
             mark[0],
             line={"color": PREMIUM, "width": 1},

@@ -2,10 +2,13 @@
 
 import pandas as pd
 import plotly.graph_objects as go
+from dash import html
 
+from forecasting import SegmentForecast
 from pages.components import charts
 from pages.components.grids import PERIOD, Column
 from pages.components.layout import Node
+from services import wording
 
 RANGES = (
     Column("lower_80", "80% range, from", "percent"),
@@ -55,6 +58,19 @@ def fan_chart(
         ]
     label = "Loss ratio by period, with the projection and its ranges"
     return charts.chart(label, traces, charts.LOSS_RATIO_AXIS, stretches=stretches, height=height)
+
+
+def headline(segment: SegmentForecast) -> Node:
+    if segment.reason:
+        return html.H2(f"{segment.segment} cannot be projected")
+    row = segment.projection.iloc[0]
+    return html.H2(
+        [
+            f"{segment.segment}, {row['period']}: ",
+            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
+            html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
+        ]
+    )
 
 
 def fan_rows(history: pd.DataFrame, projection: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from dash import Dash, html
 
 from data.tables import EXPERIENCE
 from forecasting import InputError, SegmentForecast
-from pages.components import layout, reviewing, selecting, vintage
+from pages.components import layout, projection, reviewing, selecting, vintage
 from pages.components.layout import Node
 from pages.forecast import controls, loss_steps, model_steps
 from pages.shell import add_page
@@ -72,18 +72,10 @@ def draw(view: View) -> list[Node]:
 
 
 def _answer(segment: SegmentForecast) -> Node:
+    title = projection.headline(segment)
     if segment.reason:
-        title = html.H2(f"{segment.segment} cannot be projected")
         return html.Section([title, html.P(segment.reason)], className="card")
-    row = segment.projection.iloc[0]
     chosen = " (chosen by auto)" if segment.selections.model == "auto" else ""
-    title = html.H2(
-        [
-            f"{segment.segment}, {row['period']}: ",
-            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
-            html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
-        ]
-    )
     model = html.Span(f"{segment.model}{chosen}", className="tag")
     below = html.A("Change the choices", href="#choices", className="to-choices")
     return html.Section([title, html.P([model, segment.why]), below], className="card")

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-import dash_mantine_components as dmc
 from dash import Dash, html
 
 from data.tables import EXPERIENCE
 from forecasting import Forecast, InputError, SegmentForecast
 from forecasting.development_options import DevelopmentSelections
-from pages.components import layout, reviewing, selecting, vintage
+from pages.components import layout, projection, reviewing, selecting, vintage
 from pages.components.layout import Node
 from pages.shell import add_page
 from pages.triangles import factors, levels, methods, picking
@@ -44,8 +43,7 @@ def draw(view: View) -> list[Node]:
     names = [each.segment for each in result.segments]
     segment = result[view.pick("segment", names, next(iter(result.total.segments), names[0]))]
     name, step = segment.segment, view.pick("step", list(_STEPS), "factors")
-    tabs = [dmc.TabsTab(title, value=key) for key, (title, _) in _STEPS.items()]
-    content = html.Div(_STEPS[step][1](view, result, segment), className="stack", key=step)
+    titles = {key: title for key, (title, _) in _STEPS.items()}
     warnings = [caveat.text for caveat in segment.caveats if caveat.serious]
     return [
         *picking.stores(view, name, len(names)),
@@ -60,12 +58,7 @@ def draw(view: View) -> list[Node]:
         vintage.age_notice(view, result),
         _effect(view, segment),
         layout.notice("warning", layout.bullets(warnings, 2)) if warnings else None,
-        dmc.Tabs(
-            [dmc.TabsList(tabs), dmc.TabsPanel(content, value=step)],
-            id={"query": "step"},
-            value=step,
-            className="steps",
-        ),
+        layout.tabs("step", titles, step, _STEPS[step][1](view, result, segment)),
         selecting.reasons(view, name, picking.CHOSEN_HERE),
     ]
 
@@ -74,19 +67,10 @@ def _effect(view: View, segment: SegmentForecast) -> Node:
     """It stays in view, so that each pick is seen to move the projection, or to be refused."""
     outcome = view.outcome or {}
     refused = outcome.get("error") if outcome.get("what") in picking.CLICKED else None
-    title: list[Node] = [f"{segment.segment} cannot be projected"]
-    remark = segment.reason
-    if not segment.reason:
-        row = segment.projection.iloc[0]
-        title = [
-            f"{segment.segment}, {row['period']}: ",
-            html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
-            html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
-        ]
-        remark = _against_defaults(view, segment)
+    remark = segment.reason or _against_defaults(view, segment)
     return html.Section(
         [
-            html.H2(title),
+            projection.headline(segment),
             html.P(remark, id="effect", role="status", className="muted"),
             layout.notice("error", refused) if refused else None,
         ],

@@ -16,6 +16,7 @@ from services.settings import Settings
 STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection"]
 TABS = ["indication", "textbook", "try", "selections", "bridge"]
 PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/data?"]
+PAGES += [f"/triangles?step={step}&" for step in ("ultimates", "parallelogram")]
 PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"
 ODD_BOOKS = {
