@@ -197,7 +197,8 @@ def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -
             _check_both_have("valuation_date", old, fresh)
     elif "change" in old and old["effective_date"].isin(fresh["effective_date"]).any():
         # One change, given for every segment and again by segment, would compound.
-        _check_both_have("segment", old, fresh)
+        for day in set(old["effective_date"]) & set(fresh["effective_date"]):
+            _check_both_have("segment", *(t[t["effective_date"] == day] for t in (old, fresh)))
     elif kind is INDICES:
         _check_spacing(old, fresh)
     elif kind in DISTRIBUTIONS:

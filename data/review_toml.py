@@ -1,12 +1,12 @@
 """Assumptions and selections as TOML.
 
-Assumptions are top-level keys, with a [segments.NAME] table for a segment's own. Each selection is
-a [[selection]] table.
+Assumptions are top-level keys, with a [segments.NAME] table for a segment's own. Who stated one, and
+why, is in a [[reason]] table. Each selection is a [[selection]] table.
 """
 
 import tomllib
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from datetime import date
 from difflib import get_close_matches
 from typing import Any
@@ -30,19 +30,21 @@ def write_toml(overrides: Sequence[Override]) -> bytes:
             else None
         )
         (document if own is None else own)[each.what] = each.value
-    selections = [
-        {key: value for key, value in asdict(each).items() if value is not None and value != ""}
-        for each in overrides
-        if not each.is_assumption
+    reasons = [each for each in overrides if each.is_assumption and (each.why or each.who)]
+    parts = [
+        tomli_w.dumps(document),
+        *(_table("selection", each) for each in overrides if not each.is_assumption),
+        *(_table("reason", each) for each in reasons),
     ]
-    parts = [tomli_w.dumps(document), *(_selection(each) for each in selections)]
     return "\n".join(filter(None, parts)).encode()
 
 
-def _selection(record: dict[str, Any]) -> str:
+def _table(name: str, override: Override) -> str:
+    record = {k: v for k, v in asdict(override).items() if v is not None and v != ""}
+    if override.is_assumption:
+        del record["value"]
     # tomli_w would write a short table inline, and a nested one under the wrong heading.
-    text = tomli_w.dumps({"selection": record})
-    return text.replace("[selection]", "[[selection]]", 1)
+    return tomli_w.dumps({name: record}).replace(f"[{name}]", f"[[{name}]]", 1)
 
 
 def read_toml(content: bytes, filename: str) -> tuple[Override, ...]:
@@ -56,23 +58,25 @@ def read_toml(content: bytes, filename: str) -> tuple[Override, ...]:
 
 
 def _overrides(document: dict[str, Any]) -> tuple[Override, ...]:
-    segments, selections = document.pop("segments", {}), document.pop("selection", [])
+    segments = document.pop("segments", {})
+    selections, reasons = _records(document, "selection"), _records(document, "reason")
     if not isinstance(segments, dict) or not all(isinstance(t, dict) for t in segments.values()):
         raise InputError("segments must be tables, each headed [segments.NAME].")
-    if not isinstance(selections, list) or not all(isinstance(t, dict) for t in selections):
-        raise InputError("selection must be tables, each headed [[selection]].")
     overrides: list[Override] = []
     for segment, table in {EVERY_SEGMENT: document, **segments}.items():
         place = f"[segments.{segment}]: " if segment else ""
         _require_keys(table, _ASSUMPTIONS, place)
         overrides += [Override(what, _plain(v), segment=segment) for what, v in table.items()]
         _require_valid(overrides, segment, place)
-    for number, table in enumerate(selections, 1):
-        place = f"selection {number}: "
-        _require_keys(table, _KEYS, place)
-        if not {"what", "value"} <= set(table):
+    for place, record in reasons.items():
+        key = (record.get("segment", EVERY_SEGMENT), record.get("what"), "")
+        if "value" in record:
+            raise InputError(f"{place}An assumption's value goes at the top of the file.")
+        # One whose assumption has been deleted has nothing left to explain.
+        overrides = [replace(each, **record) if each.key == key else each for each in overrides]
+    for place, record in selections.items():
+        if not {"what", "value"} <= set(record):
             raise InputError(f"{place}It needs what and value.")
-        record = {k: _plain(v) if k in ("value", "default") else str(v) for k, v in table.items()}
         try:
             override = Override(**record)
         except InputError as error:
@@ -82,6 +86,18 @@ def _overrides(document: dict[str, Any]) -> tuple[Override, ...]:
         overrides.append(override)
         _require_valid(overrides, override.segment, place)
     return tuple(overrides)
+
+
+def _records(document: dict[str, Any], name: str) -> dict[str, dict[str, Any]]:
+    """Take out the [[name]] tables, each under the words that place it in a message."""
+    tables = document.pop(name, [])
+    if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
+        raise InputError(f"{name} must be tables, each headed [[{name}]].")
+    records = {}
+    for number, table in enumerate(tables, 1):
+        _require_keys(table, _KEYS, place := f"{name} {number}: ")
+        records[place] = {k: _plain(v) if k in ("value", "default") else str(v) for k, v in table.items()}
+    return records
 
 
 def _plain(value: Any) -> Any:  # noqa: ANN401

@@ -163,8 +163,10 @@ def gathered(remarks: Mapping[str, Sequence[Caveat]], size: Mapping[str, float])
             touched.setdefault(caveat, []).append(name)
     ordered = sorted(touched.items(), key=lambda item: -np.nansum([size[n] for n in item[1]]))
     return [
-        caveat
-        if len(names) == len(remarks)
-        else replace(caveat, text=f"{caveat.text} ({some_of(names, 2)})")
+        replace(
+            caveat,
+            text=caveat.text + f" ({some_of(names, 2)})" * (len(names) < len(remarks)),
+            of_segments=True,
+        )
         for caveat, names in ordered
     ]

@@ -64,19 +64,19 @@ def doubt_about(
     indication: Indication | None,
     *,
     newer_losses: bool,
-) -> str:
-    """Why a selection made on older data needs another look, or "" if it does not."""
+) -> tuple[str, Value]:
+    """Why a selection made on older data needs another look, or "", and its default now."""
     try:
         default = default_of(override, others, result, indication)
     except LookupError:
-        return "The data no longer has what it refers to."
+        return "The data no longer has what it refers to.", None
+    kind, why = SELECTABLE[override.what], ""
     if override.what == "filed_change":
-        return "It was chosen for the last review. If it was filed, add it to the rate changes."
-    if newer_losses and override.what in _OF_ITS_QUARTER:
-        return _OF_ITS_QUARTER[override.what]
-    if SELECTABLE[override.what].owner is Assumptions:
-        return ""
-    if isinstance(default, float) and isinstance(override.default, float):
-        room = _MOVED.get(SELECTABLE[override.what].shows, 0.02 * abs(override.default))
-        return "Its default has moved." * (abs(default - override.default) > room)
-    return ""
+        why = "It was chosen for the last review. If it was filed, add it to the rate changes."
+    elif newer_losses and override.what in _OF_ITS_QUARTER:
+        why = _OF_ITS_QUARTER[override.what]
+    elif isinstance(default, float) and isinstance(override.default, float):
+        room = _MOVED.get(kind.shows, 0.02 * abs(override.default))
+        moved = kind.owner is not Assumptions and abs(default - override.default) > room
+        why = "The data has moved." * moved
+    return why, default

@@ -19,6 +19,7 @@ class Caveat:
     text: str
     serious: bool = True
     period: str | None = None  # the period that excluding would cure
+    of_segments: bool = False  # gathered from segments, which each have it too
 
 
 class Caveated:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
+from data.locked import REVIEW
 from forecasting import Forecast, Indication
+from forecasting.errors import Caveat
 from forecasting.overrides import Override
 from services.books import Book
 from services.reviews import Locked
@@ -52,6 +54,21 @@ class View:
             return self.locked.review.indication
         stated = any(each.is_assumption for each in self.overrides)
         return self.workspace.results.indication(self.book) if stated else None
+
+    def warnings(self, indication: Indication | None, segment: str) -> list[Caveat]:
+        """The book's, or for a segment its own and those that are about no segment."""
+        result = self.forecast()
+        caveats = list((indication or result).caveats)
+        if segment:
+            own = indication.segments.get(segment) if indication else None
+            caveats = [each for each in caveats if not each.of_segments]
+            caveats += [*(own.caveats if own else ()), *result[segment].caveats]
+        return [each for each in caveats if each.serious]
+
+    def earlier_review(self) -> Locked | None:
+        """The locked review that this one follows."""
+        number = self.locked.review.follows if self.locked else self.book.number(REVIEW)
+        return self.workspace.reviews.open(self.book, number) if number else None
 
     def url(self, path: str) -> str:
         return self.workspace.settings.path_prefix + path

@@ -16,6 +16,7 @@ from forecasting.law import PROVISIONS, Law, Pricing
 from forecasting.periods import long_date
 from services import wording
 from services.books import Book
+from services.provenance import ILLUSTRATIVE_LAW
 from services.uploads import Receipt
 from services.workspace import Workspace
 
@@ -151,7 +152,7 @@ def add_to_history(
     )
     if others:
         added += f", {'in place of' if clash == 'replace' else 'on top of'} {others}"
-    note = f"{'Illustrative' if any(s.version is None for s in used) else 'Priced'} law change"
+    note = ILLUSTRATIVE_LAW if any(each.version is None for each in used) else "Priced law change"
     note += f": {added}. {_basis(pricing, used)}"
     space.books.save(book, Draft(_KIND, documents.dump_rows(rows), note, None, len(rows)), actor)
     title = f"Saved as version {book.number(_KIND) + 1} of the benefit changes"

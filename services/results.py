@@ -17,6 +17,7 @@ from forecasting.monitor import Monitor
 from forecasting.review import TABLES, ReviewInputs
 from services.books import Book, Books
 from services.jobs import run_job
+from services.provenance import made_up_changes
 
 _Result = TypeVar("_Result")
 
@@ -54,18 +55,20 @@ class Results:
         chosen = choices or book.choices
         bearing = tuple(each for each in chosen.overrides if not each.needs_indication)
         chosen = replace(chosen, overrides=bearing)
-        return self.cached_for(
+        result = self.cached_for(
             f"forecast {chosen.horizon}",
             book,
             chosen,
             lambda: self.inputs(book, chosen).forecast(chosen.horizon),
         )
+        return replace(result, caveats=(*made_up_changes(self._books, book), *result.caveats))
 
     def indication(self, book: Book, choices: Choices | None = None) -> Indication:
         chosen = choices or book.choices
-        return self.cached_for(
+        result = self.cached_for(
             "indication", book, chosen, lambda: self.inputs(book, chosen).indication()
         )
+        return replace(result, caveats=(*made_up_changes(self._books, book), *result.caveats))
 
     def cached_for(
         self, name: str, book: Book, choices: Choices, compute: Callable[[], _Result]

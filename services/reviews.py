@@ -11,6 +11,7 @@ from forecasting.assumptions import read_date
 from forecasting.bridge import Bridge, bridge
 from forecasting.defaults import doubt_about
 from forecasting.errors import some_of
+from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import months_between, months_on, parse_period
 from forecasting.results import Forecast
 from forecasting.review import TABLES
@@ -63,9 +64,8 @@ class Reviews:
         )
 
     def _mark(self, book: Book) -> str:
-        """Names the review that a draft follows, and the data that it was rolled forward to."""
-        numbers = " ".join(str(book.number(kind)) for kind in (REVIEW, *TABLES))
-        return f"{numbers} {book.settings.basis.as_of}"
+        """Names the review that a draft follows, and the losses that it was rolled forward to."""
+        return f"{book.number(REVIEW)} {book.number('experience')} {book.settings.basis.as_of}"
 
     def roll_forward(self, book_id: str, actor: str) -> None:
         """Move effective dates on with the losses, and mark the selections now in doubt."""
@@ -86,15 +86,16 @@ class Reviews:
             with suppress(InputError):
                 indication = self._results.indication(book, choices)
             newer = result.valued > latest.review.forecast.valued
-            marked = tuple(
-                replace(
-                    each, look=doubt_about(each, overrides, result, indication, newer_losses=newer)
-                )
-                if each.key in locked and locked[each.key] == each.value
-                else each
-                for each in overrides
-            )
-            return replace(choices, overrides=marked, rolled=self._mark(book))
+
+            def marked(override: Override) -> Override:
+                if locked.get(override.key) != override.value:
+                    return override
+                why, default = doubt_about(override, overrides, result, indication, newer_losses=newer)
+                if why and default is not None and default != override.default:
+                    why += f" The default is now {wording.selected(SELECTABLE[override.what], default)}."
+                return replace(override, look=why)
+
+            return replace(choices, overrides=tuple(map(marked, overrides)), rolled=self._mark(book))
 
         self._selecting.change(book_id, "Rolled forward", change, actor)
 

@@ -9,6 +9,15 @@ from forecasting.overrides import SELECTABLE, Selectable, Value
 from forecasting.periods import long_date
 
 
+METHODS = {
+    "chain_ladder": "Chain ladder",
+    "bornhuetter_ferguson": "Bornhuetter-Ferguson",
+    "cape_cod": "Cape Cod",
+    "expected_ratio": "Expected ratio",
+    "average_value": "Average value",
+}
+
+
 def percent(ratio: float) -> str:
     return f"{ratio:.1%}"
 
@@ -86,9 +95,19 @@ def change(fraction: float) -> str:
 
 
 def subject(segment: str, what: str, item: str) -> str:
-    """What an override is about: "Factor reported losses 12 (Texas)"."""
-    words = [SELECTABLE[what].title, item.replace("_", " "), f"({segment})" if segment else ""]
-    return " ".join(filter(None, words))
+    """What an override is about: "Factor from 12 months, reported losses (Texas)"."""
+    parts = [part.replace("_", " ") for part in item.split(" ")]
+    phrases = {
+        "factor": "Factor from {1} months, {0}",
+        "tail": "Tail, {0}",
+        "exclude_link": "Exclude {1}'s link ratio from {2} months, {0}",
+        "method": "Method for {0}",
+        "weight": "Weight of {0}",
+    }
+    phrase = phrases.get(what, "")
+    fits = phrase.count("{") == len(parts)
+    text = phrase.format(*parts) if fits else " ".join([SELECTABLE[what].title, *parts]).strip()
+    return text + f" ({segment})" * bool(segment)
 
 
 def selected(kind: Selectable, value: Value) -> str:
@@ -101,7 +120,7 @@ def selected(kind: Selectable, value: Value) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
-        return value.replace("_", " ")
+        return METHODS.get(value, value.replace("_", " "))
     finer = round(value, 3) != round(value, 4)  # show a fourth place only where there is one
     formats = {
         "factor": f".{3 + finer}f",
@@ -134,4 +153,7 @@ def verdict(rates: Rates) -> str:
 
 def gap(rates: Rates, unit: float) -> str:
     side = "short of" if rates.gap > 0 else "more than"
-    return f"Today's rates collect {dollars(abs(rates.gap) * unit)} a year {side} what is needed."
+    today = "Today's rates"
+    if rates.already_filed:
+        today = f"With {change(rates.already_filed)} already filed to start before then, rates"
+    return f"{today} collect {dollars(abs(rates.gap) * unit)} a year {side} what is needed."

@@ -21,6 +21,7 @@ from forecasting.segment import Fitted
 
 _DEFAULT_LEAD = 6  # months from the end of the losses to new rates
 _FURTHEST_YEARS = 5
+_LOW_EXPENSES = 0.05
 
 
 def indicate(
@@ -127,8 +128,9 @@ def _require_in_reach(dates: dict[str, date], first_day: date, book: Experience)
 
 def _caveats(fitted: Fitted, outlook: Outlook, given: Assumptions, effective: date) -> list[Caveat]:
     start, caveats = year_fraction(effective), []
-    if not (given.fixed_expense_ratio or given.variable_expense_ratio):
-        caveats.append(Caveat("No expenses are assumed, so the indicated rate is too low."))
+    if (expenses := given.fixed_expense_ratio + given.variable_expense_ratio) < _LOW_EXPENSES:
+        assumed = f"Expenses are only {expenses:.1%} of premium" if expenses else "No expenses are assumed"
+        caveats.append(Caveat(f"{assumed}, so the indicated rate is probably too low."))
     if given.losses_capped and given.excess_load == 1:
         text = "Losses are capped but there is no excess load, so the indicated rate is too low."
         caveats.append(Caveat(text))

@@ -20,6 +20,7 @@ class Outlook:
     """Loss ratios are before loads, at the collected level `level`."""
 
     level: float  # R, with every rate change before the effective date fully earned
+    pending: float  # the part of it from changes dated after the last losses
     merit: float
     premium: float  # a year's
     collected_rate: float | None  # per $100 of payroll
@@ -52,6 +53,7 @@ def exposure_weights(periods: Ints, grain: Grain, basis: Basis, start: float, te
 def look_ahead(fitted: Fitted, basis: Basis, effective: date, term: int) -> Outlook:
     history, problem, fit, inputs = fitted.history, fitted.problem, fitted.fit, fitted.inputs
     start, collected = year_fraction(effective), history.collected
+    since = problem.future[0] / history.grain
     later = [change for change in inputs.rate_changes if change.year >= start]
     level = collected.current / current_level(later)
 
@@ -85,6 +87,7 @@ def look_ahead(fitted: Fitted, basis: Basis, effective: date, term: int) -> Outl
     counts = history.claims[rows]
     return Outlook(
         level=level,
+        pending=current_level([c for c in inputs.rate_changes if since <= c.year < start]),
         merit=collected.current_merit,
         premium=float(units[year].mean()) * history.grain * level,
         collected_rate=float(100 * level * units[paid[0]] / history.payroll[paid[0]])

@@ -55,6 +55,7 @@ def account(
         "expenses": change - (loss_ratio - outlook.base_loss_ratio),
         "credibility": indicated - change,
         "indicated": 1 + indicated,
+        "unfiled": 1 / outlook.pending,
         "unloaded": outlook.loss_ratio,
         "uncertain": assumptions.rate(loss_ratio, 0.0),
         "filed": 1 + (indicated if filed is None else filed),
@@ -171,6 +172,7 @@ def rates_of(
         filed_change=total["filed"] / premium - 1,
         textbook_change=total["textbook"] / premium - 1,
         pure_premium_change=None if np.isnan(total["pure"]) else total["pure"] / premium - 1,
+        already_filed=round(premium / total["unfiled"] - 1, 12),
         waterfall=waterfall,
         over_time=_over_time(
             accounts, per_payroll, parse_period(outlook["period"].iloc[0])[1], grain

@@ -66,6 +66,7 @@ class Rates:
     over_time: pd.DataFrame
     sensitivity: pd.DataFrame
     outlook: pd.DataFrame  # the loss ratio by period, until new rates would be fully earned
+    already_filed: float = 0.0  # in the collected rate, but dated after the last losses
 
 
 @dataclass(frozen=True)

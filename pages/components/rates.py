@@ -19,10 +19,10 @@ _STEPS = {
     "manual": ("Manual rate", ""),
     "merit": ("Merit factor", "Mods, credits and discounts"),
     "collected": ("Collected rate", ""),
-    "fs": ("Claim costs", "Latest year to new policies (fs)"),
+    "fs": ("Claim costs", "From the latest year to the new policies"),
     "benefits": ("Benefits", "Changes in the law"),
     "loads": ("Loads", "Excess losses, catastrophes, assessments"),
-    "expenses": ("Expenses and profit", "Beyond what the rate leaves"),
+    "expenses": ("Gap already in the rate", "Expenses and profit, less what the latest year's losses leave"),
     "credibility": ("Credibility", "Toward the complement"),
     "indicated": ("Indicated rate", ""),
 }
@@ -49,12 +49,13 @@ def likely(rates: Rates, unit: float) -> str:
 
 def tiles(rates: Rates, unit: float, last: tuple[str, str, str]) -> Node:
     per = "Per $100 of payroll" if rates.per_payroll else "As an index: there is no payroll"
+    per += ", with filed changes" * bool(rates.already_filed)
     return layout.tiles(
         ("Collected rate", wording.rate(rates.collected_rate, rates), per),
         (
             "Indicated rate",
             wording.rate(rates.indicated_rate, rates),
-            f"Change to file: {wording.change(rates.filed_change)}",
+            f"{wording.change(rates.indicated_change)} on collected",
         ),
         (
             "Shortfall a year" if rates.gap > 0 else "Surplus a year",

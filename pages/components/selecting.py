@@ -24,6 +24,7 @@ from services.selecting import Pick
 
 # One figure for these would seldom suit every segment, so they ignore the scope switch.
 _OF_ONE_SEGMENT = ("written_merit", "written_rate", "weight", "filed_change")
+_NEVER_UNDER_ONE_PERCENT = ("lae_ratio", "variable_expense_ratio")
 SUBJECT = State("subject", "data")
 Where = dict[str, str]  # book; segment on show; and scope, the segment that a new pick is for
 
@@ -202,6 +203,8 @@ def _typed(what: str, value: Value) -> Value:
     if what == "effective_date":
         return read_date("The effective date", value).isoformat()
     if SELECTABLE[what].shows in ("percent", "change") and isinstance(value, int | float):
+        if what in _NEVER_UNDER_ONE_PERCENT and 0 < value < 1:
+            raise InputError(f"{value:g}% looks like a fraction. For {value:.0%}, type {value * 100:g}.")
         return round(value / 100, 10)
     return value
 

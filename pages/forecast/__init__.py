@@ -77,7 +77,7 @@ def _answer(segment: SegmentForecast) -> Node:
         return html.Section([title, html.P(segment.reason)], className="card")
     chosen = " (chosen by auto)" if segment.selections.model == "auto" else ""
     model = html.Span(f"{segment.model}{chosen}", className="tag")
-    below = html.A("Change the choices", href="#choices", className="to-choices")
+    below = html.A("See the choices", href="#choices", className="to-choices")
     return html.Section([title, html.P([model, segment.why]), below], className="card")
 
 
@@ -85,7 +85,7 @@ def _caveats(view: View, segment: SegmentForecast) -> Node:
     """Warnings in plain sight, each with its cure if it has one, and notes behind a click."""
     offered: set[str] = set()
     warnings = []
-    for caveat in (each for each in segment.caveats if each.serious):
+    for caveat in view.warnings(None, segment.segment):
         cure = caveat.period if view.editable and caveat.period not in offered else None
         offered.add(caveat.period or "")
         warnings.append([caveat.text, " ", controls.exclude_button(cure) if cure else None])

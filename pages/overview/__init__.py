@@ -6,6 +6,7 @@ from dash import Dash, dcc, html
 from data.tables import EXPERIENCE
 from forecasting import Forecast, Indication, InputError
 from forecasting.errors import Caveat, some_of
+from forecasting.indication.results import Rates
 from forecasting.inputs import EVERY_SEGMENT
 from forecasting.periods import long_date
 from pages.components import layout, rates, reviewing, vintage
@@ -31,10 +32,7 @@ def draw(view: View) -> list[Node]:
     names = [each.segment for each in result.segments]
     name = view.pick("segment", names, names[0] if len(names) == 1 else "")
     shown = indication and indication.rates(name)
-    caveats = (result[name] if name and len(names) > 1 else indication or result).caveats
-    if indication and name in indication.segments and len(names) > 1:
-        caveats = (*indication[name].caveats, *caveats)
-    warnings = [caveat for caveat in caveats if caveat.serious]
+    warnings = view.warnings(indication, name)
 
     subject = view.book.settings.name + f" · {name}" * (len(names) > 1 and bool(name))
     controls = [reviewing.picker(view), layout.segment_select(names, name)]
@@ -56,6 +54,7 @@ def draw(view: View) -> list[Node]:
         answer = [
             html.H1(rates.sentence(shown)),
             html.P(rates.likely(shown, unit), className="lead"),
+            _decision(view, shown),
             remarks,
             rates.tiles(shown, unit, dated),
         ]
@@ -104,6 +103,18 @@ def _indication(view: View) -> tuple[Indication | None, Node]:
 def _hero(top: list[Node], controls: list[Node], answer: list[Node]) -> Node:
     parts = [html.Div(top, className="inline"), html.Div(controls, className="controls")]
     return html.Section([html.Div(parts, className="heading"), *answer], className="card hero")
+
+
+def _decision(view: View, shown: Rates) -> Node:
+    """What the actuary chose to file, if it is not the need, and what the need last was."""
+    parts: list[Node] = []
+    if wording.change(shown.filed_change) != wording.change(shown.indicated_change):
+        parts += ["The change selected for filing is ", html.Strong(wording.change(shown.filed_change)), ". "]
+    earlier = view.earlier_review()
+    if earlier and (was := earlier.review.indication.rates(shown.segment)):
+        why = dcc.Link("See why it moved", href=view.same_review("review", tab="bridge"))
+        parts += [f"The need was {wording.change(was.indicated_change)} in {earlier.version.note}. ", why]
+    return html.P(parts, className="lead") if parts else None
 
 
 def _remarks(view: View, segment: str, warnings: list[Caveat]) -> Node:

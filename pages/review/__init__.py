@@ -81,14 +81,11 @@ def _answer(view: View, name: str) -> tuple[Indication | None, Node]:
     if (shown := indication.rates(name)) is None:
         reason = indication.reasons.get(name, "No segment can be projected. The Overview says why.")
         return indication, layout.card(f"{name or 'The book'} has no indication", reason)
-    caveats = (
-        indication[name].caveats if name and len(indication.segments) > 1 else indication.caveats
-    )
-    warnings = [each.text for each in caveats if each.serious]
+    warnings = [each.text for each in view.warnings(indication, name)]
     parts = [
         html.H2([f"{name or 'Whole book'}: ", *rates.sentence(shown)]),
         html.P(rates.likely(shown, indication.basis.unit), className="muted"),
         layout.notice("warning", layout.bullets(warnings, 2)) if warnings else None,
-        html.A("Change the assumptions", href="#choices", className="to-choices"),
+        html.A("See the assumptions", href="#choices", className="to-choices"),
     ]
     return indication, html.Section(parts, className="card")

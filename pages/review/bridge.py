@@ -27,15 +27,13 @@ _ABOUT = {
 def draw(view: View, _indication: Indication, name: str) -> list[Node]:
     reviews = view.workspace.reviews
     found = view.locked.review.bridge if view.locked else reviews.bridge(view.book)
-    if found is None:
+    if found is None or (earlier := view.earlier_review()) is None:
         text = "This is the first." if view.locked else "Lock one, and the next is bridged."
         return [layout.card("There is no earlier review to compare with", text)]
-    follows = view.locked.review.follows if view.locked else len(reviews.all(view.book))
-    earlier = next(each.note for each in reviews.all(view.book) if each.number == follows)
     doubts = [each for each in view.overrides if each.look]
     about = "They were made on older data. Keep or undo each before locking."
     return [
-        _bridge(found, name, earlier, view.locked.version.note if view.locked else "This draft"),
+        _bridge(found, name, earlier.version.note, view.locked.version.note if view.locked else "This draft"),
         layout.card("Selections that need another look", about, selecting.listing(view, doubts))
         if doubts
         else None,

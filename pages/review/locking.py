@@ -6,7 +6,10 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 
 from data.store import ConflictError
+from data.tables import KINDS
 from forecasting import Forecast, InputError
+from forecasting.errors import some_of
+from forecasting.review import TABLES
 from pages.components import layout
 from pages.components.layout import Node
 from pages.components.selecting import SUBJECT, Where
@@ -30,7 +33,10 @@ def banner(view: View) -> Node:
         return layout.notice("note", html.Div([html.P(text), button], className="prompt"))
     if view.locked:
         draft = dcc.Link("Go to the draft", href=view.link("review", review=DRAFT))
-        return layout.notice("success", "This review is locked, and never changes. ", draft)
+        used = view.locked.review.versions
+        tables = [f"{KINDS[kind].title.lower()} v{used[kind]}" for kind in TABLES if kind in used]
+        text = f"This review is locked, and never changes. It used {some_of(tables, 5)}. "
+        return layout.notice("success", text, draft)
     return None
 
 

@@ -66,7 +66,7 @@ def _book(view: View, indication: Indication) -> Node:
         segment_column(rows),
         Column("forecast", "From the forecast", "change"),
         Column("textbook", "Textbook", "change"),
-        Column("pure", "Pure premium", "change"),
+        Column("pure", "Pure premium, before credibility", "change", 130),
         Column("loss_ratio", "Textbook loss ratio", "percent"),
         Column("trend", "Past loss trend", "change"),
     ]

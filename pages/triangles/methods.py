@@ -14,13 +14,6 @@ from pages.triangles import picking
 from pages.view import View
 from services import wording
 
-_METHODS = {
-    "chain_ladder": "Chain ladder",
-    "bornhuetter_ferguson": "Bornhuetter-Ferguson",
-    "cape_cod": "Cape Cod",
-    "expected_ratio": "Expected ratio",
-    "average_value": "Average value",
-}
 
 
 def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
@@ -36,7 +29,7 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
         Column("latest", "Losses to date", "amount"),
         Column("on_level_premium", "On-level premium", "amount"),
         Column("expected_losses", "Expected losses", "amount"),
-        *(Column(name, title, "amount") for name, title in _METHODS.items()),
+        *(Column(name, title, "amount") for name, title in wording.METHODS.items()),
         Column("method", "Method", width=190),
         Column("ultimate", "Selected", "amount"),
         Column("error", "Standard error", "percent"),
@@ -56,7 +49,7 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
             f"In {money}.{how} The larger a period's error, the less weight it has in the fit.",
             _controls(view, result, segment, reserving),
             _sheet(view, segment, table),
-            figures=grid("ultimates", table.assign(method=table["method"].map(_METHODS)), columns),
+            figures=grid("ultimates", table.assign(method=table["method"].map(wording.METHODS)), columns),
         ),
         layout.card(
             "Paid and reported, side by side",
@@ -117,7 +110,7 @@ def _sheet(view: View, segment: SegmentForecast, table: pd.DataFrame) -> Node:
         return {
             "text": f"{row[method]:,.0f}",
             "look": "chosen" if row["method"] == method else "",
-            "label": f"{_METHODS[method]} for {row['period']}",
+            "label": f"{wording.METHODS[method]} for {row['period']}",
             "on": row["method"] == method,
             "pick": ["method", row["period"], method],
         }
@@ -128,11 +121,11 @@ def _sheet(view: View, segment: SegmentForecast, table: pd.DataFrame) -> Node:
             [
                 plain(row["age_months"], ".0f"),
                 plain(row["latest"], ",.0f"),
-                *(option(row, method) for method in _METHODS),
+                *(option(row, method) for method in wording.METHODS),
                 plain(row["error"], ".1%"),
             ],
         )
         for row in table.to_dict("records")
     ]
-    headings = ["Period", "Age, months", "Losses to date", *_METHODS.values(), "Standard error"]
+    headings = ["Period", "Age, months", "Losses to date", *wording.METHODS.values(), "Standard error"]
     return picking.sheet(view, f"Ultimates of {segment.segment}", headings, rows)

@@ -42,9 +42,9 @@ def test_triangles_are_worked_explained_and_undone(url, page, workspace):
     page.get_by_role("button", name="Bornhuetter-Ferguson for 2020").click()
     expect(projected).to_have_text("69.0%")  # 300 + 650 × (1 − 1 ÷ 2.5)
     settled(page)
-    type_in(page, "Reason for Method 2020 (All)", "Too green for chain ladder")
+    type_in(page, "Reason for Method for 2020 (All)", "Too green for chain ladder")
     page.reload()
-    expect(field(page, "Reason for Method 2020 (All)")).to_have_value("Too green for chain ladder")
+    expect(field(page, "Reason for Method for 2020 (All)")).to_have_value("Too green for chain ladder")
     expect(page.get_by_text("Default 2.000")).to_be_visible()
 
     for name, left in (("Method", "75.0%"), ("Factor", "60.0%")):
@@ -60,7 +60,7 @@ def test_triangles_are_worked_explained_and_undone(url, page, workspace):
     page.get_by_role("button", name="Exclude 2016, 12–24 months").click()
     expect(projected).to_have_text("60.0%")
     settled(page)
-    page.get_by_title("Undo Exclude link ratio").click()
+    page.get_by_title("Undo Exclude").click()
     expect(projected).to_have_text("64.3%")
     settled(page)
     assert "exclude_link" not in [

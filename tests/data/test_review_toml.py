@@ -10,7 +10,7 @@ def test_every_kind_of_override_survives_the_file():
     overrides = (
         Override("lae_ratio", 0.12),
         Override("effective_date", "2027-01-01"),
-        Override("profit_ratio", 0.02, segment=odd),
+        Override("profit_ratio", 0.02, segment=odd, default=0.0, why="A soft market", who="ann"),
         Override(
             "terms",
             [{"index": "x" * 90, "form": "change", "lag": 1}, {"index": "y", "lag": 0}],

@@ -58,6 +58,7 @@ def test_a_flat_book_by_hand():
     )
     assert (rates.textbook_change, rates.pure_premium_change) == pytest.approx((change, change))
     assert said(result, "already filed")
+    assert rates.already_filed == pytest.approx(0.1)
     first = rates.over_time.iloc[0]
     assert (first["manual"], first["collected"]) == pytest.approx((2.5, 2))
     assert first["indicated"] == pytest.approx(2 * (0.6 * 1.05 * 1.12 + 0.06) / 0.76)
@@ -135,6 +136,7 @@ def test_selected_weights_leave_the_rest_to_premium():
 
 
 def test_warnings():
+    assert said(indicate(FLAT, Assumptions(variable_expense_ratio=0.002)), "only 0.2% of premium")
     assert said(indicate(FLAT, Assumptions()), "No expenses are assumed")
     assert said(indicate(FLAT, replace(EXPENSES, losses_capped=True)), "no excess load")
     assert not said(

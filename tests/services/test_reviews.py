@@ -1,4 +1,6 @@
 import io
+from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ from data.documents import BookSettings
 from data.locked import dump_review, load_review
 from data.store import ConflictError
 from forecasting import InputError
+from forecasting.law import Law, price
+from services import law
 from services.selecting import Pick
 from tests.forecasting.books import triangle_rows
 
@@ -87,7 +91,7 @@ def test_a_selection_keeps_its_default_author_and_reason_and_can_be_undone(desk)
     desk.pick(Pick("factor", None, "reported_losses 12", "NY"))
     assert ("factor" not in desk.overrides, desk.change) == (True, before)
     notes = [version.note for version in desk.space.books.history(desk.book)]
-    assert notes[0] == "Factor reported losses 12 (NY): undone"
+    assert notes[0] == "Factor from 12 months, reported losses (NY): undone"
     assert "Slower reporting" in notes[1]
 
 
@@ -187,6 +191,7 @@ def test_rolling_forward_keeps_selections_and_lists_those_in_doubt(desk):
         "filed_change",
         "loss_trend",
     }
+    assert f"{abs(desk.change):.2%}." in desk.overrides["filed_change"].look
     assert desk.overrides["exclude"].why == "Judgement"
     found = desk.space.reviews.bridge(desk.book)
     assert was + found.steps[""].sum() == pytest.approx(desk.change, abs=1e-12)
@@ -200,6 +205,8 @@ def test_rolling_forward_keeps_selections_and_lists_those_in_doubt(desk):
         "bob",
     )
     desk.pick(Pick("loss_trend", None, segment="NY"))
+    filed = b"effective_date,change\n2024-07-01,0.02\n"  # no new losses, so nothing is asked again
+    desk.space.uploads.upload(desk.id, "rate_changes", filed, "r.csv", replace=False, actor="ann")
     assert desk.space.reviews.open(desk.book, desk.lock("Second")).review.bridge.start[""] == was
 
 
@@ -214,3 +221,18 @@ def test_selections_travel_as_toml(desk, client):
         address, data={"file": (io.BytesIO(b"effective_date = 2001-01-01"), "s.toml")}
     )
     assert (refused.status_code, desk.change) == (422, before)
+
+
+def test_a_law_priced_on_made_up_tables_is_flagged_until_it_is_replaced(workspace):
+    book = workspace.books.open("eight-states")
+    wages, durations = used = law.sources(workspace, book, "")
+    present = Law(compensation_rate=0.6)
+    pricing = price(present, replace(present, compensation_rate=0.63), 1000, wages.rows, durations.rows)
+    law.add_to_history(workspace, book, pricing, used, law.Entry(date(2027, 3, 1)), "ann")
+    workspace.reviews.lock(book.id, "First", workspace.books.open(book.id).fingerprint, "ann")
+    real = b"effective_date,change,component\n2027-03-01,0.04,indemnity\n"
+    workspace.uploads.upload(book.id, "benefit_changes", real, "b.csv", replace=False, actor="ann")
+    book = workspace.books.open(book.id)
+    warning = workspace.reviews.latest(book).review.indication.warnings[0]
+    assert "+5.0% on 1 March 2027 was priced on illustrative" in warning
+    assert warning not in workspace.results.indication(book).warnings
