@@ -28,8 +28,13 @@ def choose(page, label, option):
 
 
 def type_in(page, label, text):
-    field(page, label).fill(text)
-    field(page, label).press("Enter")
+    # By keys, since a number field moves its caret just after focus and can undo a fill().
+    field(page, label).focus()
+    page.wait_for_timeout(50)
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.press("Backspace")
+    page.keyboard.type(text)
+    page.keyboard.press("Enter")
     settled(page)
 
 
