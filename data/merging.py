@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from data.reading.problems import Problem, RefusedError, TableError
-from data.reading.rules import adds_up, likeness, problems_in, with_defaults
-from data.tables import DISTRIBUTIONS, EXPERIENCE, INDICES, TableKind
+from data.reading.rules import NAMES, adds_up, likeness, problems_in, with_defaults
+from data.tables import DISTRIBUTIONS, EXPERIENCE, EXPOSURE, INDICES, TableKind
 from forecasting.errors import some_of
 from forecasting.experience import EXPOSURE_COLUMNS, MEASURES
 from forecasting.inputs import words
@@ -183,7 +183,7 @@ def _has(rows: pd.DataFrame, *columns: str) -> bool:
 
 
 def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> None:
-    for column in (column for column in ("segment", "series") if column in old):
+    for column in (column for column in NAMES if column in old):
         names = {likeness(name): name for name in old[column].dropna().unique()}
         for name in fresh[column].dropna().unique():
             if (spelt := names.get(likeness(name), name)) != name:
@@ -197,6 +197,9 @@ def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -
             _check_both_have("valuation_date", old, fresh)
     elif "change" in old and old["effective_date"].isin(fresh["effective_date"]).any():
         # One change, given for every segment and again by segment, would compound.
+        _check_both_have("segment", old, fresh)
+    elif kind is EXPOSURE:
+        # The same payroll, with and without its state, would count twice.
         _check_both_have("segment", old, fresh)
     elif kind is INDICES:
         _check_spacing(old, fresh)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rating.errors import InputError
 
-class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the cause."""
+__all__ = ["CannotProjectError", "Caveat", "Caveated", "InputError", "some_of"]
 
 
 class CannotProjectError(Exception):

@@ -13,7 +13,7 @@ from data.reading.layout import Layout, find_layout
 from data.reading.problems import Problem, RefusedError, TableError, refuse_any
 from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
-from data.tables import EXPERIENCE, TableKind
+from data.tables import EXPERIENCE, RATING, TableKind
 from forecasting.errors import InputError
 
 __all__ = ["Table", "TableError", "read_table"]
@@ -36,12 +36,14 @@ def read_table(
     """Read a CSV file or a workbook. With no `kind`, the headings decide it.
 
     Where the file states its unit of money, amounts are returned in units of `unit` dollars.
-    Where it does not, they are returned as they stand.
+    Where it does not, they are returned as they stand. Payroll and claims by risk are in dollars.
     """
     if not 0 < unit < math.inf:
         raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
     try:
-        return _read(find_layout(sheets_of(content), filename, kind), unit)
+        layout = find_layout(sheets_of(content), filename, kind)
+        # A plan's limits are in dollars, whatever the unit of the book's experience.
+        return _read(layout, 1 if layout.kind in RATING else unit)
     except RefusedError as refusal:
         raise TableError(filename, refusal.problems) from None
 

@@ -22,6 +22,14 @@ _OTHER_WORDS = {
     "new_renewal": "new_and_renewal",
     "n_and_r": "new_and_renewal",
     "inforce": "in_force",
+    "fatal": "death",
+    "med_only": "medical_only",
+    "temporary_total": "temporary",
+    "temporary_partial": "temporary",
+    "y": "yes",
+    "true": "yes",
+    "n": "no",
+    "false": "no",
 }
 
 
@@ -146,6 +154,13 @@ def name(cell: Cell) -> str:
     if not text or any(unicodedata.category(letter) == "Cc" for letter in text):
         raise ValueError("has a character that cannot be shown")
     return text
+
+
+def year(cell: Cell) -> str:
+    found = re.fullmatch(r"(?:PY ?)?((?:19|20)\d\d)(?:[.,]0+)?", as_text(cell), re.IGNORECASE)
+    if not found:
+        raise ValueError("is not a year. Write the year in which the policy began, such as 2024")
+    return found[1]
 
 
 def choice_parser(column: Column) -> Parser:

@@ -13,8 +13,10 @@ from data.reading.problems import Problem, RefusedError, refuse_any
 from data.reading.sheet import Cell, Fault, as_text, simplified
 from data.tables import Column
 from forecasting.experience import MEASURES
+from rating.mod_inputs import RATES
 
 _PLAUSIBLE_LOSS_RATIO = (0.01, 10)
+_SMALL = (*RATES, "schedule_factor", "prior_mod")
 
 
 def values_of(
@@ -36,7 +38,7 @@ def values_of(
         for place, spec in specs.items()
         if spec.numeric
         for fit in cells.marks_that_fit(
-            distinct[place], small=spec.name in ("change", "to_ultimate", "wage_ratio")
+            distinct[place], small=spec.name in ("change", "to_ultimate", "wage_ratio", *_SMALL)
         )
     ]
     mark = cells.decimal_mark(fits, layout.sheet.separator)
@@ -71,6 +73,8 @@ def values_of(
         if spec.holds == "period":
             calendar = dates.Calendar(distinct[place], heading, order, notes)
             return calendar.period_parser(grain_of(heading))
+        if spec.holds == "year":
+            return cells.year
         return cells.choice_parser(spec) if spec.holds == "choice" else cells.name
 
     problems: list[Problem] = []

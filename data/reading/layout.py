@@ -10,16 +10,19 @@ from data.reading.sheet import Fault, Sheet, as_text, has_digit, simplified
 from data.reading.units import sizes_in
 from data.tables import (
     BENEFIT_CHANGES,
+    CLASSES,
     DISTRIBUTIONS,
     EXPERIENCE,
     INDICES,
     KINDS,
     RATE_CHANGES,
+    RATING,
     TableKind,
 )
 from forecasting.errors import some_of
 from forecasting.experience import MEASURES
 from forecasting.periods import Grain
+from rating.mod_inputs import RATES
 
 _SEARCHED_ROWS = 50
 _AGE_OR_DATE = re.compile(r"(age_|dev_?|lag_?)?\d[\d_]*(q\d+)?(_?(m|mos?|months?))?")
@@ -47,9 +50,13 @@ class Layout:
 
     @property
     def anchor(self) -> int:
-        """The place of the period, date, age, wage or duration, which every row of data has."""
+        """The place of the period, date, age, year or the like, which every row of data has."""
         names = ("period", "effective_date", "date", "age_months", "wage_ratio", "days")
-        return next(self.columns[name] for name in names if name in self.columns)
+        return next(
+            self.columns[name]
+            for name in (*names, "policy_year", "class_code")
+            if name in self.columns
+        )
 
 
 @dataclass(frozen=True)
@@ -68,11 +75,19 @@ class _Candidate:
         return self.kind is INDICES and "date" in self.places and "series" not in self.places
 
     @property
+    def plausible(self) -> bool:
+        """Year, payroll, incurred and rate head other tables too, so they alone tell nothing."""
+        return self.kind not in RATING or bool({"class_code", "risk"} & set(self.places))
+
+    @property
     def score(self) -> tuple[bool, int]:
         """Whether it has every column that it needs, and how many it has."""
         if not self.wide:
             required = (column.name for column in self.kind.columns if column.required)
-            return all(name in self.places for name in required), len(self.places)
+            whole = all(name in self.places for name in required)
+            if self.kind is CLASSES:  # a class code alone is also the start of an exposure table
+                whole &= bool(set(RATES) & set(self.places))
+            return whole, len(self.places)
         # "Date" also labels a line of export details, which has no dates under it.
         place = self.places["date"][0]
         rows = self.sheet.rows[self.row + 1 : self.row + _SEARCHED_ROWS]
@@ -129,6 +144,8 @@ def _best(sheet: Sheet, filename: str, kind: TableKind | None) -> _Candidate:
         for row, headings in enumerate(sheet.rows[:_SEARCHED_ROWS])
         for each in ([kind] if kind else KINDS.values())
     ]
+    if kind is None:
+        tried = [each for each in tried if each.plausible]
     found = max(tried, key=lambda each: each.score)
     if kind is None and found.kind is RATE_CHANGES:
         named = _kind_named(sheet, found.row, filename) or RATE_CHANGES
@@ -144,7 +161,7 @@ def _meant_instead(found: _Candidate) -> _Candidate | None:
     taken = {place for name in ("segment", "date") for place in found.places.get(name, ())}
     others = []
     # A distribution has no dates, so beside a date, "workers" or "days" is an index.
-    for kind in (kind for kind in KINDS.values() if kind not in (INDICES, *DISTRIBUTIONS)):
+    for kind in (kind for kind in KINDS.values() if kind not in (INDICES, *DISTRIBUTIONS, *RATING)):
         places = places_of(found.headings, kind)
         # Payroll and claims are also the names of indices.
         telling = [
@@ -166,7 +183,7 @@ def _refuse_other_tables(found: _Candidate) -> None:
                 "It looks like a wide triangle, with a column for each age or valuation. "
                 f"Give one row for each period and valuation, with the columns {_LONG_FORM}."
             )
-    elif {"claim_id", "claim_number", "claim_no"} & set(names):
+    elif found.kind not in RATING and {"claim_id", "claim_number", "claim_no"} & set(names):
         cause = f"It looks like a list of claims. Total them, with the columns {_LONG_FORM}."
     elif found.kind is RATE_CHANGES and "component" in names:
         cause = "It has a component column, so it looks like benefit changes, not rate changes."

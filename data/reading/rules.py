@@ -11,9 +11,12 @@ from data.tables import DURATIONS, WAGES, TableKind
 from forecasting.experience import MEASURES
 from forecasting.inputs import words
 from forecasting.periods import parse_period
+from rating.mod_inputs import RATES
 
+NAMES = ("segment", "series", "risk", "class_code")
 _ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
 _PLAUSIBLE_MEAN_RATIO = (0.5, 2)
+_LIKE_A_PERCENTAGE = 20
 
 
 def adds_up(
@@ -140,7 +143,37 @@ def _looks_cumulative(weights: "pd.Series[float]") -> bool:
     return one_way and weights[weights > 0].nunique() > 2 and weights.max() in (1, 100, 100_000)
 
 
+def _not_negative(rows: pd.DataFrame, *columns: str) -> Iterator[Problem]:
+    for column in (column for column in columns if column in rows):
+        yield from _where(rows, rows[column] < 0, column, "It cannot be negative.")
+
+
+def _classes(rows: pd.DataFrame) -> Iterator[Problem]:
+    if not set(RATES) & set(rows.columns):
+        yield Problem(f"The classes table needs one of the columns {', '.join(RATES)}.")
+    yield from _not_negative(rows, *RATES)
+    for column in (column for column in ("d_ratio", "serious_share") if column in rows):
+        cause = "It cannot be above 1. Write a share as 0.35 or 35%."
+        yield from _where(rows, rows[column] > 1, column, cause)
+
+
+def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
+    yield from _segments_given(rows)
+    yield from _not_negative(rows, "payroll")
+    for column in (column for column in ("schedule_factor", "prior_mod") if column in rows):
+        wrong = (rows[column] <= 0) | (rows[column] >= _LIKE_A_PERCENTAGE)
+        yield from _where(rows, wrong, column, "It must be a factor, such as 0.95.")
+    if "prior_mod" in rows:
+        first = rows.groupby(["risk", "policy_year"])["prior_mod"].transform("first")
+        differs = rows["prior_mod"].notna() & (rows["prior_mod"] != first)
+        cause = "It differs from another row of that risk and year."
+        yield from _where(rows, differs, "prior_mod", cause)
+
+
 _RULES = {
+    "classes": _classes,
+    "exposure": _exposure,
+    "claims": lambda rows: _not_negative(rows, "incurred", "paid"),
     "experience": _experience,
     "rate_changes": _changes,
     "benefit_changes": _changes,
@@ -176,7 +209,7 @@ def _repeats(rows: pd.DataFrame, kind: TableKind) -> Iterator[Problem]:
 
 
 def _lookalikes(rows: pd.DataFrame) -> Iterator[Problem]:
-    for column in (column for column in ("segment", "series") if column in rows):
+    for column in (column for column in NAMES if column in rows):
         seen: dict[str, str] = {}
         names = rows[column].dropna().drop_duplicates()
         for row, name in zip(names.index, names, strict=True):

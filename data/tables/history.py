@@ -1,46 +1,8 @@
-"""The tables that Ratelevel reads: their columns, other names for them, and an example of each."""
+"""The tables of a book's history, from which it is projected."""
 
-from dataclasses import dataclass
-from typing import Literal
-
+from data.tables.kind import FOR_EVERY_SEGMENT, Column, TableKind, segment_column
 from forecasting.experience import LOSS_COLUMNS, MEASURES
 from forecasting.inputs import APPLIES_TO, COMPONENTS
-
-Holds = Literal["text", "choice", "period", "date", "money", "number", "change", "share"]
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    holds: Holds
-    about: str
-    required: bool = False
-    aliases: tuple[str, ...] = ()
-    choices: tuple[str, ...] = ()
-    default: str = ""  # the choice that a blank stands for
-
-    @property
-    def numeric(self) -> bool:
-        return self.holds in ("money", "number", "change", "share")
-
-
-@dataclass(frozen=True)
-class TableKind:
-    """`key` names a row: on a merge, uploaded rows take the place of stored ones that share it."""
-
-    name: str
-    title: str
-    about: str
-    columns: tuple[Column, ...]
-    key: tuple[str, ...]
-    example: tuple[tuple[str | float, ...], ...]  # a heading row, then rows
-
-    def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
-
-def _segment(about: str) -> Column:
-    return Column("segment", "text", about, aliases=("state", "insurer", "company", "class_group"))
 
 
 def _loss_aliases(name: str) -> tuple[str, ...]:
@@ -67,9 +29,8 @@ _LOSSES = tuple(
     for name in LOSS_COLUMNS
 )
 _PERIOD = "2024, 2024Q1 or 2024-01."
-_EVERY_SEGMENT = _segment("Leave it blank for every segment.")
 _CHANGE = (
-    _EVERY_SEGMENT,
+    FOR_EVERY_SEGMENT,
     Column(
         "effective_date",
         "date",
@@ -91,7 +52,9 @@ EXPERIENCE = TableKind(
     "Experience",
     "Premium and losses by period. Several valuations of a period make a triangle.",
     (
-        _segment("A state, an insurer or a class group. Without it there is one segment, All."),
+        segment_column(
+            "A state, an insurer or a class group. Without it there is one segment, All."
+        ),
         Column(
             "period",
             "period",
@@ -201,7 +164,7 @@ INDICES = TableKind(
     "Indices",
     "Employment, payroll or wage series: a date and a column for each, as FRED downloads them.",
     (
-        _EVERY_SEGMENT,
+        FOR_EVERY_SEGMENT,
         Column(
             "series",
             "text",
@@ -231,7 +194,7 @@ PATTERN = TableKind(
     "Development pattern",
     "Factors to ultimate by age. Where one is given, it takes the place of the triangle's.",
     (
-        _EVERY_SEGMENT,
+        FOR_EVERY_SEGMENT,
         Column(
             "age_months",
             "number",
@@ -262,7 +225,7 @@ NOTICES = TableKind(
     "Notices",
     "Accident notices, premium in force and a payroll index, for the frequency monitor.",
     (
-        _segment("Optional."),
+        segment_column("Optional."),
         Column("period", "period", _PERIOD, required=True, aliases=_LENGTHS),
         Column("premium_in_force", "money", "At the time.", required=True),
         Column("payroll_index", "number", "On any base.", required=True),
@@ -276,55 +239,3 @@ NOTICES = TableKind(
         ("2024-03", 48500000, 100.9, 322),
     ),
 )
-WAGES = TableKind(
-    "wages",
-    "Wages",
-    "How injured workers' wages spread about the average, for pricing a law change.",
-    (
-        _EVERY_SEGMENT,
-        Column(
-            "wage_ratio",
-            "share",
-            "A band's mean wage ÷ the average weekly wage: 0.75 or 75%.",
-            required=True,
-            aliases=("relative_wage", "ratio_to_average", "ratio_to_average_wage", "ratio_to_saww"),
-        ),
-        Column(
-            "workers",
-            "share",
-            "The number or share of workers in the band, not cumulative.",
-            required=True,
-            aliases=("number_of_workers", "share_of_workers", "worker_count", "employees"),
-        ),
-    ),
-    key=("segment", "wage_ratio"),
-    example=(("wage_ratio", "workers"), (0.4, 150), (0.7, 280), (1.0, 310), (1.4, 180), (2.3, 80)),
-)
-DURATIONS = TableKind(
-    "durations",
-    "Durations",
-    "How long disabilities last, for pricing a law change.",
-    (
-        _EVERY_SEGMENT,
-        Column(
-            "days",
-            "number",
-            "Days of disability. Include those too short to be paid, day by day if you can.",
-            required=True,
-            aliases=("duration_days", "duration_in_days", "days_of_disability", "days_lost"),
-        ),
-        Column(
-            "claims",
-            "share",
-            "The number or share of disabilities that last that long, not cumulative.",
-            required=True,
-            aliases=("number_of_claims", "share_of_claims", "claim_count", "cases"),
-        ),
-    ),
-    key=("segment", "days"),
-    example=(("days", "claims"), (2, 240), (5, 180), (10, 170), (21, 160), (60, 190), (250, 60)),
-)
-
-DISTRIBUTIONS = (WAGES, DURATIONS)  # each is keyed by its value, and has the weight last
-_HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
-KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS)}

@@ -1,0 +1,31 @@
+"""The tables that Ratelevel reads: their columns, other names for them, and an example of each."""
+
+from data.tables.distributions import DURATIONS, WAGES
+from data.tables.history import BENEFIT_CHANGES, EXPERIENCE, INDICES, NOTICES, PATTERN, RATE_CHANGES
+from data.tables.kind import Column, Holds, TableKind
+from data.tables.risks import CLAIMS, CLASSES, EXPOSURE
+
+__all__ = [
+    "BENEFIT_CHANGES",
+    "CLAIMS",
+    "CLASSES",
+    "DISTRIBUTIONS",
+    "DURATIONS",
+    "EXPERIENCE",
+    "EXPOSURE",
+    "INDICES",
+    "KINDS",
+    "NOTICES",
+    "PATTERN",
+    "RATE_CHANGES",
+    "RATING",
+    "WAGES",
+    "Column",
+    "Holds",
+    "TableKind",
+]
+
+DISTRIBUTIONS = (WAGES, DURATIONS)  # each is keyed by its value, and has the weight last
+RATING = (CLASSES, EXPOSURE, CLAIMS)
+_HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
+KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS, *RATING)}

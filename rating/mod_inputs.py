@@ -1,0 +1,169 @@
+"""The three tables, checked and joined. Names become numbers once, so the rest is array work."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rating.errors import InputError
+from rating.plan import INJURY_TYPES, Plan
+from rating.rounding import Floats
+
+Codes = NDArray[np.intp]
+RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
+CLAIM_COLUMNS = ("risk", "claim_id", "policy_year", "injury_type", "incurred")
+_REQUIRED = {
+    "classes": ("class_code",),
+    "exposure": ("risk", "class_code", "policy_year", "payroll"),
+    "claims": CLAIM_COLUMNS,
+}
+
+
+@dataclass(frozen=True)
+class Joined:
+    """`rows` and `claims` are indexed by place in the given tables; `at` is a place in `names`."""
+
+    names: NDArray[Any]
+    rows: pd.DataFrame
+    claims: pd.DataFrame
+
+
+def require_columns(table: pd.DataFrame, name: str, more: tuple[str, ...] = ()) -> None:
+    for column in (*_REQUIRED[name], *more):
+        if column not in table:
+            why = " for this plan" * (column in more)
+            raise InputError(f"The {name} table needs a column {column}{why}.")
+
+
+def _refuse(bad: NDArray[np.bool_], table: str, column: str, cause: str) -> None:
+    if bad.any():
+        raise InputError(
+            f"The {table} table, data row {bad.argmax() + 1}, column {column}: {cause}"
+        )
+
+
+def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDArray[Any]]:
+    """Each cell's place among the distinct texts. With a table's `name`, a blank is refused."""
+    if column not in table:
+        return np.zeros(len(table), np.intp), np.array([""], object)
+    codes, found = pd.factorize(np.asarray(table[column]))
+    if name:
+        _refuse(codes < 0, name, column, "It is blank.")
+    texts = found if table[column].dtype == "str" else [str(each) for each in found]
+    texts = np.array([*texts, *[""] * bool((codes < 0).any())], object)
+    return np.where(codes < 0, len(texts) - 1, codes), texts
+
+
+def _amounts(
+    table: pd.DataFrame, name: str, column: str, most: float = 1e15, *, blanks: bool = True
+) -> Floats:
+    if column not in table:
+        return np.full(len(table), np.nan)
+    values = pd.to_numeric(table[column], errors="coerce").to_numpy(float)
+    bad = ~((values >= 0) & (values <= most)) & (table[column].notna().to_numpy() | (not blanks))
+    _refuse(bad, name, column, f"It must be a number from 0 to {most:g}.")
+    return values
+
+
+def policy_years(table: pd.DataFrame, name: str) -> Codes:
+    codes, texts = _coded(table, "policy_year", name)
+    years = pd.to_numeric(pd.Series(texts), errors="coerce").to_numpy(float)
+    known = (years >= 1000) & (years <= 9999) & (years == np.floor(years))
+    _refuse(~known[codes], name, "policy_year", "It must be a year, such as 2024.")
+    return np.asarray(years.astype(np.intp)[codes])
+
+
+def _shared(
+    one: tuple[Codes, NDArray[Any]], other: tuple[Codes, NDArray[Any]]
+) -> tuple[Codes, Codes, NDArray[Any]]:
+    """Two columns coded alike, in the order that names first appear."""
+    codes, names = pd.factorize(np.concatenate([one[1], other[1]]))
+    return codes[one[0]], codes[len(one[1]) + other[0]], names
+
+
+def _class_places(classes: pd.DataFrame, rows: pd.DataFrame) -> Codes:
+    """A state's own row of rates, else the one for every state, else -1."""
+    states, codes = _coded(classes, "segment"), _coded(classes, "class_code", "classes")
+    keys = pd.MultiIndex.from_arrays([states[1][states[0]], codes[1][codes[0]]])
+    _refuse(keys.duplicated(), "classes", "class_code", "The class is given twice.")
+    places = {key: place for place, key in enumerate(keys)}
+    state, code = rows["segment"].cat, rows["class_code"].cat
+    grid = [
+        [places.get((s, c), places.get(("", c), -1)) for c in code.categories]
+        for s in state.categories
+    ]
+    return np.asarray(np.array(grid, np.intp)[state.codes.to_numpy(), code.codes.to_numpy()])
+
+
+def join(plan: Plan, classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame) -> Joined:
+    require_columns(classes, "classes", needed_rates(plan))
+    require_columns(exposure, "exposure")
+    require_columns(claims, "claims")
+    if exposure.empty:
+        raise InputError("The exposure table has no rows.")
+    row_at, claim_at, names = _shared(
+        _coded(exposure, "risk", "exposure"), _coded(claims, "risk", "claims")
+    )
+    row_state, claim_state, states = _shared(_coded(exposure, "segment"), _coded(claims, "segment"))
+    code, codes = _coded(exposure, "class_code", "exposure")
+    rows = pd.DataFrame(
+        {
+            "at": row_at,
+            "segment": pd.Categorical.from_codes(row_state, pd.Index(states)),
+            "policy_year": policy_years(exposure, "exposure"),
+            "class_code": pd.Categorical.from_codes(code, pd.Index(codes)),
+            "payroll": _amounts(exposure, "exposure", "payroll", blanks=False),
+            "schedule_factor": np.nan_to_num(
+                _amounts(exposure, "exposure", "schedule_factor"), nan=1
+            ),
+            "prior_mod": _amounts(exposure, "exposure", "prior_mod"),
+        }
+    )
+    places = _class_places(classes, rows)
+    for rate in RATES:
+        most = 1e15 if rate.endswith("rate") else 1
+        rows[rate] = np.append(_amounts(classes, "classes", rate, most), np.nan)[places]
+    marks, words = _coded(classes, "contracting")
+    rows["contracting"] = np.append(np.isin(words, ["yes", "True"])[marks], False)[places]
+    rows["manual_premium"] = rows["payroll"] * rows["manual_rate"] / 100
+
+    injury, injuries = _coded(claims, "injury_type", "claims")
+    injury = pd.Index(INJURY_TYPES).get_indexer(pd.Index(injuries))[injury]
+    _refuse(injury < 0, "claims", "injury_type", f"It must be one of {', '.join(INJURY_TYPES)}.")
+    losses = pd.DataFrame(
+        {
+            "at": claim_at,
+            "segment": pd.Categorical.from_codes(claim_state, pd.Index(states)),
+            "policy_year": policy_years(claims, "claims"),
+            "injury_type": pd.Categorical.from_codes(injury, pd.Index(INJURY_TYPES)),
+            "incurred": _amounts(claims, "claims", "incurred", blanks=False),
+            "accident": _accident_codes(claims),
+        }
+    )
+    return Joined(names, rows, losses)
+
+
+def _accident_codes(claims: pd.DataFrame) -> Codes:
+    """A claim with no accident_id is an accident of its own."""
+    alone = -1 - np.arange(len(claims))
+    if "accident_id" not in claims:
+        return alone
+    codes, found = pd.factorize(np.asarray(claims["accident_id"]))
+    blank = np.append(found.astype(object) == "", True)
+    return np.where(blank[codes], alone, codes)
+
+
+def needed_rates(plan: Plan) -> tuple[str, ...]:
+    by_premium = bool(plan.minimum_premium or plan.premium_discount)
+    return tuple(dict.fromkeys([*plan.needs(), *["manual_rate"] * by_premium]))
+
+
+def combined(*columns: Codes) -> Codes:
+    """One code for each distinct combination, from 0 and with no gaps."""
+    codes = np.zeros(len(columns[0]), np.intp)
+    for column in columns:
+        own, found = pd.factorize(column)
+        codes = pd.factorize(codes * len(found) + own)[0]
+    return codes

@@ -1,0 +1,85 @@
+"""Why a risk cannot be rated, or is too small to be."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rating.mod_inputs import needed_rates
+from rating.plan import Plan
+
+Fault = tuple[int, str]  # a risk's place, and the cause
+
+
+def missing_rates(plan: Plan, rows: pd.DataFrame) -> list[Fault]:
+    needed = list(needed_rates(plan))
+    lacking = rows[rows[needed].isna().any(axis="columns")]
+    lacking = lacking.drop_duplicates(["at", "segment", "class_code"])
+    faults = []
+    for at, state, code, *rates in lacking[["at", "segment", "class_code", *needed]].to_numpy():
+        absent = " or ".join(n for n, rate in zip(needed, rates, strict=True) if np.isnan(rate))
+        faults.append((at, f"Class {code} has no {absent}{f' in {state}' * bool(state)}."))
+    return faults
+
+
+def with_states(rows: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
+    """A claim with no state is in its risk's, where that year's payroll is all in one."""
+    blank = (claims["segment"] == "").to_numpy()
+    if not blank.any() or (rows["segment"] == "").all():
+        return claims
+    span = rows["segment"].cat.codes.groupby(_risk_year(rows)).agg(["min", "max"])
+    only = span["min"][span["min"] == span["max"]].reindex(_risk_year(claims)).to_numpy()
+    codes = np.where(blank & ~np.isnan(only), only, claims["segment"].cat.codes).astype(np.intp)
+    return claims.assign(segment=pd.Categorical.from_codes(codes, dtype=claims["segment"].dtype))
+
+
+def _risk_year(table: pd.DataFrame) -> NDArray[np.int64]:
+    return np.asarray(table["at"].to_numpy(np.int64) * 10_000 + table["policy_year"].to_numpy())
+
+
+def unmatched_claims(
+    plan: Plan, rows: pd.DataFrame, claims: pd.DataFrame, ids: "pd.Series[Any]"
+) -> list[Fault]:
+    """Claims with no payroll behind them, which would overstate the mod."""
+    paid, states = rows[rows["payroll"] > 0], len(rows["segment"].cat.categories)
+
+    def among(table: pd.DataFrame, by_state: bool) -> NDArray[np.bool_]:
+        own, known = (
+            _risk_year(t) * states + t["segment"].cat.codes.to_numpy(np.int64) * by_state
+            for t in (claims, table)
+        )
+        return pd.Series(own).isin(known).to_numpy()
+
+    stated, in_year = (claims["segment"] != "").to_numpy(), among(paid, False)
+    matched = in_year
+    if (paid["segment"] != "").any():
+        unplaced = among(paid[paid["segment"] == ""], False)
+        anywhere = unplaced if plan.named_states else in_year
+        matched = np.where(stated, among(paid, True) | unplaced, anywhere)
+    lost = claims[~matched]
+    columns = (lost["at"], ids.iloc[lost.index], lost["policy_year"], lost["segment"])
+    return [
+        (at, f"Claim {claim} needs a segment: the risk is in several states in {year}.")
+        if has_year and not state
+        else (at, f"Claim {claim} has no exposure in {f'{state} in ' * bool(state)}{year}.")
+        for at, claim, year, state, has_year in zip(*columns, in_year[~matched], strict=True)
+    ]
+
+
+def ineligible(plan: Plan, risks: pd.DataFrame, contracting: NDArray[np.bool_]) -> NDArray[Any]:
+    """For each risk, why its mod is 1, or nothing."""
+    reasons = np.full(len(risks), "", object)
+    apart = contracting & (plan.minimum_payroll_contracting is not None)
+    for column, words, least, whom in (
+        ("expected", "Expected losses are", plan.minimum_expected, True),
+        ("manual_premium", "Manual premium is", plan.minimum_premium, True),
+        ("payroll", "Payroll is", plan.minimum_payroll, ~apart),
+        ("payroll", "Payroll is", plan.minimum_payroll_contracting, apart),
+    ):
+        if least:
+            below = (risks[column].round(6).to_numpy() < least) & whom
+            reasons[below] = f"{words} below the minimum of {least:,.0f}."
+    reasons[risks["expected"].to_numpy() == 0] = "There are no expected losses."
+    reasons[risks["payroll"].to_numpy() == 0] = "There is no payroll in the experience period."
+    return reasons

@@ -1,0 +1,232 @@
+"""Rate a book of risks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rating.errors import InputError
+from rating.mod_inputs import CLAIM_COLUMNS, Joined, join
+from rating.mod_losses import Losses, count_losses
+from rating.mod_problems import ineligible, missing_rates, unmatched_claims, with_states
+from rating.plan import Plan, ratio
+from rating.rounding import Floats, half_up
+
+RATED, INELIGIBLE, NOT_RATED = "rated", "ineligible", "not_rated"
+_FIRST = ("risk", "mod", "unrounded_mod", "minimum_mod", "controllable_mod", "status", "reason")
+
+
+@dataclass(frozen=True)
+class BookRating:
+    """`risks` has a row for each risk, in the order that they first appear. Its columns:
+
+    risk                the name
+    mod                 rounded half up; 1 if ineligible, NaN if not rated
+    unrounded_mod       after eligibility and caps
+    minimum_mod         the mod with no losses
+    controllable_mod    mod − minimum_mod
+    status, reason      "rated", "ineligible" or "not_rated"; and why, for the last two
+    payroll, manual_premium, expected      over the experience period; premium is NaN with no rates
+    claims, incurred    the number and amount in the period, as given
+    actual              the losses that the plan counts
+    annual_premium      manual premium of the risk's latest year in the period
+    prior_mod           the latest given before the year rated, or NaN
+    floor, ceiling      what the maximum mod and swing limit allow; NaN for no ceiling
+    formula_mod         before eligibility and caps
+    modified_premium    annual_premium × mod
+    discount, net_premium                  the premium discount, and what it leaves
+
+    and those that the plan's class lists. `problems` has `risk` and `problem`, a row for each class
+    with no rate and claim with no exposure. `off_balance` is the mean mod, weighted by annual
+    premium (by expected losses where a rate is missing): 0.97 collects 3% less than manual.
+    `years` are the first and last of the experience period.
+    """
+
+    plan: Plan
+    rating_year: int
+    years: tuple[int, int]
+    risks: pd.DataFrame
+    off_balance: float | None
+    credit_scale: float
+    problems: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def rate_book(
+    plan: Plan,
+    classes: pd.DataFrame,
+    exposure: pd.DataFrame,
+    claims: pd.DataFrame | None = None,
+    *,
+    rating_year: int | None = None,
+    credit_scale: float | None = None,
+) -> BookRating:
+    """Every risk's mod for policy year `rating_year`.
+
+    By default the experience period ends with the exposure's latest year. `credit_scale` takes the
+    place of the one that would balance this book, for rating part of a larger one.
+    """
+    return rate_in_full(plan, classes, exposure, claims, rating_year, credit_scale)[0]
+
+
+def rate_in_full(
+    plan: Plan,
+    classes: pd.DataFrame,
+    exposure: pd.DataFrame,
+    claims: pd.DataFrame | None,
+    rating_year: int | None,
+    credit_scale: float | None,
+) -> tuple[BookRating, pd.DataFrame, Losses]:
+    """With the rows of payroll and the losses behind it."""
+    claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
+    book = join(plan, classes, exposure, claims)
+    year, first, last = _period(plan, book, rating_year)
+    rows = book.rows[book.rows["policy_year"].between(first, last)]
+    rows = rows.assign(**plan.expect(rows))
+    # With no period asked for, a claim that is later than all payroll is a fault, and not skipped.
+    counted = book.claims["policy_year"].between(first, last) | (
+        not (rating_year or plan.window_years)
+    )
+    counted |= ~book.claims["at"].isin(book.rows["at"].unique())
+    losses = count_losses(plan, with_states(rows, book.claims[counted]), len(book.names))
+    faults = missing_rates(plan, rows) + unmatched_claims(
+        plan, rows, losses.claims, claims["claim_id"]
+    )
+    problems = pd.DataFrame(sorted(faults), columns=["at", "problem"]).astype({"at": int})
+
+    risks = _totals(plan, book, rows, losses, year)
+    contracting = np.bincount(rows["at"], rows["payroll"] * rows["contracting"], len(risks))
+    reasons = ineligible(plan, risks, contracting > risks["payroll"].to_numpy() / 2)
+    status = np.where(reasons == "", RATED, INELIGIBLE).astype(object)
+    more = problems["at"].value_counts().to_dict()
+    for at, cause in problems.drop_duplicates("at").to_numpy():
+        status[at], reasons[at] = NOT_RATED, cause + f" And {more[at] - 1} more." * (more[at] > 1)
+    risks = risks.assign(status=status, reason=reasons, **plan.formula(risks, *losses.by_risk))
+    risks.loc[status == NOT_RATED, "formula_mod"] = np.nan
+
+    known = status != NOT_RATED
+    by_premium = risks["annual_premium"][known].notna().all()
+    weights = np.where(known, risks["annual_premium" if by_premium else "expected"], 0)
+    if credit_scale is None:
+        credit_scale = _credit_scale(plan, risks, weights)
+    risks = _with_mods(plan, risks, losses, credit_scale)
+    total = weights.sum()
+    rating = BookRating(
+        plan,
+        year,
+        (first, last),
+        risks[[*_FIRST, *(column for column in risks.columns if column not in _FIRST)]],
+        float(np.nansum(weights * risks["mod"].to_numpy()) / total) if total else None,
+        credit_scale,
+        pd.DataFrame({"risk": book.names[problems["at"]], "problem": problems["problem"]}),
+        _notes(plan, risks, rows, year, int((~counted).sum())),
+    )
+    return rating, rows, losses
+
+
+def _period(plan: Plan, book: Joined, rating_year: int | None) -> tuple[int, int, int]:
+    years = book.rows["policy_year"]
+    if rating_year is not None and not 1000 <= rating_year <= 9999:
+        raise InputError(f"The rating year must be a year, such as 2025, not {rating_year}.")
+    last = rating_year - 1 - plan.lag_years if rating_year else int(years.max())
+    earliest = min(int(years.min()), int(book.claims["policy_year"].to_numpy().min(initial=last)))
+    first = last - plan.window_years + 1 if plan.window_years else earliest
+    return last + 1 + plan.lag_years, first, last
+
+
+def _totals(
+    plan: Plan, book: Joined, rows: pd.DataFrame, losses: Losses, year: int
+) -> pd.DataFrame:
+    count, at, years = len(book.names), rows["at"].to_numpy(), rows["policy_year"].to_numpy()
+    summed = ["payroll", "manual_premium", *plan.expect(rows.iloc[:0])]
+    risks = pd.DataFrame(
+        {"risk": book.names} | {c: np.bincount(at, rows[c], count).astype(float) for c in summed}
+    )
+    risks["claims"] = np.bincount(losses.claims["at"], minlength=count)
+    risks["incurred"] = np.bincount(losses.claims["at"], losses.claims["incurred"], count)
+    risks["actual"] = losses.by_risk.sum(axis=0)
+    for part, actual in zip(plan.parts, losses.by_risk, strict=True):
+        risks[f"actual_{part}"] = actual
+    latest = np.zeros(count, np.intp)
+    np.maximum.at(latest, at, years * (rows["payroll"].to_numpy() > 0))
+    current = years == latest[at]
+    risks["annual_premium"] = np.bincount(at[current], rows["manual_premium"][current], count)
+
+    given = book.rows[book.rows["prior_mod"].notna() & (book.rows["policy_year"] < year)]
+    given = given.sort_values(["policy_year", "prior_mod"]).drop_duplicates("at", keep="last")
+    prior = given.set_index("at")["prior_mod"].reindex(risks.index).to_numpy()
+    swing = prior * (np.nan if plan.swing_limit is None else plan.swing_limit)
+    most = plan.maximum(risks, rows) + plan.maximum_mod_growth * risks["expected"].to_numpy() / 1000
+    ceiling = np.fmin(np.where(np.isinf(most), np.nan, most), prior + swing)
+    floor = np.fmin(np.fmax(prior - swing, 0), ceiling)
+    return risks.assign(prior_mod=prior, floor=floor, ceiling=ceiling, **plan.terms(risks, rows))
+
+
+def final_mods(risks: pd.DataFrame, formula: Floats, credit_scale: float) -> Floats:
+    """The unrounded mod: the formula's, with credits scaled, within the caps, if eligible."""
+    scaled = np.where(formula < 1, 1 - (1 - formula) * credit_scale, formula)
+    capped = np.fmin(np.maximum(scaled, risks["floor"].to_numpy()), risks["ceiling"].to_numpy())
+    status = risks["status"].to_numpy()
+    # Twelve places drop the noise of sums, which would let the order of rows decide a half.
+    return np.select([status == RATED, status == INELIGIBLE], [capped.round(12), 1], np.nan)
+
+
+def _credit_scale(plan: Plan, risks: pd.DataFrame, weights: Floats) -> float:
+    """Found by halving, since the caps make the book's premium only piecewise linear in it."""
+    if not plan.balance_credits:
+        return 1.0
+    rated = (risks["status"] == RATED).to_numpy()
+    own, weights = risks[rated], weights[rated]
+    formula, floor, ceiling = (own[c].to_numpy() for c in ("formula_mod", "floor", "ceiling"))
+    credit = (1 - formula).clip(0)
+    if not credit.any():
+        return 1.0
+    low, high = 0.0, float(ratio(np.ones(len(credit)), credit).max())
+    for _ in range(100):
+        scale = (low + high) / 2
+        mods = np.fmin(np.maximum(formula + credit * (1 - scale), floor), ceiling)
+        low, high = (scale, high) if weights @ (mods - 1) > 0 else (low, scale)
+    return low
+
+
+def _with_mods(plan: Plan, risks: pd.DataFrame, losses: Losses, scale: float) -> pd.DataFrame:
+    unrounded = final_mods(risks, risks["formula_mod"].to_numpy(), scale)
+    loss_free = plan.formula(risks, *np.zeros_like(losses.by_risk))["formula_mod"]
+    mod, least = half_up([unrounded, final_mods(risks, loss_free, scale)], plan.mod_decimals)
+    premium = risks["annual_premium"].to_numpy() * mod
+    discount, below = premium * 0, 0.0
+    for band in plan.premium_discount:
+        discount += (premium - band.premium_from).clip(0) * (band.discount - below)
+        below = band.discount
+    return risks.assign(
+        mod=mod,
+        unrounded_mod=unrounded,
+        minimum_mod=least,
+        controllable_mod=(mod - least).round(plan.mod_decimals),
+        modified_premium=premium,
+        discount=discount,
+        net_premium=premium - discount,
+    )
+
+
+def _notes(
+    plan: Plan, risks: pd.DataFrame, rows: pd.DataFrame, year: int, outside: int
+) -> tuple[str, ...]:
+    notes = ["The plan's values are illustrative, and not filed."] * plan.illustrative
+    if plan.effective_date and plan.effective_date.year > year:
+        notes.append(
+            f"The plan takes effect on {plan.effective_date}, after the year rated, {year}."
+        )
+    if outside:
+        notes.append(f"Claims outside the experience period, and not counted: {outside:,}.")
+    unbound = int((risks["prior_mod"].isna() & (risks["status"] == RATED)).sum())
+    if plan.swing_limit is not None and unbound:
+        notes.append(f"Risks with no prior_mod, and so no swing limit: {unbound:,}.")
+    if plan.named_states and (others := set(rows["segment"].unique()) - plan.named_states):
+        names = ", ".join(sorted(state or "payroll with no segment" for state in others))
+        notes.append(f"The plan's general values were used for {names}.")
+    if (plan.deductible or plan.uniform_claim_value) and plan.expected_share == 1:
+        notes.append(
+            "Claims are not at their full cost. Check that what is expected allows for it."
+        )
+    return tuple(notes)

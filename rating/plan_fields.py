@@ -1,0 +1,82 @@
+"""Fields that describe and check themselves, so that forms and TOML follow from a plan's class."""
+
+import math
+from dataclasses import MISSING, Field, dataclass, field, fields
+from datetime import date
+from typing import Any, Literal
+
+from rating.errors import InputError
+
+Holds = Literal["text", "date", "flag", "whole", "money", "share", "number", "rows"]
+REQUIRED: Any = MISSING
+
+
+def setting(
+    title: str,
+    about: str,
+    holds: Holds,
+    default: object = None,
+    *,
+    group: str = "Formula",
+    positive: bool = False,
+    most: float = 1e15,
+    rows: "type[Checked] | None" = None,
+    table: tuple[str, str] | None = None,
+) -> Any:  # noqa: ANN401
+    """A field whose metadata has `title`, `help`, `holds`, `group`, and `rows` for a row class.
+
+    A default of None makes it optional. Numbers are never negative, and a share is at most 1.
+    `table` is its table and key in TOML, where it is not at the top.
+    """
+    metadata = {"title": title, "help": about, "holds": holds, "group": group, "rows": rows}
+    limits = {"positive": positive, "most": 1 if holds == "share" else most, "table": table}
+    return field(default=default, metadata=metadata | limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checked:
+    """Raises InputError, starting with the field's name, for a value that cannot be used."""
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if value is None and each.default is None:
+                continue
+            if wanted := _wanted(each, value):
+                name = ".".join(each.metadata["table"] or [each.name])
+                given = "blank" if value is None else repr(value)
+                raise InputError(f"{name} must be {wanted}, not {given}.")
+            if each.metadata["holds"] == "rows":
+                object.__setattr__(self, each.name, tuple(value))
+            elif each.metadata["holds"] == "whole":
+                object.__setattr__(self, each.name, int(value))
+        self.check()
+
+    def check(self) -> None:
+        """What must hold between fields."""
+
+    def require_order(self, *names: str) -> None:
+        given = [(name, value) for name in names if (value := getattr(self, name)) is not None]
+        for (low, least), (high, value) in zip(given, given[1:], strict=False):  # noqa: RUF007
+            if value < least:
+                raise InputError(f"{high} ({value:g}) cannot be below {low} ({least:g}).")
+
+
+def _wanted(each: Field[Any], value: object) -> str | None:
+    holds, most, positive = (each.metadata[key] for key in ("holds", "most", "positive"))
+    if holds == "text":
+        return None if isinstance(value, str) else "text"
+    if holds == "flag":
+        return None if isinstance(value, bool) else "true or false"
+    if holds == "date":
+        return None if type(value) is date else "a date such as 2025-01-01"
+    if holds == "rows":
+        row = each.metadata["rows"]
+        fits = isinstance(value, tuple | list) and all(isinstance(one, row) for one in value)
+        return None if fits else f"rows of {', '.join(column.name for column in fields(row))}"
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "a number"
+    if not 0 <= value <= most or (positive and not value):
+        least = "above 0" if positive else "0 or more"
+        return f"{least}, and at most {most:g}" if most < 1e15 or value > most else least
+    return "a whole number" if holds == "whole" and value != math.floor(value) else None

@@ -1,0 +1,142 @@
+"""What if: each takes a worksheet and returns another, so they chain and nothing stored changes.
+
+Where a plan balances credits, the book's scale is held as it is.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rating.errors import InputError
+from rating.mod_inputs import policy_years
+from rating.plan import INJURY_TYPES
+from rating.worksheets import Worksheet, worksheet
+
+_SUPPOSED = "What if: "
+
+
+def _again(
+    sheet: Worksheet, what: str, exposure: pd.DataFrame, claims: pd.DataFrame, years_on: int = 0
+) -> Worksheet:
+    new = worksheet(
+        sheet.plan,
+        sheet.given_classes,
+        exposure,
+        claims,
+        sheet.risk,
+        rating_year=sheet.rating_year + years_on,
+        credit_scale=sheet.credit_scale,
+    )
+    earlier = (note for note in sheet.notes if note.startswith(_SUPPOSED))
+    return replace(new, notes=(*new.notes, *earlier, _SUPPOSED + what))
+
+
+def _require_amount(name: str, value: float) -> None:
+    if not 0 <= value <= 1e15:
+        raise InputError(f"{name} must be a number from 0 to 1e+15, not {value:g}.")
+
+
+def _claim(sheet: Worksheet, claim_id: str) -> "pd.Series[bool]":
+    found = sheet.given_claims["claim_id"].astype("str") == claim_id
+    if found.sum() != 1:
+        raise InputError(f"Risk {sheet.risk} has {found.sum() or 'no'} claims called {claim_id}.")
+    return found
+
+
+def change_claim(
+    sheet: Worksheet, claim_id: str, incurred: float | None = None, injury_type: str | None = None
+) -> Worksheet:
+    """Give a claim another amount, another injury type, or both."""
+    found, claims, changes = _claim(sheet, claim_id), sheet.given_claims.copy(), []
+    if incurred is not None:
+        _require_amount("incurred", incurred)
+        claims["incurred"] = claims["incurred"].astype(float).mask(found, incurred)
+        changes.append(f"{incurred:,.0f}")
+    if injury_type is not None:
+        if injury_type not in INJURY_TYPES:
+            raise InputError(f"injury_type must be one of {', '.join(INJURY_TYPES)}.")
+        claims["injury_type"] = claims["injury_type"].astype("str").mask(found, injury_type)
+        changes.append(injury_type.replace("_", " "))
+    if not changes:
+        raise InputError(f"Give claim {claim_id} a new incurred or injury_type.")
+    return _again(
+        sheet, f"claim {claim_id} is {' and '.join(changes)}.", sheet.given_exposure, claims
+    )
+
+
+def close_claim(sheet: Worksheet, claim_id: str, amount: float | None = None) -> Worksheet:
+    """Close a claim for `amount`, or by default for what is `paid`, releasing its reserve."""
+    if amount is None:
+        paid = sheet.given_claims.reindex(columns=["paid"])["paid"]
+        amount = float(paid[_claim(sheet, claim_id)].iloc[0])
+        if np.isnan(amount):
+            raise InputError(f"Claim {claim_id} has no paid amount. Give the amount it closes for.")
+    return change_claim(sheet, claim_id, amount)
+
+
+def drop_claim(sheet: Worksheet, claim_id: str) -> Worksheet:
+    """As if the claim had never happened."""
+    claims = sheet.given_claims[~_claim(sheet, claim_id)]
+    return _again(sheet, f"claim {claim_id} is left out.", sheet.given_exposure, claims)
+
+
+def change_payroll(
+    sheet: Worksheet,
+    *,
+    factor: float | None = None,
+    payroll: float | None = None,
+    class_code: str | None = None,
+    policy_year: int | None = None,
+    segment: str | None = None,
+) -> Worksheet:
+    """Multiply payroll by `factor`, or scale it to total `payroll`, in the rows that match.
+
+    With no `policy_year`, those are the rows of the experience period.
+    """
+    rows = sheet.given_exposure
+    first, last = (policy_year, policy_year) if policy_year else sheet.years
+    years = policy_years(rows, "exposure")
+    found, where = (
+        (years >= first) & (years <= last),
+        [f"{first} to {last}" if first < last else str(last)],
+    )
+    for column, wanted in (("class_code", class_code), ("segment", segment)):
+        if wanted:
+            found &= (rows.reindex(columns=[column])[column].astype("str") == wanted).to_numpy()
+            where.append(wanted)
+    if not found.any():
+        raise InputError(f"Risk {sheet.risk} has no payroll for {', '.join(where)}.")
+    old = rows["payroll"].to_numpy(float)
+    if factor is not None and payroll is None:
+        _require_amount("factor", factor)
+        new = old * factor
+    elif payroll is not None and factor is None:
+        _require_amount("payroll", payroll)
+        shares = old if old[found].any() else np.ones(len(old))
+        new = payroll * (shares / shares[found].sum())
+    else:
+        raise InputError("Give one of factor and payroll.")
+    what = f"payroll for {', '.join(where)} is {new[found].sum():,.0f}."
+    return _again(sheet, what, rows.assign(payroll=np.where(found, new, old)), sheet.given_claims)
+
+
+def next_year(sheet: Worksheet) -> Worksheet:
+    """The mod a year on: the oldest year drops out, a new one enters, and this mod is the prior.
+
+    A year with no payroll yet repeats the latest before it, and has only the claims already known.
+    """
+    rows, entering = sheet.given_exposure, sheet.years[1] + 1
+    years = policy_years(rows, "exposure")
+    rows, what = (
+        rows.assign(policy_year=years),
+        f"it is {sheet.rating_year + 1}, and {entering} enters",
+    )
+    if entering not in years and (years < entering).any():
+        latest = years[years < entering].max()
+        rows = pd.concat([rows, rows[years == latest].assign(policy_year=entering)])
+        what += f" with the payroll of {latest} and no claims but those known"
+    if sheet.plan.swing_limit is not None:
+        rows = rows.assign(prior_mod=sheet.mod)
+    what += f"; {sheet.years[0]} drops out." if sheet.plan.window_years else "; no year drops out."
+    return _again(sheet, what, rows, sheet.given_claims, years_on=1)

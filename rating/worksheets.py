@@ -1,0 +1,170 @@
+"""One risk's worksheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rating.errors import InputError
+from rating.mod_inputs import CLAIM_COLUMNS, needed_rates, policy_years, require_columns
+from rating.mod_losses import Losses
+from rating.mods import NOT_RATED, RATED, BookRating, final_mods, rate_book, rate_in_full
+from rating.plan import Line, Plan
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    """`summary` is the risk's row of `BookRating.risks`, and `lines` lead from its losses to its
+    mod. A risk that is not rated has `problems`, and no lines.
+
+    `payroll` has a row for each year and class in the experience period: `segment`, `policy_year`,
+    `class_code`, `payroll`, the rates in use, `manual_premium`, `expected` and its parts.
+
+    `claims` has a row for each claim in the period:
+
+    segment, policy_year, claim_id, accident_id, injury_type, incurred      as given
+    limited             its value after the deductible and claim limit
+    actual, actual_PART what it counts for, after the accident limit, in all and in `plan.parts`
+    mod_without         the unrounded mod with this claim alone left out
+    points              100 × (unrounded mod − mod_without)
+    premium_a_year      points ÷ 100 × annual premium
+    years_left          the mods that it is still in, this one included; NaN with no window
+    premium_left        premium_a_year × years_left
+    premium_in_all      premium_a_year × the years in the window
+
+    The `given_` tables are the risk's own, for every year, and what-ifs start from them.
+    """
+
+    plan: Plan
+    risk: str
+    rating_year: int
+    years: tuple[int, int]
+    summary: Mapping[str, Any]
+    lines: tuple[Line, ...]
+    payroll: pd.DataFrame
+    claims: pd.DataFrame
+    problems: tuple[str, ...]
+    notes: tuple[str, ...]
+    credit_scale: float
+    given_classes: pd.DataFrame
+    given_exposure: pd.DataFrame
+    given_claims: pd.DataFrame
+
+    @property
+    def mod(self) -> float:
+        return float(self.summary["mod"])
+
+
+def worksheet(
+    plan: Plan,
+    classes: pd.DataFrame,
+    exposure: pd.DataFrame,
+    claims: pd.DataFrame | None,
+    risk: str,
+    *,
+    rating_year: int | None = None,
+    credit_scale: float | None = None,
+) -> Worksheet:
+    """The worksheet behind one row of `rate_book` on the same tables.
+
+    A plan that balances credits rates the whole book first, unless `credit_scale` is given.
+    """
+    claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
+    require_columns(exposure, "exposure")
+    require_columns(claims, "claims")
+    own, own_claims = (
+        t[t["risk"].astype("str") == risk].reset_index(drop=True) for t in (exposure, claims)
+    )
+    if own.empty:
+        cause = "has claims but no exposure" if len(own_claims) else "is not in the exposure table"
+        raise InputError(f"Risk {risk} {cause}.")
+    if credit_scale is None and plan.balance_credits:
+        credit_scale = rate_book(
+            plan, classes, exposure, claims, rating_year=rating_year
+        ).credit_scale
+    if rating_year is None:
+        last = policy_years(exposure, "exposure").max()
+        if not plan.window_years:
+            last = policy_years(own_claims, "claims").max(initial=last)
+        rating_year = int(last) + 1 + plan.lag_years
+    book, rows, losses = rate_in_full(plan, classes, own, own_claims, rating_year, credit_scale)
+    summary = {str(name): value for name, value in book.risks.to_dict("records")[0].items()}
+    shown = ["segment", "policy_year", "class_code", "payroll", *needed_rates(plan)]
+    shown += ["schedule_factor"] * ("schedule_factor" in own)
+    payroll = rows[[*shown, "manual_premium", *plan.expect(rows.iloc[:0])]]
+    return Worksheet(
+        plan,
+        risk,
+        book.rating_year,
+        book.years,
+        summary,
+        () if summary["status"] == NOT_RATED else tuple(_lines(book, summary)),
+        _in_order(payroll, "class_code"),
+        _in_order(_claims(book, losses, own_claims), "claim_id"),
+        tuple(book.problems["problem"]),
+        book.notes,
+        book.credit_scale,
+        classes,
+        own,
+        own_claims,
+    )
+
+
+def _in_order(table: pd.DataFrame, last: str) -> pd.DataFrame:
+    texts = {c: "str" for c in table.columns if isinstance(table[c].dtype, pd.CategoricalDtype)}
+    return table.astype(texts).sort_values(["segment", "policy_year", last], ignore_index=True)
+
+
+def _lines(book: BookRating, risk: Mapping[str, Any]) -> list[Line]:
+    lines = book.plan.lines(risk)
+    if risk["status"] == RATED:
+        if book.plan.balance_credits:
+            lines.append(Line("Scale on credits", book.credit_scale, "factor", "Balances the book"))
+        if risk["floor"] > 0:
+            lines.append(Line("Lowest mod allowed", risk["floor"], "factor", "Swing limit"))
+        if not np.isnan(risk["ceiling"]):
+            lines.append(Line("Highest mod allowed", risk["ceiling"], "factor"))
+    lines += [
+        Line("Mod", risk["mod"], "mod", risk["reason"] or "Rounded half up"),
+        Line("Minimum mod", risk["minimum_mod"], "mod", "With no losses"),
+        Line("Controllable mod", risk["controllable_mod"], "mod", "Mod − minimum mod"),
+    ]
+    if not np.isnan(risk["annual_premium"]):
+        lines += [
+            Line("Annual manual premium", risk["annual_premium"], how="The latest year's payroll"),
+            Line("Modified premium", risk["modified_premium"], how="Annual manual premium × mod"),
+        ]
+    if book.plan.premium_discount:
+        lines += [
+            Line("Premium discount", risk["discount"]),
+            Line("Net premium", risk["net_premium"]),
+        ]
+    return lines
+
+
+def _claims(book: BookRating, losses: Losses, given: pd.DataFrame) -> pd.DataFrame:
+    plan, claims = book.plan, losses.claims
+    risk = book.risks.iloc[np.zeros(len(claims), np.intp)]
+    without = final_mods(
+        risk, plan.formula(risk, *losses.without_each())["formula_mod"], book.credit_scale
+    )
+    effect = risk["unrounded_mod"].to_numpy() - without
+    cost, window = effect * risk["annual_premium"].to_numpy(), plan.window_years or np.nan
+    left = window - (book.years[1] - claims["policy_year"])
+    names = given.reindex(index=claims.index, columns=["claim_id", "accident_id"]).astype("str")
+    shares = losses.shares()
+    return pd.concat(
+        [claims[["segment", "policy_year"]], names, claims[["injury_type", "incurred", "limited"]]],
+        axis="columns",
+    ).assign(
+        actual=shares.sum(axis=0),
+        **{f"actual_{part}": share for part, share in zip(plan.parts, shares, strict=True)},
+        mod_without=without,
+        points=100 * effect,
+        premium_a_year=cost,
+        years_left=left,
+        premium_left=cost * left,
+        premium_in_all=cost * window,
+    )
