@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from cli import check, forecast, indicate, serve
+from cli import check, forecast, indicate, mod, serve
 
 command = typer.Typer(
     help="Workers' compensation rate levels: project next period's loss ratio, with its range.",
@@ -17,6 +17,7 @@ command.command()(serve.serve)
 command.command()(check.check)
 command.command()(forecast.forecast)
 command.command()(indicate.indicate)
+command.command()(mod.mod)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -12,14 +12,18 @@ from rating.plan import Plan
 Fault = tuple[int, str]  # a risk's place, and the cause
 
 
-def missing_rates(plan: Plan, rows: pd.DataFrame) -> list[Fault]:
+def missing_rates(plan: Plan, rows: pd.DataFrame, codes: "pd.Series[Any]") -> list[Fault]:
     needed = list(needed_rates(plan))
     lacking = rows[rows[needed].isna().any(axis="columns")]
     lacking = lacking.drop_duplicates(["at", "segment", "class_code"])
-    faults = []
+    # A spreadsheet turns 0042 into 42.
+    known, faults = {str(code) for code in codes}, []
+    unpadded = {code.lstrip("0"): code for code in sorted(known)}
     for at, state, code, *rates in lacking[["at", "segment", "class_code", *needed]].to_numpy():
         absent = " or ".join(n for n, rate in zip(needed, rates, strict=True) if np.isnan(rate))
-        faults.append((at, f"Class {code} has no {absent}{f' in {state}' * bool(state)}."))
+        near = code not in known and unpadded.get(code.lstrip("0"))
+        hint = f" The classes table has {near}: keep leading zeros in both." if near else ""
+        faults.append((at, f"Class {code} has no {absent}{f' in {state}' * bool(state)}.{hint}"))
     return faults
 
 

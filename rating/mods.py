@@ -89,7 +89,7 @@ def rate_in_full(
     )
     counted |= ~book.claims["at"].isin(book.rows["at"].unique())
     losses = count_losses(plan, with_states(rows, book.claims[counted]), len(book.names))
-    faults = missing_rates(plan, rows) + unmatched_claims(
+    faults = missing_rates(plan, rows, classes["class_code"]) + unmatched_claims(
         plan, rows, losses.claims, claims["claim_id"]
     )
     problems = pd.DataFrame(sorted(faults), columns=["at", "problem"]).astype({"at": int})

@@ -5,12 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
+from data.plan_toml import read_plan
 from data.reading import Table, read_table
 from data.review_toml import read_toml, write_toml
-from data.tables import KINDS
+from data.tables import KINDS, RATING
 from forecasting import InputError
 from forecasting.errors import some_of
 from forecasting.overrides import Override
+from rating import Plan
+from rating.mod_inputs import needed_rates, require_columns
 
 
 def read_file(path: Path, kind: str | None = None, unit: float = 1.0) -> Table:
@@ -21,6 +24,10 @@ def read_file(path: Path, kind: str | None = None, unit: float = 1.0) -> Table:
 
 def read_overrides(path: Path) -> tuple[Override, ...]:
     return read_toml(_content(path), str(path))
+
+
+def read_plan_file(path: Path) -> Plan:
+    return read_plan(_content(path), str(path))
 
 
 def write_overrides(path: Path, overrides: Sequence[Override]) -> None:
@@ -63,3 +70,21 @@ def require_indices(tables: Mapping[str, pd.DataFrame], names: Sequence[str]) ->
     if unknown := [name for name in names if name not in known]:
         have = f"The indices are {some_of(known, 10)}." if known else "Give one with --indices."
         raise InputError(f"There is no index called {unknown[0]}. {have}")
+
+
+def read_rating_files(
+    paths: Mapping[str, Path], plans: Sequence[Plan]
+) -> tuple[tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame], list[str]]:
+    """Classes, exposure and claims, and the reader's notes. There may be no claims."""
+    tables = {
+        kind: read_table(_content(path), str(path), KINDS[kind], may_be_empty=kind == "claims")
+        for kind, path in paths.items()
+    }
+    classes, exposure, claims = (tables[kind.name].rows for kind in RATING)
+    try:
+        for plan in plans:
+            require_columns(classes, "classes", needed_rates(plan))
+    except InputError as error:
+        raise InputError(f"{paths['classes']}: {error}") from None
+    notes = [f"{paths[kind]}: {note}" for kind, table in tables.items() for note in table.notes]
+    return (classes, exposure, claims), notes

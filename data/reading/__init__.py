@@ -31,7 +31,12 @@ class Table:
 
 
 def read_table(
-    content: bytes, filename: str, kind: TableKind | None = None, unit: float = 1.0
+    content: bytes,
+    filename: str,
+    kind: TableKind | None = None,
+    unit: float = 1.0,
+    *,
+    may_be_empty: bool = False,
 ) -> Table:
     """Read a CSV file or a workbook. With no `kind`, the headings decide it.
 
@@ -43,14 +48,16 @@ def read_table(
     try:
         layout = find_layout(sheets_of(content), filename, kind)
         # A plan's limits are in dollars, whatever the unit of the book's experience.
-        return _read(layout, 1 if layout.kind in RATING else unit)
+        return _read(layout, 1 if layout.kind in RATING else unit, may_be_empty)
     except RefusedError as refusal:
         raise TableError(filename, refusal.problems) from None
 
 
-def _read(layout: Layout, unit: float) -> Table:
+def _read(layout: Layout, unit: float, may_be_empty: bool) -> Table:
     kind, notes = layout.kind, [*layout.sheet.notes, *layout.notes]
     body = body_of(layout, notes)
+    if body.cells.empty and may_be_empty:
+        return Table(kind, pd.DataFrame(columns=list(layout.columns)), (*notes, "It has no rows."))
     if body.cells.empty:
         raise RefusedError(Problem("There are headings, but no rows of data."))
     rows, step = values_of(layout, body, unit, notes)

@@ -138,7 +138,7 @@ def _totals(rows: _Rows, layout: Layout) -> list[int]:
     found = [n for n, row in rows.items() if any(_at(row, place) in totals for place in anchors)]
     undated = {n: row for n, row in rows.items() if _at(row, layout.anchor) == ""}
     if undated:
-        place = layout.columns.get("segment", layout.anchor)
+        place = layout.columns.get("risk", layout.columns.get("segment", layout.anchor))
         names = {_at(row, place) for n, row in rows.items() if n not in undated}
         names = {name for name in names if not re.search("totals?$", simplified(name))}
         # The label comes first: a comment may well speak of a total.

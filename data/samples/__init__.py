@@ -9,10 +9,13 @@ from importlib.resources import files
 import pandas as pd
 
 from data.documents import BookSettings, Choices
+from data.plan_toml import read_plan
 from data.reading import read_table
+from data.samples.employers import simulate_employers
 from data.samples.simulated import simulate
 from forecasting import Basis, IndexInfo
 from forecasting.overrides import Override
+from rating import PLAN_KINDS, Plan
 
 NEW_YORK = "new-york-1921"
 
@@ -22,6 +25,12 @@ class Sample:
     settings: BookSettings
     choices: Choices
     tables: Callable[[], dict[str, pd.DataFrame]]
+
+
+def illustrative_plans() -> dict[str, Plan]:
+    """A plan of each kind, by kind. Their values are made up, and suit the simulated employers."""
+    folder = files(__name__).joinpath("plans")
+    return {k: read_plan(folder.joinpath(f"{k}.toml").read_bytes(), k) for k in PLAN_KINDS}
 
 
 def _from_files(*names: str) -> dict[str, pd.DataFrame]:
@@ -79,7 +88,7 @@ SAMPLES = {
             variable_expense_ratio=0.21,
             profit_ratio=0.05,
         ),
-        lambda: simulate().tables,
+        lambda: simulate().tables | simulate_employers().tables,
     ),
     "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),
     "schedule-p-total": _schedule_p("Schedule P: all insurers", "schedule_p_total.csv"),

@@ -1,0 +1,61 @@
+"""`ratelevel mod`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from cli import output
+
+
+def mod(
+    plan: Annotated[
+        list[Path], Option(help="A plan, as TOML. Repeat it to choose by --rating-date.")
+    ],
+    classes: Annotated[Path, Option(help="Rates by class.")],
+    exposure: Annotated[Path, Option(help="Payroll by risk, class and policy year.")],
+    claims: Annotated[Path, Option(help="One claim to a row.")],
+    rating_date: Annotated[
+        datetime | None,
+        Option(
+            formats=["%Y-%m-%d", "%Y"],
+            help="When the mods take effect. The default uses the latest payroll.",
+        ),
+    ] = None,
+    risk: Annotated[str | None, Option(help="Show this risk's worksheet.")] = None,
+    compare: Annotated[Path | None, Option(help="Another plan: who would gain and lose.")] = None,
+    as_json: output.AsJson = False,
+) -> None:
+    """Experience rate a book of employers, or show one's worksheet."""
+    import rating
+    from cli import mod_report
+    from services import files
+
+    with output.refusing():
+        if len(plan) > 1 and not rating_date:
+            raise rating.InputError("Give --rating-date, to choose among the plans.")
+        if risk is not None and compare:
+            raise rating.InputError("--compare is for a whole book. Leave out --risk.")
+        plans = [files.read_plan_file(path) for path in plan]
+        used = rating.plan_in_force(plans, rating_date.date()) if rating_date else plans[0]
+        other = files.read_plan_file(compare) if compare else None
+        paths = {"classes": classes, "exposure": exposure, "claims": claims}
+        given, notes = files.read_rating_files(paths, [used, other or used])
+        year = rating_date.year if rating_date else None
+        book = rating.rate_book(used, *given, rating_year=year)
+        sheet = comparison = None
+        if risk is not None:
+            sheet = rating.worksheet(
+                used, *given, risk, rating_year=year, credit_scale=book.credit_scale
+            )
+        if other:
+            comparison = rating.compare_plans(
+                book, rating.rate_book(other, *given, rating_year=year)
+            )
+    if as_json:
+        output.print_json(mod_report.as_json(book, sheet, comparison, notes))
+    elif sheet:
+        mod_report.print_worksheet(sheet, notes)
+    else:
+        mod_report.print_book(book, comparison, notes)
