@@ -6,6 +6,7 @@ from flask_caching import Cache
 
 from data.store import Store
 from services.books import Books
+from services.plans import Plans
 from services.results import Results
 from services.reviews import Reviews
 from services.selecting import Selecting
@@ -22,6 +23,7 @@ class Workspace:
     uploads: Uploads
     selecting: Selecting
     reviews: Reviews
+    plans: Plans
 
     @classmethod
     def open(cls, settings: Settings, cache: Cache) -> "Workspace":
@@ -31,4 +33,5 @@ class Workspace:
         results = Results(books, cache)
         selecting = Selecting(books, results)
         reviews = Reviews(books, results, selecting)
-        return cls(settings, store, books, results, Uploads(books, results), selecting, reviews)
+        uploads, plans = Uploads(books, results), Plans(books)
+        return cls(settings, store, books, results, uploads, selecting, reviews, plans)
