@@ -18,7 +18,7 @@ GROUPS = 5
 FEWEST_RISKS = 3 * GROUPS
 SIZES = ("Small", "Medium", "Large")
 _STANDARD_ERRORS = 2
-Verdict = Literal["unclear", "backwards", "too weak", "too strong", "level"]
+Verdict = Literal["unclear", "backwards", "too weak", "too strong", "uneven", "level"]
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,8 @@ def fit_and_test(
         sizes=quintile_tests_by_size(tested),
         fitted_sizes=fitted,
         left_out={words: count for words in causes if (count := int((cause == words).sum()))},
-        notes=rating.notes,
+        # Here the later claims are not lost: they are the test.
+        notes=tuple(note for note in rating.notes if "outside the experience" not in note),
     )
 
 
@@ -219,21 +220,23 @@ def quintile_test(risks: pd.DataFrame, *, balanced: bool = False) -> QuintileTes
     if (groups["standard_premium"] == 0).any():
         raise InputError("The lowest quintile's mods are all 0, so it has no standard premium.")
     for basis in ("manual", "standard"):
-        ratio = groups["losses"] / groups[f"{basis}_premium"]
+        premium = groups[f"{basis}_premium"]
+        ratio = groups["losses"] / premium
         misses = rows["losses"] - rows["quintile"].map(ratio) * rows[f"{basis}_premium"]
-        # A ratio's standard error, from the scatter of its own risks. One risk has none.
-        squares = (misses**2).groupby(rows["quintile"]).sum() / (1 - 1 / groups["risks"])
+        squares = (misses**2).groupby(rows["quintile"]).sum()
+        # A group that escaped large claims looks steadier than it is, so it gets at least its
+        # share of the scatter of all.
+        squares = squares.clip(squares.sum() * premium / premium.sum())
         groups[f"{basis}_loss_ratio"] = ratio
-        groups[f"{basis}_error"] = (squares**0.5 / groups[f"{basis}_premium"]).where(
-            groups["risks"] > 1
-        )
+        groups[f"{basis}_error"] = (squares / (1 - len(groups) / len(rows))) ** 0.5 / premium
     manual, standard = (
         float(np.var(groups[f"{basis}_loss_ratio"], ddof=1)) for basis in ("manual", "standard")
     )
     efficiency = standard / manual if manual > 1e-20 else None
     overall = float(rows["losses"].sum() / rows["manual_premium"].sum())
+    verdict = _verdict(groups, evener=standard < manual)
     return QuintileTest(
-        groups.reset_index(), manual, standard, efficiency, average, overall, _verdict(groups)
+        groups.reset_index(), manual, standard, efficiency, average, overall, verdict
     )
 
 
@@ -277,7 +280,7 @@ def _slope(groups: pd.DataFrame, basis: str) -> int:
     return 1 if rise > chance else -1 if rise < -chance else 0
 
 
-def _verdict(groups: pd.DataFrame) -> Verdict:
+def _verdict(groups: pd.DataFrame, *, evener: bool) -> Verdict:
     lift, left = _slope(groups, "manual"), _slope(groups, "standard")
     if lift < 0:
         return "backwards"
@@ -285,4 +288,4 @@ def _verdict(groups: pd.DataFrame) -> Verdict:
         return "too strong"
     if lift == 0:
         return "unclear"
-    return "too weak" if left else "level"
+    return "too weak" if left else "level" if evener else "uneven"

@@ -50,6 +50,19 @@ def test_mods_that_are_noise_are_not_credited_with_lift():
     assert quintile_test(simulated().assign(mod=noise)).verdict == "unclear"
 
 
+def test_level_ends_do_not_pass_a_plan_that_unsettles_the_middle():
+    mods, ratios = np.repeat([0.7, 0.8, 1.0, 1.2, 1.3], 3), np.repeat([0.7, 2, 1, 0.5, 1.3], 3)
+    risks = pd.DataFrame({"risk": range(15), "mod": mods, "manual_premium": 1, "losses": ratios})
+    assert quintile_test(risks).verdict == "uneven"
+
+
+def test_a_quintile_that_had_no_losses_is_not_taken_as_certain():
+    rows = simulated(risks=100)
+    rows["losses"] *= rows["mod"].rank() > 20
+    first = quintile_test(rows).groups.iloc[0]
+    assert first["manual_loss_ratio"] == 0 < first["manual_error"]
+
+
 def test_raising_every_mod_does_not_flatter_a_balanced_test():
     rows = simulated(0.4)
     doubled = rows.assign(mod=2 * rows["mod"])

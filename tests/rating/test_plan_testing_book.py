@@ -35,6 +35,7 @@ def book():
 def test_it_finds_the_true_k_and_passes_the_plan_that_uses_it(book):
     found = fit_and_test(PLAN, CLASSES, *book)
     assert (found.year, found.experience_years) == (2024, (2020, 2022))
+    assert found.notes == ()
     whole, serious, other = found.fits
     assert whole.k == pytest.approx(TRUE_K, rel=0.15)
     assert whole.spread == pytest.approx(8**-0.5, rel=0.1)
