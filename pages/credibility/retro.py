@@ -1,0 +1,147 @@
+"""Price a retrospective plan: premium against losses, between its minimum and maximum."""
+
+import pandas as pd
+from dash import html
+
+from pages.components import charts, layout
+from pages.components.charts import Axis
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.credibility.form import Field, Form
+from pages.view import View
+from rating.credibility import FieldError
+from rating.retro import RetroPlan, RetroPremium, net_insurance_charge, retro_curve, retro_premium
+from services import wording
+
+_FIELDS = (
+    Field("standard_premium", "Standard premium", "800,000", "$"),
+    Field("expense_allowance", "Expense allowance", "25", "%"),
+    Field("expected_loss_ratio", "Expected loss ratio", "70", "%"),
+    Field("loss_conversion", "Loss conversion", "1.10"),
+    Field("tax_multiplier", "Tax multiplier", "1.05"),
+    Field("min_ratio", "Minimum", "70", "%"),
+    Field("max_ratio", "Maximum", "130", "%"),
+    Field("insurance_charge", "Insurance charge", "40", "%"),
+    Field("insurance_savings", "Insurance savings", "5", "%"),
+    Field("net_insurance_charge", "Or the net charge", unit="%", blank="From those two"),
+    Field("accident_limit", "Accident limit", unit="$", blank="None"),
+    Field("accidents", "Losses of each accident", "150,000; 50,000", "$", several=True),
+)
+_ABOUT = (
+    "The charge and savings are shares of expected losses, from your own table; other percentages "
+    "are of standard premium. An empty field takes the example shown. Nothing is saved."
+)
+
+
+def draw(view: View) -> list[Node]:
+    form, shown = Form(view, *_FIELDS), []
+    if not form.errors:
+        try:
+            plan = _plan(form)
+            priced = retro_premium(plan, form.all("accidents"))
+        except FieldError as error:
+            form.refuse(error)
+        else:
+            exhibits = layout.columns(_curve(plan, priced), _steps(plan, priced), split="wide-left")
+            shown = [_answer(plan, priced), exhibits]
+    return [layout.card("The plan and its losses", _ABOUT, form.draw()), *shown]
+
+
+def _plan(form: Form) -> RetroPlan:
+    net = form.get("net_insurance_charge")
+    if net is None:
+        net = net_insurance_charge(
+            form["insurance_charge"],
+            form["insurance_savings"],
+            form["expected_loss_ratio"],
+            form["loss_conversion"],
+        )
+    return RetroPlan(
+        standard_premium=form["standard_premium"],
+        expense_allowance=form["expense_allowance"],
+        expected_loss_ratio=form["expected_loss_ratio"],
+        loss_conversion=form["loss_conversion"],
+        net_insurance_charge=net,
+        tax_multiplier=form["tax_multiplier"],
+        min_ratio=form["min_ratio"],
+        max_ratio=form["max_ratio"],
+        accident_limit=form.get("accident_limit"),
+    )
+
+
+def _answer(plan: RetroPlan, priced: RetroPremium) -> Node:
+    title: list[Node] = [
+        "The retrospective premium is ",
+        html.Strong(f"${priced.premium:,.0f}", id="retro-premium"),
+        f", held at the {priced.held_at}." if priced.held_at else ".",
+    ]
+
+    def bound(label: str, premium: float, words: str, otherwise: str) -> tuple[str, str, str]:
+        losses = plan.losses_at(premium)
+        remark = otherwise if losses is None else f"{words} {wording.dollars(losses)}"
+        return label, wording.dollars(premium), remark
+
+    tiles = layout.tiles(
+        (
+            "Additional premium" if priced.adjustment > 0 else "Return premium",
+            wording.dollars(abs(priced.adjustment)),
+            f"On a standard premium of {wording.dollars(plan.standard_premium)}",
+        ),
+        (
+            "Limited losses",
+            wording.dollars(priced.limited_losses),
+            f"Of {wording.dollars(priced.losses)} in all",
+        ),
+        bound("Minimum", plan.minimum, "With limited losses up to", "Never reached"),
+        bound("Maximum", plan.maximum, "With limited losses from", "Paid even with no losses"),
+    )
+    negative = "The basic premium is negative. Check the expense allowance and the net charge."
+    caution = layout.notice("warning", negative) if priced.basic_premium < 0 else None
+    return html.Section([html.H2(title), caution, tiles], className="card answer")
+
+
+def _curve(plan: RetroPlan, priced: RetroPremium) -> Node:
+    rows, title = retro_curve(plan, priced.limited_losses), "Premium against losses"
+    lines = (
+        ("Without the bounds", rows["formula_premium"], charts.UNADJUSTED, "dot"),
+        ("Retrospective premium", rows["premium"], charts.COLLECTED, "solid"),
+        ("Standard premium", [plan.standard_premium] * len(rows), charts.MERIT, "dash"),
+    )
+    traces = [
+        charts.line(
+            name, rows["limited_losses"], y, colour, shown_as="$,.0f", dash=dash, mode="lines"
+        )
+        for name, y, colour, dash in lines
+    ]
+    chart = charts.chart(
+        title,
+        traces,
+        Axis("Premium", "$,.0f"),
+        x=Axis("Limited losses", "$,.0f"),
+        mark=(priced.limited_losses, "These losses"),
+        height=360,
+    )
+    columns = [
+        Column("limited_losses", "Limited losses", "amount"),
+        Column("formula_premium", "Without the bounds", "amount"),
+        Column("premium", "Premium", "amount"),
+        Column("adjustment", "Over standard", "amount"),
+    ]
+    about = "Premium follows losses only between the minimum and the maximum."
+    return layout.card(title, about, chart, figures=grid("retro", rows, columns))
+
+
+def _steps(plan: RetroPlan, priced: RetroPremium) -> Node:
+    lines = {
+        "Basic premium": priced.basic_premium,
+        "Converted losses": priced.converted_losses,
+        "Taxes": priced.taxes,
+        "Without the bounds": priced.formula_premium,
+        "Minimum": plan.minimum,
+        "Maximum": plan.maximum,
+        "Retrospective premium": priced.premium,
+    }
+    rows = pd.DataFrame({"line": list(lines), "amount": list(lines.values())})
+    columns = [Column("line", "Line", width=180), Column("amount", "Dollars", "amount")]
+    about = "(Basic + conversion × limited losses) × tax."
+    return layout.card("Line by line", about, grid("retro-steps", rows, columns))
