@@ -2,18 +2,7 @@
 
 from dash import Dash
 
-from pages import (
-    credibility,
-    data,
-    forecast,
-    law,
-    monitor,
-    overview,
-    rating,
-    review,
-    shell,
-    triangles,
-)
+from pages import credibility, data, forecast, law, monitor, overview, review, shell, triangles
 from pages.components import grids, selecting
 from pages.wiring import ROUTING_INPUTS, show_error
 
@@ -31,7 +20,6 @@ def register(app: Dash) -> None:
         triangles,
         law,
         monitor,
-        rating,
         credibility,
         data,
     ):
