@@ -58,7 +58,7 @@ def _record(values: Checked) -> dict[str, Any]:
 
 def _build(kind: type[_Built], record: Mapping[str, Any]) -> _Built:
     known = {".".join(each.metadata["table"] or [each.name]): each for each in fields(kind)}
-    given = {}
+    given: dict[str, Any] = {}
     for key, value in record.items():
         nested = isinstance(value, dict) and key not in known and value
         given |= {f"{key}.{k}": v for k, v in value.items()} if nested else {key: value}

@@ -29,7 +29,9 @@ class Losses:
         # Where a limit moved losses into the second part, they follow the claims that had them.
         moved = (self.by_claim[0] - first) * (counted[1] > whole[1])
         basis = self.by_claim[1] + moved
-        return np.array([first, basis * ratio(counted[1], np.bincount(at, basis)[at])])
+        return np.array(
+            [first, basis * ratio(counted[1], np.bincount(at, basis).astype(float)[at])]
+        )
 
     def without_each(self) -> Floats:
         """The risk's losses were each claim left out. The accident's others may fill its limit."""

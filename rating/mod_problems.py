@@ -35,7 +35,7 @@ def with_states(rows: pd.DataFrame, claims: pd.DataFrame) -> pd.DataFrame:
     span = rows["segment"].cat.codes.groupby(_risk_year(rows)).agg(["min", "max"])
     only = span["min"][span["min"] == span["max"]].reindex(_risk_year(claims)).to_numpy()
     codes = np.where(blank & ~np.isnan(only), only, claims["segment"].cat.codes).astype(np.intp)
-    return claims.assign(segment=pd.Categorical.from_codes(codes, dtype=claims["segment"].dtype))
+    return claims.assign(segment=pd.Categorical.from_codes(codes, claims["segment"].cat.categories))
 
 
 def _risk_year(table: pd.DataFrame) -> NDArray[np.int64]:

@@ -10,6 +10,7 @@ from data.reading.body import body_of, skipped_note
 from data.reading.columns import values_of
 from data.reading.grid import sheets_of
 from data.reading.layout import Layout, find_layout
+from data.reading.plain import read_plain
 from data.reading.problems import Problem, RefusedError, TableError, refuse_any
 from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
@@ -46,6 +47,8 @@ def read_table(
     if not 0 < unit < math.inf:
         raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
     try:
+        if plain := read_plain(content, filename, kind):
+            return _checked(*plain, step=1)
         layout = find_layout(sheets_of(content), filename, kind)
         # A plan's limits are in dollars, whatever the unit of the book's experience.
         return _read(layout, 1 if layout.kind in RATING else unit, may_be_empty)
@@ -61,6 +64,11 @@ def _read(layout: Layout, unit: float, may_be_empty: bool) -> Table:
     if body.cells.empty:
         raise RefusedError(Problem("There are headings, but no rows of data."))
     rows, step = values_of(layout, body, unit, notes)
+    return _checked(layout, rows, notes, step)
+
+
+def _checked(layout: Layout, rows: pd.DataFrame, notes: list[str], step: float) -> Table:
+    kind = layout.kind
     problems: list[Problem] = []
     if "value" in rows:
         if missing := int(rows["value"].isna().sum()):

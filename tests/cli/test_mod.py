@@ -1,0 +1,99 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+MOD = [
+    "mod",
+    "--plan=plan.toml",
+    *(f"--{name}={name}.csv" for name in ("classes", "exposure", "claims")),
+]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy_of_the_split_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FIXTURES / "mod_split", tmp_path / "book"))
+
+
+def append(name, text):
+    Path(name).write_text(Path(name).read_text() + text)
+
+
+@pytest.mark.parametrize("kind", ["whitney", "split", "neutral_zone"])
+def test_the_examples(kind, ratelevel, monkeypatch):
+    monkeypatch.chdir(FIXTURES / f"mod_{kind}")
+    example = json.loads(Path("expected.json").read_text())
+    risks = ratelevel(*example["command"].split()[1:]).json["risks"]
+    for risk, expected in zip(risks, example["output"]["risks"], strict=True):
+        assert risk["risk"] == expected["risk"]
+        assert risk["unrounded_mod"] == pytest.approx(
+            expected["unrounded_mod"], rel=example["relative_tolerance"]["default"]
+        )
+        assert risk["mod"] == round(expected["unrounded_mod"], 2)
+
+
+def test_a_risk_that_cannot_be_rated_is_named(ratelevel):
+    append("exposure.csv", "[b]E,9999,2023,100\n")
+    assert [r["mod"] for r in ratelevel(*MOD, "--json").json["risks"]] == [
+        0.72,
+        0.75,
+        0.82,
+        1.12,
+        None,
+    ]
+    assert "[b]E: Class 9999 has no expected_loss_rate" in ratelevel(*MOD).out
+    assert "Class 9999" in ratelevel(*MOD, "--risk=[b]E").out
+    assert ratelevel(*MOD, "--risk=[b]E", "--json").json["worksheet"]["lines"] == []
+
+
+def test_no_claims_gives_the_minimum_mods(ratelevel):
+    least = [risk["minimum_mod"] for risk in ratelevel(*MOD, "--json").json["risks"]]
+    Path("claims.csv").write_text("risk,claim_id,policy_year,injury_type,incurred\n")
+    assert [risk["mod"] for risk in ratelevel(*MOD, "--json").json["risks"]] == least
+
+
+def test_a_worksheet_and_a_comparison(ratelevel):
+    assert "Stabilizing value" in ratelevel(*MOD, "--risk=D").out
+    assert len(ratelevel(*MOD, "--risk=D", "--json").json["worksheet"]["claims"]) == 7
+    shutil.copy("plan.toml", "capped.toml")
+    append("capped.toml", "maximum_mod = 1.1\neffective_date = 2024-07-01\n")
+    compared = ratelevel(*MOD, "--compare=capped.toml", "--json").json["comparison"]
+    assert [risk["change"] for risk in compared["risks"]] == [0, 0, 0, -0.02]
+    assert "Largest fall" in ratelevel(*MOD, "--compare=capped.toml").out
+    for day, mod in (("2024-06-30", 1.12), ("2024-07-01", 1.1)):
+        assert (
+            ratelevel(*MOD, "--plan=capped.toml", "--rating-date", day, "--json").json["risks"][3][
+                "mod"
+            ]
+            == mod
+        )
+
+
+def test_a_long_book_prints_every_risk(ratelevel):
+    append("exposure.csv", "".join(f"R{n},0042,2023,1000\n" for n in range(1200)))
+    assert ratelevel(*MOD).out.count("\nR") == 1201  # with the heading
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        (
+            "claims.csv",
+            "risk,claim_id,policy_year,injury_type,incurred\nA,1,2023,death,x\n",
+            "claims.csv, row 2, column incurred",
+        ),
+        (
+            "classes.csv",
+            "class_code,manual_rate\n0042,1\n",
+            "classes.csv: The classes table needs a column expected_loss_rate",
+        ),
+        ("plan.toml", 'kind = "split"\n', "plan.toml: It needs split_point"),
+    ],
+)
+def test_bad_input(name, text, message, ratelevel):
+    Path(name).write_text(text)
+    ran = ratelevel(*MOD, "--json")
+    assert (ran.code, ran.out) == (2, "")
+    assert message in ran.err
