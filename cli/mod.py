@@ -54,7 +54,7 @@ def mod(
                 book, rating.rate_book(other, *given, rating_year=year)
             )
     if as_json:
-        output.print_json(mod_report.as_json(book, sheet, comparison, notes))
+        mod_report.print_json(book, sheet, comparison, notes)
     elif sheet:
         mod_report.print_worksheet(sheet, notes)
     else:

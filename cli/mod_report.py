@@ -1,10 +1,12 @@
 """What `ratelevel mod` prints."""
 
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
 import pandas as pd
+import typer
 
 from cli import output
 from data.plan_toml import plan_to_dict
@@ -16,9 +18,9 @@ _DECIMALS |= dict.fromkeys(("manual_rate", "expected_loss_rate", "d_ratio", "ser
 _DECIMALS |= dict.fromkeys(("schedule_factor", "largest_fall", "largest_rise"), 3)
 
 
-def as_json(
+def print_json(
     book: BookRating, sheet: Worksheet | None, comparison: PlanComparison | None, notes: list[str]
-) -> dict[str, object]:
+) -> None:
     risks = book.risks[book.risks["risk"] == sheet.risk] if sheet else book.risks
     document: dict[str, object] = {
         "plan": plan_to_dict(book.plan),
@@ -26,7 +28,6 @@ def as_json(
         "experience_years": list(book.years),
         "off_balance": book.off_balance,
         "credit_scale": book.credit_scale,
-        "risks": output.records(risks),
         "problems": output.records(book.problems),
         "notes": [*notes, *book.notes],
     }
@@ -43,7 +44,9 @@ def as_json(
             "risks": output.records(comparison.risks),
             "left_out": list(comparison.left_out),
         }
-    return document
+    # pandas writes a long table several times faster than json does.
+    rows = risks.to_json(orient="records", double_precision=12)
+    typer.echo(f'{{"risks": {rows}, {json.dumps(document, allow_nan=False)[1:]}')
 
 
 def _figures(values: "Sequence[float] | pd.Series[float]", decimals: int) -> list[str]:

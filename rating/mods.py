@@ -119,7 +119,7 @@ def rate_in_full(
         float(np.nansum(weights * risks["mod"].to_numpy()) / total) if total else None,
         credit_scale,
         pd.DataFrame({"risk": book.names[problems["at"]], "problem": problems["problem"]}),
-        _notes(plan, risks, rows, year, int((~counted).sum())),
+        _notes(plan, risks, rows, year, int((~counted).sum()), credit_scale),
     )
     return rating, rows, losses
 
@@ -210,13 +210,20 @@ def _with_mods(plan: Plan, risks: pd.DataFrame, losses: Losses, scale: float) ->
 
 
 def _notes(
-    plan: Plan, risks: pd.DataFrame, rows: pd.DataFrame, year: int, outside: int
+    plan: Plan,
+    risks: pd.DataFrame,
+    rows: pd.DataFrame,
+    year: int,
+    outside: int,
+    credit_scale: float,
 ) -> tuple[str, ...]:
     notes = ["The plan's values are illustrative, and not filed."] * plan.illustrative
     if plan.effective_date and plan.effective_date.year > year:
         notes.append(
             f"The plan takes effect on {plan.effective_date}, after the year rated, {year}."
         )
+    if plan.balance_credits:
+        notes.append(f"Credits are multiplied by {credit_scale:.3f}, to meet the book's charges.")
     if outside:
         notes.append(f"Claims outside the experience period, and not counted: {outside:,}.")
     unbound = int((risks["prior_mod"].isna() & (risks["status"] == RATED)).sum())

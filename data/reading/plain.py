@@ -7,6 +7,7 @@ over, so the two give the same rows.
 import codecs
 import io
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,18 +75,20 @@ def _rows(content: bytes, layout: Layout) -> pd.DataFrame:
     raw = pd.read_csv(
         io.BytesIO(content),
         header=0,
-        names=range(width),
-        dtype={p: float if p in specs and specs[p].numeric else object for p in range(width)},
+        names=[str(place) for place in range(width)],
+        dtype={str(p): float if p in specs and specs[p].numeric else object for p in range(width)},
         keep_default_na=False,
-        na_values={place: [""] for place in specs},
+        na_values={str(place): [""] for place in specs},
         low_memory=False,
     )
     _require(len(raw) == lines - 1 and isinstance(raw.index, pd.RangeIndex))
-    rows = pd.DataFrame({spec.name: _values(raw[place], spec) for place, spec in specs.items()})
+    rows = pd.DataFrame(
+        {spec.name: _values(raw[str(place)], spec) for place, spec in specs.items()}
+    )
     return rows.set_axis(pd.RangeIndex(2, lines + 1))
 
 
-def _values(raw: "pd.Series[float]", spec: Column) -> "pd.Series[float] | pd.Series[str]":
+def _values(raw: "pd.Series[Any]", spec: Column) -> "pd.Series[Any]":
     blank = raw.isna()
     _require(not (spec.required and blank.any()))
     if spec.numeric:

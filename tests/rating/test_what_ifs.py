@@ -1,5 +1,9 @@
+import re
+from pathlib import Path
+
 import pytest
 
+from data.plan_toml import read_plan
 from rating import InputError, change_claim, change_payroll, close_claim, drop_claim, next_year
 from tests.rating.employers import payroll, sheet, split
 
@@ -68,3 +72,11 @@ def test_next_year_swings_from_this_one():
 def test_refusals(now, ask, message):
     with pytest.raises(InputError, match=message):
         ask(now)
+
+
+def test_the_examples_in_the_docs():
+    text = (Path(__file__).parents[2] / "docs/experience-rating.md").read_text(encoding="utf-8")
+    blocks, names = dict(re.findall(r"```(toml|python)\n(.*?)```", text, re.DOTALL)), {}
+    assert read_plan(blocks["toml"].encode(), "docs").named_states == {"Florida"}
+    exec(blocks["python"], names)
+    assert drop_claim(names["sheet"], names["dearest"]).mod < names["sheet"].mod
