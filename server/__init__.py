@@ -4,7 +4,7 @@ from flask import Flask, current_app
 from flask_caching import Cache
 from flask_compress import Compress
 
-from server import access, guards
+from server import access, guards, plan_routes
 from server.routes import LARGEST_UPLOAD, blueprint
 from services.settings import Settings
 from services.workspace import Workspace
@@ -22,7 +22,8 @@ def create_server(settings: Settings) -> Flask:
     server.before_request(guards.refuse_other_sites)
     server.before_request(access.identify)
     server.after_request(guards.add_headers)
-    server.register_blueprint(blueprint(workspace), url_prefix=settings.path_prefix.rstrip("/"))
+    for routes in (blueprint(workspace), plan_routes.blueprint(workspace)):
+        server.register_blueprint(routes, url_prefix=settings.path_prefix.rstrip("/"))
     server.add_url_rule("/healthz", view_func=healthz)
     return server
 

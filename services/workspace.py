@@ -6,6 +6,7 @@ from flask_caching import Cache
 
 from data.store import Store
 from services.books import Books
+from services.mods import Mods
 from services.plans import Plans
 from services.results import Results
 from services.reviews import Reviews
@@ -24,6 +25,7 @@ class Workspace:
     selecting: Selecting
     reviews: Reviews
     plans: Plans
+    mods: Mods
 
     @classmethod
     def open(cls, settings: Settings, cache: Cache) -> "Workspace":
@@ -33,5 +35,5 @@ class Workspace:
         results = Results(books, cache)
         selecting = Selecting(books, results)
         reviews = Reviews(books, results, selecting)
-        uploads, plans = Uploads(books, results), Plans(books)
-        return cls(settings, store, books, results, uploads, selecting, reviews, plans)
+        uploads, plans, mods = Uploads(books, results), Plans(books), Mods(results)
+        return cls(settings, store, books, results, uploads, selecting, reviews, plans, mods)

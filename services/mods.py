@@ -1,0 +1,228 @@
+"""A book's mods: rated once for each content, then searched, paged and opened as worksheets."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+import rating
+from data.reading import TableError, read_table
+from data.tables import KINDS
+from rating import BookRating, InputError, Plan, PlanComparison, Worksheet
+from services.books import Book
+from services.results import Results
+
+TABLES = ("classes", "exposure", "claims")
+NEEDED = ("classes", "exposure")
+TYPED = "Typed-in risk"
+TYPED_COLUMNS = {
+    "exposure": ("class_code", "policy_year", "payroll", "segment"),
+    "claims": ("claim_id", "policy_year", "injury_type", "incurred", "accident_id", "segment"),
+}
+SORTS = {
+    "-mod": "Highest mod",
+    "mod": "Lowest mod",
+    "-controllable_mod": "Most controllable",
+    "-annual_premium": "Largest premium",
+    "annual_premium": "Smallest premium",
+    "-expected": "Largest expected losses",
+    "-actual": "Largest actual losses",
+    "-claims": "Most claims",
+    "risk": "Name",
+    "status": "Ineligible and not rated",
+}
+_BAR, _LAST_BAR = 0.05, 3.0
+
+Rows = list[dict[str, str | float | None]]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """One supposition. For payroll, `amount` is the change in percent."""
+
+    __pydantic_config__ = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    do: Literal["change", "close", "drop", "payroll", "next"]
+    claim: str = ""
+    amount: float | None = None
+    injury: str | None = None
+    class_code: str | None = None
+    year: int | None = None
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Counts of risks, and `bars` of the rated ones' mods: `from`, `to` and `risks`."""
+
+    credits: int
+    unity: int
+    debits: int
+    ineligible: int
+    not_rated: int
+    bars: pd.DataFrame
+
+    @property
+    def rated(self) -> int:
+        return self.credits + self.unity + self.debits
+
+
+_WHAT_IFS = TypeAdapter(list[WhatIf])
+_TYPED = TypeAdapter(dict[Literal["exposure", "claims"], Rows])
+
+
+class Mods:
+    def __init__(self, results: Results) -> None:
+        self._results = results
+
+    def rating(self, book: Book, plan: Plan, year: int | None = None) -> BookRating:
+        return self._results.cached(
+            f"mods {plan!r} {year}",
+            book,
+            TABLES,
+            lambda: rating.rate_book(plan, *self._tables(book), rating_year=year),
+        )
+
+    def years(self, book: Book, plan: Plan) -> list[int]:
+        """The years, latest first, whose experience period ends in one that has payroll."""
+        known = self._results.cached(
+            "policy years",
+            book,
+            ["exposure"],
+            lambda: self._results.table(book, "exposure")["policy_year"].unique().tolist(),
+        )
+        return sorted((int(year) + 1 + plan.lag_years for year in known), reverse=True)
+
+    def worksheet(self, book: Book, plan: Plan, risk: str, year: int | None = None) -> Worksheet:
+        def compute() -> Worksheet:
+            scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
+            tables = self._tables(book)
+            return rating.worksheet(plan, *tables, risk, rating_year=year, credit_scale=scale)
+
+        return self._results.cached(f"worksheet {(plan, risk, year)!r}", book, TABLES, compute)
+
+    def typed(self, book: Book, plan: Plan, text: str, year: int | None = None) -> Worksheet:
+        """A risk that is not stored, at the book's class rates. `text` is its rows, as JSON."""
+        rows = read_typed(text)
+        if not any(rows["exposure"]):
+            raise InputError("Give at least one row of payroll.")
+        exposure = _checked("exposure", "Payroll", rows["exposure"])
+        claims = _checked("claims", "Claims", rows["claims"]) if any(rows["claims"]) else None
+        # Credits are scaled to balance a book, which one risk cannot do alone.
+        scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
+        classes = self._results.table(book, "classes")
+        sheet = rating.worksheet(
+            plan, classes, exposure, claims, TYPED, rating_year=year, credit_scale=scale
+        )
+        if outside := len(exposure) - len(sheet.payroll):
+            note = f"Rows of payroll outside the experience period, and not counted: {outside}."
+            return replace(sheet, notes=(*sheet.notes, note))
+        return sheet
+
+    def compare(self, book: Book, before: Plan, after: Plan, year: int | None) -> PlanComparison:
+        """Both rate the same year, even if they skip different numbers of years."""
+        old = self.rating(book, before, year)
+        same = year if before.lag_years == after.lag_years else old.rating_year
+        return rating.compare_plans(old, self.rating(book, after, same))
+
+    def _tables(self, book: Book) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
+        if absent := [kind for kind in NEEDED if not book.has(kind)]:
+            raise InputError(f"{book.settings.name} has no {' or '.join(absent)} table.")
+        classes, exposure, claims = (self._results.table(book, kind) for kind in TABLES)
+        return classes, exposure, claims if book.has("claims") else None
+
+
+def read_year(text: str | None) -> int | None:
+    if text and not text.isdecimal():
+        raise InputError(f"The year rated must be a year, such as 2025, not '{text}'.")
+    return int(text) if text else None
+
+
+def listing(rated: BookRating, search: str = "", sort: str = "-mod") -> pd.DataFrame:
+    """The risks whose names contain `search`, in one of `SORTS`."""
+    if sort not in SORTS:
+        raise InputError(f"The order must be one of {', '.join(SORTS)}, not '{sort}'.")
+    rows = rated.risks
+    if search := search.strip():
+        rows = rows[rows["risk"].str.contains(search, case=False, regex=False)]
+    key = (lambda names: names.str.casefold()) if sort == "risk" else None
+    return rows.sort_values(sort.lstrip("-"), ascending=sort[0] != "-", kind="stable", key=key)
+
+
+def spread(rated: BookRating) -> Spread:
+    """The last bar takes every mod from 3 up, so that one wild risk cannot flatten the rest."""
+    status = rated.risks["status"]
+    mods = rated.risks["mod"][status == "rated"].to_numpy()
+    places = np.floor((mods.clip(max=_LAST_BAR) / _BAR).round(9)).astype(int)
+    counts = np.bincount(places)
+    starts = np.arange(len(counts)) * _BAR
+    ends = np.where(starts < _LAST_BAR, starts + _BAR, np.nan)
+    bars = pd.DataFrame({"from": starts, "to": ends, "risks": counts}).round(2)
+    return Spread(
+        credits=int((mods < 1).sum()),
+        unity=int((mods == 1).sum()),
+        debits=int((mods > 1).sum()),
+        ineligible=int((status == "ineligible").sum()),
+        not_rated=int((status == "not_rated").sum()),
+        bars=bars.iloc[places.min(initial=len(counts)) :],
+    )
+
+
+def read_what_ifs(text: str | None) -> list[WhatIf]:
+    try:
+        return _WHAT_IFS.validate_json(text or "[]")
+    except ValidationError:
+        raise InputError("The what-ifs in this address cannot be read.") from None
+
+
+def write_what_ifs(steps: Sequence[WhatIf]) -> str | None:
+    return _WHAT_IFS.dump_json(list(steps), exclude_defaults=True).decode() if steps else None
+
+
+def suppose(sheet: Worksheet, step: WhatIf) -> Worksheet:
+    if step.do == "next":
+        return rating.next_year(sheet)
+    if step.do == "payroll":
+        if step.amount is None or step.amount < -100:
+            raise InputError("Give the change in payroll, from −100% up.")
+        return rating.change_payroll(
+            sheet, factor=1 + step.amount / 100, class_code=step.class_code, policy_year=step.year
+        )
+    if not step.claim:
+        raise InputError("Choose a claim.")
+    if step.do == "drop":
+        return rating.drop_claim(sheet, step.claim)
+    if step.do == "close":
+        return rating.close_claim(sheet, step.claim, step.amount)
+    return rating.change_claim(sheet, step.claim, step.amount, step.injury)
+
+
+def moved(before: Worksheet, after: Worksheet) -> tuple[float, float]:
+    """The change in the mod, in points, and in a year's premium after discount."""
+    premium = after.summary["net_premium"] - before.summary["net_premium"]
+    return round(100 * (after.mod - before.mod), 9), float(premium)
+
+
+def read_typed(text: str | None) -> dict[str, Rows]:
+    try:
+        given = _TYPED.validate_json(text or "{}")
+    except ValidationError:
+        raise InputError("The typed-in risk in this address cannot be read.") from None
+    return {"exposure": given.get("exposure", []), "claims": given.get("claims", [])}
+
+
+def _checked(kind: str, title: str, rows: Rows) -> pd.DataFrame:
+    """Typed rows pass through the reader, so that they meet the same rules as a file's."""
+    text, columns = io.StringIO(), TYPED_COLUMNS[kind]
+    lines = ((TYPED if row else "", *map(row.get, columns)) for row in rows)
+    csv.writer(text).writerows([("risk", *columns), *lines])
+    try:
+        return read_table(text.getvalue().encode(), "typed.csv", KINDS[kind]).rows
+    except TableError as error:
+        # The reader counts the heading as a row, which the form does not.
+        found = (replace(each, row=each.row and each.row - 1) for each in error.problems)
+        raise InputError(" ".join(f"{title}, {each}" for each in found)) from None
