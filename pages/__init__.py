@@ -2,7 +2,18 @@
 
 from dash import Dash
 
-from pages import credibility, data, forecast, law, monitor, overview, review, shell, triangles
+from pages import (
+    credibility,
+    data,
+    forecast,
+    law,
+    monitor,
+    overview,
+    rating,
+    review,
+    shell,
+    triangles,
+)
 from pages.components import grids, selecting
 from pages.wiring import ROUTING_INPUTS, show_error
 
@@ -20,6 +31,7 @@ def register(app: Dash) -> None:
         triangles,
         law,
         monitor,
+        rating,
         credibility,
         data,
     ):

@@ -76,7 +76,9 @@ def grid(
     table = dag.AgGrid(
         id={"table": name, "part": "grid"},
         rowData=shown.astype(object).where(shown.notna(), None).to_dict("records"),
-        columnDefs=[_definition(column, first=not place) for place, column in enumerate(columns)],
+        columnDefs=[
+            column_definition(column, first=not place) for place, column in enumerate(columns)
+        ],
         defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "cellDataType": False},
         rowClassRules={"left-out": "params.data.used === false"},
         dashGridOptions={
@@ -98,7 +100,7 @@ def grid(
     return html.Div([table, button if download else None], className="grid", key=key)
 
 
-def _definition(column: Column, *, first: bool) -> dict[str, Any]:
+def column_definition(column: Column, *, first: bool) -> dict[str, Any]:
     longest_word = max(map(len, column.title.split()))
     width = column.width or max(8 * longest_word + 34, 116 if column.shows == "amount" else 84)
     definition: dict[str, Any] = {

@@ -13,6 +13,7 @@ from pages.data import settings, tables
 from pages.shell import add_page
 from pages.view import View
 from server.access import Role
+from services.plans import PREFIX
 
 _TITLES = {
     SETTINGS: "Settings",
@@ -44,10 +45,14 @@ def draw(view: View) -> list[Node]:
     ]
 
 
+def _title(kind: str) -> str:
+    return f"Plan {kind.removeprefix(PREFIX)}" if kind.startswith(PREFIX) else _TITLES[kind]
+
+
 def _history(view: View) -> Node:
     rows = pd.DataFrame(
         {
-            "what": f"{_TITLES[version.kind]} v{version.number}",
+            "what": f"{_title(version.kind)} v{version.number}",
             "when": f"{version.saved_at:%Y-%m-%d %H:%M}",
             "who": version.actor,
             "note": ": ".join(filter(None, [version.filename, version.note])),

@@ -19,6 +19,7 @@ from services import wording
 BOOK = "data-book"
 _LAW = ("law", "Law page")
 _USED_BY = {"notices": ("monitor", "monitor"), "wages": _LAW, "durations": _LAW}
+_USED_BY |= dict.fromkeys(("classes", "exposure", "claims"), ("rating", "Rating page"))
 
 
 def download_url(view: View, version: Version) -> str:

@@ -1,0 +1,104 @@
+"""Two plans on the book: who gains and who loses, by size."""
+
+import math
+
+import pandas as pd
+from dash import html
+
+from pages.components import charts, layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.rating import book, place, plans
+from pages.view import View
+from rating import PlanComparison
+from services import wording
+from services.plans import BookPlan
+
+_MOVERS = 10
+_MODS = (Column("mod_before", "Mod before", "factor"), Column("mod_after", "Mod after", "factor"))
+_PREMIUM = Column("premium_change", "Change in premium", "amount")
+
+
+def draw(view: View, before: BookPlan) -> list[Node]:
+    if empty := place.missing_tables(view):
+        return [empty]
+    space = view.workspace
+    others = [each.key for each in space.plans.all(view.book).values() if each != before]
+    after = space.plans.open(view.book, view.query.get("against") or others[0])
+    options, value = plans.options(view, after)
+    options += [
+        {"value": each.address, "label": plans.earlier(each)}
+        for each in space.plans.versions(view.book, before.key)[1:]
+        if each != after
+    ]
+    select = layout.query_select("against", "Move the book to", options, value)
+    found = space.mods.compare(view.book, before.plan, after.plan, place.year(view))
+    left_out = layout.notice(
+        "warning",
+        html.Strong(f"Left out, since a plan cannot rate them: {len(found.left_out):,}"),
+        layout.bullets(found.left_out[:50], 3),
+    )
+    top = [html.Div(select, className="controls"), left_out if found.left_out else None]
+    if found.risks.empty:
+        return top
+    download = place.address(
+        {"plan": before.address, "against": after.address},
+        f"books/{view.book.id}/comparison.xlsx",
+        year=view.query.get("year"),
+    )
+    risks = found.risks
+    return [
+        *top,
+        _by_size(found, f"From {before.label} to {after.label}", download),
+        layout.columns(
+            _movers(view, "gains", risks[risks["change"] < 0].nsmallest(_MOVERS, "change")),
+            _movers(view, "loses", risks[risks["change"] > 0].nlargest(_MOVERS, "change")),
+        ),
+    ]
+
+
+def _by_size(found: PlanComparison, title: str, download: str) -> Node:
+    rows = found.by_size
+    total = rows[["gain", "same", "lose", "premium_change"]].sum(skipna=False)
+    premium = total["premium_change"]
+    tiles = layout.tiles(
+        ("Gain", f"{total['gain']:,.0f}", "Risks whose mod falls"),
+        ("Lose", f"{total['lose']:,.0f}", "Risks whose mod rises"),
+        ("Unchanged", f"{total['same']:,.0f}", "The same mod under both"),
+        (
+            "Change in premium",
+            "Unknown" if math.isnan(premium) else "+" * int(premium > 0) + wording.dollars(premium),
+            "A class has no manual rate" if math.isnan(premium) else "A year, after any discount",
+        ),
+    )
+    size = "Annual manual premium" if found.sized_by == "annual_premium" else "Expected losses"
+    traces = [
+        charts.bars("Gain", rows["band"], rows["gain"], book.CREDIT, ","),
+        charts.bars("Unchanged", rows["band"], rows["same"], charts.PREMIUM, ","),
+        charts.bars("Lose", rows["band"], rows["lose"], book.DEBIT, ",", marker_pattern_shape="/"),
+    ]
+    label = "Who gains and who loses, by size"
+    columns = [
+        Column("band", f"{size}, $", width=180),
+        *(Column(name, name.capitalize(), "amount", 84) for name in ("risks", "gain", "lose")),
+        *_MODS,
+        Column("largest_fall", "Largest fall", "factor"),
+        Column("largest_rise", "Largest rise", "factor"),
+        _PREMIUM,
+    ]
+    return layout.card(
+        title,
+        f"{label}. A band's mod is weighted by size.",
+        tiles,
+        charts.chart(label, traces, charts.Axis("Risks", ","), x=charts.Axis(f"{size}, $")),
+        grid("by-size", rows, columns),
+        html.A("Download every risk (xlsx)", href=download, className="text-button"),
+    )
+
+
+def _movers(view: View, what: str, rows: pd.DataFrame) -> Node:
+    if rows.empty:
+        return layout.card(f"Who {what} most", "No risk does.")
+    rows = rows.assign(href=[place.worksheet_link(view, risk) for risk in rows["risk"]])
+    columns = [Column("risk", "Risk", width=150, renderer="Link"), *_MODS, _PREMIUM]
+    return layout.card(f"Who {what} most", "By the change in mod.", grid(what, rows, columns))

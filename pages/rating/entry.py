@@ -1,0 +1,115 @@
+"""Inputs chosen by what they hold, and tables of them that gain and lose rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, MATCH, Dash, Input, State, ctx, dcc, html, set_props
+
+from pages.components.layout import Node
+from pages.rating.place import labelled
+from pages.wiring import callback
+from rating import INJURY_TYPES
+from server.access import Role
+
+CELLS = State({"rows": ALL, "row": ALL, "cell": ALL}, "value")
+INJURIES = [{"value": each, "label": each.replace("_", " ").capitalize()} for each in INJURY_TYPES]
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Cell:
+    name: str
+    title: str
+    holds: str
+    about: str = ""
+
+
+def control(holds: str, value: object, **settings: object) -> Node:
+    if holds == "injury":
+        return dmc.Select(data=INJURIES, value=value or None, clearable=True, **settings)
+    if holds in ("text", "date"):
+        return dmc.TextInput(value="" if value is None else str(value), **settings)
+    return dmc.NumberInput(
+        value="" if value is None else value,
+        thousandSeparator="," if holds == "money" else "",
+        prefix="$" if holds == "money" else "",
+        hideControls=True,
+        **settings,
+    )
+
+
+def table(name: str, title: str, cells: Sequence[Cell], rows: Sequence[Mapping[str, Any]]) -> Node:
+    shape = {"title": title, "cells": [asdict(cell) for cell in cells]}
+    return html.Div(
+        [
+            dcc.Store(id={"rows": name, "part": "shape"}, data=shape),
+            html.Div(_rows(name, title, cells, rows), id={"rows": name, "part": "body"}),
+            html.Button(
+                "Add a row",
+                id={"rows": name, "part": "add"},
+                className="text-button",
+                **labelled(f"Add a row to {title}"),
+            ),
+        ],
+        className="entry",
+    )
+
+
+def entered(states: Sequence[Mapping[str, Any]], name: str) -> list[Row]:
+    """A table's rows, from the states of `CELLS`. Blank rows keep their places."""
+    rows: dict[int, Row] = {}
+    for state in states:
+        if state["id"]["rows"] == name:
+            rows.setdefault(state["id"]["row"], {})[state["id"]["cell"]] = state.get("value")
+    return [rows[number] for number in sorted(rows)]
+
+
+def blank(value: object) -> bool:
+    return value is None or not str(value).strip()
+
+
+def _rows(name: str, title: str, cells: Sequence[Cell], rows: Sequence[Mapping[str, Any]]) -> Node:
+    if not rows:
+        return None
+    head = [html.Th(cell.title, title=cell.about, scope="col") for cell in cells]
+    body = []
+    for number, row in enumerate(rows, 1):
+        inputs = [
+            control(
+                cell.holds,
+                row.get(cell.name),
+                id={"rows": name, "row": number, "cell": cell.name},
+                **labelled(f"{title}, row {number}, {cell.title}"),
+            )
+            for cell in cells
+        ]
+        remove = html.Button(
+            "Remove",
+            id={"rows": name, "remove": number},
+            className="text-button",
+            **labelled(f"Remove row {number} of {title}"),
+        )
+        body.append(html.Tr([html.Td(each) for each in (*inputs, remove)]))
+    # An input keeps what was typed in it, so rows that have moved must be new elements.
+    return html.Table([html.Thead(html.Tr(head)), html.Tbody(body)], key=str(len(rows)))
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.VIEWER,
+        Input({"rows": MATCH, "part": "add"}, "n_clicks"),
+        Input({"rows": MATCH, "remove": ALL}, "n_clicks"),
+        State({"rows": MATCH, "part": "shape"}, "data"),
+        State({"rows": MATCH, "row": ALL, "cell": ALL}, "value"),
+    )
+    def reshape(_add: int, _remove: list[int], shape: dict[str, Any], _cells: list[Any]) -> None:
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            return
+        name, gone = ctx.triggered_id["rows"], ctx.triggered_id.get("remove")
+        rows = entered(ctx.states_list[1], name)
+        rows = [row for n, row in enumerate(rows, 1) if n != gone] if gone else [*rows, {}]
+        drawn = _rows(name, shape["title"], [Cell(**cell) for cell in shape["cells"]], rows)
+        set_props({"rows": name, "part": "body"}, {"children": drawn})

@@ -1,0 +1,71 @@
+"""Where on the Rating page the user is, and how a control takes them elsewhere on it."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import State, dcc, html, set_props
+
+from data.tables import KINDS
+from pages.components import layout
+from pages.components.layout import Node
+from pages.view import View
+from pages.wiring import LOCATION
+from server import workspace
+from services import mods
+
+PATH, _STORE = "rating", "rating-place"
+PLACE = State(_STORE, "data")
+Place = dict[str, str]
+
+
+def here(view: View) -> Place:
+    return view.query | {"book": view.book.id}
+
+
+def store(view: View) -> Node:
+    return dcc.Store(id=_STORE, data=here(view))
+
+
+def address(place: Place, path: str = PATH, /, **changes: str | None) -> str:
+    query = urlencode({name: value for name, value in (place | changes).items() if value})
+    return f"{workspace().settings.path_prefix}{path}?{query}"
+
+
+def go(place: Place, /, **changes: str | None) -> None:
+    set_props(LOCATION, {"href": address(place, **changes)})
+
+
+def worksheet_link(view: View, risk: str) -> str:
+    """One risk's what-ifs must not follow the user to another."""
+    return address(here(view), tab="worksheet", risk=risk, what_if=None, typed=None)
+
+
+def year(view: View) -> int | None:
+    return mods.read_year(view.query.get("year"))
+
+
+def labelled(label: str) -> dict[str, Any]:
+    return {"aria-label": label}
+
+
+def missing_tables(view: View, *others: Node) -> Node:
+    """The empty state, or None if the book can be rated."""
+    if all(view.book.has(kind) for kind in mods.NEEDED):
+        return None
+    absent = [KINDS[kind] for kind in mods.TABLES if not view.book.has(kind)]
+    names = ", ".join(kind.title.lower() for kind in absent)
+    templates = [
+        html.A(
+            f"{kind.title} template",
+            href=view.url(f"templates/{kind.name}.xlsx"),
+            className="button quiet",
+        )
+        for kind in absent
+    ]
+    return layout.state(
+        "Rating needs the classes, exposure and claims tables",
+        f"{view.book.settings.name} is missing: {names}.",
+        layout.link_button("Upload them", view.link("data")),
+        *templates,
+        *others,
+    )

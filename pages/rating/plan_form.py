@@ -1,0 +1,202 @@
+"""A plan's form, which follows from its fields' metadata, and saving it."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import MISSING, Field, asdict, fields
+from datetime import date
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+
+from data.store import StoreError
+from pages.components import layout
+from pages.components.layout import Node
+from pages.rating import entry, place
+from pages.wiring import callback, redraw
+from rating import PLAN_KINDS, InputError, Plan
+from rating.plan_fields import Checked
+from server import workspace
+from server.access import Role, actor
+from services.plans import BookPlan
+
+_FIRST_GROUPS = ("Plan", "Formula", "Average values")
+
+
+class _CellError(InputError):
+    def __init__(self, message: str, cell: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.cell = cell
+
+
+def form(shown: BookPlan, newest: BookPlan) -> Node:
+    groups: dict[str, list[Node]] = {name: [] for name in _FIRST_GROUPS}
+    for each in sorted(fields(shown.plan), key=lambda each: each.metadata["holds"] == "rows"):
+        control = _control(each, getattr(shown.plan, each.name))
+        groups.setdefault(each.metadata["group"], []).append(control)
+    cards = [
+        layout.card(name, None, html.Div(controls, className="plan-fields"))
+        for name, controls in groups.items()
+        if controls
+    ]
+    editing = {"key": shown.key, "kind": shown.plan.kind, "follows": newest.number}
+    saving = [
+        dmc.TextInput(
+            id="plan-note", value="", placeholder="What changed, and why", **place.labelled("Note")
+        ),
+        html.Button(
+            f"Save as version {newest.number + 1}", id={"save_plan": "version"}, className="button"
+        ),
+        html.Button("Save as a new plan", id={"save_plan": "new"}, className="button quiet"),
+    ]
+    bar = [html.Div(id="plan-message"), html.Div(saving, className="actions")]
+    return html.Div(
+        [
+            dcc.Store(id="plan-editing", data=editing),
+            *cards,
+            html.Div(bar, className="card plan-save"),
+        ],
+        className="stack",
+        key=f"{shown.address} {newest.number}",
+    )
+
+
+def _control(each: Field[Any], value: Any) -> Node:  # noqa: ANN401
+    title, about, holds = (each.metadata[key] for key in ("title", "help", "holds"))
+    if holds == "rows":
+        cells = [
+            entry.Cell(c.name, c.metadata["title"], c.metadata["holds"], c.metadata["help"])
+            for c in fields(each.metadata["rows"])
+        ]
+        parts = [
+            html.H3(title),
+            html.P(about, className="hint"),
+            entry.table(each.name, title, cells, [asdict(row) for row in value]),
+        ]
+        return html.Div(parts, className="whole")
+    shared = {"label": title, "description": about}
+    if holds == "flag":
+        return dmc.Checkbox(id={"plan_flag": each.name}, checked=value, radius="sm", **shared)
+    return entry.control(
+        holds,
+        value,
+        id={"plan_field": each.name},
+        placeholder="YYYY-MM-DD" if holds == "date" else _if_blank(each),
+        inputWrapperOrder=["label", "input", "error", "description"],
+        className="wide" if holds == "text" else "",
+        **shared,
+    )
+
+
+def _if_blank(each: Field[Any]) -> str:
+    if each.default is MISSING:
+        return "Required"
+    return "None" if each.default is None else str(each.default)
+
+
+def _value(each: Field[Any], given: object) -> object:
+    """What cannot be read is passed on as it is, for the plan to refuse by name."""
+    if entry.blank(given):
+        return None if each.default is MISSING else each.default
+    if isinstance(given, str):
+        given = given.strip()
+        with suppress(ValueError):
+            if each.metadata["holds"] == "date":
+                return date.fromisoformat(given)
+            if each.metadata["holds"] != "text":
+                return float(given)
+    return given
+
+
+def _explain(kind: type[Checked], message: str) -> tuple[str | None, str]:
+    """The first field that a message names, and the message with titles for names."""
+    known = {".".join(each.metadata["table"] or [each.name]): each for each in fields(kind)}
+    named = re.compile(rf"\b({'|'.join(map(re.escape, known))})\b")
+    first = named.search(message)
+    if first is None:
+        return None, message
+
+    def title(found: re.Match[str]) -> str:
+        plain = found.start() and "_" not in found[0]  # it may be an ordinary word, or the user's
+        return found[0] if plain else str(known[found[0]].metadata["title"])
+
+    return known[first[0]].name, named.sub(title, message)
+
+
+def _rows(each: Field[Any], rows: list[entry.Row]) -> tuple[Checked, ...]:
+    kind, built = each.metadata["rows"], []
+    for number, row in enumerate(rows, 1):
+        if all(map(entry.blank, row.values())):
+            continue
+        try:
+            built.append(kind(**{c.name: _value(c, row.get(c.name)) for c in fields(kind)}))
+        except InputError as error:
+            name, text = _explain(kind, str(error))
+            cell = {"rows": each.name, "row": number, "cell": name}
+            raise _CellError(f"{each.metadata['title']}, row {number}: {text}", cell) from None
+    return tuple(built)
+
+
+def _plan(kind: type[Plan], given: Mapping[str, Any], cells: list[dict[str, Any]]) -> Plan:
+    values: dict[str, Any] = {
+        each.name: _rows(each, entry.entered(cells, each.name))
+        if each.metadata["rows"]
+        else _value(each, given.get(each.name))
+        for each in fields(kind)
+    }
+    return kind(**values)
+
+
+def _refuse(kind: type[Plan], error: Exception, inputs: list[dict[str, Any]]) -> None:
+    at: dict[str, Any] | None = None
+    text = str(error)
+    if isinstance(error, _CellError):
+        at = error.cell
+    elif isinstance(error, InputError):
+        name, text = _explain(kind, text)
+        at = {"plan_field": name}
+    for state in inputs:
+        set_props(state["id"], {"error": text if state["id"] == at else None})
+    set_props("plan-message", {"children": layout.notice("error", f"Not saved. {text}")})
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input({"save_plan": ALL}, "n_clicks"),
+        State({"plan_field": ALL}, "value"),
+        State({"plan_flag": ALL}, "checked"),
+        entry.CELLS,
+        State("plan-note", "value"),
+        State("plan-editing", "data"),
+        place.PLACE,
+    )
+    def save(*values: Any) -> None:  # noqa: ANN401
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            return
+        (typed, flags, cells), (note, editing, here) = ctx.states_list[:3], values[-3:]
+        given = {state["id"]["plan_field"]: state.get("value") for state in typed}
+        given |= {state["id"]["plan_flag"]: bool(state.get("value")) for state in flags}
+        space, kind, key = workspace(), PLAN_KINDS[editing["kind"]], editing["key"]
+        book, who, changed = space.books.open(here["book"]), actor().name, True
+        try:
+            plan = _plan(kind, given, cells)
+            if ctx.triggered_id["save_plan"] == "new":
+                key = space.plans.add(book, plan, who, note=note)
+            else:
+                follows = editing["follows"]
+                changed = space.plans.save(book, key, plan, who, follows=follows, note=note)
+        except (InputError, StoreError) as error:
+            _refuse(kind, error, [*typed, *cells])
+            return
+        if not changed:
+            for state in (*typed, *cells):
+                set_props(state["id"], {"error": None})
+            same = layout.notice("note", "This is the same as the newest version.")
+            set_props("plan-message", {"children": same})
+        elif here.get("plan") == key:
+            redraw()
+        else:
+            place.go(here, plan=key)

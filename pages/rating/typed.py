@@ -1,0 +1,70 @@
+"""A risk that is typed in. It lives in the URL, and is never stored."""
+
+import json
+from typing import Any
+
+from dash import Dash, Input, ctx, html, set_props
+
+from pages.components import layout
+from pages.components.layout import Node
+from pages.rating import entry, place
+from pages.rating.entry import Cell
+from pages.view import View
+from pages.wiring import callback
+from rating import InputError
+from server import workspace
+from server.access import Role
+from services import mods
+
+BLANK = "{}"
+_TITLES = {"exposure": "Payroll", "claims": "Claims"}
+_CELLS = {
+    cell.name: cell
+    for cell in (
+        Cell("class_code", "Class", "text"),
+        Cell("policy_year", "Policy year", "whole"),
+        Cell("payroll", "Payroll", "money"),
+        Cell("segment", "State (optional)", "text"),
+        Cell("claim_id", "Claim", "text"),
+        Cell("injury_type", "Injury", "injury"),
+        Cell("incurred", "Incurred", "money"),
+        Cell("accident_id", "Accident (optional)", "text"),
+    )
+}
+
+
+def card(view: View) -> Node:
+    given, parts = mods.read_typed(view.query["typed"]), []
+    for kind, title in _TITLES.items():
+        cells = [_CELLS[name] for name in mods.TYPED_COLUMNS[kind]]
+        rows = given[kind] or [{}] * (3 if kind == "exposure" else 1)
+        parts += [html.H3(title), entry.table(kind, title, cells, rows)]
+    return layout.card(
+        "Type in a risk",
+        "It is rated at this book's class rates. Nothing is stored: the page's address holds it.",
+        *parts,
+        html.Div(id="typed-error"),
+        html.Div(html.Button("Rate it", id="typed-rate", className="button"), className="actions"),
+    )
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.VIEWER, Input("typed-rate", "n_clicks"), entry.CELLS, place.PLACE)
+    def rate(clicks: int | None, _cells: list[Any], here: place.Place) -> None:
+        if not clicks:
+            return
+        tables = {}
+        for kind in _TITLES:
+            rows = entry.entered(ctx.states_list[0], kind)
+            # Blank rows are kept, so that an error counts rows as the form does.
+            tables[kind] = [{k: v for k, v in row.items() if not entry.blank(v)} for row in rows]
+        space, text = workspace(), json.dumps(tables, separators=(",", ":"))
+        book = space.books.open(here["book"])
+        try:
+            plan = space.plans.open(book, here.get("plan")).plan
+            space.mods.typed(book, plan, text, mods.read_year(here.get("year")))
+        except InputError as error:
+            set_props("typed-error", {"children": layout.notice("error", str(error))})
+        else:
+            set_props("typed-error", {"children": None})
+            place.go(here, typed=text, what_if=None)

@@ -1,0 +1,150 @@
+"""What if, on a worksheet. The suppositions live in the URL, and nothing is saved."""
+
+import math
+from functools import reduce
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+
+from pages.components import layout
+from pages.components.layout import Node
+from pages.rating import entry, place
+from pages.view import View
+from pages.wiring import callback
+from rating import InputError, Worksheet
+from server import workspace
+from server.access import Role
+from services import mods, wording
+
+
+def as_given(here: place.Place) -> Worksheet:
+    """The worksheet that the address names, before any what-if."""
+    space = workspace()
+    book, year = space.books.open(here["book"]), mods.read_year(here.get("year"))
+    plan = space.plans.open(book, here.get("plan")).plan
+    if "typed" in here:
+        return space.mods.typed(book, plan, here["typed"], year)
+    return space.mods.worksheet(book, plan, here["risk"], year)
+
+
+def supposed(here: place.Place, sheet: Worksheet) -> Worksheet:
+    return reduce(mods.suppose, mods.read_what_ifs(here.get("what_if")), sheet)
+
+
+def banner(view: View, before: Worksheet, after: Worksheet) -> Node:
+    steps, here = mods.read_what_ifs(view.query.get("what_if")), place.here(view)
+    if not steps:
+        return None
+    points, premium = mods.moved(before, after)
+    places, title = after.plan.mod_decimals, "What if"
+    if not math.isnan(points):
+        title += f": the mod goes from {before.mod:.{places}f} to {after.mod:.{places}f}"
+    if premium and not math.isnan(premium):
+        title += f", and a year's premium {'rises' if premium > 0 else 'falls'} by "
+        title += wording.dollars(abs(premium))
+    said = [n.removeprefix("What if: ") for n in after.notes if n.startswith("What if: ")]
+    links = [
+        dcc.Link(name, href=place.address(here, what_if=mods.write_what_ifs(kept)))
+        for name, kept in (("Undo the last", steps[:-1]), ("Clear them all", []))
+    ]
+    return layout.notice(
+        "note",
+        html.Strong(title),
+        layout.bullets([text[0].upper() + text[1:] for text in said]),
+        html.Div(links, className="inline"),
+    )
+
+
+def card(sheet: Worksheet) -> Node:
+    def select(name: str, label: str, data: list[Any], **more: object) -> Node:
+        return dmc.Select(id={"what_if": name}, label=label, data=data, searchable=True, **more)
+
+    def buttons(**titles: str) -> Node:
+        made = (
+            html.Button(t, id={"suppose": do}, className="button quiet") for do, t in titles.items()
+        )
+        return html.Div(list(made), className="actions")
+
+    largest = sheet.claims.sort_values("incurred", ascending=False)
+    claims = [
+        {"value": name, "label": f"{name}, ${amount:,.0f}"}
+        for name, amount in largest[["claim_id", "incurred"]].to_numpy()
+    ]
+    claim = [
+        select("claim", "Claim", claims, value=claims[0]["value"] if claims else None),
+        entry.control("money", None, id={"what_if": "amount"}, label="New amount"),
+        entry.control("injury", None, id={"what_if": "injury"}, label="New injury type"),
+    ]
+    payroll = [
+        entry.control("number", None, id={"what_if": "change"}, label="Payroll change", suffix="%"),
+        *(
+            select(
+                name,
+                label,
+                sorted(sheet.payroll[name].astype("str").unique()),
+                value=None,
+                placeholder="All",
+                clearable=True,
+            )
+            for name, label in (("class_code", "In class"), ("policy_year", "In year"))
+        ),
+    ]
+    on_claims = [
+        html.H3("A claim"),
+        html.Div(claim, className="rating-fields"),
+        buttons(change="Change it", close="Close it", drop="Drop it"),
+        html.P("With no new amount, a claim closes for what is paid.", className="hint"),
+    ]
+    card = layout.card(
+        "What if",
+        "Each builds on the last. Stored data stays as it is.",
+        html.Div(id="what-if-error"),
+        *(on_claims if claims else []),
+        html.H3("Payroll"),
+        html.Div(payroll, className="rating-fields"),
+        buttons(payroll="Change payroll"),
+        html.H3("A year on"),
+        buttons(next="See next year's mod"),
+    )
+    return html.Div(card, className="what-if", key=f"{sheet.risk} {sheet.notes}")
+
+
+def _step(do: Any, given: dict[str, Any]) -> mods.WhatIf:  # noqa: ANN401
+    def number(name: str) -> float | None:
+        try:
+            return None if entry.blank(given.get(name)) else float(given[name])
+        except ValueError:
+            raise InputError(f"The {name} must be a number, not '{given[name]}'.") from None
+
+    if do == "next":
+        return mods.WhatIf(do)
+    if do == "payroll":
+        year = mods.read_year(given["policy_year"])
+        return mods.WhatIf(do, amount=number("change"), class_code=given["class_code"], year=year)
+    amount = None if do == "drop" else number("amount")
+    return mods.WhatIf(
+        do, given["claim"] or "", amount, given["injury"] if do == "change" else None
+    )
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.VIEWER,
+        Input({"suppose": ALL}, "n_clicks"),
+        State({"what_if": ALL}, "value"),
+        place.PLACE,
+    )
+    def add(_clicks: list[int | None], _values: list[Any], here: place.Place) -> None:
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            return
+        given = {state["id"]["what_if"]: state.get("value") for state in ctx.states_list[0]}
+        try:
+            step = _step(ctx.triggered_id["suppose"], given)
+            mods.suppose(supposed(here, as_given(here)), step)
+        except InputError as error:
+            set_props("what-if-error", {"children": layout.notice("error", str(error))})
+        else:
+            steps = [*mods.read_what_ifs(here.get("what_if")), step]
+            place.go(here, what_if=mods.write_what_ifs(steps))

@@ -1,0 +1,182 @@
+"""One risk's worksheet, line by line."""
+
+import math
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, dcc, html
+
+from pages.components import layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.rating import book, place, typed, what_if
+from pages.view import View
+from pages.wiring import callback
+from rating import InputError, Line, Worksheet
+from server.access import Role
+from services import mods, wording
+from services.plans import BookPlan
+
+_SUGGESTED = 8
+_STATE = Column("segment", "State", width=130)
+_YEAR = Column("policy_year", "Policy year", "whole")
+
+
+def draw(view: View, chosen: BookPlan) -> list[Node]:
+    here = place.here(view)
+    blank = place.address(here, typed=typed.BLANK, risk=None, what_if=None)
+    type_in = layout.link_button("Type in a risk", blank, quiet=True)
+    if "typed" in here and view.book.has("classes"):
+        stored = dcc.Link("Go back to the book's risks", href=place.worksheet_link(view, ""))
+        return [stored, typed.card(view), *(_sheet(view) if here["typed"] != typed.BLANK else [])]
+    if empty := place.missing_tables(view, type_in if view.book.has("classes") else None):
+        return [empty]
+    asked = here.get("risk", "")
+    rated = view.workspace.mods.rating(view.book, chosen.plan, place.year(view))
+    finder = dmc.TextInput(
+        id="worksheet-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=True
+    )
+    head = html.Div([finder, type_in], className="rating-fields")
+    if (rated.risks["risk"] == asked).any():
+        return [head, *_sheet(view)]
+    names = mods.listing(rated, asked)["risk"]
+    links = [dcc.Link(name, href=place.worksheet_link(view, name)) for name in names[:_SUGGESTED]]
+    about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
+    about += "These have the highest mods." if len(names) > _SUGGESTED else ""
+    return [head, layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))]
+
+
+def _sheet(view: View) -> list[Node]:
+    here = place.here(view)
+    try:
+        given = what_if.as_given(here)
+    except InputError as error:
+        return [layout.notice("error", str(error))]
+    try:
+        sheet = what_if.supposed(here, given)
+    except InputError as error:
+        clear = dcc.Link("Clear the what-ifs", href=place.address(here, what_if=None))
+        return [layout.notice("error", f"{error} ", clear)]
+    top = [what_if.banner(view, given, sheet)]
+    if sheet.lines:
+        top += [_headline(sheet), layout.columns(_lines(sheet), what_if.card(sheet))]
+    else:
+        title = html.Strong(f"{sheet.risk} cannot be rated")
+        top += [layout.notice("error", title, layout.bullets(sheet.problems)), what_if.card(sheet)]
+    return [*top, _payroll(sheet), _claims(sheet)]
+
+
+def _figure(line: Line, decimals: int) -> str:
+    shape = {"money": ",.0f", "factor": ".4f", "mod": f".{decimals}f"}[line.holds]
+    return format(line.value, shape).replace("-", "−")
+
+
+def _headline(sheet: Worksheet) -> Node:
+    risk, places = sheet.summary, sheet.plan.mod_decimals
+    priced = not math.isnan(risk["annual_premium"])
+    tiles = layout.tiles(
+        ("Mod", f"{sheet.mod:.{places}f}", risk["reason"] or f"For {sheet.rating_year}"),
+        ("Minimum mod", f"{risk['minimum_mod']:.{places}f}", "With no losses"),
+        ("Controllable", f"{risk['controllable_mod']:.{places}f}", "What its claims add"),
+        (
+            "Modified premium",
+            wording.dollars(risk["modified_premium"]) if priced else "Unknown",
+            f"A year, on {wording.dollars(risk['annual_premium'])} at manual rates"
+            if priced
+            else "A class has no manual rate",
+        ),
+    )
+    about = "{}, from policy years {} to {}.".format(sheet.plan.name, *sheet.years)
+    return layout.card(sheet.risk, about, html.Div(tiles, id="mod"), book.remarks(sheet.notes))
+
+
+def _lines(sheet: Worksheet) -> Node:
+    rows = [
+        html.Tr(
+            [
+                html.Th(line.label, scope="row"),
+                html.Td(line.how, className="hint"),
+                html.Td(_figure(line, sheet.plan.mod_decimals)),
+            ],
+            className=line.holds,
+        )
+        for line in sheet.lines
+    ]
+    columns = [
+        Column("label", "Line", width=200),
+        Column("value", "Unrounded", "number", 130),
+        Column("how", "From", width=200),
+    ]
+    return layout.card(
+        "From losses to the mod",
+        None,
+        html.Table(html.Tbody(rows), className="mod-lines"),
+        figures=_table(sheet, "worksheet", pd.DataFrame(list(sheet.lines)), columns),
+    )
+
+
+def _table(sheet: Worksheet, name: str, rows: pd.DataFrame, columns: list[Column]) -> Node:
+    """Its download says whose it is, under which plan, and with what supposed."""
+    about = {"risk": sheet.risk, "plan": sheet.plan.name, "notes": " ".join(sheet.notes)}
+    hidden = [Column(key, key.capitalize(), shown=False) for key in about]
+    return grid(name, rows.assign(**about), [*columns, *hidden])
+
+
+def _shown(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(segment=rows["segment"].mask(rows["segment"] == ""))
+
+
+def _payroll(sheet: Worksheet) -> Node:
+    columns = [
+        Column("class_code", "Class"),
+        _YEAR,
+        _STATE,
+        Column("payroll", "Payroll", "amount"),
+        Column("manual_rate", "Manual rate", "number"),
+        Column("manual_premium", "Manual premium", "amount"),
+        Column("expected_loss_rate", "Expected loss rate", "number"),
+        Column("schedule_factor", "Schedule factor", "factor"),
+        Column("expected", "Expected losses", "amount"),
+        Column("d_ratio", "D-ratio", "number"),
+        Column("serious_share", "Serious share", "number"),
+        *(Column(f"expected_{part}", f"Expected {part}", "amount") for part in sheet.plan.parts),
+    ]
+    if sheet.payroll.empty:
+        return layout.card("Payroll and expected losses", "There is none in the experience period.")
+    table = _table(sheet, "payroll", _shown(sheet.payroll), columns)
+    return layout.card("Payroll and expected losses", "Rates are per $100 of payroll.", table)
+
+
+def _claims(sheet: Worksheet) -> Node:
+    title = "Claims, and what each costs"
+    if sheet.claims.empty:
+        return layout.card(title, "There are none in the experience period.")
+    rows = _shown(sheet.claims).sort_values(["points", "incurred"], ascending=False)
+    rows["injury_type"] = rows["injury_type"].str.replace("_", " ").str.capitalize()
+    columns = [
+        Column("claim_id", "Claim", width=110),
+        _YEAR,
+        Column("segment", "State", shown=False),
+        Column("accident_id", "Accident", shown=False),
+        Column("injury_type", "Injury", width=160),
+        Column("incurred", "Incurred", "amount", 100),
+        Column("limited", "Limited", "amount", 100),
+        *(Column(f"actual_{part}", part.capitalize(), "amount", 100) for part in sheet.plan.parts),
+        Column("points", "Points of mod", "decimal"),
+        Column("premium_a_year", "Premium a year", "amount", 100),
+        Column("years_left", "Years left", "whole"),
+        Column("premium_left", "Premium still to pay", "amount"),
+        Column("premium_in_all", "Premium in all", "amount", 100),
+    ]
+    about = (
+        "A claim's cost is the fall in the unrounded mod with it alone left out, at this year's "
+        "premium. Where a maximum binds, that can be nothing."
+    )
+    return layout.card(title, about, _table(sheet, "claims", rows, columns))
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.VIEWER, Input("worksheet-risk", "value"), place.PLACE)
+    def find(risk: str, here: place.Place) -> None:
+        if risk != here.get("risk", ""):
+            place.go(here, risk=risk.strip(), what_if=None)
