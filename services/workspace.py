@@ -6,6 +6,8 @@ from flask_caching import Cache
 
 from data.store import Store
 from services.books import Books
+from services.mods import Mods
+from services.plans import Plans
 from services.results import Results
 from services.reviews import Reviews
 from services.selecting import Selecting
@@ -22,6 +24,8 @@ class Workspace:
     uploads: Uploads
     selecting: Selecting
     reviews: Reviews
+    plans: Plans
+    mods: Mods
 
     @classmethod
     def open(cls, settings: Settings, cache: Cache) -> "Workspace":
@@ -31,4 +35,5 @@ class Workspace:
         results = Results(books, cache)
         selecting = Selecting(books, results)
         reviews = Reviews(books, results, selecting)
-        return cls(settings, store, books, results, Uploads(books, results), selecting, reviews)
+        uploads, plans, mods = Uploads(books, results), Plans(books), Mods(results)
+        return cls(settings, store, books, results, uploads, selecting, reviews, plans, mods)

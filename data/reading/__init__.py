@@ -10,10 +10,11 @@ from data.reading.body import body_of, skipped_note
 from data.reading.columns import values_of
 from data.reading.grid import sheets_of
 from data.reading.layout import Layout, find_layout
+from data.reading.plain import read_plain
 from data.reading.problems import Problem, RefusedError, TableError, refuse_any
 from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
-from data.tables import EXPERIENCE, TableKind
+from data.tables import EXPERIENCE, RATING, TableKind
 from forecasting.errors import InputError
 
 __all__ = ["Table", "TableError", "read_table"]
@@ -31,27 +32,43 @@ class Table:
 
 
 def read_table(
-    content: bytes, filename: str, kind: TableKind | None = None, unit: float = 1.0
+    content: bytes,
+    filename: str,
+    kind: TableKind | None = None,
+    unit: float = 1.0,
+    *,
+    may_be_empty: bool = False,
 ) -> Table:
     """Read a CSV file or a workbook. With no `kind`, the headings decide it.
 
     Where the file states its unit of money, amounts are returned in units of `unit` dollars.
-    Where it does not, they are returned as they stand.
+    Where it does not, they are returned as they stand. Payroll and claims by risk are in dollars.
     """
     if not 0 < unit < math.inf:
         raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
     try:
-        return _read(find_layout(sheets_of(content), filename, kind), unit)
+        if plain := read_plain(content, filename, kind):
+            return _checked(*plain, step=1)
+        layout = find_layout(sheets_of(content), filename, kind)
+        # A plan's limits are in dollars, whatever the unit of the book's experience.
+        return _read(layout, 1 if layout.kind in RATING else unit, may_be_empty)
     except RefusedError as refusal:
         raise TableError(filename, refusal.problems) from None
 
 
-def _read(layout: Layout, unit: float) -> Table:
+def _read(layout: Layout, unit: float, may_be_empty: bool) -> Table:
     kind, notes = layout.kind, [*layout.sheet.notes, *layout.notes]
     body = body_of(layout, notes)
+    if body.cells.empty and may_be_empty:
+        return Table(kind, pd.DataFrame(columns=list(layout.columns)), (*notes, "It has no rows."))
     if body.cells.empty:
         raise RefusedError(Problem("There are headings, but no rows of data."))
     rows, step = values_of(layout, body, unit, notes)
+    return _checked(layout, rows, notes, step)
+
+
+def _checked(layout: Layout, rows: pd.DataFrame, notes: list[str], step: float) -> Table:
+    kind = layout.kind
     problems: list[Problem] = []
     if "value" in rows:
         if missing := int(rows["value"].isna().sum()):
