@@ -15,7 +15,7 @@ from services.settings import Settings
 
 STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection"]
 TABS = ["indication", "textbook", "try", "selections", "bridge"]
-PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/data?"]
+PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/rating?", "/credibility?", "/data?"]
 PAGES += [f"/triangles?step={step}&" for step in ("ultimates", "parallelogram")]
 PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"
@@ -165,6 +165,8 @@ def test_a_database_from_the_first_release_opens_and_its_locked_review_reads_the
     book = space.books.open("kept")
     assert len(space.books.table(book, "experience")) == 110
     assert [each.why for each in book.choices.overrides if each.what == "tail"] == ["Industry tail"]
+    kept = [each.plan for each in space.plans.all(book).values() if each.version]
+    assert [plan.maximum_mod for plan in kept] == [1.75] * 3
     for review in ("1", "2", "draft"):
         for page in PAGES:
             assert "cannot be drawn" not in draw(f"{page}book=kept&review={review}")
