@@ -39,6 +39,7 @@ SORTS = {
 _BAR, _LAST_BAR = 0.05, 3.0
 
 Rows = list[dict[str, str | float | None]]
+_Tables = tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,17 @@ class Mods:
     def worksheet(self, book: Book, plan: Plan, risk: str, year: int | None = None) -> Worksheet:
         def compute() -> Worksheet:
             scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
-            tables = self._tables(book)
-            return rating.worksheet(plan, *tables, risk, rating_year=year, credit_scale=scale)
+            classes, exposure, claims = self._results.cached(
+                "coded tables", book, TABLES, lambda: _coded(*self._tables(book))
+            )
+            years = exposure["policy_year"].cat.codes
+            # The book's latest year sets the period, so one row of it goes with the risk's own.
+            wanted = (exposure["risk"] == risk) | (exposure.index == years.idxmax())
+            own = None if claims is None else _as_text(claims[claims["risk"] == risk])
+            rows = _as_text(exposure[wanted])
+            return rating.worksheet(
+                plan, classes, rows, own, risk, rating_year=year, credit_scale=scale
+            )
 
         return self._results.cached(f"worksheet {(plan, risk, year)!r}", book, TABLES, compute)
 
@@ -129,11 +139,24 @@ class Mods:
         same = year if before.lag_years == after.lag_years else old.rating_year
         return rating.compare_plans(old, self.rating(book, after, same))
 
-    def _tables(self, book: Book) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
+    def _tables(self, book: Book) -> _Tables:
         if absent := [kind for kind in NEEDED if not book.has(kind)]:
             raise InputError(f"{book.settings.name} has no {' or '.join(absent)} table.")
         classes, exposure, claims = (self._results.table(book, kind) for kind in TABLES)
         return classes, exposure, claims if book.has("claims") else None
+
+
+def _coded(classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame | None) -> _Tables:
+    """Repeated names as codes, which come out of the cache far faster than text does."""
+
+    def code(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.astype(dict.fromkeys(rows.select_dtypes("str").columns, "category"))
+
+    return classes, code(exposure), None if claims is None else code(claims)
+
+
+def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.astype(dict.fromkeys(rows.select_dtypes("category").columns, "str"))
 
 
 def read_year(text: str | None) -> int | None:

@@ -99,3 +99,15 @@ def test_plans_that_skip_different_years_are_compared_on_one_year(workspace, boo
     found = workspace.mods.compare(book, PLAN, replace(PLAN, lag_years=1), None)
     acme = found.risks.set_index("risk").loc["Acme (A+)"]
     assert (acme["mod_before"], acme["mod_after"]) == (1.5, 0.5)
+
+
+def test_a_worksheet_agrees_with_the_book_when_its_risk_has_no_recent_payroll(workspace, book):
+    later = "bolt,0042,2025,1000000\n"
+    book, plan = (
+        upload(workspace, "exposure", TABLES["exposure"] + later),
+        replace(PLAN, window_years=2),
+    )
+    rated = workspace.mods.rating(book, plan)
+    for risk, mod in rated.risks[["risk", "mod"]].dropna().to_numpy():
+        sheet = workspace.mods.worksheet(book, plan, risk)
+        assert (sheet.mod, sheet.years) == (mod, (2024, 2025))
