@@ -59,7 +59,7 @@ def change_claim(
         claims["injury_type"] = claims["injury_type"].astype("str").mask(found, injury_type)
         changes.append(injury_type.replace("_", " "))
     if not changes:
-        raise InputError(f"Give claim {claim_id} a new incurred or injury_type.")
+        raise InputError(f"Give claim {claim_id} a new amount or injury type.")
     return _again(
         sheet, f"claim {claim_id} is {' and '.join(changes)}.", sheet.given_exposure, claims
     )
@@ -72,7 +72,8 @@ def close_claim(sheet: Worksheet, claim_id: str, amount: float | None = None) ->
         amount = float(paid[_claim(sheet, claim_id)].iloc[0])
         if np.isnan(amount):
             raise InputError(f"Claim {claim_id} has no paid amount. Give the amount it closes for.")
-    return change_claim(sheet, claim_id, amount)
+    claims = change_claim(sheet, claim_id, amount).given_claims
+    return _again(sheet, f"claim {claim_id} closes for {amount:,.0f}.", sheet.given_exposure, claims)
 
 
 def drop_claim(sheet: Worksheet, claim_id: str) -> Worksheet:

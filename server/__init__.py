@@ -5,7 +5,8 @@ from flask_caching import Cache
 from flask_compress import Compress
 
 from server import access, guards, plan_routes
-from server.routes import LARGEST_UPLOAD, blueprint
+from server.routes import blueprint
+from server.transfers import LARGEST_UPLOAD
 from services.settings import Settings
 from services.workspace import Workspace
 

@@ -9,7 +9,7 @@ from data.plan_toml import read_plan, write_plan
 from data.workbook import Worksheet, workbook
 from rating import InputError
 from server.access import Role, actor, requires
-from server.routes import _Answer, _attachment, _receive
+from server.transfers import Answer, attachment, receive
 from services import mods
 from services.books import Book, NoSuchBookError
 from services.plans import NoSuchPlanError
@@ -31,11 +31,11 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def download(book: str, address: str) -> Response:
         found = workspace.plans.open(workspace.books.open(book), address)
-        return _attachment(write_plan(found.plan), f"{book}-{found.key}-v{found.number}.toml")
+        return attachment(write_plan(found.plan), f"{book}-{found.key}-v{found.number}.toml")
 
     @routes.post("/books/<book>/plans")
     @requires(Role.ACTUARY)
-    def upload(book: str) -> _Answer:
+    def upload(book: str) -> Answer:
         def load(content: bytes, name: str) -> Receipt:
             opened, plan = workspace.books.open(book), read_plan(content, name)
             found = workspace.plans.load(opened, plan, name, content, actor().name)
@@ -43,7 +43,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             verb = "is the same as" if known else "is saved as"
             return PlanReceipt(f"{name} {verb} {found.label}", (), plan=found.key)
 
-        return _receive(load)
+        return receive(load)
 
     @routes.get("/books/<book>/mods.xlsx")
     @requires(Role.VIEWER)
@@ -61,7 +61,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             *(("Note", note) for note in rated.notes),
         ]
         sheets = [_sheet("Mods", rows), _sheet("Problems", rated.problems), _about(opened, about)]
-        return _attachment(workbook(sheets), f"{book}-mods.xlsx")
+        return attachment(workbook(sheets), f"{book}-mods.xlsx")
 
     @routes.get("/books/<book>/comparison.xlsx")
     @requires(Role.VIEWER)
@@ -78,7 +78,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             *(("Left out", name) for name in found.left_out),
         ]
         sheets = [_sheet("Risks", found.risks), _sheet("By size", found.by_size)]
-        return _attachment(workbook([*sheets, _about(opened, about)]), f"{book}-comparison.xlsx")
+        return attachment(workbook([*sheets, _about(opened, about)]), f"{book}-comparison.xlsx")
 
     @routes.errorhandler(InputError)
     def refuse(error: InputError) -> Response:

@@ -16,12 +16,11 @@ from data.store import StoreError
 from data.tables import KINDS, TableKind
 from forecasting import InputError
 from server.access import Role, actor, requires
+from server.transfers import Answer, attachment, receive
 from services.books import NoSuchBookError
 from services.uploads import Receipt
 from services.workspace import Workspace
 
-LARGEST_UPLOAD = 200 * 1024 * 1024
-_Answer = tuple[dict[str, object], int]
 
 
 def blueprint(workspace: Workspace) -> Blueprint:
@@ -29,7 +28,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
 
     @routes.post("/books/<book>/tables/<kind>")
     @requires(Role.ACTUARY)
-    def upload(book: str, kind: str) -> _Answer:
+    def upload(book: str, kind: str) -> Answer:
         def save(content: bytes, name: str) -> Receipt:
             if (mode := request.form.get("mode", "add")) not in ("add", "replace"):
                 abort(400, "The mode must be add or replace.")
@@ -37,7 +36,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
                 book, _kind(kind).name, content, name, replace=mode == "replace", actor=actor().name
             )
 
-        return _receive(save)
+        return receive(save)
 
     @routes.get("/books/<book>/tables/<kind>/<int:number>.xlsx")
     @requires(Role.VIEWER)
@@ -47,18 +46,18 @@ def blueprint(workspace: Workspace) -> Blueprint:
         if rows is None:
             abort(404)
         sheet = workbook.Worksheet(title, list(rows.columns), rows.to_numpy(dtype=object))
-        return _attachment(workbook.workbook([sheet]), f"{book}-{kind}-v{number}.xlsx")
+        return attachment(workbook.workbook([sheet]), f"{book}-{kind}-v{number}.xlsx")
 
     @routes.get("/books/<book>/selections.toml")
     @requires(Role.VIEWER)
     def selections(book: str) -> Response:
         opened, number = workspace.books.open(book), request.args.get("review", type=int)
         source = workspace.reviews.open(opened, number).review if number else opened.choices
-        return _attachment(write_toml(source.overrides), f"{book}-selections.toml")
+        return attachment(write_toml(source.overrides), f"{book}-selections.toml")
 
     @routes.post("/books/<book>/selections.toml")
     @requires(Role.ACTUARY)
-    def load_selections(book: str) -> _Answer:
+    def load_selections(book: str) -> Answer:
         def load(content: bytes, name: str) -> Receipt:
             overrides = read_toml(content, name)
             workspace.selecting.load(book, overrides, name, actor().name)
@@ -66,7 +65,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
                 f"{name} is read", (f"{len(overrides)} selections and assumptions are in force.",)
             )
 
-        return _receive(load)
+        return receive(load)
 
     @routes.errorhandler(InputError)
     def refuse(error: InputError) -> Response:
@@ -76,47 +75,15 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def template(kind: str, extension: str) -> Response:
         if extension == "xlsx":
-            return _attachment(workbook.template(_kind(kind)), f"{kind}.xlsx")
+            return attachment(workbook.template(_kind(kind)), f"{kind}.xlsx")
         text = io.StringIO()
         csv.writer(text).writerows(_kind(kind).example)
-        return _attachment(text.getvalue().encode(), f"{kind}.csv")
+        return attachment(text.getvalue().encode(), f"{kind}.csv")
 
     return routes
-
-
-def _receive(save: Callable[[bytes, str], Receipt]) -> _Answer:
-    """Hand the posted file to `save`, and answer with its receipt or with why it was refused."""
-    try:
-        file = request.files.get("file")
-    except RequestEntityTooLarge:
-        return _refused("The file", [f"It is over {LARGEST_UPLOAD // 2**20} MB."], 413)
-    if file is None:
-        return _refused("The request", ["It has no field called file."], 400)
-    name = PureWindowsPath(file.filename or "").name or "The file"
-    try:
-        return {"ok": True, **asdict(save(file.read(), name))}, 200
-    except TableError as error:
-        lines = [text[0].upper() + text[1:] for text in map(str, error.problems)]
-        return _refused(name, lines + [f"And {error.more:,} more."] * bool(error.more), 422)
-    except InputError as error:
-        return _refused(name, [str(error)], 404 if isinstance(error, NoSuchBookError) else 422)
-    except StoreError as error:
-        return _refused(name, [str(error)], 409)
 
 
 def _kind(name: str) -> TableKind:
     if name not in KINDS:
         abort(404)
     return KINDS[name]
-
-
-def _refused(what: str, lines: list[str], status: int) -> _Answer:
-    return {
-        "ok": False,
-        "title": f"{what} was refused, and nothing changed",
-        "lines": lines,
-    }, status
-
-
-def _attachment(content: bytes, name: str) -> Response:
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)

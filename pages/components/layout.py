@@ -121,6 +121,13 @@ def needs_table(view: View, kind: TableKind, *others: Node) -> Node:
     )
 
 
+def template_buttons(view: View, kinds: Sequence[TableKind]) -> list[Node]:
+    return [
+        html.A(f"{kind.title} template", href=view.url(f"templates/{kind.name}.xlsx"), className="button quiet")
+        for kind in kinds
+    ]
+
+
 def unknown_segment(view: View, known: Sequence[str], shown: str) -> Node:
     """Say so when a link names a segment that is not here, instead of quietly showing another."""
     asked = view.query.get("segment")

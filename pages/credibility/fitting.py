@@ -76,19 +76,11 @@ def _options(titles: dict[str, str]) -> list[dict[str, str]]:
 def _needs(view: View, missing: list[TableKind]) -> Node:
     *others, last = [kind.name for kind in missing]
     names = f"{', '.join(others)} and {last} tables" if others else f"{last} table"
-    templates = [
-        html.A(
-            f"{kind.title} template",
-            href=view.url(f"templates/{kind.name}.xlsx"),
-            className="button quiet",
-        )
-        for kind in missing
-    ]
     return layout.state(
         f"Testing a plan needs the {names}",
         "It rates each employer on earlier policy years, and checks the mods against a later one.",
         layout.link_button("Upload", view.link("data")),
-        *templates,
+        *layout.template_buttons(view, missing),
     )
 
 

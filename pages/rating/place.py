@@ -54,18 +54,10 @@ def missing_tables(view: View, *others: Node) -> Node:
         return None
     absent = [KINDS[kind] for kind in mods.TABLES if not view.book.has(kind)]
     names = ", ".join(kind.title.lower() for kind in absent)
-    templates = [
-        html.A(
-            f"{kind.title} template",
-            href=view.url(f"templates/{kind.name}.xlsx"),
-            className="button quiet",
-        )
-        for kind in absent
-    ]
     return layout.state(
         "Rating needs the classes, exposure and claims tables",
         f"{view.book.settings.name} is missing: {names}.",
         layout.link_button("Upload them", view.link("data")),
-        *templates,
+        *layout.template_buttons(view, absent),
         *others,
     )

@@ -1,0 +1,50 @@
+"""Taking a posted file, and sending one."""
+
+import io
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import PureWindowsPath
+
+from flask import Response, request, send_file
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from data.reading import TableError
+from data.store import StoreError
+from forecasting import InputError
+from services.books import NoSuchBookError
+from services.uploads import Receipt
+
+LARGEST_UPLOAD = 200 * 1024 * 1024
+Answer = tuple[dict[str, object], int]
+
+
+def receive(save: Callable[[bytes, str], Receipt]) -> Answer:
+    """Hand the posted file to `save`, and answer with its receipt or with why it was refused."""
+    try:
+        file = request.files.get("file")
+    except RequestEntityTooLarge:
+        return _refused("The file", [f"It is over {LARGEST_UPLOAD // 2**20} MB."], 413)
+    if file is None:
+        return _refused("The request", ["It has no field called file."], 400)
+    name = PureWindowsPath(file.filename or "").name or "The file"
+    try:
+        return {"ok": True, **asdict(save(file.read(), name))}, 200
+    except TableError as error:
+        lines = [text[0].upper() + text[1:] for text in map(str, error.problems)]
+        return _refused(name, lines + [f"And {error.more:,} more."] * bool(error.more), 422)
+    except InputError as error:
+        return _refused(name, [str(error)], 404 if isinstance(error, NoSuchBookError) else 422)
+    except StoreError as error:
+        return _refused(name, [str(error)], 409)
+
+
+def _refused(what: str, lines: list[str], status: int) -> Answer:
+    return {
+        "ok": False,
+        "title": f"{what} was refused, and nothing changed",
+        "lines": lines,
+    }, status
+
+
+def attachment(content: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
