@@ -1,7 +1,7 @@
 """Assumptions and selections as TOML.
 
-Assumptions are top-level keys, with a [segments.NAME] table for a segment's own. Who stated one, and
-why, is in a [[reason]] table. Each selection is a [[selection]] table.
+Assumptions are top-level keys, with a [segments.NAME] table for a segment's own. Who stated one,
+and why, is in a [[reason]] table. Each selection is a [[selection]] table.
 """
 
 import tomllib
@@ -96,7 +96,9 @@ def _records(document: dict[str, Any], name: str) -> dict[str, dict[str, Any]]:
     records = {}
     for number, table in enumerate(tables, 1):
         _require_keys(table, _KEYS, place := f"{name} {number}: ")
-        records[place] = {k: _plain(v) if k in ("value", "default") else str(v) for k, v in table.items()}
+        records[place] = {
+            k: _plain(v) if k in ("value", "default") else str(v) for k, v in table.items()
+        }
     return records
 
 

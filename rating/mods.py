@@ -25,12 +25,13 @@ class BookRating:
     unrounded_mod       after eligibility and caps
     minimum_mod         the mod with no losses
     controllable_mod    mod − minimum_mod
-    status, reason      "rated", "ineligible" or "not_rated"; and why, for the last two
+    status, reason      "rated", "ineligible" or "not_rated"; and why, or that it has lapsed
     payroll, manual_premium, expected      over the experience period; premium is NaN with no rates
     claims, incurred    the number and amount in the period, as given
     actual              the losses that the plan counts
-    annual_premium      manual premium of the risk's latest year in the period
-    prior_mod           the latest given before the year rated, or NaN
+    latest_year         the risk's last with payroll in the period
+    annual_premium      manual premium of that year
+    prior_mod           the latest given before the year rated, or NaN; prior_year is its year
     floor, ceiling      what the maximum mod and swing limit allow; NaN for no ceiling
     formula_mod         before eligibility and caps
     modified_premium    annual_premium × mod
@@ -38,7 +39,8 @@ class BookRating:
 
     and those that the plan's class lists. `problems` has `risk` and `problem`, a row for each class
     with no rate and claim with no exposure. `off_balance` is the mean mod, weighted by annual
-    premium (by expected losses where a rate is missing): 0.97 collects 3% less than manual.
+    premium (by expected losses where a rate is missing): 0.97 collects 3% less than manual. It
+    leaves out risks that have lapsed: those with no payroll in the book's latest year.
     `years` are the first and last of the experience period.
     """
 
@@ -106,7 +108,9 @@ def rate_in_full(
 
     known = status != NOT_RATED
     by_premium = risks["annual_premium"][known].notna().all()
-    weights = np.where(known, risks["annual_premium" if by_premium else "expected"], 0)
+    lapsed = (risks["latest_year"] < risks["latest_year"].max()).to_numpy()
+    weights = np.where(known & ~lapsed, risks["annual_premium" if by_premium else "expected"], 0)
+    risks.loc[lapsed & (status == RATED), "reason"] = "Lapsed: no payroll in the latest year."
     if credit_scale is None:
         credit_scale = _credit_scale(plan, risks, weights)
     risks = _with_mods(plan, risks, losses, credit_scale)
@@ -150,11 +154,13 @@ def _totals(
     latest = np.zeros(count, np.intp)
     np.maximum.at(latest, at, years * (rows["payroll"].to_numpy() > 0))
     current = years == latest[at]
+    risks["latest_year"] = np.where(latest > 0, latest, np.nan)
     risks["annual_premium"] = np.bincount(at[current], rows["manual_premium"][current], count)
 
     given = book.rows[book.rows["prior_mod"].notna() & (book.rows["policy_year"] < year)]
     given = given.sort_values(["policy_year", "prior_mod"]).drop_duplicates("at", keep="last")
-    prior = given.set_index("at")["prior_mod"].reindex(risks.index).to_numpy()
+    given = given.set_index("at").reindex(risks.index)
+    risks["prior_year"], prior = given["policy_year"].astype(float), given["prior_mod"].to_numpy()
     swing = prior * (np.nan if plan.swing_limit is None else plan.swing_limit)
     most = plan.maximum(risks, rows) + plan.maximum_mod_growth * risks["expected"].to_numpy() / 1000
     ceiling = np.fmin(np.where(np.isinf(most), np.nan, most), prior + swing)
@@ -226,6 +232,11 @@ def _notes(
         notes.append(f"Credits are multiplied by {credit_scale:.3f}, to meet the book's charges.")
     if outside:
         notes.append(f"Claims outside the experience period, and not counted: {outside:,}.")
+    if lapsed := int((risks["latest_year"] < risks["latest_year"].max()).sum()):
+        notes.append(f"Risks that have lapsed, and are left out of the off-balance: {lapsed:,}.")
+    stale = int((risks["prior_year"] < year - 1 - plan.lag_years).sum())
+    if plan.swing_limit is not None and stale:
+        notes.append(f"Risks whose swing limit rests on an out-of-date prior mod: {stale:,}.")
     unbound = int((risks["prior_mod"].isna() & (risks["status"] == RATED)).sum())
     if plan.swing_limit is not None and unbound:
         notes.append(f"Risks with no prior_mod, and so no swing limit: {unbound:,}.")

@@ -155,8 +155,7 @@ class Plan(Checked, ABC):
     )
 
     def check(self) -> None:
-        if self.maximum_mod is not None and self.maximum_mod < 1:
-            raise InputError(f"maximum_mod must be 1 or more, not {self.maximum_mod:g}.")
+        require_maximum_mod(self.maximum_mod)
         if self.maximum_mod_growth and self.maximum_mod is None:
             raise InputError("maximum_mod_growth needs a maximum_mod to start from.")
         starts = [band.premium_from for band in self.premium_discount]
@@ -229,3 +228,10 @@ def plan_in_force(plans: Iterable[Plan], rating_date: date) -> Plan:
             f"{len(found)} plans are in force on {rating_date}. Give each its own effective_date."
         )
     return found[0]
+
+
+def require_maximum_mod(most: float | None) -> None:
+    if most is not None and most < 1:
+        raise InputError(f"maximum_mod must be 1 or more, not {most:g}.")
+    if most is not None and most > 20:
+        raise InputError(f"maximum_mod is a factor, such as 1.5 for 150%, not {most:g}.")

@@ -73,7 +73,9 @@ def close_claim(sheet: Worksheet, claim_id: str, amount: float | None = None) ->
         if np.isnan(amount):
             raise InputError(f"Claim {claim_id} has no paid amount. Give the amount it closes for.")
     claims = change_claim(sheet, claim_id, amount).given_claims
-    return _again(sheet, f"claim {claim_id} closes for {amount:,.0f}.", sheet.given_exposure, claims)
+    return _again(
+        sheet, f"claim {claim_id} closes for {amount:,.0f}.", sheet.given_exposure, claims
+    )
 
 
 def drop_claim(sheet: Worksheet, claim_id: str) -> Worksheet:
@@ -118,7 +120,9 @@ def change_payroll(
         new = payroll * (shares / shares[found].sum())
     else:
         raise InputError("Give one of factor and payroll.")
-    what = f"payroll for {', '.join(where)} is {new[found].sum():,.0f}."
+    what = (
+        f"payroll for {', '.join(where)} is {new[found].sum():,.0f}, from {old[found].sum():,.0f}."
+    )
     return _again(sheet, what, rows.assign(payroll=np.where(found, new, old)), sheet.given_claims)
 
 

@@ -122,18 +122,25 @@ def _lines(book: BookRating, risk: Mapping[str, Any]) -> list[Line]:
     if risk["status"] == RATED:
         if book.plan.balance_credits:
             lines.append(Line("Scale on credits", book.credit_scale, "factor", "Balances the book"))
+        how = "Maximum mod"
+        if book.plan.swing_limit is not None and not np.isnan(risk["prior_mod"]):
+            how = "Swing limit, or the maximum mod if lower"
+            lines.append(
+                Line("Prior mod", risk["prior_mod"], "mod", f"Given for {risk['prior_year']:.0f}")
+            )
         if risk["floor"] > 0:
             lines.append(Line("Lowest mod allowed", risk["floor"], "factor", "Swing limit"))
         if not np.isnan(risk["ceiling"]):
-            lines.append(Line("Highest mod allowed", risk["ceiling"], "factor"))
+            lines.append(Line("Highest mod allowed", risk["ceiling"], "factor", how))
     lines += [
         Line("Mod", risk["mod"], "mod", risk["reason"] or "Rounded half up"),
         Line("Minimum mod", risk["minimum_mod"], "mod", "With no losses"),
         Line("Controllable mod", risk["controllable_mod"], "mod", "Mod − minimum mod"),
     ]
     if not np.isnan(risk["annual_premium"]):
+        latest = "" if np.isnan(risk["latest_year"]) else f"{risk['latest_year']:.0f}'s "
         lines += [
-            Line("Annual manual premium", risk["annual_premium"], how="The latest year's payroll"),
+            Line("Annual manual premium", risk["annual_premium"], how=f"On {latest}payroll"),
             Line("Modified premium", risk["modified_premium"], how="Annual manual premium × mod"),
         ]
     if book.plan.premium_discount:

@@ -2,25 +2,17 @@
 
 import csv
 import io
-from collections.abc import Callable
-from dataclasses import asdict
-from pathlib import PureWindowsPath
 
-from flask import Blueprint, Response, abort, request, send_file
-from werkzeug.exceptions import RequestEntityTooLarge
+from flask import Blueprint, Response, abort, request
 
 from data import workbook
-from data.reading import TableError
 from data.review_toml import read_toml, write_toml
-from data.store import StoreError
 from data.tables import KINDS, TableKind
 from forecasting import InputError
 from server.access import Role, actor, requires
 from server.transfers import Answer, attachment, receive
-from services.books import NoSuchBookError
 from services.uploads import Receipt
 from services.workspace import Workspace
-
 
 
 def blueprint(workspace: Workspace) -> Blueprint:

@@ -90,12 +90,17 @@ class Reviews:
             def marked(override: Override) -> Override:
                 if locked.get(override.key) != override.value:
                     return override
-                why, default = doubt_about(override, overrides, result, indication, newer_losses=newer)
+                why, default = doubt_about(
+                    override, overrides, result, indication, newer_losses=newer
+                )
                 if why and default is not None and default != override.default:
-                    why += f" The default is now {wording.selected(SELECTABLE[override.what], default)}."
+                    shown = wording.selected(SELECTABLE[override.what], default)
+                    why += f" The default is now {shown}."
                 return replace(override, look=why)
 
-            return replace(choices, overrides=tuple(map(marked, overrides)), rolled=self._mark(book))
+            return replace(
+                choices, overrides=tuple(map(marked, overrides)), rolled=self._mark(book)
+            )
 
         self._selecting.change(book_id, "Rolled forward", change, actor)
 

@@ -8,7 +8,6 @@ from forecasting.indication.results import Rates
 from forecasting.overrides import SELECTABLE, Selectable, Value
 from forecasting.periods import long_date
 
-
 METHODS = {
     "chain_ladder": "Chain ladder",
     "bornhuetter_ferguson": "Bornhuetter-Ferguson",

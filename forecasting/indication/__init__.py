@@ -129,7 +129,11 @@ def _require_in_reach(dates: dict[str, date], first_day: date, book: Experience)
 def _caveats(fitted: Fitted, outlook: Outlook, given: Assumptions, effective: date) -> list[Caveat]:
     start, caveats = year_fraction(effective), []
     if (expenses := given.fixed_expense_ratio + given.variable_expense_ratio) < _LOW_EXPENSES:
-        assumed = f"Expenses are only {expenses:.1%} of premium" if expenses else "No expenses are assumed"
+        assumed = (
+            f"Expenses are only {expenses:.1%} of premium"
+            if expenses
+            else "No expenses are assumed"
+        )
         caveats.append(Caveat(f"{assumed}, so the indicated rate is probably too low."))
     if given.losses_capped and given.excess_load == 1:
         text = "Losses are capped but there is no excess load, so the indicated rate is too low."

@@ -123,7 +123,11 @@ def needs_table(view: View, kind: TableKind, *others: Node) -> Node:
 
 def template_buttons(view: View, kinds: Sequence[TableKind]) -> list[Node]:
     return [
-        html.A(f"{kind.title} template", href=view.url(f"templates/{kind.name}.xlsx"), className="button quiet")
+        html.A(
+            f"{kind.title} template",
+            href=view.url(f"templates/{kind.name}.xlsx"),
+            className="button quiet",
+        )
         for kind in kinds
     ]
 

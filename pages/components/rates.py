@@ -22,7 +22,10 @@ _STEPS = {
     "fs": ("Claim costs", "From the latest year to the new policies"),
     "benefits": ("Benefits", "Changes in the law"),
     "loads": ("Loads", "Excess losses, catastrophes, assessments"),
-    "expenses": ("Gap already in the rate", "Expenses and profit, less what the latest year's losses leave"),
+    "expenses": (
+        "Gap already in the rate",
+        "Expenses and profit, less what the latest year's losses leave",
+    ),
     "credibility": ("Credibility", "Toward the complement"),
     "indicated": ("Indicated rate", ""),
 }

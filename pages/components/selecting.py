@@ -204,7 +204,9 @@ def _typed(what: str, value: Value) -> Value:
         return read_date("The effective date", value).isoformat()
     if SELECTABLE[what].shows in ("percent", "change") and isinstance(value, int | float):
         if what in _NEVER_UNDER_ONE_PERCENT and 0 < value < 1:
-            raise InputError(f"{value:g}% looks like a fraction. For {value:.0%}, type {value * 100:g}.")
+            raise InputError(
+                f"{value:g}% looks like a fraction. For {value:.0%}, type {value * 100:g}."
+            )
         return round(value / 100, 10)
     return value
 

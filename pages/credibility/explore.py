@@ -86,7 +86,11 @@ def _answer(hazards: Hazards, found: WhitneyCredibility) -> Node:
     tiles = layout.tiles(
         ("Adjusted hazard", _hazard(found.adjusted[rule]), between),
         ("Probable error", f"±{_hazard(found.probable_error)}", "An even chance of being within"),
-        ("Half credible at", f"{hazards.half_credible_exposure:,.4g}", "Worker-years"),
+        (
+            "Half credible at",
+            f"{hazards.half_credible_exposure:,.4g}",
+            "Worker-years, by this approximation",
+        ),
         ("K", f"{found.k:,.4g}", "Expected accidents, in the working form"),
     )
     about = html.P("By Whitney's first approximation.", className="muted")

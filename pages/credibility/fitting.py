@@ -21,7 +21,10 @@ from services.plans import NoSuchPlanError
 _LOSSES = {"actual": "As the plan counts them", "incurred": "As incurred, unlimited"}
 # A few words for a table, and a sentence for the headline.
 _VERDICTS = {
-    "level": ("Works", "The mods pick out the worse risks, and leave no gap beyond chance."),
+    "level": (
+        "Works",
+        "The mods pick out the worse risks, and leave the end fifths no further apart than chance.",
+    ),
     "uneven": ("Uneven", "The mods part best from worst, but leave the quintiles no more even."),
     "too weak": ("Too weak", "The mods pick out the worse risks, but move too little."),
     "too strong": ("Too strong", "The mods move too far: credited risks end up the worse buy."),
@@ -103,17 +106,24 @@ def _answer(found: PlanTest) -> Node:
         return html.Section([title, about], className="card answer")
     test, ends = whole.test, whole.test.groups.iloc[[0, -1]]
     before, after = (
-        wording.between(*ends[f"{basis}_loss_ratio"]) for basis in ("manual", "standard")
+        " and ".join(map(wording.percent, ends[f"{basis}_loss_ratio"]))
+        for basis in ("manual", "standard")
     )
     efficiency = "None" if test.efficiency is None else f"{test.efficiency:.3f}"
     tiles = layout.tiles(
-        ("Before the mod", before, "Of expected losses, lowest mods to highest"),
+        ("Before the mod", before, "Of expected losses: the lowest and highest fifths by mod"),
         ("After the mod", after, "A fair plan makes these equal"),
         ("Efficiency statistic", efficiency, "0 is perfect; over 1 is worse than no plan"),
         ("Employers tested", f"{whole.risks:,}", f"Their average mod is {test.average_mod:.2f}"),
     )
     title = html.H2(_VERDICTS[test.verdict][1], id="verdict")
-    return html.Section([title, about, tiles], className="card answer")
+    faults = [
+        f"{each.size} employers: {_VERDICTS[each.test.verdict][1]}"
+        for each in found.sizes[1:]
+        if each.test and each.test.verdict not in ("level", "unclear")
+    ]
+    by_size = layout.notice("warning", layout.bullets(faults)) if faults else None
+    return html.Section([title, about, by_size, tiles], className="card answer")
 
 
 def _quintiles(found: PlanTest) -> list[Node]:

@@ -43,8 +43,23 @@ def draw(view: View) -> list[Node]:
             form.refuse(error)
         else:
             exhibits = layout.columns(_curve(plan, priced), _steps(plan, priced), split="wide-left")
-            shown = [_answer(plan, priced), exhibits]
+            shown = [_examples_used(view), _answer(plan, priced), exhibits]
     return [layout.card("The plan and its losses", _ABOUT, form.draw()), *shown]
+
+
+def _examples_used(view: View) -> Node:
+    """Once any figure is the user's own, an example beside it could pass for one."""
+    typed = {field.name for field in _FIELDS if view.query.get(field.name, "").strip()}
+    if "net_insurance_charge" in typed:
+        typed |= {"insurance_charge", "insurance_savings"}
+    left = [
+        f"{f.label.lower()} {f.example}{f.unit.strip('$')}"
+        for f in _FIELDS
+        if f.example and f.name not in typed
+    ]
+    if not (typed and left):
+        return None
+    return layout.notice("warning", f"This price still uses made-up examples: {', '.join(left)}.")
 
 
 def _plan(form: Form) -> RetroPlan:

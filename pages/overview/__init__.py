@@ -109,11 +109,18 @@ def _decision(view: View, shown: Rates) -> Node:
     """What the actuary chose to file, if it is not the need, and what the need last was."""
     parts: list[Node] = []
     if wording.change(shown.filed_change) != wording.change(shown.indicated_change):
-        parts += ["The change selected for filing is ", html.Strong(wording.change(shown.filed_change)), ". "]
+        parts += [
+            "The change selected for filing is ",
+            html.Strong(wording.change(shown.filed_change)),
+            ". ",
+        ]
     earlier = view.earlier_review()
     if earlier and (was := earlier.review.indication.rates(shown.segment)):
         why = dcc.Link("See why it moved", href=view.same_review("review", tab="bridge"))
-        parts += [f"The need was {wording.change(was.indicated_change)} in {earlier.version.note}. ", why]
+        parts += [
+            f"The need was {wording.change(was.indicated_change)} in {earlier.version.note}. ",
+            why,
+        ]
     return html.P(parts, className="lead") if parts else None
 
 

@@ -2,6 +2,7 @@
 
 from dash import Dash, dcc
 
+from forecasting.periods import long_date
 from pages.components import layout
 from pages.components.layout import Node
 from pages.rating import book, compare, entry, place, plan_form, plans, typed, what_if, worksheet
@@ -44,6 +45,7 @@ def draw(view: View) -> list[Node]:
             _year_select(view, chosen) if chosen and tab != "plans" else None,
         ),
         _illustrative(chosen) if chosen else None,
+        _not_yet_in_force(view, chosen) if chosen and tab != "plans" else None,
         layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
     ]
 
@@ -56,6 +58,21 @@ def _year_select(view: View, chosen: BookPlan) -> Node:
     options = [{"value": year, "label": year} for year in sorted(years - {""}, reverse=True)]
     latest = {"value": "", "label": "Latest"}
     return layout.query_select("year", "Year rated", [latest, *options], asked)
+
+
+def _not_yet_in_force(view: View, chosen: BookPlan) -> Node:
+    effective, asked = chosen.plan.effective_date, view.query.get("year", "")
+    if effective is None or not view.book.has("exposure"):
+        return None
+    year = (
+        int(asked) if asked.isdecimal() else max(view.workspace.mods.years(view.book, chosen.plan))
+    )
+    if effective.year <= year:
+        return None
+    text = f"This plan takes effect on {long_date(effective)}, after the year rated, {year}."
+    return layout.notice(
+        "warning", f"{text} Choose the plan or the version that was then in force."
+    )
 
 
 def _illustrative(chosen: BookPlan) -> Node:

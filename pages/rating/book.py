@@ -68,7 +68,7 @@ def _summary(rated: BookRating) -> Node:
     tiles = layout.tiles(
         (
             "Off-balance",
-            "None" if balance is None else f"{balance:.3f}",
+            "Unknown" if balance is None else f"{balance:.3f}",
             "The mean mod, weighted by size",
         ),
         (

@@ -3,7 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import State, dcc, html, set_props
+from dash import State, dcc, set_props
 
 from data.tables import KINDS
 from pages.components import layout

@@ -56,7 +56,7 @@ def banner(view: View, before: Worksheet, after: Worksheet) -> Node:
     )
 
 
-def card(sheet: Worksheet) -> Node:
+def card(view: View, sheet: Worksheet) -> Node:
     def select(name: str, label: str, data: list[Any], **more: object) -> Node:
         return dmc.Select(id={"what_if": name}, label=label, data=data, searchable=True, **more)
 
@@ -71,8 +71,12 @@ def card(sheet: Worksheet) -> Node:
         {"value": name, "label": f"{name}, ${amount:,.0f}"}
         for name, amount in largest[["claim_id", "incurred"]].to_numpy()
     ]
+    # The claim last worked on stays chosen. Once it is dropped, no other takes its place unasked.
+    worked = [step.claim for step in mods.read_what_ifs(view.query.get("what_if")) if step.claim]
+    names = [each["value"] for each in claims]
+    chosen = next((name for name in worked[-1:] or names[:1] if name in names), None)
     claim = [
-        select("claim", "Claim", claims, value=claims[0]["value"] if claims else None),
+        select("claim", "Claim", claims, value=chosen),
         entry.control("money", None, id={"what_if": "amount"}, label="New amount"),
         entry.control("injury", None, id={"what_if": "injury"}, label="New injury type"),
     ]
@@ -122,10 +126,10 @@ def _step(do: Any, given: dict[str, Any]) -> mods.WhatIf:  # noqa: ANN401
     if do == "payroll":
         year = mods.read_year(given["policy_year"])
         return mods.WhatIf(do, amount=number("change"), class_code=given["class_code"], year=year)
+    if not given["claim"]:
+        raise InputError("Choose a claim first.")
     amount = None if do == "drop" else number("amount")
-    return mods.WhatIf(
-        do, given["claim"] or "", amount, given["injury"] if do == "change" else None
-    )
+    return mods.WhatIf(do, given["claim"], amount, given["injury"] if do == "change" else None)
 
 
 def register(app: Dash) -> None:

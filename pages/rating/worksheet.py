@@ -59,10 +59,13 @@ def _sheet(view: View) -> list[Node]:
         return [layout.notice("error", f"{error} ", clear)]
     top = [what_if.banner(view, given, sheet)]
     if sheet.lines:
-        top += [_headline(sheet), layout.columns(_lines(sheet), what_if.card(sheet))]
+        top += [_headline(sheet), layout.columns(_lines(sheet), what_if.card(view, sheet))]
     else:
         title = html.Strong(f"{sheet.risk} cannot be rated")
-        top += [layout.notice("error", title, layout.bullets(sheet.problems)), what_if.card(sheet)]
+        top += [
+            layout.notice("error", title, layout.bullets(sheet.problems)),
+            what_if.card(view, sheet),
+        ]
     return [*top, _payroll(sheet), _claims(sheet)]
 
 

@@ -33,7 +33,12 @@ def draw(view: View, _indication: Indication, name: str) -> list[Node]:
     doubts = [each for each in view.overrides if each.look]
     about = "They were made on older data. Keep or undo each before locking."
     return [
-        _bridge(found, name, earlier.version.note, view.locked.version.note if view.locked else "This draft"),
+        _bridge(
+            found,
+            name,
+            earlier.version.note,
+            view.locked.version.note if view.locked else "This draft",
+        ),
         layout.card("Selections that need another look", about, selecting.listing(view, doubts))
         if doubts
         else None,

@@ -37,7 +37,9 @@ def _methods(view: View, indication: Indication, shown: Rates) -> Node:
         lines.append((f"Credibility ({claims})", f"{segment.credibility:.0%}"))
         lines += [("Complement", wording.change(segment.complement))] * (segment.credibility < 1)
     if shown.pure_premium_change is not None:
-        checks.append(("Pure premium, before credibility", wording.change(shown.pure_premium_change)))
+        checks.append(
+            ("Pure premium, before credibility", wording.change(shown.pure_premium_change))
+        )
     lines += [
         ("Indicated change", wording.change(shown.indicated_change)),
         ("80% range", wording.changes(shown.lower_80, shown.upper_80)),

@@ -15,7 +15,6 @@ from pages.view import View
 from services import wording
 
 
-
 def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
     if (reserving := segment.reserving) is None:
         return [layout.state("Not in this review", "It was locked without ultimates by method.")]
@@ -49,7 +48,9 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
             f"In {money}.{how} The larger a period's error, the less weight it has in the fit.",
             _controls(view, result, segment, reserving),
             _sheet(view, segment, table),
-            figures=grid("ultimates", table.assign(method=table["method"].map(wording.METHODS)), columns),
+            figures=grid(
+                "ultimates", table.assign(method=table["method"].map(wording.METHODS)), columns
+            ),
         ),
         layout.card(
             "Paid and reported, side by side",
@@ -127,5 +128,11 @@ def _sheet(view: View, segment: SegmentForecast, table: pd.DataFrame) -> Node:
         )
         for row in table.to_dict("records")
     ]
-    headings = ["Period", "Age, months", "Losses to date", *wording.METHODS.values(), "Standard error"]
+    headings = [
+        "Period",
+        "Age, months",
+        "Losses to date",
+        *wording.METHODS.values(),
+        "Standard error",
+    ]
     return picking.sheet(view, f"Ultimates of {segment.segment}", headings, rows)

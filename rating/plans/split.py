@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rating.errors import InputError
-from rating.plan import Columns, Line, Plan, ratio
+from rating.plan import Columns, Line, Plan, ratio, require_maximum_mod
 from rating.plan_fields import REQUIRED, Checked, setting
 from rating.rounding import Floats, half_up
 
@@ -51,8 +51,7 @@ class StateValues(Checked):
     def check(self) -> None:
         if not self.state.strip():
             raise InputError("state must name a state.")
-        if self.maximum_mod is not None and self.maximum_mod < 1:
-            raise InputError(f"maximum_mod must be 1 or more, not {self.maximum_mod:g}.")
+        require_maximum_mod(self.maximum_mod)
 
 
 @dataclass(frozen=True, kw_only=True)

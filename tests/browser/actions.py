@@ -27,13 +27,17 @@ def choose(page, label, option):
     settled(page)
 
 
-def type_in(page, label, text):
+def retype(control, text):
     # By keys, since a number field moves its caret just after focus and can undo a fill().
-    field(page, label).focus()
-    page.wait_for_timeout(50)
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.press("Backspace")
-    page.keyboard.type(text)
+    control.focus()
+    control.page.wait_for_timeout(50)
+    control.press("ControlOrMeta+a")
+    control.press("Backspace")
+    control.press_sequentially(text)
+
+
+def type_in(page, label, text):
+    retype(field(page, label), text)
     page.keyboard.press("Enter")
     settled(page)
 

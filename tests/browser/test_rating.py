@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import field, settled, type_in
+from tests.browser.actions import field, retype, settled, type_in
 
 pytestmark = pytest.mark.browser
 
@@ -38,16 +38,16 @@ def test_find_a_risk_drop_its_claim_and_change_the_plan(page, url, workspace):
     tab(page, "Plans")
     save = page.get_by_role("button", name="Save as version 1")
     weight = field(page, "Weight and ballast by size, row 2, Weight")
-    weight.fill("8")
-    field(page, "Maximum mod").fill("0.5")
+    retype(weight, "8")
+    retype(field(page, "Maximum mod"), "0.5")
     save.click()
     expect(weight).to_have_attribute("aria-invalid", "true")
     page.get_by_label("Remove row 2 of Weight and ballast by size").click()
     expect(weight).to_have_value(str(plan.size_bands[2].weight))
     save.click()
     expect(field(page, "Maximum mod")).to_have_attribute("aria-invalid", "true")
-    field(page, "Maximum mod").fill("1.05")
-    field(page, "Growth of the maximum").fill("")
+    retype(field(page, "Maximum mod"), "1.05")
+    retype(field(page, "Growth of the maximum"), "")
     save.click()
     expect(page.get_by_role("button", name="Save as version 2")).to_be_visible()
     saved = workspace.plans.open(workspace.books.open(book.id), "split").plan

@@ -44,7 +44,9 @@ def test_triangles_are_worked_explained_and_undone(url, page, workspace):
     settled(page)
     type_in(page, "Reason for Method for 2020 (All)", "Too green for chain ladder")
     page.reload()
-    expect(field(page, "Reason for Method for 2020 (All)")).to_have_value("Too green for chain ladder")
+    expect(field(page, "Reason for Method for 2020 (All)")).to_have_value(
+        "Too green for chain ladder"
+    )
     expect(page.get_by_text("Default 2.000")).to_be_visible()
 
     for name, left in (("Method", "75.0%"), ("Factor", "60.0%")):

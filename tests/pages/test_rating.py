@@ -1,6 +1,10 @@
+import re
+from urllib.parse import urlencode
+
 import pytest
 
 from rating import PLAN_KINDS
+from services.mods import WhatIf, write_what_ifs
 from tests.pages.test_drawing import drawer
 from tests.services.test_mods import PLAN, small_book
 
@@ -44,3 +48,26 @@ def test_what_is_missing_or_wrong_is_named(draw, workspace):
         "data?book=small": "Plan plain v1",
     }.items():
         assert text in draw(f"/{address}"), address
+
+
+def test_a_plan_not_yet_in_force_draws_a_warning(draw):
+    assert "after the year rated, 2019. Choose" in draw("/rating?book=eight-states&year=2019")
+    assert "after the year rated" not in draw("/rating?book=eight-states&tab=compare")
+
+
+def test_the_claim_last_worked_on_stays_chosen(draw):
+    def chosen(*steps):
+        query = urlencode(
+            {"tab": "worksheet", "risk": "Employer 021", "what_if": write_what_ifs(list(steps))}
+        )
+        return re.search(
+            r'"what_if": "claim"}.*?\], [^{]*?"value": (null|"\w+")', draw(f"/rating?{query}")
+        )[1]
+
+    assert chosen(WhatIf("change", "C00673", 10.0)) == '"C00673"'
+    assert chosen(WhatIf("drop", "C00673")) == "null"
+
+
+def test_a_retro_price_names_the_examples_that_it_still_uses(draw):
+    assert "made-up examples" not in draw("/credibility?tab=retro")
+    assert "insurance charge 40%" in draw("/credibility?tab=retro&standard_premium=100000")

@@ -227,7 +227,9 @@ def test_a_law_priced_on_made_up_tables_is_flagged_until_it_is_replaced(workspac
     book = workspace.books.open("eight-states")
     wages, durations = used = law.sources(workspace, book, "")
     present = Law(compensation_rate=0.6)
-    pricing = price(present, replace(present, compensation_rate=0.63), 1000, wages.rows, durations.rows)
+    pricing = price(
+        present, replace(present, compensation_rate=0.63), 1000, wages.rows, durations.rows
+    )
     law.add_to_history(workspace, book, pricing, used, law.Entry(date(2027, 3, 1)), "ann")
     workspace.reviews.lock(book.id, "First", workspace.books.open(book.id).fingerprint, "ann")
     real = b"effective_date,change,component\n2027-03-01,0.04,indemnity\n"
