@@ -4,7 +4,20 @@ import sys
 
 import typer
 
-from cli import check, forecast, indicate, mod, serve
+from cli import (
+    backtest,
+    books,
+    check,
+    forecast,
+    indicate,
+    indices,
+    mod,
+    operations,
+    review,
+    schedule,
+    serve,
+    users,
+)
 
 command = typer.Typer(
     help="Workers' compensation rate levels: project next period's loss ratio, with its range.",
@@ -18,6 +31,8 @@ command.command()(check.check)
 command.command()(forecast.forecast)
 command.command()(indicate.indicate)
 command.command()(mod.mod)
+for module in (schedule, backtest, books, indices, review, users, operations):
+    module.register(command)
 
 
 def main(arguments: list[str] | None = None) -> None:

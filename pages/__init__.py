@@ -3,18 +3,25 @@
 from dash import Dash
 
 from pages import (
+    admin,
+    backtest,
     credibility,
     data,
+    exhibits,
     forecast,
+    indices,
     law,
     monitor,
     overview,
+    premium,
     rating,
     review,
+    scenarios,
+    schedule,
     shell,
     triangles,
 )
-from pages.components import grids, selecting
+from pages.components import grids, jobs, selecting
 from pages.wiring import ROUTING_INPUTS, show_error
 
 __all__ = ["ROUTING_INPUTS", "register", "show_error"]
@@ -24,15 +31,23 @@ def register(app: Dash) -> None:
     for part in (
         shell,
         grids,
+        jobs,
         selecting,
         overview,
+        scenarios,
         review,
+        exhibits,
         forecast,
         triangles,
+        backtest,
         law,
         monitor,
         rating,
+        schedule,
+        premium,
         credibility,
         data,
+        indices,
+        admin,
     ):
         part.register(app)

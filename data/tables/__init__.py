@@ -2,6 +2,7 @@
 
 from data.tables.distributions import DURATIONS, WAGES
 from data.tables.history import BENEFIT_CHANGES, EXPERIENCE, INDICES, NOTICES, PATTERN, RATE_CHANGES
+from data.tables.inspections import SCHEDULE
 from data.tables.kind import Column, Holds, TableKind
 from data.tables.risks import CLAIMS, CLASSES, EXPOSURE
 
@@ -19,6 +20,7 @@ __all__ = [
     "PATTERN",
     "RATE_CHANGES",
     "RATING",
+    "SCHEDULE",
     "WAGES",
     "Column",
     "Holds",
@@ -28,4 +30,4 @@ __all__ = [
 DISTRIBUTIONS = (WAGES, DURATIONS)  # each is keyed by its value, and has the weight last
 RATING = (CLASSES, EXPOSURE, CLAIMS)
 _HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
-KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS, *RATING)}
+KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS, *RATING, *SCHEDULE)}

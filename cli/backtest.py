@@ -1,0 +1,7 @@
+"""`ratelevel backtest`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

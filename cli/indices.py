@@ -1,0 +1,7 @@
+"""`ratelevel indices`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""`ratelevel backup`, `restore` and `worker`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""`ratelevel review`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

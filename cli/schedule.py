@@ -1,0 +1,7 @@
+"""`ratelevel schedule`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""`ratelevel users`."""
+
+import typer
+
+
+def register(command: typer.Typer) -> None:
+    pass

@@ -1,0 +1,5 @@
+"""The tables of schedule rating."""
+
+from data.tables.kind import TableKind
+
+SCHEDULE: tuple[TableKind, ...] = ()

@@ -1,0 +1,7 @@
+"""Exhibits: the workbook, the paper and the review as an archive."""
+
+from dash import Dash
+
+
+def register(app: Dash) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""Economic indices, and refreshing them."""
+
+from dash import Dash
+
+
+def register(app: Dash) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""Premium: one system from inspection to rate level."""
+
+from dash import Dash
+
+
+def register(app: Dash) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""Scenarios: the projection under other futures."""
+
+from dash import Dash
+
+
+def register(app: Dash) -> None:
+    pass

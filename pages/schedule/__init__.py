@@ -1,0 +1,7 @@
+"""Schedule rating."""
+
+from dash import Dash
+
+
+def register(app: Dash) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""Workbooks and PDFs, made from result objects."""

@@ -1,0 +1,9 @@
+"""Exhibits as files."""
+
+from flask import Blueprint
+
+from services.workspace import Workspace
+
+
+def blueprint(workspace: Workspace) -> Blueprint:
+    return Blueprint("reports", __name__)
