@@ -7,18 +7,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from pathlib import Path
-from sqlite3 import Connection as SqliteConnection
 
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 
+from data.database import StoreError, connect, describe
 from data.schema import books, versions
 
+__all__ = ["ConflictError", "Draft", "Store", "StoreError", "Version", "pack", "utc_now"]
 
-class StoreError(Exception):
-    """The database could not be opened, read or written. Nothing was changed."""
+_COMPRESSED = (b"PAR1", b"ARROW1", b"PK\x03\x04", b"%PDF")
 
 
 class ConflictError(StoreError):
@@ -59,26 +59,22 @@ _VERSION = sa.select(*(versions.c[field.name] for field in fields(Version)))
 
 
 class Store:
-    def __init__(self, path: Path) -> None:
-        """Open the SQLite file at `path`, making or upgrading it as needed."""
-        self._path = path
+    def __init__(self, path: Path | str) -> None:
+        """Open an SQLite file, or a PostgreSQL URL as text. Its tables are made or upgraded."""
+        self._engine = connect(path)
+        self._writer = self._engine.execution_options(write=True)
+        self.name = describe(self._engine)
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise StoreError(
-                f"The folder {path.parent} cannot be made: {error.strerror}."
-            ) from error
-        url = sa.URL.create("sqlite", database=str(path))
-        self._engine = sa.create_engine(url, connect_args={"timeout": 30})
-        sa.event.listen(self._engine, "connect", _configure)
-        sa.event.listen(self._engine, "begin", _begin)
-        self._migrate()
+            self._migrate()
+        except StoreError:
+            self.close()
+            raise
 
     def close(self) -> None:
         self._engine.dispose()
 
     def book_ids(self) -> list[str]:
-        with self._transaction() as db:
+        with self.transaction() as db:
             return list(db.scalars(sa.select(books.c.id).order_by(books.c.position)))
 
     def latest(self, book: str | None = None, kind: str | None = None) -> list[Version]:
@@ -91,84 +87,107 @@ class Store:
             query = query.where(versions.c.book == book)
         if kind is not None:
             query = query.where(versions.c.kind == kind)
-        with self._transaction() as db:
+        with self.transaction() as db:
             return [Version(*row) for row in db.execute(query)]
 
     def history(self, book: str) -> list[Version]:
         order = (versions.c.saved_at.desc(), versions.c.number.desc())
-        with self._transaction() as db:
+        with self.transaction() as db:
             rows = db.execute(_VERSION.where(versions.c.book == book).order_by(*order))
             return [Version(*row) for row in rows]
 
     def document(self, version: Version) -> bytes:
-        query = sa.select(versions.c.document).filter_by(
-            book=version.book, kind=version.kind, number=version.number
-        )
-        with self._transaction() as db:
-            return zlib.decompress(db.execute(query).scalar_one())
+        with self.transaction() as db:
+            packed = db.execute(_select(versions.c.document, version)).scalar_one()
+        return zlib.decompress(packed)
+
+    def original(self, version: Version) -> bytes | None:
+        """The file that was uploaded, if one was."""
+        with self.transaction() as db:
+            packed = db.execute(_select(versions.c.original, version)).scalar_one()
+        return None if packed is None else zlib.decompress(packed)
 
     def create_book(self, book: str, drafts: Sequence[Draft], actor: str) -> None:
-        with self._transaction(write=True) as db:
+        rows = [_row(book, draft, 1, actor) for draft in drafts]
+        with self.transaction(write=True) as db:
             position = db.scalar(sa.select(sa.func.count()).select_from(books))
             db.execute(books.insert().values(id=book, position=position))
-            for draft in drafts:
-                _insert(db, book, draft, 1, actor)
+            _insert(db, rows)
 
     def save(self, book: str, draft: Draft, follows: int, actor: str) -> None:
         """Raises ConflictError if version `follows` (0 for none) is no longer the newest."""
-        with self._transaction(write=True) as db:
-            _insert(db, book, draft, follows + 1, actor)
+        self.save_all(book, [(draft, follows)], actor)
+
+    def save_all(self, book: str, drafts: Sequence[tuple[Draft, int]], actor: str) -> None:
+        """Save every draft, each after the version that it follows, or none of them."""
+        rows = [_row(book, draft, follows + 1, actor) for draft, follows in drafts]
+        with self.transaction(write=True) as db:
+            _insert(db, rows)
 
     @contextmanager
-    def _transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:
+    def transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:
+        """A reader sees one instant, and writers take turns. Open no other inside it.
+
+        A broken constraint raises ConflictError, and any other failure StoreError.
+        """
         try:
-            with self._engine.execution_options(write=write).begin() as db:
+            with (self._writer if write else self._engine).begin() as db:
                 yield db
         except sa.exc.IntegrityError as error:
             raise ConflictError from error
-        except sa.exc.DatabaseError as error:
+        except sa.exc.DBAPIError as error:
+            cause = str(error.orig).partition("\n")[0]
             raise StoreError(
-                f"The database {self._path} failed ({error.orig}). Nothing was changed."
+                f"The database {self.name} failed ({cause}). Nothing was changed."
             ) from error
+        except sa.exc.TimeoutError as error:
+            raise StoreError(f"The database {self.name} is busy. Try again.") from error
 
     def _migrate(self) -> None:
         config = Config()
         scripts = str(Path(__file__).with_name("migrations"))
         config.set_main_option("script_location", scripts.replace("%", "%%"))
-        with self._transaction(write=True) as db:
+        with self.transaction(write=True) as db:
             config.attributes["connection"] = db
             try:
                 command.upgrade(config, "head")
             except CommandError as error:
                 raise StoreError(
-                    f"{self._path} was made by a newer release of Ratelevel, and is left untouched."
+                    f"{self.name} was made by a newer release of Ratelevel, and is left untouched."
                 ) from error
 
 
-def _insert(db: sa.Connection, book: str, draft: Draft, number: int, actor: str) -> None:
-    db.execute(
-        versions.insert().values(
-            book=book,
-            kind=draft.kind,
-            number=number,
-            actor=actor,
-            saved_at=datetime.now(UTC).replace(tzinfo=None),
-            note=draft.note,
-            filename=draft.filename,
-            row_count=draft.row_count,
-            digest=draft.digest,
-            document=zlib.compress(draft.document),
-            original=None if draft.original is None else zlib.compress(draft.original),
-        )
-    )
+def utc_now() -> datetime:
+    """As the database keeps time."""
+    return datetime.now(UTC).replace(tzinfo=None)
 
 
-def _configure(connection: SqliteConnection, _record: object) -> None:
-    # Python's driver would leave schema changes outside the transaction, so `_begin` starts it.
-    connection.isolation_level = None
-    connection.execute("PRAGMA foreign_keys = ON")
+def pack(content: bytes) -> bytes:
+    """Always zlib, but content that is compressed already is only wrapped."""
+    level = 0 if content.startswith(_COMPRESSED) else 1 if len(content) > 2**20 else 6
+    return zlib.compress(content, level)
 
 
-def _begin(db: sa.Connection) -> None:
-    # A writer that took its lock late could be refused at once instead of waiting its turn.
-    db.exec_driver_sql("BEGIN IMMEDIATE" if db.get_execution_options().get("write") else "BEGIN")
+def _select(column: sa.ColumnElement[bytes], version: Version) -> sa.Select[bytes]:
+    return sa.select(column).filter_by(book=version.book, kind=version.kind, number=version.number)
+
+
+def _row(book: str, draft: Draft, number: int, actor: str) -> dict[str, object]:
+    """Made before the transaction, so that no other writer waits for the compression."""
+    return {
+        "book": book,
+        "kind": draft.kind,
+        "number": number,
+        "actor": actor,
+        "note": draft.note,
+        "filename": draft.filename,
+        "row_count": draft.row_count,
+        "digest": draft.digest,
+        "document": pack(draft.document),
+        "original": None if draft.original is None else pack(draft.original),
+    }
+
+
+def _insert(db: sa.Connection, rows: Sequence[dict[str, object]]) -> None:
+    for row in rows:
+        db.execute(versions.insert().values(**row, saved_at=utc_now()))

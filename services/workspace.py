@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from flask import Flask
 from flask_caching import Cache
 
 from data.store import Store
 from services.books import Books
+from services.caching import open_cache
 from services.mods import Mods
 from services.plans import Plans
 from services.results import Results
@@ -28,8 +30,9 @@ class Workspace:
     mods: Mods
 
     @classmethod
-    def open(cls, settings: Settings, cache: Cache) -> "Workspace":
-        store = Store(settings.home / "ratelevel.sqlite")
+    def open(cls, settings: Settings, cache: Cache | None = None) -> "Workspace":
+        cache = cache or open_cache(Flask("ratelevel"), settings)
+        store = Store(settings.database)
         books = Books(store)
         books.add_samples()
         results = Results(books, cache)
@@ -37,3 +40,6 @@ class Workspace:
         reviews = Reviews(books, results, selecting)
         uploads, plans, mods = Uploads(books, results), Plans(books), Mods(results)
         return cls(settings, store, books, results, uploads, selecting, reviews, plans, mods)
+
+    def close(self) -> None:
+        self.store.close()

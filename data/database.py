@@ -1,0 +1,109 @@
+"""Connections to SQLite and PostgreSQL, set up so that the two behave alike."""
+
+import re
+from pathlib import Path
+from sqlite3 import Connection as SqliteConnection
+from typing import Any
+
+import sqlalchemy as sa
+
+_WRITERS_LOCK = 0x524C564C  # any number that no other program in the database uses
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+class StoreError(Exception):
+    """The database could not be opened, read or written. Nothing was changed."""
+
+
+def connect(location: Path | str) -> sa.Engine:
+    """A path is an SQLite file, and text is a PostgreSQL URL.
+
+    On both, a reading transaction sees one instant, and writing transactions take turns.
+    """
+    engine = _sqlite(location) if isinstance(location, Path) else _postgresql(location)
+    sa.event.listen(engine, "before_cursor_execute", _storable, retval=True)
+    return engine
+
+
+def describe(engine: sa.Engine) -> str:
+    """The database's name in a message. A URL's user and query may hold a password."""
+    url = engine.url
+    if engine.name == "sqlite":
+        return str(url.database)
+    port = f":{url.port}" if url.port else ""
+    return f"postgresql://{url.host or ''}{port}/{url.database or ''}"
+
+
+def _sqlite(path: Path) -> sa.Engine:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise StoreError(f"The folder {path.parent} cannot be made: {error.strerror}.") from error
+    url = sa.URL.create("sqlite", database=str(path))
+    engine = sa.create_engine(
+        url, connect_args={"timeout": 30}, hide_parameters=True, pool_size=10, max_overflow=30
+    )
+    sa.event.listen(engine, "connect", _configure_sqlite)
+    sa.event.listen(engine, "begin", _begin_sqlite)
+    return engine
+
+
+def _configure_sqlite(connection: SqliteConnection, _record: object) -> None:
+    # Python's driver would leave schema changes outside the transaction, so we start it.
+    connection.isolation_level = None
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _begin_sqlite(db: sa.Connection) -> None:
+    # A writer that took its lock late could be refused at once instead of waiting its turn.
+    db.exec_driver_sql("BEGIN IMMEDIATE" if db.get_execution_options().get("write") else "BEGIN")
+
+
+def _postgresql(address: str) -> sa.Engine:
+    try:
+        url = sa.make_url(address)
+    except (sa.exc.ArgumentError, ValueError):
+        url = None
+    # An unescaped @ would leave part of the password in the host, which errors quote.
+    if (
+        url is None
+        or url.get_backend_name() not in ("postgresql", "postgres")
+        or (address.partition("?")[0].count("@") > 1)
+    ):
+        raise StoreError(
+            "RATELEVEL_DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:5432/DATABASE, "
+            "with any @, / or ? in the password percent-encoded."
+        )
+    engine = sa.create_engine(
+        url.set(drivername="postgresql+psycopg", query={"connect_timeout": "5", **url.query}),
+        hide_parameters=True,
+        pool_pre_ping=True,  # a restart of the server costs no request
+        pool_size=10,
+        max_overflow=10,
+    )
+    sa.event.listen(engine, "begin", _begin_postgresql)
+    return engine
+
+
+def _begin_postgresql(db: sa.Connection) -> None:
+    if db.get_execution_options().get("write"):
+        db.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
+    else:
+        db.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+
+
+def _storable(
+    _db: object, _cursor: object, statement: str, values: object, _context: object, _many: bool
+) -> tuple[str, Any]:
+    return statement, _cleaned(values)
+
+
+def _cleaned(value: object) -> object:
+    """PostgreSQL refuses NUL in text, and both refuse half a surrogate pair."""
+    if isinstance(value, str):
+        return _UNSTORABLE.sub("\ufffd", value)
+    if isinstance(value, dict):
+        return {name: _cleaned(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(map(_cleaned, value))
+    return value
