@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from flask import g
+from flask import g, has_request_context
 from werkzeug.exceptions import Forbidden
 
 _Arguments = ParamSpec("_Arguments")
@@ -55,3 +55,13 @@ def requires(
         return guarded
 
     return decorate
+
+
+def may(role: Role) -> bool:
+    """Whether to offer something that needs `role`. Outside a request nobody is held back."""
+    return not has_request_context() or "actor" not in g or actor().role >= role
+
+
+def sees_claims() -> bool:
+    """Claim-level rows and uploaded originals are not for viewers."""
+    return may(Role.ACTUARY)
