@@ -28,3 +28,10 @@ document.addEventListener("keydown", ({ key, target }) => {
     target.closest("[role=dialog]").querySelector(".button")?.click();
   }
 });
+
+// On a narrow screen the menu button opens the list of pages, and choosing one closes it.
+document.addEventListener("click", ({ target }) => {
+  const menu = document.querySelector(".menu");
+  if (target === menu) menu.ariaExpanded = String(menu.ariaExpanded !== "true");
+  else if (target.closest?.("#pages-menu a")) menu.ariaExpanded = "false";
+});

@@ -9,6 +9,7 @@ import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, ctx, dcc, html
 
 from forecasting import InputError
+from pages import navigation
 from pages.components import layout
 from pages.components.layout import Node
 from pages.view import DRAFT, View
@@ -78,15 +79,16 @@ def add_page(
             path, draw, shows, {k: v for k, v in query.items() if isinstance(v, str)}, outcome
         )
 
-    order = dash.page_registry.get(module, {}).get("order", len(dash.page_registry))
+    if listed and not any(path in paths for paths in navigation.GROUPS.values()):
+        raise ValueError(f"The page '{path}' needs a place in navigation.GROUPS.")
     dash.register_page(
         module,
         path=f"/{path}",
         name=name,
         title=f"{name} · Ratelevel",
-        order=order,
         layout=page,
         listed=listed,
+        role=role,
     )
 
 
@@ -122,21 +124,12 @@ def _review(view: View, shows: Shows) -> Locked | None:
 def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
     settings = view.book.settings
     books = [{"value": key, "label": each.name} for key, each in view.workspace.books.all().items()]
-    links = [
-        dcc.Link(
-            page["name"],
-            href=view.link(page["path"][1:]),
-            className="current" if page["path"][1:] == view.path else "",
-        )
-        for page in dash.page_registry.values()
-        if page["listed"]
-    ]
     header = html.Header(
         html.Div(
             [
                 dcc.Link("Ratelevel", href=view.link("", segment=None), className="brand"),
-                html.Nav(links),
                 layout.query_select("book", "Book", books, view.book.id if chosen else None),
+                navigation.menu_button(),
             ],
             className="bar",
         )
@@ -147,10 +140,12 @@ def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
         [
             header,
             dcc.Store(id="provenance", data=_provenance(view)),
+            navigation.sidebar(view),
             html.Div(simulated if chosen and settings.simulated else None, className="simulated"),
             html.Main(content, key=f"{view.path} {view.book.id}", **marked),
             html.Footer(f"Source: {settings.source}" if chosen and settings.source else None),
-        ]
+        ],
+        className="frame",
     )
 
 

@@ -19,7 +19,9 @@ def test_no_console_error_no_other_host_and_nothing_too_wide(url, page, width, b
     page.set_viewport_size({"width": width, "height": 900})
     page.goto(f"{url}?book={book}")
     settled(page)
-    for name in page.locator("nav a").all_inner_texts():
+    for name in page.locator("nav a").all_text_contents():
+        if width < 1200:
+            page.get_by_role("button", name="Menu").click()
         go(page, name)
         looks_whole(page)
         for number in range(page.get_by_role("tab").count()):
