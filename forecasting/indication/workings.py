@@ -1,0 +1,68 @@
+"""What lies between a segment's ultimates and its indication, so that a reader can rework it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from forecasting.indication.outlook import Outlook, exposure_weights
+from forecasting.options import Basis
+from forecasting.periods import year_fraction
+from forecasting.projection import project_parts
+from forecasting.segment import Fitted
+
+
+@dataclass(frozen=True)
+class Workings:
+    """A part is `all`, or `indemnity` and `medical`. Its cost is its ρ · R ÷ r.
+
+    `past` has a row for each of the history's, with `ultimate_PART`, `benefit_PART` and
+    `latest_year`, which marks the premium that stands for a year's.
+    `future` has a row a projected period, with `cost_PART`, `benefit_PART`, `collected_level`,
+    `fs`, and `share`, the part of the new policies' cover that falls in it.
+    `weights` has a row a fitted period and a column a projected one: how far the log of the
+    projected cost moves with the log of that period's.
+    """
+
+    past: pd.DataFrame
+    future: pd.DataFrame
+    weights: pd.DataFrame
+    benefits: dict[str, float]  # r on the new policies
+    level: float  # today's R
+    years_since_change: float  # from the last rate change to the effective date
+
+
+def workings(
+    fitted: Fitted, outlook: Outlook, basis: Basis, effective: date, term: int
+) -> Workings:
+    history, fit, future = fitted.history, fitted.fit, fitted.problem.future
+    grain, start = history.grain, year_fraction(effective)
+    labels = np.array(grain.labels(history.periods))
+    shown, ahead = np.isin(labels, history.table["period"].to_numpy()), future - history.periods[0]
+    rows = np.flatnonzero(history.used)[fit.design.rows]
+    cost = project_parts(history, fit.smoother, rows)
+    trusted = np.flatnonzero(history.trusted)
+    earlier = [change.year for change in fitted.inputs.rate_changes if change.year < start]
+    past = {
+        "period": labels[shown],
+        **{f"ultimate_{part}": each for part, each in fitted.inputs.ultimates.parts.items()},
+        **{f"benefit_{part}": each[shown] for part, each in history.benefit_by_part.items()},
+        "latest_year": (history.trusted & (np.arange(len(labels)) > trusted[-1] - grain))[shown],
+    }
+    projected = {
+        "period": labels[ahead],
+        **{f"cost_{part}": each for part, each in cost.items()},
+        **{f"benefit_{part}": each[ahead] for part, each in history.benefit_by_part.items()},
+        "collected_level": history.collected.level[ahead],
+        "fs": np.sum(list(cost.values()), axis=0) / history.base_cost,
+        "share": exposure_weights(future, grain, basis, start, term),
+    }
+    return Workings(
+        past=pd.DataFrame(past),
+        future=pd.DataFrame(projected),
+        weights=pd.DataFrame(fit.smoother.T, labels[rows].tolist(), labels[ahead].tolist()),
+        benefits=outlook.benefits,
+        level=outlook.level,
+        years_since_change=start - max(earlier, default=start - 1),
+    )
