@@ -1,27 +1,33 @@
 """`ratelevel check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cli import output
+from cli.reading import with_read_flags
+
+if TYPE_CHECKING:
+    from data.reading import ReadOptions
 
 _SHOWN = 10
 
 
+@with_read_flags
 def check(
     file: Annotated[Path, typer.Argument(help="A CSV file or a workbook.")],
     kind: Annotated[
         str | None, typer.Option(help="Which table it is. By default its headings decide.")
     ] = None,
     as_json: output.AsJson = False,
+    reading: "ReadOptions | None" = None,
 ) -> None:
     """Read a table and show it as read, or say what is wrong with it."""
     from services.files import read_file
 
     with output.refusing():
-        table = read_file(file, kind)
+        table = read_file(file, kind, options=reading)
     if as_json:
         rows = output.records(table.rows)
         output.print_json({"kind": table.kind.name, "rows": rows, "notes": list(table.notes)})

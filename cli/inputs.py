@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument, Option
 
+from cli.reading import with_read_flags
+
 if TYPE_CHECKING:
+    from data.reading import ReadOptions
     from forecasting import Basis
     from forecasting.overrides import Override
     from forecasting.review import ReviewInputs
@@ -57,6 +60,7 @@ class Flags:
     written_merit: Annotated[
         float | None, Option(help="The merit factor on business now being written.")
     ] = None
+    reading: "ReadOptions | None" = None
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,7 +75,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
     spread.__dict__["__signature__"] = inspect.Signature(parameters)
     spread.__annotations__ = {each.name: each.annotation for each in parameters}
-    return spread
+    return with_read_flags(spread)
 
 
 def read(flags: Flags, toml: Path | None) -> tuple["ReviewInputs", list[str]]:
@@ -100,7 +104,7 @@ def read(flags: Flags, toml: Path | None) -> tuple["ReviewInputs", list[str]]:
         "development_pattern": [flags.pattern],
     }
     tables, notes = files.read_files(
-        {k: list(filter(None, v)) for k, v in paths.items()}, flags.unit
+        {k: list(filter(None, v)) for k, v in paths.items()}, flags.unit, flags.reading
     )
     files.require_indices(tables, [*basis.indices, *(term.index for term in terms)])
     return ReviewInputs(tables, basis, overrides), notes

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from data.plan_toml import read_plan
-from data.reading import Table, read_table
+from data.reading import ReadOptions, Table, read_table
 from data.review_toml import read_toml, write_toml
 from data.tables import KINDS, RATING
 from forecasting import InputError
@@ -16,10 +16,24 @@ from rating import Plan
 from rating.mod_inputs import needed_rates, require_columns
 
 
-def read_file(path: Path, kind: str | None = None, unit: float = 1.0) -> Table:
+def read_file(
+    path: Path,
+    kind: str | None = None,
+    unit: float = 1.0,
+    *,
+    options: ReadOptions | None = None,
+    may_be_empty: bool = False,
+) -> Table:
     if kind is not None and kind not in KINDS:
         raise InputError(f"The kind must be one of {', '.join(KINDS)}, not '{kind}'.")
-    return read_table(_content(path), str(path), KINDS.get(kind or ""), unit)
+    return read_table(
+        _content(path),
+        str(path),
+        KINDS.get(kind or ""),
+        unit,
+        options=options,
+        may_be_empty=may_be_empty,
+    )
 
 
 def read_overrides(path: Path) -> tuple[Override, ...]:
@@ -45,12 +59,12 @@ def _content(path: Path) -> bytes:
 
 
 def read_files(
-    paths: Mapping[str, Sequence[Path]], unit: float
+    paths: Mapping[str, Sequence[Path]], unit: float, options: ReadOptions | None = None
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Each kind's files as one table, and what the reader had to say about them."""
     tables, notes = {}, []
     for kind, files in paths.items():
-        read = {path: read_file(path, kind, unit) for path in files}
+        read = {path: read_file(path, kind, unit, options=options) for path in files}
         notes += [f"{path}: {note}" for path, table in read.items() for note in table.notes]
         if read:
             tables[kind] = pd.concat([table.rows for table in read.values()], ignore_index=True)
@@ -73,11 +87,11 @@ def require_indices(tables: Mapping[str, pd.DataFrame], names: Sequence[str]) ->
 
 
 def read_rating_files(
-    paths: Mapping[str, Path], plans: Sequence[Plan]
+    paths: Mapping[str, Path], plans: Sequence[Plan], options: ReadOptions | None = None
 ) -> tuple[tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame], list[str]]:
     """Classes, exposure and claims, and the reader's notes. There may be no claims."""
     tables = {
-        kind: read_table(_content(path), str(path), KINDS[kind], may_be_empty=kind == "claims")
+        kind: read_file(path, kind, options=options, may_be_empty=kind == "claims")
         for kind, path in paths.items()
     }
     classes, exposure, claims = (tables[kind.name].rows for kind in RATING)

@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -10,14 +11,26 @@ from data.reading.body import body_of, skipped_note
 from data.reading.columns import values_of
 from data.reading.grid import sheets_of
 from data.reading.layout import Layout, find_layout
+from data.reading.options import IGNORED, Choice, Question, ReadOptions
 from data.reading.plain import read_plain
 from data.reading.problems import Problem, RefusedError, TableError, refuse_any
 from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
+from data.reading.source import Heading, Source
 from data.tables import EXPERIENCE, RATING, TableKind
 from forecasting.errors import InputError
 
-__all__ = ["Table", "TableError", "read_table"]
+__all__ = [
+    "IGNORED",
+    "Choice",
+    "Heading",
+    "Question",
+    "ReadOptions",
+    "Source",
+    "Table",
+    "TableError",
+    "read_table",
+]
 
 _MAY_BE_A_TOTAL = re.compile(r"(^|_)((sub)?totals?|all|countrywide|combined)(_|$)")
 
@@ -29,6 +42,7 @@ class Table:
     kind: TableKind
     rows: pd.DataFrame
     notes: tuple[str, ...] = ()
+    source: Source = field(default_factory=Source)
 
 
 def read_table(
@@ -38,6 +52,8 @@ def read_table(
     unit: float = 1.0,
     *,
     may_be_empty: bool = False,
+    options: ReadOptions | None = None,
+    progress: Callable[[float, str], None] | None = None,
 ) -> Table:
     """Read a CSV file or a workbook. With no `kind`, the headings decide it.
 
@@ -46,14 +62,19 @@ def read_table(
     """
     if not 0 < unit < math.inf:
         raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
+    options, source = options or ReadOptions(), None
+    report = progress or (lambda _fraction, _text: None)
     try:
-        if plain := read_plain(content, filename, kind):
+        report(0, "Opening the file")
+        if options == ReadOptions() and (plain := read_plain(content, filename, kind)):
             return _checked(*plain, step=1)
-        layout = find_layout(sheets_of(content), filename, kind)
+        layout = find_layout(sheets_of(content), filename, kind, options)
+        source = layout.source
+        report(0.4, "Reading the rows")
         # A plan's limits are in dollars, whatever the unit of the book's experience.
         return _read(layout, 1 if layout.kind in RATING else unit, may_be_empty)
     except RefusedError as refusal:
-        raise TableError(filename, refusal.problems) from None
+        raise TableError(filename, refusal.problems, refusal.source or source) from None
 
 
 def _read(layout: Layout, unit: float, may_be_empty: bool) -> Table:
@@ -84,7 +105,7 @@ def _checked(layout: Layout, rows: pd.DataFrame, notes: list[str], step: float) 
     problems += [*problems_in(rows, kind), *wrong_totals(rows, step)]
     refuse_any([replace(p, column=headings.get(p.column or "", p.column)) for p in problems])
     ordered = [column.name for column in kind.columns if column.name in rows]
-    return Table(kind, rows[ordered].reset_index(drop=True), tuple(notes))
+    return Table(kind, rows[ordered].reset_index(drop=True), tuple(notes), layout.source)
 
 
 def _without_total_segments(

@@ -54,7 +54,7 @@ def values_of(
     dated = [
         c for p, spec in specs.items() if spec.holds in ("date", "period") for c in distinct[p]
     ]
-    order = dates.order_shown(dated)
+    order = dates.order_shown(dated) or set(filter(None, [layout.options.date_order]))
 
     def parser(place: int, spec: Column) -> cells.Parser:
         heading = layout.heading(place)
@@ -105,7 +105,7 @@ def _parse(
     blanks = ("", ".") if column.name == "value" else ("",)
     # With its type, since 0.5 shown as 50% is equal to a plain 0.5 but is not read like one.
     keys = [(type(cell), cell) for cell in raw.to_list()]
-    values, causes = {}, {}
+    values, causes, asked = {}, {}, {}
     for key in dict.fromkeys(keys):
         cell = key[1]
         if isinstance(cell, Fault):
@@ -115,10 +115,13 @@ def _parse(
                 values[key] = parse(cell)
             except ValueError as error:
                 causes[key] = f"{as_text(cell)[:60]!r} {error}."
+                asked[key] = getattr(error, "question", None)
         elif not optional:
             causes[key] = "It is blank."
     problems = [
-        Problem(causes[k], row) for row, k in zip(raw.index, keys, strict=True) if k in causes
+        Problem(causes[k], row, question=asked.get(k))
+        for row, k in zip(raw.index, keys, strict=True)
+        if k in causes
     ]
     dtype = "float" if column.numeric else "str"
     return pd.Series([values.get(key) for key in keys], raw.index, dtype=dtype), problems

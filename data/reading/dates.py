@@ -9,6 +9,8 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 from data.reading.cells import Parser
+from data.reading.options import Choice, Question
+from data.reading.problems import AmbiguousError
 from data.reading.sheet import Cell, as_text
 from forecasting.periods import Grain
 
@@ -117,7 +119,7 @@ class Calendar:
             if day != month and len(self.order) > 1:
                 raise ValueError("is among dates both day first and month first. Write 2024-12-31")
             if day != month and not self.order:
-                raise ValueError("could be day or month first. Write it as 2024-12-31")
+                raise AmbiguousError("could be day or month first", _which_first(text, month, day))
             month, day = (day, month) if self.order == {"day"} else (month, day)
         elif found := next((m for form in _DAYS if (m := form.fullmatch(text))), None):
             month, day = _month(found["month"]), int(found["day"])
@@ -182,6 +184,14 @@ class Calendar:
             return grain.label((day.year * 12 + day.month - 1) // grain.months)
 
         return parse
+
+
+def _which_first(text: str, first: int, second: int) -> Question:
+    choices = (
+        Choice("month", "Month first", f"{text} is {second} {calendar.month_name[first]}"),
+        Choice("day", "Day first", f"{text} is {first} {calendar.month_name[second]}"),
+    )
+    return Question("date_order", "Does the month or the day come first in dates?", choices)
 
 
 def _spacing(days: list[date]) -> Grain | None:

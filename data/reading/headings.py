@@ -38,9 +38,14 @@ def _spellings(heading: str) -> tuple[str, str]:
     return _squeezed(heading), _squeezed(without_unit(heading))
 
 
-def places_of(headings: Sequence[Cell], kind: TableKind) -> dict[str, list[int]]:
+def places_of(
+    headings: Sequence[Cell], kind: TableKind, mapping: Sequence[tuple[str, str]] = ()
+) -> dict[str, list[int]]:
     """Where each column is. Its own name comes before any alias."""
     spelt = [(i, as_text(h), *_spellings(as_text(h))) for i, h in enumerate(headings) if h != ""]
+    told = {_squeezed(heading): name for heading, name in mapping}
+    mapped = {i: told[plain] for i, _, plain, _ in spelt if plain in told}
+    spelt = [each for each in spelt if each[0] not in mapped]
     found = {}
     for column in kind.columns:
         has_unit = column.holds in ("money", "change", "share")
@@ -54,6 +59,7 @@ def places_of(headings: Sequence[Cell], kind: TableKind) -> dict[str, list[int]]
         own = [i for i, name in names.items() if name == _spellings(column.name)[has_unit]]
         # FRED's heading is as good as the column's own.
         own = own or [i for i, name in names.items() if name in aliases & {"observationdate"}]
+        own = [i for i, name in mapped.items() if name == column.name] or own
         if places := own or [i for i, name in names.items() if name in aliases]:
             found[column.name] = places
     return found

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from data.reading.headings import grain_of, near_miss, places_of
+from data.reading.options import Choice, Question, ReadOptions
 from data.reading.problems import Problem, RefusedError, refuse_any
 from data.reading.sheet import Fault, Sheet, as_text, has_digit, simplified
+from data.reading.source import Heading, Source
 from data.reading.units import sizes_in
 from data.tables import (
     BENEFIT_CHANGES,
@@ -44,6 +46,8 @@ class Layout:
     series: dict[str, int]
     year: int | None
     notes: tuple[str, ...]
+    options: ReadOptions
+    source: Source
 
     def heading(self, place: int) -> str:
         return " ".join(as_text(self.sheet.rows[self.heading_row][place]).split())
@@ -96,15 +100,20 @@ class _Candidate:
         return named > 1 and any(map(has_digit, below[:1])), 1
 
 
-def find_layout(sheets: list[Sheet], filename: str, kind: TableKind | None) -> Layout:
+def find_layout(
+    sheets: list[Sheet], filename: str, kind: TableKind | None, options: ReadOptions
+) -> Layout:
     """The first row that names the most columns is the heading."""
-    best = [_best(sheet, filename, kind) for sheet in sheets if sheet.rows]
+    chosen = [sheet for sheet in sheets if sheet.name == options.sheet] or sheets
+    best = [_best(sheet, filename, kind, options) for sheet in chosen if sheet.rows]
     whole = [found for found in best if found.score[0]]
     if kind and len(whole) > 1:
         whole = [f for f in whole if kind.name in simplified(f.sheet.name)] or whole
     if len(whole) > 1:
         names = some_of([found.sheet.name for found in whole])
-        raise RefusedError(Problem(f"Sheets {names} each hold a table. Save one to a file."))
+        choices = tuple(Choice(f.sheet.name, f.sheet.name, f.kind.title) for f in whole)
+        question = Question("sheet", "Which sheet is to be read?", choices)
+        raise RefusedError(Problem(f"Sheets {names} each hold a table.", question=question))
     found = max(whole or best, key=lambda each: each.score, default=None)
     if found is None or not found.places:
         wanted = [c.name for c in (kind or EXPERIENCE).columns if c.required]
@@ -123,8 +132,24 @@ def find_layout(sheets: list[Sheet], filename: str, kind: TableKind | None) -> L
             notes.append("Read as rate changes. Benefit changes have the same columns.")
         elif named not in (None, found.kind):
             notes.append(f"Read as {found.kind.title.lower()}, though its name suggests otherwise.")
-    _refuse_other_tables(found)
-    return _layout(found, notes)
+    source = _source(found, sheets)
+    try:
+        _refuse_other_tables(found)
+        return _layout(found, notes, options, source)
+    except RefusedError as refusal:
+        raise RefusedError(*refusal.problems, source=source) from None
+
+
+def _source(found: _Candidate, sheets: list[Sheet]) -> Source:
+    names = {place: name for name, places in found.places.items() for place in places}
+    below = found.sheet.rows[found.row + 1 : found.row + 4]
+    headings = tuple(
+        Heading(text, names.get(p), tuple(as_text(row[p]) for row in below if p < len(row)))
+        for p, text in enumerate(found.headings)
+        if text
+    )
+    titles = tuple(sheet.name for sheet in sheets if sheet.name)
+    return Source(titles, found.sheet.name or None, found.kind.name, found.row + 1, headings)
 
 
 def _kind_named(sheet: Sheet, row: int, filename: str) -> TableKind | None:
@@ -138,9 +163,9 @@ def _kind_named(sheet: Sheet, row: int, filename: str) -> TableKind | None:
     return None
 
 
-def _best(sheet: Sheet, filename: str, kind: TableKind | None) -> _Candidate:
+def _best(sheet: Sheet, filename: str, kind: TableKind | None, options: ReadOptions) -> _Candidate:
     tried = [
-        _Candidate(sheet, row, each, places_of(headings, each))
+        _Candidate(sheet, row, each, places_of(headings, each, options.columns))
         for row, headings in enumerate(sheet.rows[:_SEARCHED_ROWS])
         for each in ([kind] if kind else KINDS.values())
     ]
@@ -195,7 +220,7 @@ def _refuse_other_tables(found: _Candidate) -> None:
         raise RefusedError(Problem(cause, found.row + 1))
 
 
-def _layout(found: _Candidate, notes: list[str]) -> Layout:
+def _layout(found: _Candidate, notes: list[str], options: ReadOptions, source: Source) -> Layout:
     headings, kind, row = found.headings, found.kind, found.row + 1
     places = {n: p for n, p in found.places.items() if not (found.wide and n == "value")}
     year, when = None, "period" if "period" in places else "date"
@@ -222,7 +247,9 @@ def _layout(found: _Candidate, notes: list[str]) -> Layout:
         notes.append("These are policy periods, so the basis must be set to policy.")
     if unused := [heading for heading, place in others if (heading, place) not in series]:
         notes.append(f"Columns not used: {', '.join(unused)}.")
-    return Layout(found.sheet, found.row, kind, columns, dict(series), year, tuple(notes))
+    return Layout(
+        found.sheet, found.row, kind, columns, dict(series), year, tuple(notes), options, source
+    )
 
 
 def _heading_problems(

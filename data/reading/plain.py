@@ -17,6 +17,7 @@ from data.reading.body import body_of
 from data.reading.columns import values_of
 from data.reading.grid import sheets_of
 from data.reading.layout import Layout, find_layout
+from data.reading.options import ReadOptions
 from data.reading.problems import RefusedError
 from data.reading.sheet import simplified
 from data.tables import CLAIMS, EXPOSURE, Column, TableKind
@@ -36,7 +37,7 @@ def read_plain(
         head = content[: content.rindex(b"\n", 0, _HEAD) + 1]
         if b"\0" in head or not content.endswith(b"\n"):
             return None
-        layout = find_layout(sheets_of(head), filename, kind)
+        layout = find_layout(sheets_of(head), filename, kind, ReadOptions())
         if not _plain_headings(layout):
             return None
         notes = list(layout.notes)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from data.reading.options import Question
+from data.reading.source import Source
 from forecasting.errors import InputError
 
 MOST_SHOWN = 20
@@ -10,11 +12,17 @@ MOST_SHOWN = 20
 
 @dataclass(frozen=True)
 class Problem:
-    """`row` counts as a spreadsheet does, from 1, and `column` is the file's own heading."""
+    """`row` counts as a spreadsheet does, from 1, and `column` is the file's own heading.
+
+    An answer to `question` would settle it. `alike` counts later rows with such a fault, which
+    are not listed.
+    """
 
     cause: str
     row: int | None = None
     column: str | None = None
+    question: Question | None = None
+    alike: int = 0
 
     def __str__(self) -> str:
         place = [f"row {self.row}"] * bool(self.row) + [f"column {self.column}"] * bool(self.column)
@@ -22,22 +30,39 @@ class Problem:
 
 
 class TableError(InputError):
-    """A refused file. `problems` holds the first few faults, and `more` counts the rest."""
+    """A refused file. `problems` holds the first few faults, and `more` counts the rest.
 
-    def __init__(self, filename: str, problems: Sequence[Problem]) -> None:
+    `questions` are those that the file leaves open, and `source` is as much as was found of it.
+    """
+
+    def __init__(
+        self, filename: str, problems: Sequence[Problem], source: Source | None = None
+    ) -> None:
         ordered = sorted(problems, key=lambda problem: problem.row or 0)
-        self.filename = filename
-        self.problems, self.more = ordered[:MOST_SHOWN], max(len(ordered) - MOST_SHOWN, 0)
+        self.filename, self.source = filename, source or Source()
+        self.problems = ordered[:MOST_SHOWN]
+        self.more = len(ordered) - len(self.problems) + sum(p.alike for p in ordered)
+        asked = {p.question.option: p.question for p in reversed(ordered) if p.question}
+        self.questions = tuple(reversed(asked.values()))
         lines = [f"{filename}{',' if p.row or p.column else ':'} {p}" for p in self.problems]
-        super().__init__("\n".join(lines + [f"... and {self.more} more."] * bool(self.more)))
+        lines += [f"... and {self.more} more."] * bool(self.more)
+        super().__init__("\n".join([*lines, *map(str, self.questions)]))
 
 
 class RefusedError(Exception):
     """Raised inside the reader, which does not carry the file's name about."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: Problem, source: Source | None = None) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.problems, self.source = problems, source
+
+
+class AmbiguousError(ValueError):
+    """A cell that can be read in more than one way."""
+
+    def __init__(self, cause: str, question: Question) -> None:
+        super().__init__(cause)
+        self.question = question
 
 
 def refuse_any(problems: Sequence[Problem]) -> None:

@@ -1,0 +1,71 @@
+"""The flags that answer the reader's questions, for every command that takes a table."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from cli import output
+
+if TYPE_CHECKING:
+    from data.reading import ReadOptions
+
+_PANEL = "Where a file is ambiguous"
+_ANSWERS = {
+    "sheet": ("NAME", "The sheet of a workbook, or the file of a ZIP, to read."),
+    "encoding": ("NAME", "Of a text file that is not Unicode, such as cp1250."),
+    "date_order": ("month|day", "Which comes first in 7/1/2024."),
+    "changes_as": ("percent|fraction|factor", "Whether five percent is 5, 0.05 or 1.05."),
+    "amounts": ("cumulative|incremental", "Whether a triangle's losses are to date."),
+    "decimal_mark": ("point|comma", "Whether 1.225 is above one or above a thousand."),
+    "fiscal_year_end": ("1-12", "The month in which a fiscal year ends."),
+    "period_length": ("year|quarter|month", "The period that a date stands for."),
+    "money_in": ("dollars|thousands|millions", "What a stated unit such as $M means."),
+    "triangle_of": ("reported|paid|ultimate|counts", "What an untitled wide triangle holds."),
+    "ages_in": ("months|quarters|years", "The unit of ages 1, 2, 3."),
+    "dash_means": ("zero|missing", "What a lone - stands for among amounts."),
+}
+_COLUMN = Option(
+    metavar="HEADING=NAME",
+    help="Read a heading as this column, or as 'ignore'. May be repeated.",
+    rich_help_panel=_PANEL,
+)
+_FLAGS: dict[str, Any] = {
+    **{
+        name: Annotated[str | None, Option(metavar=metavar, help=about, rich_help_panel=_PANEL)]
+        for name, (metavar, about) in _ANSWERS.items()
+    },
+    "column": Annotated[list[str] | None, _COLUMN],
+}
+
+
+def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Put the flags in the place of a command's `reading` parameter, which receives them."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+
+    @functools.wraps(command)
+    def spread(*args: Any, **given: Any) -> None:  # noqa: ANN401
+        with output.refusing():
+            reading = _options({name: given.pop(name, None) for name in _FLAGS})
+        command(*args, **given, reading=reading)
+
+    added = [inspect.Parameter(n, keyword, default=None, annotation=a) for n, a in _FLAGS.items()]
+    spread.__dict__["__signature__"] = inspect.Signature([*own, *added])
+    spread.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
+    return spread
+
+
+def _options(given: dict[str, Any]) -> "ReadOptions":
+    from data.reading import ReadOptions
+    from forecasting.errors import InputError
+
+    columns = {}
+    for pair in given["column"] or ():
+        heading, _, name = pair.rpartition("=")
+        if not heading or not name:
+            raise InputError(f"Write --column '{pair}' as the heading, =, and the column's name.")
+        columns[heading] = name.strip()
+    return ReadOptions.from_json(given | {"columns": columns})
