@@ -19,6 +19,7 @@ from forecasting.development import Development
 from forecasting.development_options import DevelopmentSelections
 from forecasting.errors import Caveat
 from forecasting.indication.results import Indication, Rates, SegmentIndication, Textbook
+from forecasting.indication.workings import Workings
 from forecasting.levels import Change
 from forecasting.options import TextbookSelections
 from forecasting.overrides import Override
@@ -49,7 +50,7 @@ _CLASSES = {
         (LockedReview, Override, Bridge, Caveat, Change),
         (Basis, IndexInfo, Selections, Term, DevelopmentSelections, TextbookSelections),
         (Forecast, SegmentForecast, Total, Development, Reserving, Regression),
-        (Assumptions, Indication, SegmentIndication, Rates, Textbook),
+        (Assumptions, Indication, SegmentIndication, Rates, Textbook, Workings),
     )
     for each in group
 }

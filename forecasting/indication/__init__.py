@@ -15,6 +15,7 @@ from forecasting.indication.outlook import Outlook, look_ahead
 from forecasting.indication.rates import account, rates_of
 from forecasting.indication.results import Indication, SegmentIndication
 from forecasting.indication.textbook import textbook
+from forecasting.indication.workings import workings
 from forecasting.options import Basis, Selections
 from forecasting.periods import long_date, months_on, year_fraction
 from forecasting.segment import Fitted
@@ -86,6 +87,7 @@ def indicate(
             textbook=exhibit,
             rate_changes=tuple(fitted.inputs.rate_changes),
             caveats=tuple(_caveats(fitted, outlook, stated[name], dates[name])),
+            workings=workings(fitted, outlook, basis, dates[name], terms[name]),
         )
     total = None
     if members:

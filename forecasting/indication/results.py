@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecasting.assumptions import Assumptions
 from forecasting.errors import Caveat, Caveated, InputError, some_of
+from forecasting.indication.workings import Workings
 from forecasting.levels import Change
 from forecasting.options import Basis
 from forecasting.periods import Grain
@@ -81,6 +82,7 @@ class SegmentIndication:
     textbook: Textbook
     rate_changes: tuple[Change, ...]
     caveats: tuple[Caveat, ...]  # on the indication, beyond those on its forecast
+    workings: Workings | None = None  # None in a review locked before they were kept
 
 
 @dataclass(frozen=True)
