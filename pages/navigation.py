@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from pages.components.layout import Node
 from pages.view import View
-from server.access import actor
+from server.access import may
 
 # By path, in the order shown.
 GROUPS = {
@@ -24,7 +24,7 @@ def sidebar(view: View) -> Node:
     pages = {
         page["path"][1:]: page["name"]
         for page in dash.page_registry.values()
-        if page["listed"] and page["role"] <= actor().role
+        if page["listed"] and may(page["role"])
     }
     groups = [
         _group(view, title, {path: pages[path] for path in paths if path in pages})

@@ -8,6 +8,7 @@ from data.locked import REVIEW
 from forecasting import Forecast, Indication
 from forecasting.errors import Caveat
 from forecasting.overrides import Override
+from server.access import Role, may
 from services.books import Book
 from services.reviews import Locked
 from services.workspace import Workspace
@@ -31,7 +32,8 @@ class View:
 
     @property
     def editable(self) -> bool:
-        return self.locked is None
+        """Whether this user may change what is shown."""
+        return self.locked is None and may(Role.ACTUARY)
 
     @property
     def overrides(self) -> tuple[Override, ...]:

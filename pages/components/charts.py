@@ -30,6 +30,19 @@ _DASHES = ("solid", "dash", "dashdot", "longdash", "longdashdot")
 _MOST_TICKS = 6
 
 Trace = Any
+_Settings = dict[str, Any]
+_FRAME: _Settings = {
+    "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": _TEXT},
+    "margin": {"l": 8, "r": 12, "t": 14, "b": 8},
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "showlegend": True,
+    "legend": {"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom", "traceorder": "normal"},
+    "hovermode": "x unified",
+    "hoversubplots": "axis",
+    "hoverlabel": {"bgcolor": "white", "bordercolor": _RULE, "namelength": -1},
+    "dragmode": False,
+}
 
 
 @dataclass(frozen=True)
@@ -165,64 +178,47 @@ def chart(
     mark: tuple[float, str] | None = None,
     stretches: Sequence[Stretch] = (),
     height: int = 330,
+    adjust: _Settings | None = None,
 ) -> Node:
     """The horizontal axis is periods, or `x`: categories, or figures if it has a format.
 
     `lower` is a second panel, for traces with yaxis="y2". `sideways` is the axis of horizontal
-    bars. `mark` is a labelled rule at a figure on `x`.
+    bars. `mark` is a labelled rule at a figure on `x`. `adjust` is laid over Plotly's layout.
     """
-    figure = go.Figure(list(traces))
-    figure.update_layout(
-        template="none",
-        font={"family": "Inter, system-ui, sans-serif", "size": 12, "color": _TEXT},
-        margin={"l": 8, "r": 12, "t": 14, "b": 8},
-        paper_bgcolor="rgba(0,0,0,0)",
-        plot_bgcolor="rgba(0,0,0,0)",
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1.03, "yanchor": "bottom", "traceorder": "normal"},
-        hovermode="x unified",
-        hoversubplots="axis",
-        hoverlabel={"bgcolor": "white", "bordercolor": _RULE, "namelength": -1},
-        dragmode=False,
-        yaxis=_vertical(y, (0.42, 1) if lower else (0, 1)),
-        xaxis={
-            "showgrid": False,
-            "zeroline": False,
-            "ticks": "outside",
-            "tickcolor": _RULE,
-            "automargin": True,
-            "fixedrange": True,
-            "anchor": "y2" if lower else "y",
-        },
-    )
+    # Plain dictionaries: go.Figure spends most of a page's time checking them.
+    data = [trace.to_plotly_json() for trace in traces]
+    across: _Settings = {
+        "showgrid": False,
+        "zeroline": False,
+        "ticks": "outside",
+        "tickcolor": _RULE,
+        "automargin": True,
+        "fixedrange": True,
+        "anchor": "y2" if lower else "y",
+    }
+    frame: _Settings = _FRAME | {
+        "xaxis": across,
+        "yaxis": _vertical(y, (0.42, 1) if lower else (0, 1)),
+        "shapes": [],
+    }
     if lower:
-        figure.update_layout(yaxis2=_vertical(lower, (0, 0.36)))
+        frame["yaxis2"] = _vertical(lower, (0, 0.36))
     if sideways:
-        figure.update_layout(barmode="overlay", hovermode="y unified")
-        figure.update_yaxes(showgrid=False, autorange="reversed")
-        figure.update_xaxes(
-            title={"text": sideways.title, "font": {"size": 12}},
-            tickformat=sideways.format,
-            zeroline=True,
-        )
+        frame |= {"barmode": "overlay", "hovermode": "y unified"}
+        frame["yaxis"] |= {"showgrid": False, "autorange": "reversed"}
+        across |= {"title": _title(sideways), "tickformat": sideways.format, "zeroline": True}
+    elif x and x.format:
+        across |= {"title": _title(x), "tickformat": x.format, "hoverformat": x.format}
     elif x:
-        scale = (
-            {"tickformat": x.format, "hoverformat": x.format} if x.format else {"type": "category"}
-        )
-        figure.update_xaxes(scale, title={"text": x.title, "font": {"size": 12}})
+        across |= {"title": _title(x), "type": "category"}
     else:
-        _lay_out_periods(figure, stretches)
+        _lay_out_periods(frame, {period for trace in data for period in trace["x"]}, stretches)
     if mark:
-        note = {"text": mark[1], "font": {"size": 11}, "yshift": 14}
-        figure.add_vline(
-            mark[0],
-            line={"color": PREMIUM, "width": 1},
-            layer="below",
-            annotation=note,
-            annotation_position="bottom right",
-        )
+        _mark(frame, *mark)
+    for part, settings in (adjust or {}).items():
+        frame[part] = frame.get(part, {}) | settings if isinstance(settings, dict) else settings
     graph = dcc.Graph(
-        figure=figure,
+        figure={"data": data, "layout": frame},
         # Plotly's toolbar has a button that would send the chart to its cloud.
         config={"displayModeBar": False, "showSendToCloud": False},
         responsive=True,
@@ -232,9 +228,13 @@ def chart(
     return html.Div(graph, role="img", className="chart", **described)
 
 
-def _vertical(axis: Axis, domain: tuple[float, float]) -> dict[str, object]:
+def _title(axis: Axis) -> _Settings:
+    return {"text": axis.title, "font": {"size": 12}}
+
+
+def _vertical(axis: Axis, domain: tuple[float, float]) -> _Settings:
     return {
-        "title": {"text": axis.title, "standoff": 10, "font": {"size": 12}},
+        "title": _title(axis) | {"standoff": 10},
         "tickformat": axis.format,
         "ticklabelstandoff": 6,
         "gridcolor": _RULE,
@@ -245,9 +245,20 @@ def _vertical(axis: Axis, domain: tuple[float, float]) -> dict[str, object]:
     }
 
 
-def _lay_out_periods(figure: go.Figure, stretches: Sequence[Stretch]) -> None:
+def _upright(start: float, end: float, **style: object) -> _Settings:
+    """A shape of the plot's full height, behind the data."""
+    return {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below", **style}
+
+
+def _mark(frame: _Settings, at: float, text: str) -> None:
+    frame["shapes"].append(_upright(at, at, type="line", line={"color": PREMIUM, "width": 1}))
+    place = {"x": at, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom", "yshift": 14}
+    frame["annotations"] = [place | {"text": text, "font": {"size": 11}, "showarrow": False}]
+
+
+def _lay_out_periods(frame: _Settings, periods: set[str], stretches: Sequence[Stretch]) -> None:
     """Every period gets its place, so that a gap in the data is a gap in the chart."""
-    parsed = [parse_period(label) for label in {x for trace in figure.data for x in trace.x}]
+    parsed = [parse_period(label) for label in periods]
     if not parsed:
         return
     grain, first, last = parsed[0][0], min(n for _, n in parsed), max(n for _, n in parsed)
@@ -255,25 +266,15 @@ def _lay_out_periods(figure: go.Figure, stretches: Sequence[Stretch]) -> None:
     labels, needed = grain.labels(span), math.ceil(len(span) / _MOST_TICKS)
     whole_years = math.ceil(needed / grain) * grain
     step = next((n for n in (1, 2, 3, 6) if n >= needed and grain % n == 0), whole_years)
-    figure.update_xaxes(
-        type="category",
-        categoryorder="array",
-        categoryarray=labels,
-        tickvals=grain.labels(n for n in span if n % step == 0),
-        range=[-0.5, len(span) - 0.5],
-    )
+    frame["xaxis"] |= {
+        "type": "category",
+        "categoryorder": "array",
+        "categoryarray": labels,
+        "tickvals": grain.labels(n for n in span if n % step == 0),
+        "range": [-0.5, len(span) - 0.5],
+    }
     for stretch in stretches:
         if places := [labels.index(period) for period in stretch.periods if period in labels]:
-            figure.add_shape(
-                type="rect",
-                x0=min(places) - 0.5,
-                x1=max(places) + 0.5,
-                yref="paper",
-                y0=0,
-                y1=1,
-                fillcolor=stretch.colour,
-                line_width=0,
-                layer="below",
-                name=stretch.name,
-                showlegend=True,
-            )
+            shade = _upright(min(places) - 0.5, max(places) + 0.5, type="rect", line={"width": 0})
+            named = {"fillcolor": stretch.colour, "name": stretch.name, "showlegend": True}
+            frame["shapes"].append(shade | named)

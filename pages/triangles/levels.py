@@ -116,19 +116,21 @@ def _diagram(title: str, found: Parallelogram, colour: str) -> Node:
         ),
     ]
     across = charts.Axis("Year, average level and on-level factor")
-    chart = charts.chart(title, traces, charts.Axis("Term expired", ".0%"), x=across, height=250)
-    figure = chart.children.figure
-    figure.update_layout(showlegend=False, hovermode="closest")
-    figure.update_yaxes(range=[0, 1], tickvals=[0, 0.5, 1], showgrid=False)
-    figure.update_xaxes(
-        type="linear",
-        range=[edges[0], edges[-1] + found.lean],
-        ticks="",
-        tickangle=0,
-        tickvals=[year + 0.5 for year in years],
-        ticktext=[
-            f"<b>{year}</b><br>{level:.3f}<br>×{factor:.3f}"
-            for year, level, factor in found.years.itertuples(index=False)
-        ],
-    )
-    return chart
+    adjust = {
+        "showlegend": False,
+        "hovermode": "closest",
+        "yaxis": {"range": [0, 1], "tickvals": [0, 0.5, 1], "showgrid": False},
+        "xaxis": {
+            "type": "linear",
+            "range": [edges[0], edges[-1] + found.lean],
+            "ticks": "",
+            "tickangle": 0,
+            "tickvals": [year + 0.5 for year in years],
+            "ticktext": [
+                f"<b>{year}</b><br>{level:.3f}<br>×{factor:.3f}"
+                for year, level, factor in found.years.itertuples(index=False)
+            ],
+        },
+    }
+    term = charts.Axis("Term expired", ".0%")
+    return charts.chart(title, traces, term, x=across, height=250, adjust=adjust)
