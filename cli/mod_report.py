@@ -2,17 +2,18 @@
 
 import json
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 
 import pandas as pd
-import typer
 
 from cli import output
 from data.plan_toml import plan_to_dict
 from rating import BookRating, Plan, PlanComparison, Worksheet, half_up
 
 _DRAWN = 1000  # rows; a longer table is printed plainly, which is far quicker
+_WRITTEN = 2000  # rows of JSON at a time, so that the text stays in the processor's cache
 _DECIMALS = {"unrounded_mod": 4, "points": 1, "mod_before": 3, "mod_after": 3}
 _DECIMALS |= dict.fromkeys(("manual_rate", "expected_loss_rate", "d_ratio", "serious_share"), 3)
 _DECIMALS |= dict.fromkeys(("schedule_factor", "largest_fall", "largest_rise"), 3)
@@ -45,8 +46,12 @@ def print_json(
             "left_out": list(comparison.left_out),
         }
     # pandas writes a long table several times faster than json does.
-    rows = risks.to_json(orient="records", double_precision=12)
-    typer.echo(f'{{"risks": {rows}, {json.dumps(document, allow_nan=False)[1:]}')
+    rest = json.dumps(document, allow_nan=False)[1:]
+    sys.stdout.write('{"risks": [')
+    for start in range(0, len(risks), _WRITTEN):
+        rows = risks.iloc[start : start + _WRITTEN].to_json(orient="records", double_precision=12)
+        sys.stdout.write("," * bool(start) + rows[1:-1])
+    sys.stdout.write(f"], {rest}\n")
 
 
 def _figures(values: "Sequence[float] | pd.Series[float]", decimals: int) -> list[str]:

@@ -48,12 +48,14 @@ def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDA
     """Each cell's place among the distinct texts. With a table's `name`, a blank is refused."""
     if column not in table:
         return np.zeros(len(table), np.intp), np.array([""], object)
-    codes, found = pd.factorize(np.asarray(table[column]))
+    codes, found = table[column].factorize()
+    blank = codes < 0
     if name:
-        _refuse(codes < 0, name, column, "It is blank.")
-    texts = found if table[column].dtype == "str" else [str(each) for each in found]
-    texts = np.array([*texts, *[""] * bool((codes < 0).any())], object)
-    return np.where(codes < 0, len(texts) - 1, codes), texts
+        _refuse(blank, name, column, "It is blank.")
+    texts = found.astype("str").to_numpy(object)
+    if blank.any():
+        return np.where(blank, len(texts), codes), np.append(texts, "")
+    return codes, texts
 
 
 def _amounts(
@@ -97,8 +99,15 @@ def _class_places(classes: pd.DataFrame, rows: pd.DataFrame) -> Codes:
     return np.asarray(np.array(grid, np.intp)[state.codes.to_numpy(), code.codes.to_numpy()])
 
 
-def join(plan: Plan, classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame) -> Joined:
-    require_columns(classes, "classes", needed_rates(plan))
+def join(
+    rates: tuple[str, ...],
+    classes: pd.DataFrame,
+    exposure: pd.DataFrame,
+    claims: pd.DataFrame | None,
+) -> Joined:
+    """`rates` are the columns that the classes table must have."""
+    claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
+    require_columns(classes, "classes", rates)
     require_columns(exposure, "exposure")
     require_columns(claims, "claims")
     if exposure.empty:
@@ -119,7 +128,9 @@ def join(plan: Plan, classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.D
                 _amounts(exposure, "exposure", "schedule_factor"), nan=1
             ),
             "prior_mod": _amounts(exposure, "exposure", "prior_mod"),
-        }
+            "months": np.nan_to_num(_amounts(exposure, "exposure", "months", 36), nan=12),
+        },
+        copy=False,
     )
     places = _class_places(classes, rows)
     for rate in RATES:
@@ -140,7 +151,8 @@ def join(plan: Plan, classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.D
             "injury_type": pd.Categorical.from_codes(injury, pd.Index(INJURY_TYPES)),
             "incurred": _amounts(claims, "claims", "incurred", blanks=False),
             "accident": _accident_codes(claims),
-        }
+        },
+        copy=False,
     )
     return Joined(names, rows, losses)
 
@@ -150,8 +162,8 @@ def _accident_codes(claims: pd.DataFrame) -> Codes:
     alone = -1 - np.arange(len(claims))
     if "accident_id" not in claims:
         return alone
-    codes, found = pd.factorize(np.asarray(claims["accident_id"]))
-    blank = np.append(found.astype(object) == "", True)
+    codes, found = claims["accident_id"].factorize()
+    blank = np.append(found == "", True)
     return np.where(blank[codes], alone, codes)
 
 
@@ -160,10 +172,7 @@ def needed_rates(plan: Plan) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*plan.needs(), *["manual_rate"] * by_premium]))
 
 
-def combined(*columns: Codes) -> Codes:
-    """One code for each distinct combination, from 0 and with no gaps."""
-    codes = np.zeros(len(columns[0]), np.intp)
-    for column in columns:
-        own, found = pd.factorize(column)
-        codes = pd.factorize(codes * len(found) + own)[0]
-    return codes
+def combined(first: Codes, second: Codes) -> Codes:
+    """One code for each distinct pair, from 0 and with no gaps."""
+    own = second - second.min(initial=0)
+    return np.unique(first * (own.max(initial=0) + 1) + own, return_inverse=True)[1]

@@ -6,14 +6,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from rating.mod_inputs import needed_rates
 from rating.plan import Plan
 
 Fault = tuple[int, str]  # a risk's place, and the cause
 
 
-def missing_rates(plan: Plan, rows: pd.DataFrame, codes: "pd.Series[Any]") -> list[Fault]:
-    needed = list(needed_rates(plan))
+def missing_rates(needed: list[str], rows: pd.DataFrame, codes: "pd.Series[Any]") -> list[Fault]:
     lacking = rows[rows[needed].isna().any(axis="columns")]
     lacking = lacking.drop_duplicates(["at", "segment", "class_code"])
     # A spreadsheet turns 0042 into 42.
@@ -46,14 +44,19 @@ def unmatched_claims(
     plan: Plan, rows: pd.DataFrame, claims: pd.DataFrame, ids: "pd.Series[Any]"
 ) -> list[Fault]:
     """Claims with no payroll behind them, which would overstate the mod."""
-    paid, states = rows[rows["payroll"] > 0], len(rows["segment"].cat.categories)
+    paid = rows.loc[rows["payroll"] > 0, ["at", "policy_year", "segment"]]
+    states = len(rows["segment"].cat.categories)
+    years = np.append(paid["policy_year"], claims["policy_year"])
+    span = np.ptp(years) + 1 if len(years) else 1
 
     def among(table: pd.DataFrame, by_state: bool) -> NDArray[np.bool_]:
+        # Keys this close together let numpy look them up in a table, with no sorting.
         own, known = (
-            _risk_year(t) * states + t["segment"].cat.codes.to_numpy(np.int64) * by_state
+            (t["at"].to_numpy() * span + t["policy_year"].to_numpy()) * states
+            + t["segment"].cat.codes.to_numpy() * by_state
             for t in (claims, table)
         )
-        return pd.Series(own).isin(known).to_numpy()
+        return np.isin(own, known)
 
     stated, in_year = (claims["segment"] != "").to_numpy(), among(paid, False)
     matched = in_year

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rating.errors import InputError
-from rating.mod_inputs import CLAIM_COLUMNS, Joined, join
+from rating.mod_inputs import CLAIM_COLUMNS, Joined, join, needed_rates
 from rating.mod_losses import Losses, count_losses
 from rating.mod_problems import ineligible, missing_rates, unmatched_claims, with_states
 from rating.plan import Plan, ratio
@@ -62,13 +62,17 @@ def rate_book(
     *,
     rating_year: int | None = None,
     credit_scale: float | None = None,
+    on_schedule: bool = False,
 ) -> BookRating:
     """Every risk's mod for policy year `rating_year`.
 
     By default the experience period ends with the exposure's latest year. `credit_scale` takes the
     place of the one that would balance this book, for rating part of a larger one.
+
+    With `on_schedule` the scheduled rate is the basis, as in Whitney's order: in a plan of any
+    kind, the exposure's `schedule_factor` multiplies both expected losses and manual premium.
     """
-    return rate_in_full(plan, classes, exposure, claims, rating_year, credit_scale)[0]
+    return rate_in_full(plan, classes, exposure, claims, rating_year, credit_scale, on_schedule)[0]
 
 
 def rate_in_full(
@@ -78,22 +82,27 @@ def rate_in_full(
     claims: pd.DataFrame | None,
     rating_year: int | None,
     credit_scale: float | None,
+    on_schedule: bool = False,
 ) -> tuple[BookRating, pd.DataFrame, Losses]:
     """With the rows of payroll and the losses behind it."""
     claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
-    book = join(plan, classes, exposure, claims)
+    book = join(needed_rates(plan), classes, exposure, claims)
     year, first, last = _period(plan, book, rating_year)
     rows = book.rows[book.rows["policy_year"].between(first, last)]
+    if on_schedule:
+        basis = ("expected_loss_rate", "manual_premium")
+        rows = rows.assign(
+            **{c: rows[c] * rows["schedule_factor"] for c in basis}, schedule_factor=1
+        )
     rows = rows.assign(**plan.expect(rows))
     # With no period asked for, a claim that is later than all payroll is a fault, and not skipped.
     counted = book.claims["policy_year"].between(first, last) | (
         not (rating_year or plan.window_years)
     )
-    counted |= ~book.claims["at"].isin(book.rows["at"].unique())
+    counted |= np.bincount(book.rows["at"], minlength=len(book.names))[book.claims["at"]] == 0
     losses = count_losses(plan, with_states(rows, book.claims[counted]), len(book.names))
-    faults = missing_rates(plan, rows, classes["class_code"]) + unmatched_claims(
-        plan, rows, losses.claims, claims["claim_id"]
-    )
+    faults = missing_rates(list(needed_rates(plan)), rows, classes["class_code"])
+    faults += unmatched_claims(plan, rows, losses.claims, claims["claim_id"])
     problems = pd.DataFrame(sorted(faults), columns=["at", "problem"]).astype({"at": int})
 
     risks = _totals(plan, book, rows, losses, year)
