@@ -14,6 +14,11 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 class StoreError(Exception):
     """The database could not be opened, read or written. Nothing was changed."""
 
+    @property
+    def cause(self) -> str:
+        """The database's own words."""
+        return str(getattr(self.__cause__, "orig", self)).partition("\n")[0]
+
 
 def connect(location: Path | str) -> sa.Engine:
     """A path is an SQLite file, and text is a PostgreSQL URL.

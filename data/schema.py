@@ -1,4 +1,7 @@
-"""The database's tables. Any change here needs a migration."""
+"""The database's tables. Any change here needs a migration.
+
+A backup holds every table that is not marked transient.
+"""
 
 import sqlalchemy as sa
 
@@ -24,8 +27,8 @@ versions = sa.Table(
     sa.Column("note", sa.Text, nullable=False),
     sa.Column("filename", sa.Text),
     sa.Column("row_count", sa.Integer),
-    sa.Column("digest", sa.String(64), nullable=False),  # SHA-256 of the JSON
-    sa.Column("document", sa.LargeBinary, nullable=False),  # JSON, compressed with zlib
+    sa.Column("digest", sa.String(64), nullable=False),  # SHA-256 of the document
+    sa.Column("document", sa.LargeBinary, nullable=False),  # JSON or Parquet, in zlib
     sa.Column("original", sa.LargeBinary),  # the uploaded file, compressed with zlib
 )
 
@@ -50,6 +53,7 @@ sessions = sa.Table(
     sa.Column("started_at", sa.DateTime, nullable=False),
     sa.Column("used_at", sa.DateTime, nullable=False),
     sa.Column("expires_at", sa.DateTime, nullable=False),
+    info={"transient": True},
 )
 
 # Sign-ins and changes to users. Rows are only ever added.
@@ -69,4 +73,46 @@ secrets = sa.Table(
     metadata,
     sa.Column("name", sa.String(40), primary_key=True),
     sa.Column("value", sa.Text, nullable=False),
+    info={"transient": True},
+)
+
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("inputs", sa.String(64), nullable=False, index=True),  # a hash, to find it again
+    sa.Column("arguments", sa.Text, nullable=False),  # JSON
+    sa.Column("actor", sa.Text, nullable=False),
+    sa.Column("role", sa.Integer, nullable=False),  # the least that may see it
+    sa.Column("state", sa.String(16), nullable=False),
+    sa.Column("fraction", sa.Float, nullable=False),
+    sa.Column("text", sa.Text, nullable=False),
+    sa.Column("error", sa.Text),
+    sa.Column("created_at", sa.DateTime, nullable=False),  # UTC
+    sa.Column("heard_at", sa.DateTime, nullable=False),  # when last queued, or known to be alive
+    sa.Column("filename", sa.Text),
+    info={"transient": True},
+)
+
+# Apart from `jobs`, which is read several times a second.
+job_results = sa.Table(
+    "job_results",
+    metadata,
+    sa.Column("id", sa.String(32), sa.ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),  # JSON or the file, compressed with zlib
+    info={"transient": True},
+)
+
+pending_files = sa.Table(
+    "pending_files",
+    metadata,
+    sa.Column("id", sa.String(32), primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("actor", sa.Text, nullable=False),
+    sa.Column("size", sa.BigInteger, nullable=False),
+    sa.Column("about", sa.Text, nullable=False),  # JSON
+    sa.Column("created_at", sa.DateTime, nullable=False),
+    sa.Column("content", sa.LargeBinary, nullable=False),  # compressed with zlib
+    info={"transient": True},
 )

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from pathlib import Path
+from secrets import token_hex
 
 import sqlalchemy as sa
 from alembic import command
@@ -14,7 +15,7 @@ from alembic.config import Config
 from alembic.util import CommandError
 
 from data.database import StoreError, connect, describe
-from data.schema import books, versions
+from data.schema import books, secrets, versions
 
 __all__ = ["ConflictError", "Draft", "Store", "StoreError", "Version", "pack", "utc_now"]
 
@@ -123,6 +124,18 @@ class Store:
         rows = [_row(book, draft, follows + 1, actor) for draft, follows in drafts]
         with self.transaction(write=True) as db:
             _insert(db, rows)
+
+    def secret(self, name: str) -> str:
+        """A random key that every worker shares, made when first asked for."""
+        query = sa.select(secrets.c.value).filter_by(name=name)
+        with self.transaction() as db:
+            found: str | None = db.scalar(query)
+        if found is None:
+            with self.transaction(write=True) as db:
+                if (found := db.scalar(query)) is None:
+                    found = token_hex(32)
+                    db.execute(secrets.insert().values(name=name, value=found))
+        return found
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[sa.Connection]:

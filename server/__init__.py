@@ -5,7 +5,6 @@ from flask_compress import Compress
 
 from server import access, guards, job_routes, plan_routes, report_routes, routes, schedule_routes
 from server.transfers import LARGEST_UPLOAD
-from services.caching import open_cache
 from services.settings import Settings
 from services.workspace import Workspace
 
@@ -14,7 +13,7 @@ def create_server(settings: Settings) -> Flask:
     server = Flask("ratelevel", static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_UPLOAD
     Compress(server)
-    workspace = Workspace.open(settings, open_cache(server, settings))
+    workspace = Workspace.open(settings)
     server.extensions["ratelevel"] = workspace
     server.before_request(guards.refuse_other_sites)
     server.before_request(access.identify)

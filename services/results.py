@@ -4,30 +4,20 @@ import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
-from importlib.resources import files
-from pathlib import Path
 from typing import Literal, TypeVar
 
 import pandas as pd
-from flask_caching import Cache
 
 from data.documents import SETTINGS, Choices
 from forecasting import Forecast, Indication, InputError, frequency_monitor
 from forecasting.monitor import Monitor
 from forecasting.review import TABLES, ReviewInputs
 from services.books import Book, Books
+from services.caching import Cache, code_version
 from services.jobs import run_job
 from services.provenance import made_up_changes
 
 _Result = TypeVar("_Result")
-
-
-def _code_version() -> str:
-    """Changes with the method, so that a cache never outlives the code that filled it."""
-    sources = sorted(
-        p for name in ("forecasting", "rating") for p in Path(str(files(name))).rglob("*.py")
-    )
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -42,7 +32,7 @@ class Extent:
 
 class Results:
     def __init__(self, books: Books, cache: Cache) -> None:
-        self._books, self._cache, self._code = books, cache, _code_version()
+        self._books, self._cache, self._code = books, cache, code_version()
 
     def inputs(self, book: Book, choices: Choices | None = None) -> ReviewInputs:
         tables = {kind: self.table(book, kind) for kind in TABLES if book.has(kind)}
@@ -84,7 +74,7 @@ class Results:
         return frequency_monitor(notices, by=by, segment=segment, unit=unit)
 
     def table(self, book: Book, kind: str) -> pd.DataFrame:
-        return self.cached(kind, book, [kind], lambda: self._books.table(book, kind))
+        return self.cached(kind, book, [kind], lambda: self._books.table(book, kind), shared=False)
 
     def extent(self, book: Book, kind: str) -> Extent:
         return self.cached(f"{kind} extent", book, [kind], lambda: _extent(self.table(book, kind)))
@@ -94,16 +84,23 @@ class Results:
         return max(self.extent(book, "indices").series.values(), default=None)
 
     def cached(
-        self, name: str, book: Book, kinds: Iterable[str], compute: Callable[[], _Result]
+        self,
+        name: str,
+        book: Book,
+        kinds: Iterable[str],
+        compute: Callable[[], _Result],
+        *,
+        shared: bool = True,
     ) -> _Result:
+        """Callers get the same object, and must not change it. Unless `shared`, it skips Redis."""
         digests = [(kind, book.versions[kind].digest) for kind in kinds if kind in book.versions]
         key = hashlib.sha256(repr((self._code, name, digests)).encode()).hexdigest()
 
         def fetch() -> _Result:
-            found: _Result | None = self._cache.get(key)
+            found: _Result | None = self._cache.get(key, shared=shared)
             if found is None:
                 found = compute()
-                self._cache.set(key, found)
+                self._cache.set(key, found, shared=shared)
             return found
 
         return run_job(key, fetch)

@@ -8,6 +8,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from forecasting import InputError
+from services.sign_in_settings import SignInSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +17,10 @@ class Settings:
     path_prefix: str = "/"
     database_url: str | None = field(default=None, repr=False)  # either may hold a password
     redis_url: str | None = field(default=None, repr=False)
+    cache_megabytes: int = 1024  # of results, in each process
+    job_threads: int = 4  # jobs that a web process runs at once; 0 leaves them to workers
+    job_silence: int = 30  # seconds without a heartbeat after which a job is shown as failed
+    sign_in: SignInSettings = field(default_factory=SignInSettings)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"/([\w-]+/)*", self.path_prefix):
@@ -28,6 +33,10 @@ class Settings:
         """Where the store is."""
         return self.database_url or self.home / "ratelevel.sqlite"
 
+    @property
+    def queue_file(self) -> Path:
+        return self.home / "queue.sqlite"
+
     @classmethod
     def from_environment(cls) -> "Settings":
         home = os.environ.get("RATELEVEL_HOME") or user_data_path("ratelevel", appauthor=False)
@@ -37,4 +46,15 @@ class Settings:
             path_prefix=f"/{prefix}/" if prefix else "/",
             database_url=os.environ.get("RATELEVEL_DATABASE_URL") or None,
             redis_url=os.environ.get("RATELEVEL_REDIS_URL") or None,
+            cache_megabytes=_whole("RATELEVEL_CACHE_MEGABYTES", cls.cache_megabytes, least=1),
+            job_threads=_whole("RATELEVEL_JOB_THREADS", cls.job_threads, least=0),
+            job_silence=_whole("RATELEVEL_JOB_SILENCE", cls.job_silence, least=1),
+            sign_in=SignInSettings.from_environment(),
         )
+
+
+def _whole(name: str, default: int, *, least: int) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not '{text}'.")
+    return int(text)

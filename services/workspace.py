@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from flask import Flask
-from flask_caching import Cache
-
+from data.pending import Pending
 from data.store import Store
 from services.books import Books
-from services.caching import open_cache
+from services.caching import Cache
+from services.jobs import Jobs
 from services.mods import Mods
 from services.plans import Plans
 from services.results import Results
@@ -28,18 +27,34 @@ class Workspace:
     reviews: Reviews
     plans: Plans
     mods: Mods
+    jobs: Jobs
+    pending: Pending
 
     @classmethod
-    def open(cls, settings: Settings, cache: Cache | None = None) -> "Workspace":
-        cache = cache or open_cache(Flask("ratelevel"), settings)
+    def open(cls, settings: Settings) -> "Workspace":
         store = Store(settings.database)
         books = Books(store)
         books.add_samples()
-        results = Results(books, cache)
+        results = Results(books, Cache(settings, lambda: store.secret("cache")))
         selecting = Selecting(books, results)
         reviews = Reviews(books, results, selecting)
         uploads, plans, mods = Uploads(books, results), Plans(books), Mods(results)
-        return cls(settings, store, books, results, uploads, selecting, reviews, plans, mods)
+        jobs = Jobs(store, settings, lambda: opened)
+        opened: Workspace = cls(
+            settings,
+            store,
+            books,
+            results,
+            uploads,
+            selecting,
+            reviews,
+            plans,
+            mods,
+            jobs,
+            Pending(store),
+        )
+        return opened
 
     def close(self) -> None:
+        self.jobs.stop()
         self.store.close()

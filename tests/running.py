@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 SERVE = (sys.executable, "-m", "cli", "serve")
@@ -26,3 +27,12 @@ def running(home, command=SERVE, cwd=None, **environment):
             yield announced[0]
         finally:
             process.kill()
+
+
+def until(condition, seconds=60):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value
