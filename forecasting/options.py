@@ -134,6 +134,8 @@ class Selections:
     development: DevelopmentSelections = field(default_factory=DevelopmentSelections)
     textbook: TextbookSelections = field(default_factory=TextbookSelections)
     filed_change: float | None = None  # in place of the indicated one
+    # What each step of rating adds to `written_merit`, where it comes from the rated book.
+    merit_parts: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, str):

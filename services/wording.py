@@ -110,6 +110,8 @@ def subject(segment: str, what: str, item: str) -> str:
 
 
 def selected(kind: Selectable, value: Value) -> str:
+    if isinstance(value, dict):  # the rated book's merit factor, with what is behind it
+        value = value["factor"]
     if kind.shows == "terms":
         terms = (Term(**term) for term in value)
         parts = (
