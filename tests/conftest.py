@@ -34,7 +34,7 @@ def _never_the_real_home(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def _seeded_database(tmp_path_factory):
     home = tmp_path_factory.mktemp("seeded")
-    create_app(Settings(home=home)).server.extensions["ratelevel"].store.close()
+    create_app(Settings(home=home)).server.extensions["ratelevel"].close()
     return home / "ratelevel.sqlite"
 
 
@@ -51,7 +51,7 @@ def home(tmp_path, _seeded_database):
 def app(home):
     made = create_app(Settings(home=home))
     yield made
-    made.server.extensions["ratelevel"].store.close()
+    made.server.extensions["ratelevel"].close()
 
 
 @pytest.fixture
