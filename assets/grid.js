@@ -38,6 +38,7 @@
   const element = (...parts) => window.React.createElement(...parts);
   window.dashAgGridComponentFunctions = {
     Link: ({ value, data }) => {
+      if (!data.href) return value ?? "";
       const onClick = (event) => {
         if (event.metaKey || event.ctrlKey || event.shiftKey) return;
         event.preventDefault();
@@ -48,6 +49,7 @@
     },
     Download: ({ value, data }) => element(data.href ? "a" : "span", { href: data.href }, value),
     Range: ({ value, data, centre, low, high }) => {
+      if (data.lower_80 == null) return value ?? "";
       const at = (ratio) => `${(100 * (Math.max(Math.min(ratio, high), low) - low)) / (high - low)}%`;
       const reach = { left: at(data.lower_80), right: `calc(100% - ${at(data.upper_80)})` };
       const marks = [element("i", { style: reach }), element("b", { style: { left: at(data[centre]) } })];

@@ -13,12 +13,14 @@
     const head = table.createTHead().insertRow();
     for (const column of columns) add(head, "th", column, column.getColDef().headerName);
     const body = table.createTBody();
-    api.forEachNodeAfterFilterAndSort((rowNode) => {
+    const addRow = (rowNode) => {
       const row = body.insertRow();
       for (const colKey of columns) {
         add(row, "td", colKey, api.getCellValue({ rowNode, colKey, useFormatter: true }));
       }
-    });
+    };
+    api.forEachNodeAfterFilterAndSort(addRow);
+    if (api.getPinnedBottomRowCount()) addRow(api.getPinnedBottomRow(0));
     table.style.zoom = Math.min(1, 9 / columns.length);
     return table;
   }

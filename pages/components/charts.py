@@ -201,6 +201,8 @@ def chart(
         "yaxis": _vertical(y, (0.42, 1) if lower else (0, 1)),
         "shapes": [],
     }
+    if y.format == "," and all(abs(value) < 6 for trace in data for value in trace["y"]):
+        frame["yaxis"]["dtick"] = 1  # counts have no halves
     if lower:
         frame["yaxis2"] = _vertical(lower, (0, 0.36))
     if sideways:

@@ -1,6 +1,6 @@
 """Every table is built here, and downloads as a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,7 +66,12 @@ def range_column(rows: pd.DataFrame, centre: str) -> Column:
 
 
 def grid(
-    name: str, rows: pd.DataFrame, columns: Sequence[Column], *, download: bool = True
+    name: str,
+    rows: pd.DataFrame,
+    columns: Sequence[Column],
+    *,
+    download: bool = True,
+    total: Mapping[str, object] | None = None,
 ) -> Node:
     """`name` is unique on its page. Columns that `rows` lacks, or leaves blank, are not shown."""
     columns = [c for c in columns if c.field in rows and rows[c.field].notna().any()]
@@ -89,6 +94,7 @@ def grid(
             "suppressFieldDotNotation": True,
             "suppressMovableColumns": True,
             "animateRows": False,
+            "pinnedBottomRowData": [dict(total)] if total else [],
         },
         style={"height": None if short else 34 * _ROWS_IN_VIEW + 56},
     )
@@ -132,16 +138,19 @@ def register(app: Dash) -> None:
         Input({"table": MATCH, "part": "download"}, "n_clicks"),
         State({"table": MATCH, "part": "grid"}, "rowData"),
         State({"table": MATCH, "part": "grid"}, "columnDefs"),
+        State({"table": MATCH, "part": "grid"}, "dashGridOptions"),
         State("provenance", "data"),
     )
     def download(
         clicks: int,
         rows: list[dict[str, Any]],
         columns: list[dict[str, Any]],
+        options: dict[str, Any],
         about: list[list[str]],
     ) -> None:
         # The grid's own CSV export would let a spreadsheet run a segment called "=1+1".
         if clicks:
+            rows = [*rows, *options.get("pinnedBottomRowData", ())]
             sheet = Worksheet(
                 "Table",
                 [column["headerName"] for column in columns],
