@@ -8,10 +8,11 @@ import pandas as pd
 from forecasting.errors import InputError
 from forecasting.experience import LOSS_COLUMNS
 from forecasting.indication.results import Indication
+from forecasting.merit import RATED_MERIT
 from forecasting.overrides import Override
 from forecasting.review import ReviewInputs
 
-UPGRADE = "Method"
+UPGRADE, RATING = "Method", "Rated book"
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,8 @@ def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewI
         ("Benefits", "benefit_changes"),
     ):
         yield cause, (inputs := with_table(inputs, kind, new.tables.get(kind)))
+    if any(each.what == RATED_MERIT for each in (*old.overrides, *new.overrides)):
+        yield RATING, (inputs := with_overrides(inputs, lambda each: each.what == RATED_MERIT))
     inputs = with_table(inputs, "development_pattern", new.tables.get("development_pattern"))
     yield "Selections", with_overrides(inputs, lambda each: not each.is_assumption)
     yield "Assumptions", new

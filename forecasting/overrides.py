@@ -12,6 +12,7 @@ from forecasting.assumptions import Assumptions
 from forecasting.development_options import DevelopmentSelections
 from forecasting.errors import InputError
 from forecasting.inputs import EVERY_SEGMENT
+from forecasting.merit import RATED_MERIT, RatedBook
 from forecasting.options import Selections, Term, TextbookSelections
 
 Value = Any  # as JSON holds it
@@ -34,6 +35,7 @@ SELECTABLE = {
     "window": Selectable("Window", Selections, "number"),
     "exclude": Selectable("Exclude", Selections, "flag", "flags"),
     "written_merit": Selectable("Merit factor now written", Selections, "factor"),
+    RATED_MERIT: Selectable("Merit factor from the rated book", RatedBook, "factor"),
     "filed_change": Selectable("Change to file", Selections, "change"),
     "measure": Selectable("Losses developed", DevelopmentSelections, "text"),
     "average": Selectable("Average of link ratios", DevelopmentSelections, "text"),
@@ -89,6 +91,10 @@ class Override:
             raise InputError(f"{self.what} {'takes no' if self.item else 'needs an'} item.")
         if SELECTABLE[self.what].shows == "flag" and not isinstance(self.value, bool):
             raise InputError(f"{self.what} must be true or false, not {self.value!r}.")
+        if self.what == RATED_MERIT:
+            RatedBook(self.value)
+            if self.segment != EVERY_SEGMENT:
+                raise InputError(f"{self.what} takes no segment: its value lists them.")
 
     @property
     def key(self) -> tuple[str, str, str]:
@@ -127,6 +133,9 @@ def selections_for(overrides: Sequence[Override], segment: str = EVERY_SEGMENT) 
             chosen["terms"] = tuple(Term(**term) for term in chosen["terms"])
         except TypeError:
             raise InputError("terms is a list of tables with an index, a form and a lag.") from None
+    parts = _rated(overrides).segments.get(segment)
+    if parts and "written_merit" not in chosen:
+        chosen |= {"written_merit": 1 + sum(parts.values()), "merit_parts": dict(parts)}
     return Selections(
         **chosen,
         development=DevelopmentSelections(**_in_force(overrides, segment, DevelopmentSelections)),
@@ -134,12 +143,17 @@ def selections_for(overrides: Sequence[Override], segment: str = EVERY_SEGMENT) 
     )
 
 
+def _rated(overrides: Sequence[Override]) -> RatedBook:
+    return RatedBook(**_in_force(overrides, EVERY_SEGMENT, RatedBook))
+
+
 def assumptions_for(overrides: Sequence[Override], segment: str = EVERY_SEGMENT) -> Assumptions:
     return Assumptions(**_in_force(overrides, segment, Assumptions))
 
 
 def segments_named(overrides: Sequence[Override], *, assumptions: bool) -> list[str]:
-    names = (each.segment for each in overrides if each.is_assumption == assumptions)
+    names = [each.segment for each in overrides if each.is_assumption == assumptions]
+    names += [] if assumptions else _rated(overrides).segments
     return [name for name in dict.fromkeys(names) if name != EVERY_SEGMENT]
 
 

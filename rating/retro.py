@@ -15,7 +15,10 @@ _MOST_DOLLARS = 1e13
 
 @dataclass(frozen=True)
 class RetroPlan:
-    """Ratios are to standard premium. The net insurance charge includes any for the limit."""
+    """Ratios are to standard premium. The net insurance charge includes any for the limit.
+
+    A filed `basic_premium_factor` takes the place of the one that expenses and the charge give.
+    """
 
     standard_premium: float
     expense_allowance: float
@@ -26,6 +29,7 @@ class RetroPlan:
     min_ratio: float
     max_ratio: float
     accident_limit: float | None = None
+    basic_premium_factor: float | None = None
 
     def __post_init__(self) -> None:
         check_range("standard_premium", self.standard_premium, 1, _MOST_DOLLARS)
@@ -40,13 +44,27 @@ class RetroPlan:
             raise FieldError("max_ratio", "The maximum must not be below the minimum.")
         if self.accident_limit is not None:
             check_range("accident_limit", self.accident_limit, 1, _MOST_DOLLARS)
+        if self.basic_premium_factor is not None:
+            check_range("basic_premium_factor", self.basic_premium_factor, 0, 2)
+
+    @property
+    def basic_parts(self) -> dict[str, float]:
+        """What the basic premium is made of, in money. A filed factor has no parts."""
+        if self.basic_premium_factor is not None:
+            return {}
+        converted = self.expected_loss_ratio * (self.loss_conversion - 1)
+        ratios = {
+            "Expense allowance": self.expense_allowance,
+            "Expenses that loss conversion collects": -converted,
+            "Net insurance charge": self.net_insurance_charge,
+        }
+        return {part: ratio * self.standard_premium for part, ratio in ratios.items()}
 
     @property
     def basic_premium(self) -> float:
-        """Expenses, less those that loss conversion collects, plus the net insurance charge."""
-        converted = self.expected_loss_ratio * (self.loss_conversion - 1)
-        ratio = self.expense_allowance - converted + self.net_insurance_charge
-        return ratio * self.standard_premium
+        if self.basic_premium_factor is not None:
+            return self.basic_premium_factor * self.standard_premium
+        return math.fsum(self.basic_parts.values())
 
     @property
     def minimum(self) -> float:

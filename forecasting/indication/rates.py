@@ -11,6 +11,7 @@ from forecasting.arrays import ratio
 from forecasting.assumptions import Assumptions
 from forecasting.indication.outlook import Outlook
 from forecasting.indication.results import Rates, Textbook
+from forecasting.merit import MERIT_STEPS, PARTS
 from forecasting.periods import Grain, parse_period
 from forecasting.results import BOUNDS
 from forecasting.segment import Fitted
@@ -44,9 +45,13 @@ def account(
     change = assumptions.change(loss_ratio)
     indicated = blend(credibility, change, book.complement)
     filed = fitted.inputs.selections.filed_change
+    # With no manual premium in the experience, a merit factor that is given goes unused.
+    used = outlook.merit == fitted.inputs.selections.written_merit
+    parts = fitted.inputs.selections.merit_parts if used else {}
     multiples = {
         "manual": 1 / outlook.merit,
-        "merit": 1 - 1 / outlook.merit,
+        **{part: parts.get(part, 0.0) / outlook.merit for part in PARTS},
+        "merit": 0.0 if parts else 1 - 1 / outlook.merit,
         "collected": 1.0,
         "fs": outlook.after_fs - outlook.base_loss_ratio,
         "benefits": outlook.loss_ratio - outlook.after_fs,
@@ -136,7 +141,7 @@ def rates_of(
     bounds = (change + total["uncertain"] / premium * moves).tolist()
     steps = [
         "manual",
-        "merit",
+        *([step for step in MERIT_STEPS if total[step]] or ["merit"]),
         "collected",
         "fs",
         "benefits",

@@ -8,6 +8,7 @@ from dash import html
 from forecasting import Indication
 from forecasting.indication.rates import LEVEL_STEPS
 from forecasting.indication.results import Rates
+from forecasting.merit import MERIT_STEPS
 from pages.components import charts, layout
 from pages.components.grids import PERIOD, Column, grid, range_column, segment_column
 from pages.components.layout import Node
@@ -17,7 +18,7 @@ from services import wording
 
 _STEPS = {
     "manual": ("Manual rate", ""),
-    "merit": ("Merit factor", "Mods, credits and discounts"),
+    **MERIT_STEPS,
     "collected": ("Collected rate", ""),
     "fs": ("Claim costs", "From the latest year to the new policies"),
     "benefits": ("Benefits", "Changes in the law"),
@@ -107,7 +108,7 @@ def from_manual_to_indicated(rates: Rates) -> Node:
             _STEPS[key][1],
             level=key in LEVEL_STEPS,
             optional=key in ("loads", "credibility"),
-            neutral=key == "merit",
+            neutral=key in MERIT_STEPS,
         )
         for key, value in zip(rows["step"], rows["rate"], strict=True)
     ]

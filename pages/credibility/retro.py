@@ -24,12 +24,14 @@ _FIELDS = (
     Field("insurance_charge", "Insurance charge", "40", "%"),
     Field("insurance_savings", "Insurance savings", "5", "%"),
     Field("net_insurance_charge", "Or the net charge", unit="%", blank="From those two"),
+    Field("basic_premium_factor", "Or the filed basic factor", blank="From its parts"),
     Field("accident_limit", "Accident limit", unit="$", blank="None"),
     Field("accidents", "Losses of each accident", "150,000; 50,000", "$", several=True),
 )
 _ABOUT = (
     "The charge and savings are shares of expected losses, from your own table; other percentages "
-    "are of standard premium. An empty field takes the example shown. Nothing is saved."
+    "are of standard premium. A filed basic premium factor, such as 0.22, takes the place of the "
+    "expenses and the charge. An empty field takes the example shown. Nothing is saved."
 )
 
 
@@ -52,6 +54,9 @@ def _examples_used(view: View) -> Node:
     typed = {field.name for field in _FIELDS if view.query.get(field.name, "").strip()}
     if "net_insurance_charge" in typed:
         typed |= {"insurance_charge", "insurance_savings"}
+    if "basic_premium_factor" in typed:
+        typed |= {"insurance_charge", "insurance_savings", "expense_allowance"}
+        typed.add("expected_loss_ratio")
     left = [
         f"{f.label.lower()} {f.example}{f.unit.strip('$')}"
         for f in _FIELDS
@@ -81,6 +86,7 @@ def _plan(form: Form) -> RetroPlan:
         min_ratio=form["min_ratio"],
         max_ratio=form["max_ratio"],
         accident_limit=form.get("accident_limit"),
+        basic_premium_factor=form.get("basic_premium_factor"),
     )
 
 
@@ -148,7 +154,8 @@ def _curve(plan: RetroPlan, priced: RetroPremium) -> Node:
 
 def _steps(plan: RetroPlan, priced: RetroPremium) -> Node:
     lines = {
-        "Basic premium": priced.basic_premium,
+        **plan.basic_parts,
+        "Basic premium" + ", as filed" * (not plan.basic_parts): priced.basic_premium,
         "Converted losses": priced.converted_losses,
         "Taxes": priced.taxes,
         "Without the bounds": priced.formula_premium,
@@ -157,6 +164,7 @@ def _steps(plan: RetroPlan, priced: RetroPremium) -> Node:
         "Retrospective premium": priced.premium,
     }
     rows = pd.DataFrame({"line": list(lines), "amount": list(lines.values())})
-    columns = [Column("line", "Line", width=180), Column("amount", "Dollars", "amount")]
-    about = "(Basic + conversion × limited losses) × tax."
+    columns = [Column("line", "Line", width=270), Column("amount", "Dollars", "amount", 100)]
+    factor = priced.basic_premium / plan.standard_premium
+    about = f"(Basic + conversion × limited losses) × tax. The basic factor is {factor:.4f}."
     return layout.card("Line by line", about, grid("retro-steps", rows, columns))

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from forecasting import Indication
-from forecasting.bridge import UPGRADE, Bridge
+from forecasting.bridge import RATING, UPGRADE, Bridge
 from pages.components import layout, selecting
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
@@ -19,6 +19,7 @@ _ABOUT = {
     "Indices": "New and revised index values",
     "Rates": "The rate history",
     "Benefits": "The benefit history",
+    RATING: "The merit factor, from rating plans and the risks rated",
     "Selections": "Factors, methods, models, exclusions and patterns",
     "Assumptions": "Expenses, profit, loads, credibility and settings",
 }

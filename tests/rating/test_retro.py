@@ -51,3 +51,10 @@ def test_bad_terms_and_losses_are_named():
         replace(PLAN, tax_multiplier=5)
     with pytest.raises(FieldError, match="Accident 2 must be"):
         retro_premium(PLAN, [100, -5])
+
+
+def test_a_filed_basic_factor_takes_the_place_of_its_parts():
+    assert list(PLAN.basic_parts.values()) == pytest.approx([200_000, -56_000, 215_600])
+    filed = replace(PLAN, basic_premium_factor=0.22)
+    assert filed.basic_parts == {}
+    assert retro_premium(filed, [500_000]).premium == pytest.approx((176_000 + 550_000) * 1.05)
