@@ -1,9 +1,9 @@
-"""An experience rating plan as TOML, or as the plain dictionary that TOML and JSON both hold."""
+"""A plan as TOML, or as the plain dictionary that TOML and JSON both hold."""
 
 import tomllib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, astuple, fields
 from datetime import date
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -11,36 +11,48 @@ from typing import Any, TypeVar
 import tomli_w
 
 from rating import PLAN_KINDS, InputError, Plan
-from rating.plan_fields import Checked
+from rating.plan_fields import Checked, Dated, DatedPlan
 
 _Built = TypeVar("_Built", bound=Checked)
 
 
 def read_plan(content: bytes, filename: str) -> Plan:
+    """An experience rating plan."""
+    return read_plan_among(PLAN_KINDS, content, filename)
+
+
+def read_plan_among(
+    kinds: Mapping[str, type[DatedPlan]], content: bytes, filename: str
+) -> DatedPlan:
     try:
-        return plan_from_dict(tomllib.loads(content.decode("utf-8-sig")))
+        return plan_among(kinds, tomllib.loads(content.decode("utf-8-sig")))
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{filename}: It is not TOML in UTF-8: {error}.") from None
     except InputError as error:
         raise InputError(f"{filename}: {error}") from None
 
 
-def write_plan(plan: Plan) -> bytes:
+def write_plan(plan: Dated) -> bytes:
     return tomli_w.dumps(plan_to_dict(plan)).encode()
 
 
-def plan_to_dict(plan: Plan) -> dict[str, Any]:
+def plan_to_dict(plan: Dated) -> dict[str, Any]:
     """Only what differs from the defaults. A date is text."""
     return {"kind": plan.kind, **_record(plan)}
 
 
 def plan_from_dict(document: Mapping[str, Any]) -> Plan:
+    """An experience rating plan."""
+    return plan_among(PLAN_KINDS, document)
+
+
+def plan_among(kinds: Mapping[str, type[DatedPlan]], document: Mapping[str, Any]) -> DatedPlan:
     rest = dict(document)
     kind = rest.pop("kind", None)
-    if not isinstance(kind, str) or kind not in PLAN_KINDS:
+    if not isinstance(kind, str) or kind not in kinds:
         given = "" if kind is None else f", not {kind!r}"
-        raise InputError(f"kind must be one of {', '.join(PLAN_KINDS)}{given}.")
-    return _build(PLAN_KINDS[kind], rest)
+        raise InputError(f"kind must be one of {', '.join(kinds)}{given}.")
+    return _build(kinds[kind], rest)
 
 
 def _record(values: Checked) -> dict[str, Any]:
@@ -48,7 +60,9 @@ def _record(values: Checked) -> dict[str, Any]:
     for each in fields(values):
         if (value := getattr(values, each.name)) == each.default:
             continue
-        if each.metadata["rows"]:
+        if each.metadata["keyed"]:
+            value = dict(map(astuple, value))
+        elif each.metadata["rows"]:
             value = [_record(row) for row in value]
         table, key = each.metadata["table"] or (None, each.name)
         within = record.setdefault(table, {}) if table else record
@@ -67,11 +81,19 @@ def _build(kind: type[_Built], record: Mapping[str, Any]) -> _Built:
         raise InputError(f"It needs {', '.join(absent)}.")
     for key, value in given.items():
         if row := known[key].metadata["rows"]:
-            given[key] = _rows(row, key, value)
+            keyed = known[key].metadata["keyed"]
+            given[key] = _rows(row, key, _unkeyed(row, key, value) if keyed else value)
         elif known[key].metadata["holds"] == "date" and isinstance(value, str):
             with suppress(ValueError):  # the plan refuses it, by name
                 given[key] = date.fromisoformat(value)
     return kind(**{known[key].name: value for key, value in given.items()})
+
+
+def _unkeyed(kind: type[Checked], key: str, table: object) -> list[dict[str, Any]]:
+    first, second = (each.name for each in fields(kind))
+    if not isinstance(table, dict):
+        raise InputError(f"{key} must be one table, headed [{key}], of {first} = {second}.")
+    return [{first: name, second: value} for name, value in table.items()]
 
 
 def _rows(kind: type[Checked], key: str, records: object) -> tuple[Checked, ...]:

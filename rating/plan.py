@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rating.errors import InputError
-from rating.plan_fields import REQUIRED, Checked, setting
+from rating.plan_fields import REQUIRED, Checked, Dated, DatedPlan, setting
 from rating.rounding import Floats
 
 SERIOUS = ("death", "permanent_total")
@@ -36,21 +36,11 @@ class DiscountBand(Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan(Checked, ABC):
+class Plan(Dated, ABC):
     """The options of every kind. One that is left out does not apply."""
 
-    kind: ClassVar[str]
-    title: ClassVar[str]
     parts: ClassVar[tuple[str, str]]  # the two parts into which the kind divides losses
 
-    name: str = setting("Name", "Shown on worksheets.", "text", "", group="Plan")
-    effective_date: date | None = setting(  # noqa: RUF009
-        "Effective date", "The first rating date that it applies to.", "date", group="Plan"
-    )
-    source: str = setting("Source", "Where the values come from.", "text", "", group="Plan")
-    illustrative: bool = setting(
-        "Illustrative", "The values are made up, and not filed.", "flag", False, group="Plan"
-    )
     window_years: int | None = setting(
         "Years of experience",
         "Policy years in the experience period. Blank uses them all.",
@@ -216,7 +206,7 @@ def ratio(above: Floats, below: Floats, otherwise: float = 0) -> Floats:
     )
 
 
-def plan_in_force(plans: Iterable[Plan], rating_date: date) -> Plan:
+def plan_in_force(plans: Iterable[DatedPlan], rating_date: date) -> DatedPlan:
     """The latest plan that is effective on the date. An undated one always is."""
     dated = [(plan.effective_date or date.min, plan) for plan in plans]
     latest = max((day for day, _ in dated if day <= rating_date), default=None)

@@ -3,11 +3,13 @@
 import math
 from dataclasses import MISSING, Field, dataclass, field, fields
 from datetime import date
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, TypeVar
 
 from rating.errors import InputError
 
-Holds = Literal["text", "date", "flag", "whole", "money", "share", "number", "rows"]
+Holds = Literal[
+    "text", "choice", "date", "flag", "whole", "money", "share", "number", "signed", "rows"
+]
 REQUIRED: Any = MISSING
 
 
@@ -22,15 +24,18 @@ def setting(
     most: float = 1e15,
     rows: "type[Checked] | None" = None,
     table: tuple[str, str] | None = None,
+    choices: tuple[str, ...] = (),
+    keyed: bool = False,
 ) -> Any:  # noqa: ANN401
     """A field whose metadata has `title`, `help`, `holds`, `group`, and `rows` for a row class.
 
-    A default of None makes it optional. Numbers are never negative, and a share is at most 1.
-    `table` is its table and key in TOML, where it is not at the top.
+    A default of None makes it optional. Only a signed number may be negative, and a share is at
+    most 1. `table` is its table and key in TOML, where it is not at the top. `keyed` rows have two
+    fields, and are one table in TOML, of the first = the second.
     """
     metadata = {"title": title, "help": about, "holds": holds, "group": group, "rows": rows}
     limits = {"positive": positive, "most": 1 if holds == "share" else most, "table": table}
-    return field(default=default, metadata=metadata | limits)
+    return field(default=default, metadata=metadata | limits | {"choices": choices, "keyed": keyed})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,10 +67,33 @@ class Checked:
                 raise InputError(f"{high} ({value:g}) cannot be below {low} ({least:g}).")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Dated(Checked):
+    """What a plan of any family has. `kind` names its class in TOML."""
+
+    kind: ClassVar[str]
+    title: ClassVar[str]
+
+    name: str = setting("Name", "Shown on worksheets.", "text", "", group="Plan")
+    effective_date: date | None = setting(  # noqa: RUF009
+        "Effective date", "The first rating date that it applies to.", "date", group="Plan"
+    )
+    source: str = setting("Source", "Where the values come from.", "text", "", group="Plan")
+    illustrative: bool = setting(
+        "Illustrative", "The values are made up, and not filed.", "flag", False, group="Plan"
+    )
+
+
+DatedPlan = TypeVar("DatedPlan", bound=Dated)
+
+
 def _wanted(each: Field[Any], value: object) -> str | None:
     holds, most, positive = (each.metadata[key] for key in ("holds", "most", "positive"))
     if holds == "text":
         return None if isinstance(value, str) else "text"
+    if holds == "choice":
+        choices = each.metadata["choices"]
+        return None if value in choices else f"one of {', '.join(choices)}"
     if holds == "flag":
         return None if isinstance(value, bool) else "true or false"
     if holds == "date":
@@ -76,6 +104,8 @@ def _wanted(each: Field[Any], value: object) -> str | None:
         return None if fits else f"rows of {', '.join(column.name for column in fields(row))}"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "a number"
+    if holds == "signed":
+        return None if abs(value) <= most else f"between -{most:g} and {most:g}"
     if not 0 <= value <= most or (positive and not value):
         least = "above 0" if positive else "0 or more"
         return f"{least}, and at most {most:g}" if most < 1e15 or value > most else least

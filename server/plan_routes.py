@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import pandas as pd
 from flask import Blueprint, Response, request
 
-from data.plan_toml import read_plan, write_plan
+from data.plan_toml import read_plan_among, write_plan
 from data.workbook import Worksheet, workbook
 from rating import InputError
+from rating.plan_fields import DatedPlan
 from server.access import Role, actor, requires
 from server.transfers import Answer, attachment, receive
 from services import mods
 from services.books import Book, NoSuchBookError
-from services.plans import NoSuchPlanError
+from services.plans import NoSuchPlanError, PlanShelf
 from services.uploads import Receipt
 from services.workspace import Workspace
 
@@ -24,26 +25,38 @@ class PlanReceipt(Receipt):
     plan: str = ""  # its key, for a link to it
 
 
-def blueprint(workspace: Workspace) -> Blueprint:
-    routes = Blueprint("plans", __name__)
+def shelf_blueprint(name: str, workspace: Workspace, shelf: PlanShelf[DatedPlan]) -> Blueprint:
+    """A family's plans as TOML. Routes that are added to it may raise InputError."""
+    routes = Blueprint(name, __name__)
 
-    @routes.get("/books/<book>/plans/<address>.toml")
+    @routes.get(f"/books/<book>/{shelf.route}/<address>.toml")
     @requires(Role.VIEWER)
     def download(book: str, address: str) -> Response:
-        found = workspace.plans.open(workspace.books.open(book), address)
+        found = shelf.open(workspace.books.open(book), address)
         return attachment(write_plan(found.plan), f"{book}-{found.key}-v{found.number}.toml")
 
-    @routes.post("/books/<book>/plans")
+    @routes.post(f"/books/<book>/{shelf.route}")
     @requires(Role.ACTUARY)
     def upload(book: str) -> Answer:
         def load(content: bytes, name: str) -> Receipt:
-            opened, plan = workspace.books.open(book), read_plan(content, name)
-            found = workspace.plans.load(opened, plan, name, content, actor().name)
-            known = found in workspace.plans.all(opened).values()
+            opened, plan = workspace.books.open(book), read_plan_among(shelf.kinds, content, name)
+            found = shelf.load(opened, plan, name, content, actor().name)
+            known = found in shelf.all(opened).values()
             verb = "is the same as" if known else "is saved as"
             return PlanReceipt(f"{name} {verb} {found.label}", (), plan=found.key)
 
         return receive(load)
+
+    @routes.errorhandler(InputError)
+    def refuse(error: InputError) -> Response:
+        missing = isinstance(error, NoSuchBookError | NoSuchPlanError)
+        return Response(str(error), 404 if missing else 422, mimetype="text/plain")
+
+    return routes
+
+
+def blueprint(workspace: Workspace) -> Blueprint:
+    routes = shelf_blueprint("plans", workspace, workspace.plans)
 
     @routes.get("/books/<book>/mods.xlsx")
     @requires(Role.VIEWER)
@@ -79,11 +92,6 @@ def blueprint(workspace: Workspace) -> Blueprint:
         ]
         sheets = [_sheet("Risks", found.risks), _sheet("By size", found.by_size)]
         return attachment(workbook([*sheets, _about(opened, about)]), f"{book}-comparison.xlsx")
-
-    @routes.errorhandler(InputError)
-    def refuse(error: InputError) -> Response:
-        missing = isinstance(error, NoSuchBookError | NoSuchPlanError)
-        return Response(str(error), 404 if missing else 422, mimetype="text/plain")
 
     return routes
 

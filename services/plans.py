@@ -1,15 +1,19 @@
-"""A book's experience rating plans. Each is a kind of its own among the book's versions."""
+"""A book's plans, a shelf for each family. Each plan is a kind of its own among the versions."""
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import count
+from typing import Generic
 
 from data import documents
-from data.plan_toml import plan_from_dict, plan_to_dict
+from data.plan_toml import plan_among, plan_to_dict
 from data.samples import illustrative_plans
 from data.store import ConflictError, Draft, Version
-from rating import InputError, Plan
+from rating import PLAN_KINDS, InputError, Plan
+from rating.plan_fields import DatedPlan
 from services.books import Book, Books
 
 PREFIX = "plan:"
@@ -21,11 +25,11 @@ class NoSuchPlanError(InputError):
 
 
 @dataclass(frozen=True)
-class BookPlan:
+class Shelved(Generic[DatedPlan]):
     """With no `version` it is as shipped, and the book has not saved it."""
 
     key: str
-    plan: Plan
+    plan: DatedPlan
     version: Version | None = None
 
     @property
@@ -45,26 +49,51 @@ class BookPlan:
         return f"{name}, v{self.number}" if self.version else name
 
 
-class Plans:
-    def __init__(self, books: Books) -> None:
-        self._books, self._shipped = books, illustrative_plans()
+BookPlan = Shelved[Plan]
 
-    def all(self, book: Book) -> dict[str, BookPlan]:
+
+class PlanShelf(Generic[DatedPlan]):
+    """`prefix` starts the kinds of its versions, and has at most nine characters.
+
+    A book with no plan of its own opens on the first that is `shipped`.
+    """
+
+    def __init__(
+        self,
+        books: Books,
+        prefix: str,
+        kinds: Mapping[str, type[DatedPlan]],
+        shipped: Mapping[str, DatedPlan],
+    ) -> None:
+        self._books, self.prefix, self.kinds, self._shipped = books, prefix, kinds, shipped
+
+    @property
+    def route(self) -> str:
+        """Where its files are, under a book's address."""
+        return "plans" if self.prefix == PREFIX else f"{self.prefix.rstrip(':')}-plans"
+
+    def all(self, book: Book) -> dict[str, Shelved[DatedPlan]]:
         """The book's own, last saved first, and then the shipped ones that it has not changed."""
-        saved = [version for kind, version in book.versions.items() if kind.startswith(PREFIX)]
+        saved = [each for kind, each in book.versions.items() if kind.startswith(self.prefix)]
         saved.sort(key=lambda version: version.saved_at, reverse=True)
         own = {each.key: each for each in map(self._load, saved)}
-        # The split plan is the one in use today, so a book with none of its own opens on it.
-        shipped = sorted(self._shipped.items(), key=lambda item: item[1].kind != "split")
-        return own | {key: BookPlan(key, plan) for key, plan in shipped if key not in own}
+        return own | {k: Shelved(k, plan) for k, plan in self._shipped.items() if k not in own}
 
-    def versions(self, book: Book, key: str) -> list[BookPlan]:
+    def in_force(self, book: Book, key: str, day: date) -> Shelved[DatedPlan]:
+        """The last saved version that is effective by the day, or else the newest."""
+        newest = self.open(book, key)
+        versions = self.versions(book, newest.key)
+        return next((v for v in versions if (v.plan.effective_date or day) <= day), newest)
+
+    def versions(self, book: Book, key: str) -> list[Shelved[DatedPlan]]:
         """Newest first. A shipped plan ends with version 0."""
-        saved = [version for version in self._books.history(book) if version.kind == PREFIX + key]
-        shipped = [BookPlan(key, self._shipped[key])] if key in self._shipped else []
+        saved = [
+            version for version in self._books.history(book) if version.kind == self.prefix + key
+        ]
+        shipped = [Shelved(key, self._shipped[key])] if key in self._shipped else []
         return [*map(self._load, sorted(saved, key=lambda version: -version.number)), *shipped]
 
-    def open(self, book: Book, address: str | None = None) -> BookPlan:
+    def open(self, book: Book, address: str | None = None) -> Shelved[DatedPlan]:
         """`split` is that plan's newest version, `split.2` its second, and None the first plan."""
         if not address:
             return next(iter(self.all(book).values()))
@@ -74,7 +103,7 @@ class Plans:
         raise NoSuchPlanError(f"{book.settings.name} has no plan '{address}'.")
 
     def save(
-        self, book: Book, key: str, plan: Plan, actor: str, *, follows: int, note: str = ""
+        self, book: Book, key: str, plan: DatedPlan, actor: str, *, follows: int, note: str = ""
     ) -> bool:
         """Add a version after number `follows`. Returns False if it would change nothing."""
         current = self.open(book, key)
@@ -83,16 +112,18 @@ class Plans:
         if plan == current.plan:
             return False
         self._require_name(book, plan, current.key)
-        return self._books.save(book, _draft(current.key, plan, note), actor)
+        return self._books.save(book, self._draft(current.key, plan, note), actor)
 
-    def add(self, book: Book, plan: Plan, actor: str, *, note: str = "") -> str:
+    def add(self, book: Book, plan: DatedPlan, actor: str, *, note: str = "") -> str:
         """Save a new plan, and return its key."""
         self._require_name(book, plan, None)
         key = self._new_key(book, plan)
-        self._books.save(book, _draft(key, plan, note), actor)
+        self._books.save(book, self._draft(key, plan, note), actor)
         return key
 
-    def load(self, book: Book, plan: Plan, filename: str, content: bytes, actor: str) -> BookPlan:
+    def load(
+        self, book: Book, plan: DatedPlan, filename: str, content: bytes, actor: str
+    ) -> Shelved[DatedPlan]:
         """A file is the next version of the plan that has its name, or else a new plan."""
         plan = plan if plan.name.strip() else replace(plan, name=filename.removesuffix(".toml"))
         same = self._named(book, plan.name)
@@ -100,30 +131,45 @@ class Plans:
             return same
         key = same.key if same else self._new_key(book, plan)
         self._require_name(book, plan, key)
-        draft = replace(_draft(key, plan, ""), filename=filename, original=content)
+        draft = replace(self._draft(key, plan, ""), filename=filename, original=content)
         self._books.save(book, draft, actor)
         return self.open(self._books.open(book.id), key)
 
-    def _load(self, version: Version) -> BookPlan:
-        plan = plan_from_dict(documents.load(self._books.document(version)))
-        return BookPlan(version.kind.removeprefix(PREFIX), plan, version)
+    def _load(self, version: Version) -> Shelved[DatedPlan]:
+        plan = plan_among(self.kinds, documents.load(self._books.document(version)))
+        return Shelved(version.kind.removeprefix(self.prefix), plan, version)
 
-    def _named(self, book: Book, name: str) -> BookPlan | None:
+    def _named(self, book: Book, name: str) -> Shelved[DatedPlan] | None:
         plans, wanted = self.all(book).values(), name.strip().casefold()
         return next((each for each in plans if each.plan.name.strip().casefold() == wanted), None)
 
-    def _require_name(self, book: Book, plan: Plan, key: str | None) -> None:
+    def _require_name(self, book: Book, plan: DatedPlan, key: str | None) -> None:
         if not 0 < len(plan.name.strip()) <= _LONGEST_NAME:
             raise InputError(f"name must have 1 to {_LONGEST_NAME} characters.")
         if (same := self._named(book, plan.name)) and same.key != key:
             raise InputError(f"name must be new: there is already a plan called {plan.name}.")
 
-    def _new_key(self, book: Book, plan: Plan) -> str:
+    def _new_key(self, book: Book, plan: DatedPlan) -> str:
         plain = unicodedata.normalize("NFKD", plan.name).encode("ascii", "ignore").decode()
         stem = "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:_LONGEST_KEY] or "plan"
         keys, taken = (stem if n == 1 else f"{stem}-{n}" for n in count(1)), self.all(book)
         return next(key for key in keys if key not in taken)
 
+    def _draft(self, key: str, plan: DatedPlan, note: str) -> Draft:
+        return Draft(self.prefix + key, documents.dump(plan_to_dict(plan)), note=note)
 
-def _draft(key: str, plan: Plan, note: str) -> Draft:
-    return Draft(PREFIX + key, documents.dump(plan_to_dict(plan)), note=note)
+
+class Plans(PlanShelf[Plan]):
+    """The experience rating plans."""
+
+    def __init__(self, books: Books) -> None:
+        # The split plan is the one in use today, so a book with none of its own opens on it.
+        shipped = sorted(illustrative_plans().items(), key=lambda item: item[0] != "split")
+        super().__init__(books, PREFIX, PLAN_KINDS, dict(shipped))
+
+
+def version_title(kind: str) -> str | None:
+    """What a book's history calls a plan of any family. None if the kind is not a plan's."""
+    family, colon, key = kind.partition(":")
+    name = "Plan" if kind.startswith(PREFIX) else f"{family.capitalize()} plan"
+    return f"{name} {key}" if colon else None

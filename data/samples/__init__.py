@@ -1,7 +1,7 @@
 """The books that ship. scripts/extract_samples.py makes the Schedule P and index files."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from importlib.resources import files
@@ -9,28 +9,41 @@ from importlib.resources import files
 import pandas as pd
 
 from data.documents import BookSettings, Choices
-from data.plan_toml import read_plan
+from data.plan_toml import read_plan, read_plan_among
 from data.reading import read_table
 from data.samples.employers import simulate_employers
 from data.samples.simulated import simulate
 from forecasting import Basis, IndexInfo
 from forecasting.overrides import Override
 from rating import PLAN_KINDS, Plan
+from rating.schedule import SCHEDULE_KINDS, SchedulePlan
 
 NEW_YORK = "new-york-1921"
 
 
 @dataclass(frozen=True)
 class Sample:
+    """`later` are tables that a stored copy may lack, each with the tables that it goes with."""
+
     settings: BookSettings
     choices: Choices
     tables: Callable[[], dict[str, pd.DataFrame]]
+    later: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 def illustrative_plans() -> dict[str, Plan]:
     """A plan of each kind, by kind. Their values are made up, and suit the simulated employers."""
     folder = files(__name__).joinpath("plans")
     return {k: read_plan(folder.joinpath(f"{k}.toml").read_bytes(), k) for k in PLAN_KINDS}
+
+
+def illustrative_schedules() -> dict[str, SchedulePlan]:
+    """A schedule plan of each kind, by kind. They too are made up."""
+    folder = files(__name__).joinpath("schedules")
+    return {
+        kind: read_plan_among(SCHEDULE_KINDS, folder.joinpath(f"{kind}.toml").read_bytes(), kind)
+        for kind in SCHEDULE_KINDS
+    }
 
 
 def _from_files(*names: str) -> dict[str, pd.DataFrame]:

@@ -1,5 +1,148 @@
-"""The tables of schedule rating."""
+"""The tables of schedule rating: inspections for each kind of plan, causes of claims, and costs."""
 
-from data.tables.kind import TableKind
+from dataclasses import replace
 
-SCHEDULE: tuple[TableKind, ...] = ()
+from data.tables.kind import Column, TableKind
+from data.tables.risks import CLAIMS, EXPOSURE
+
+_RISK = EXPOSURE.column("risk")
+_CLASS = replace(EXPOSURE.column("class_code"), required=False)
+_YEAR = replace(EXPOSURE.column("policy_year"), required=False)
+_WHOSE = (
+    _RISK,
+    replace(_YEAR, about="The first year that it rates. It holds until the risk's next."),
+    replace(_CLASS, about="The governing class, if the exposure table does not give it."),
+    Column("payroll", "money", "A year's, in dollars, if the exposure table does not give it."),
+    Column("manual_rate", "number", "Per $100 of payroll, if the classes table does not give it."),
+)
+_ITEM = Column("item", "text", "As the plan names it.", required=True)
+_CAUSE = Column(
+    "cause",
+    "text",
+    "As the plan names it.",
+    required=True,
+    aliases=("accident_cause", "cause_of_injury", "cause_of_loss"),
+)
+
+CAUSE_INSPECTIONS = TableKind(
+    "inspections_causes",
+    "Inspections by cause",
+    "For a causes plan: each risk's danger points, a row for each cause and type.",
+    (
+        *_WHOSE,
+        Column("employees", "number", "The risk's.", required=True, aliases=("headcount",)),
+        Column("susceptibility", "number", "To accidents, where the class's is 1 (the default)."),
+        Column("catastrophe_hazard", "number", "Where the class's is 1 (the default)."),
+        Column("catastrophe_susceptibility", "number", "Where the class's is 1 (the default)."),
+        _CAUSE,
+        Column("point_type", "text", "As the plan names it. Blank is a standard danger point."),
+        Column("danger_points", "number", "How many, guarded or not.", required=True),
+        Column("guarded_points", "number", "How many of them have guards.", aliases=("guarded",)),
+        Column("exposed_per_point", "number", "Employees exposed to each.", required=True),
+    ),
+    key=("risk", "policy_year", "cause", "point_type"),
+    example=(
+        ("risk", "employees", "cause", "danger_points", "guarded_points", "exposed_per_point"),
+        ("Example", 80, "machines", 30, 18, 2),
+        ("Example", 80, "elevators", 1, 1, 60),
+        ("Example", 80, "stairs", 2, 0, 40),
+    ),
+)
+DEPARTURES = TableKind(
+    "inspections_additive",
+    "Inspections by departure",
+    "For an additive plan: how far each item is from standard.",
+    (*_WHOSE, _ITEM, Column("departure", "number", "0 is standard.", required=True)),
+    key=("risk", "policy_year", "item"),
+    example=(
+        ("risk", "manual_rate", "payroll", "item", "departure"),
+        ("Example", 2.5, 900000, "poor_light", 2),
+        ("Example", 2.5, 900000, "open_stairs", 1),
+    ),
+)
+CHARGES = TableKind(
+    "inspections_charges",
+    "Inspections by charge",
+    "For a charges plan: which items each risk is charged for.",
+    (*_WHOSE, _ITEM, Column("charged", "share", "1, 0, or a share between.", required=True)),
+    key=("risk", "policy_year", "item"),
+    example=(
+        ("risk", "item", "charged"),
+        ("Example", "guards_missing", 1),
+        ("Example", "open_edges", 0),
+    ),
+)
+JUDGEMENTS = TableKind(
+    "inspections_judgement",
+    "Credits and debits",
+    "For a judgement plan: each risk's credit or debit by category, with its reason.",
+    (
+        *_WHOSE,
+        Column("category", "text", "As the plan names it.", required=True),
+        Column(
+            "modification",
+            "change",
+            "A credit is negative: -0.05 or -5%.",
+            required=True,
+            aliases=("adjustment",),
+        ),
+        Column("reason", "text", "Why. Needed unless it is 0.", aliases=("justification",)),
+    ),
+    key=("risk", "policy_year", "category"),
+    example=(
+        ("risk", "policy_year", "category", "modification", "reason"),
+        ("Example", "2025", "premises", -0.05, "New floors and lighting."),
+        ("Example", "2025", "employees", 0.03, "High turnover, and no induction."),
+    ),
+)
+CAUSE_CLAIMS = TableKind(
+    "cause_claims",
+    "Claims by cause",
+    "For calibrating a schedule: one claim to a row, with its cause.",
+    (
+        replace(_RISK, required=False),
+        CLAIMS.column("claim_id"),
+        _YEAR,
+        replace(_CLASS, about="If the exposure table does not give the risk's."),
+        replace(_CAUSE, about="The plan's name for it, or catastrophe. Any other is residue."),
+        CLAIMS.column("incurred"),
+    ),
+    key=("risk", "claim_id"),
+    example=(
+        ("claim_id", "class_code", "cause", "incurred"),
+        ("C-1", "3632", "machines", 14200),
+        ("C-2", "3632", "lifting", 900),
+    ),
+)
+COSTS = TableKind(
+    "improvement_costs",
+    "Improvement costs",
+    "What safety improvements cost, for their payback.",
+    (
+        replace(_RISK, required=False, about="Leave it blank for every risk."),
+        replace(_ITEM, about="As the table of improvements names it."),
+        Column("cost", "money", "In dollars.", required=True),
+        Column(
+            "per",
+            "choice",
+            "improvement (the default), or unit: each danger point or unit of departure.",
+            choices=("improvement", "unit"),
+            default="improvement",
+        ),
+    ),
+    key=("risk", "item"),
+    example=(
+        ("item", "cost", "per"),
+        ("power_press", 1800, "unit"),
+        ("poor_light", 6000, "improvement"),
+    ),
+)
+
+# By the kind of plan that reads them.
+INSPECTIONS = {
+    "judgement": JUDGEMENTS,
+    "causes": CAUSE_INSPECTIONS,
+    "additive": DEPARTURES,
+    "charges": CHARGES,
+}
+SCHEDULE = (*INSPECTIONS.values(), CAUSE_CLAIMS, COSTS)

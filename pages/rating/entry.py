@@ -7,10 +7,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, Dash, Input, State, ctx, dcc, html, set_props
 
-from pages.components.layout import Node
+from pages.components.layout import Node, Options
 from pages.rating.place import labelled
 from pages.wiring import callback
 from rating import INJURY_TYPES
+from rating.schedule.plan import label
 from server.access import Role
 
 CELLS = State({"rows": ALL, "row": ALL, "cell": ALL}, "value")
@@ -24,9 +25,13 @@ class Cell:
     title: str
     holds: str
     about: str = ""
+    choices: Sequence[str] = ()
 
 
-def control(holds: str, value: object, **settings: object) -> Node:
+def control(holds: str, value: object, choices: Options = (), **settings: object) -> Node:
+    if choices:
+        listed = [c if isinstance(c, dict) else {"value": c, "label": label(c)} for c in choices]
+        return dmc.Select(data=listed, value=value or None, **settings)
     if holds == "injury":
         return dmc.Select(data=INJURIES, value=value or None, clearable=True, **settings)
     if holds in ("text", "date"):
@@ -80,6 +85,7 @@ def _rows(name: str, title: str, cells: Sequence[Cell], rows: Sequence[Mapping[s
             control(
                 cell.holds,
                 row.get(cell.name),
+                cell.choices,
                 id={"rows": name, "row": number, "cell": cell.name},
                 **labelled(f"{title}, row {number}, {cell.title}"),
             )

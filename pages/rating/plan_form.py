@@ -12,14 +12,15 @@ from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
 
 from data.store import StoreError
 from pages.components import layout
-from pages.components.layout import Node
+from pages.components.layout import Node, Options
 from pages.rating import entry, place
-from pages.wiring import callback, redraw
-from rating import PLAN_KINDS, InputError, Plan
-from rating.plan_fields import Checked
+from pages.rating.family import EXPERIENCE, Family
+from pages.wiring import LOCATION, callback, redraw
+from rating import InputError
+from rating.plan_fields import Checked, Dated
 from server import workspace
-from server.access import Role, actor
-from services.plans import BookPlan
+from server.access import Role, actor, may
+from services.plans import Shelved
 
 _FIRST_GROUPS = ("Plan", "Formula", "Average values")
 
@@ -30,10 +31,16 @@ class _CellError(InputError):
         self.cell = cell
 
 
-def form(shown: BookPlan, newest: BookPlan) -> Node:
+def form(
+    family: Family,
+    shown: Shelved[Any],
+    newest: Shelved[Any],
+    options: Mapping[str, Options] | None = None,
+) -> Node:
+    """`options` are what some text fields may hold. A viewer sees the values, and cannot save."""
     groups: dict[str, list[Node]] = {name: [] for name in _FIRST_GROUPS}
     for each in sorted(fields(shown.plan), key=lambda each: each.metadata["holds"] == "rows"):
-        control = _control(each, getattr(shown.plan, each.name))
+        control = _control(each, getattr(shown.plan, each.name), (options or {}).get(each.name))
         groups.setdefault(each.metadata["group"], []).append(control)
     cards = [
         layout.card(name, None, html.Div(controls, className="plan-fields"))
@@ -46,11 +53,19 @@ def form(shown: BookPlan, newest: BookPlan) -> Node:
             id="plan-note", value="", placeholder="What changed, and why", **place.labelled("Note")
         ),
         html.Button(
-            f"Save as version {newest.number + 1}", id={"save_plan": "version"}, className="button"
+            f"Save as version {newest.number + 1}",
+            id={"save_plan": "version", "of": family.path},
+            className="button",
         ),
-        html.Button("Save as a new plan", id={"save_plan": "new"}, className="button quiet"),
+        html.Button(
+            "Save as a new plan",
+            id={"save_plan": "new", "of": family.path},
+            className="button quiet",
+        ),
     ]
     bar = [html.Div(id="plan-message"), html.Div(saving, className="actions")]
+    if not may(Role.ACTUARY):
+        return html.Fieldset(cards, disabled=True, className="stack read-only", key=shown.address)
     return html.Div(
         [
             dcc.Store(id="plan-editing", data=editing),
@@ -62,11 +77,11 @@ def form(shown: BookPlan, newest: BookPlan) -> Node:
     )
 
 
-def _control(each: Field[Any], value: Any) -> Node:  # noqa: ANN401
+def _control(each: Field[Any], value: Any, options: Options | None) -> Node:  # noqa: ANN401
     title, about, holds = (each.metadata[key] for key in ("title", "help", "holds"))
     if holds == "rows":
         cells = [
-            entry.Cell(c.name, c.metadata["title"], c.metadata["holds"], c.metadata["help"])
+            entry.Cell(c.name, *(c.metadata[key] for key in ("title", "holds", "help", "choices")))
             for c in fields(each.metadata["rows"])
         ]
         parts = [
@@ -81,6 +96,7 @@ def _control(each: Field[Any], value: Any) -> Node:  # noqa: ANN401
     return entry.control(
         holds,
         value,
+        options or each.metadata["choices"],
         id={"plan_field": each.name},
         placeholder="YYYY-MM-DD" if holds == "date" else _if_blank(each),
         inputWrapperOrder=["label", "input", "error", "description"],
@@ -104,7 +120,7 @@ def _value(each: Field[Any], given: object) -> object:
         with suppress(ValueError):
             if each.metadata["holds"] == "date":
                 return date.fromisoformat(given)
-            if each.metadata["holds"] != "text":
+            if each.metadata["holds"] not in ("text", "choice"):
                 return float(given)
     return given
 
@@ -138,7 +154,7 @@ def _rows(each: Field[Any], rows: list[entry.Row]) -> tuple[Checked, ...]:
     return tuple(built)
 
 
-def _plan(kind: type[Plan], given: Mapping[str, Any], cells: list[dict[str, Any]]) -> Plan:
+def _plan(kind: type[Dated], given: Mapping[str, Any], cells: list[dict[str, Any]]) -> Dated:
     values: dict[str, Any] = {
         each.name: _rows(each, entry.entered(cells, each.name))
         if each.metadata["rows"]
@@ -148,7 +164,7 @@ def _plan(kind: type[Plan], given: Mapping[str, Any], cells: list[dict[str, Any]
     return kind(**values)
 
 
-def _refuse(kind: type[Plan], error: Exception, inputs: list[dict[str, Any]]) -> None:
+def _refuse(kind: type[Dated], error: Exception, inputs: list[dict[str, Any]]) -> None:
     at: dict[str, Any] | None = None
     text = str(error)
     if isinstance(error, _CellError):
@@ -161,11 +177,11 @@ def _refuse(kind: type[Plan], error: Exception, inputs: list[dict[str, Any]]) ->
     set_props("plan-message", {"children": layout.notice("error", f"Not saved. {text}")})
 
 
-def register(app: Dash) -> None:
+def register(app: Dash, family: Family = EXPERIENCE) -> None:
     @callback(
         app,
         Role.ACTUARY,
-        Input({"save_plan": ALL}, "n_clicks"),
+        Input({"save_plan": ALL, "of": family.path}, "n_clicks"),
         State({"plan_field": ALL}, "value"),
         State({"plan_flag": ALL}, "checked"),
         entry.CELLS,
@@ -179,15 +195,16 @@ def register(app: Dash) -> None:
         (typed, flags, cells), (note, editing, here) = ctx.states_list[:3], values[-3:]
         given = {state["id"]["plan_field"]: state.get("value") for state in typed}
         given |= {state["id"]["plan_flag"]: bool(state.get("value")) for state in flags}
-        space, kind, key = workspace(), PLAN_KINDS[editing["kind"]], editing["key"]
+        space, shelf = workspace(), family.shelf(workspace())
+        kind, key = shelf.kinds[editing["kind"]], editing["key"]
         book, who, changed = space.books.open(here["book"]), actor().name, True
         try:
             plan = _plan(kind, given, cells)
             if ctx.triggered_id["save_plan"] == "new":
-                key = space.plans.add(book, plan, who, note=note)
+                key = shelf.add(book, plan, who, note=note)
             else:
                 follows = editing["follows"]
-                changed = space.plans.save(book, key, plan, who, follows=follows, note=note)
+                changed = shelf.save(book, key, plan, who, follows=follows, note=note)
         except (InputError, StoreError) as error:
             _refuse(kind, error, [*typed, *cells])
             return
@@ -199,4 +216,4 @@ def register(app: Dash) -> None:
         elif here.get("plan") == key:
             redraw()
         else:
-            place.go(here, plan=key)
+            set_props(LOCATION, {"href": place.address(here, family.path, plan=key)})

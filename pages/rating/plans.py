@@ -1,5 +1,6 @@
 """A plan's versions, its exchange as TOML, and its form."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -7,40 +8,53 @@ from dash import dcc, html
 
 from pages.components import layout
 from pages.components.grids import Column, grid
-from pages.components.layout import Node
+from pages.components.layout import Node, Options
 from pages.rating import place, plan_form
+from pages.rating.family import EXPERIENCE, Family
 from pages.view import View
-from services.plans import BookPlan
+from server.access import Role, may
+from services.plans import Shelved
 
 
-def options(view: View, chosen: BookPlan | None) -> tuple[list[dict[str, str]], str | None]:
+def options(
+    view: View, chosen: Shelved[Any] | None, family: Family = EXPERIENCE
+) -> tuple[list[dict[str, str]], str | None]:
     """The book's plans for a select, with `chosen` if it is an earlier version; and its value."""
-    plans = view.workspace.plans.all(view.book)
+    plans = family.shelf(view.workspace).all(view.book)
     listed = [{"value": key, "label": each.label} for key, each in plans.items()]
     if chosen is None or chosen == plans[chosen.key]:
         return listed, chosen.key if chosen else None
     return [*listed, {"value": chosen.address, "label": earlier(chosen)}], chosen.address
 
 
-def earlier(plan: BookPlan) -> str:
+def earlier(plan: Shelved[Any]) -> str:
     return f"{plan.label} ({'earlier' if plan.version else 'as shipped'})"
 
 
-def draw(view: View, chosen: BookPlan) -> list[Node]:
-    versions = view.workspace.plans.versions(view.book, chosen.key)
+def draw(
+    view: View,
+    chosen: Shelved[Any],
+    family: Family = EXPERIENCE,
+    choices: Mapping[str, Options] | None = None,
+) -> list[Node]:
+    versions = family.shelf(view.workspace).versions(view.book, chosen.key)
     old = layout.notice(
         "note", f"This is an earlier version. Saving it makes it version {versions[0].number + 1}."
     )
     return [
         layout.columns(
-            _versions(view, chosen, versions), _exchange(view, chosen), split="wide-left"
+            _versions(view, family, chosen, versions),
+            _exchange(view, family, chosen),
+            split="wide-left",
         ),
         old if chosen != versions[0] else None,
-        plan_form.form(chosen, versions[0]),
+        plan_form.form(family, chosen, versions[0], choices),
     ]
 
 
-def _versions(view: View, chosen: BookPlan, versions: list[BookPlan]) -> Node:
+def _versions(
+    view: View, family: Family, chosen: Shelved[Any], versions: list[Shelved[Any]]
+) -> Node:
     rows = pd.DataFrame(
         {
             "what": f"Version {each.number}" if saved else "As shipped",
@@ -48,7 +62,9 @@ def _versions(view: View, chosen: BookPlan, versions: list[BookPlan]) -> Node:
             "when": saved and f"{saved.saved_at:%Y-%m-%d %H:%M}",
             "who": saved and saved.actor,
             "note": saved and (saved.filename or saved.note or None),
-            "href": place.address(place.here(view), plan=each.address if at else each.key),
+            "href": place.address(
+                place.here(view), family.path, plan=each.address if at else each.key
+            ),
         }
         for at, each in enumerate(versions)
         for saved in [each.version]
@@ -64,8 +80,8 @@ def _versions(view: View, chosen: BookPlan, versions: list[BookPlan]) -> Node:
     return layout.card(chosen.label, about, grid("versions", rows, columns))
 
 
-def _exchange(view: View, chosen: BookPlan) -> Node:
-    address = view.url(f"books/{view.book.id}/plans")
+def _exchange(view: View, family: Family, chosen: Shelved[Any]) -> Node:
+    address = view.url(f"books/{view.book.id}/{family.shelf(view.workspace).route}")
     target: dict[str, Any] = {
         "data-upload": address,
         "data-kind": "plan",
@@ -75,7 +91,7 @@ def _exchange(view: View, chosen: BookPlan) -> Node:
     drop = html.Label(html.Span("Upload a TOML file"), className="drop")
     receipt = None
     if (outcome := view.outcome or {}).get("kind") == "plan":
-        link = place.address(place.here(view), plan=outcome.get("plan"))
+        link = place.address(place.here(view), family.path, plan=outcome.get("plan"))
         receipt = layout.notice(
             "success" if outcome["ok"] else "error",
             html.Strong(outcome["title"]),
@@ -88,7 +104,7 @@ def _exchange(view: View, chosen: BookPlan) -> Node:
         html.A(
             "Download as TOML", href=f"{address}/{chosen.address}.toml", className="button quiet"
         ),
-        html.Div(drop, className="upload", **target),
+        html.Div(drop, className="upload", **target) if may(Role.ACTUARY) else None,
     ]
     return layout.card(
         "As a file",

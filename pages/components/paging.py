@@ -1,0 +1,150 @@
+"""A long table that is searched, sorted and paged on the server: only a page of it is sent."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import MATCH, Dash, Input, State, dcc, html, set_props
+
+from pages.components.grids import Column, column_definition
+from pages.components.layout import Node
+from pages.view import View
+from pages.wiring import LOCATION, callback
+from server.access import Role
+from services import wording
+
+PAGE_ROWS = 20
+_WRAPPED = {"wrapText": True, "autoHeight": True, "cellClass": "wrapped"}
+
+
+@dataclass(frozen=True)
+class Pager:
+    """Its choices are the URL's `search`, `sort` and `page`. The first of `sorts` is the default."""
+
+    view: View
+    name: str
+    sorts: Mapping[str, str]
+    noun: str = "risk"
+
+    @property
+    def search(self) -> str:
+        return self.view.query.get("search", "")
+
+    @property
+    def sort(self) -> str:
+        return self.view.pick("sort", list(self.sorts), next(iter(self.sorts)))
+
+    def draw(
+        self,
+        rows: pd.DataFrame,
+        columns: Sequence[Column],
+        link: Callable[[str], str],
+        download: str,
+        adjust: Mapping[str, dict[str, Any]] | None = None,
+    ) -> list[Node]:
+        """`rows` are searched and sorted already, and `link` gives the address of a `risk`.
+
+        A column with nothing in it is left out. `adjust` is laid over columns' definitions.
+        """
+        if rows.empty:
+            return [self._controls(), html.P(f"No risk's name contains '{self.search}'.")]
+        last, asked = math.ceil(len(rows) / PAGE_ROWS), self.view.query.get("page", "")
+        page = min(max(int(asked[:9]), 1), last) if asked.isdecimal() else 1
+        start = (page - 1) * PAGE_ROWS
+        shown = rows.iloc[start : start + PAGE_ROWS][[column.field for column in columns]]
+        shown = shown.assign(href=[link(risk) for risk in shown["risk"]])
+        turns = {"First": 1, "Previous": page - 1, "Next": page + 1, "Last": last}
+        foot = [
+            html.Span(f"{start + 1:,} to {start + len(shown):,} of {len(rows):,}", className="hint"),
+            *(
+                dcc.Link(name, href=_address(self._here, page=str(to)), className="text-button")
+                for name, to in turns.items()
+                if 1 <= to <= last and to != page
+            ),
+            html.A(
+                f"Download {wording.count(len(rows), self.noun)} (xlsx)",
+                href=download,
+                className="text-button",
+            ),
+        ]
+        table = self._table(shown, columns, adjust or {})
+        return [self._controls(), table, html.Div(foot, className="inline pager")]
+
+    @property
+    def _here(self) -> dict[str, Any]:
+        query = self.view.query | {"book": self.view.book.id}
+        return {"path": self.view.url(self.view.path), "query": query, "sort": self.sort}
+
+    def _controls(self) -> Node:
+        controls = [
+            dcc.Store(id={"pager": self.name, "part": "here"}, data=self._here),
+            dmc.TextInput(
+                id={"pager": self.name, "part": "search"},
+                label="Search",
+                placeholder="Part of a name",
+                value=self.search,
+                debounce=300,
+            ),
+            dmc.Select(
+                id={"pager": self.name, "part": "sort"},
+                label="Sort by",
+                data=[{"value": key, "label": label} for key, label in self.sorts.items()],
+                value=self.sort,
+                allowDeselect=False,
+            ),
+        ]
+        return html.Div(controls, className="rating-fields")
+
+    def _table(
+        self, rows: pd.DataFrame, columns: Sequence[Column], adjust: Mapping[str, dict[str, Any]]
+    ) -> Node:
+        table = dag.AgGrid(
+            id={"table": self.name, "part": "page"},
+            rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
+            columnDefs=[
+                column_definition(column, first=False)
+                | (_WRAPPED if column.shows == "text" and column.width >= 200 else {})
+                | adjust.get(column.field, {})
+                for column in columns
+                if (rows[column.field].notna() & (rows[column.field] != "")).any()
+            ],
+            # The grid could sort only the page that it holds.
+            defaultColDef={
+                "wrapHeaderText": True,
+                "autoHeaderHeight": True,
+                "sortable": False,
+                "cellDataType": False,
+            },
+            dashGridOptions={
+                "domLayout": "autoHeight",
+                "rowHeight": 34,
+                "enableCellTextSelection": True,
+                "suppressMovableColumns": True,
+                "animateRows": False,
+            },
+            style={"height": None},
+        )
+        return html.Div(table, className="grid")
+
+
+def _address(here: Mapping[str, Any], **changes: str | None) -> str:
+    query = {name: value for name, value in (here["query"] | changes).items() if value}
+    return f"{here['path']}?{urlencode(query)}"
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.VIEWER,
+        Input({"pager": MATCH, "part": "search"}, "value"),
+        Input({"pager": MATCH, "part": "sort"}, "value"),
+        State({"pager": MATCH, "part": "here"}, "data"),
+    )
+    def find(search: str, sort: str, here: dict[str, Any]) -> None:
+        if (search, sort) != (here["query"].get("search", ""), here["sort"]):
+            set_props(LOCATION, {"href": _address(here, search=search, sort=sort, page=None)})

@@ -1,0 +1,20 @@
+"""A family of plans, as the pages that share the plan form know it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from pages.rating import place
+from services.plans import PlanShelf
+from services.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Family:
+    """`path` is the page that edits its plans. That page draws `place.store`."""
+
+    path: str
+    shelf: Callable[[Workspace], PlanShelf[Any]]
+
+
+EXPERIENCE = Family(place.PATH, lambda space: space.plans)

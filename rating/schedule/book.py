@@ -1,0 +1,204 @@
+"""Rate a book of inspections."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rating.errors import InputError
+from rating.mod_inputs import Codes
+from rating.rounding import Floats
+from rating.schedule.inspected import Fault, Inspected
+from rating.schedule.manual import UNDATED, YEARS, latest
+from rating.schedule.plan import SchedulePlan
+
+STATUSES = ("rated", "ineligible", "not_rated")
+CAPS = ("", "credit", "debit")
+
+
+@dataclass(frozen=True)
+class ScheduleRating:
+    """`inspections` has a row for each risk and policy year, in the order that they first appear.
+
+    `risks` has the one in force for each risk: its latest, up to `rating_year`. Their columns:
+
+    risk, policy_year   the year is NaN for an inspection with none, which holds until a dated one
+    schedule_factor     after the caps; 1 if ineligible, NaN if not rated
+    formula_factor      before the caps
+    cap                 "credit" or "debit" where that cap binds, else ""
+    status, reason      "rated", "ineligible" or "not_rated"; and why
+    class_code, payroll, manual_rate, manual_premium      "" or NaN where no table gives them
+    scheduled_rate, scheduled_premium                     those, times the factor
+
+    `problems` has `risk`, `policy_year`, `row` (its place in the table, from 0), `column` and
+    `problem`. `off_balance` is the mean factor of `risks`, weighted by `weighted_by`:
+    "manual_premium", or "payroll" if that is not known for all, or else "risks".
+    """
+
+    plan: SchedulePlan
+    rating_year: int | None
+    risks: pd.DataFrame
+    inspections: pd.DataFrame
+    off_balance: float | None
+    weighted_by: str
+    problems: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def rate_inspections(
+    plan: SchedulePlan,
+    inspections: pd.DataFrame,
+    classes: pd.DataFrame | None = None,
+    exposure: pd.DataFrame | None = None,
+    *,
+    rating_year: int | None = None,
+) -> ScheduleRating:
+    """Every inspection's factor. One that cannot be rated is named, and the others still rate."""
+    return rate_in_full(plan, inspect(plan, inspections, classes, exposure), rating_year)[0]
+
+
+def factors_for(rating: ScheduleRating, risks: ArrayLike, years: ArrayLike) -> Floats:
+    """The factor in force for each risk in each policy year: that of its latest inspection by then.
+
+    It is 1 where there is none, and NaN where that inspection could not be rated.
+    """
+    rows = rating.inspections
+    own, names = pd.factorize(rows["risk"])
+    wanted = pd.Index(names).get_indexer(pd.Index(np.asarray(risks, object)))
+    dated = rows["policy_year"].fillna(UNDATED).to_numpy(np.intp)
+    found = latest(own, dated, wanted, np.asarray(years).astype(np.intp))
+    return np.asarray(np.append(rows["schedule_factor"].to_numpy(), 1)[found])
+
+
+def inspect(
+    plan: SchedulePlan,
+    inspections: pd.DataFrame,
+    classes: pd.DataFrame | None = None,
+    exposure: pd.DataFrame | None = None,
+) -> Inspected:
+    for column in ("risk", plan.item_column, *plan.columns):
+        if column not in inspections:
+            raise InputError(f"The inspections table needs a column {column} for this plan.")
+    if inspections.empty:
+        raise InputError("The inspections table has no rows.")
+    return Inspected(inspections, plan.item_column, plan.item_names, classes, exposure)
+
+
+def in_force(book: Inspected, rating_year: int | None) -> Codes:
+    """The place of each risk's latest inspection, up to the year."""
+    if rating_year is not None and not 1000 <= rating_year < YEARS:
+        raise InputError(f"The rating year must be a year, such as 2025, not {rating_year}.")
+    if not book.year.any():
+        return np.arange(book.count)
+    risks = np.arange(len(book.names))
+    found = latest(book.risk, book.year, risks, np.full(len(risks), rating_year or YEARS - 1))
+    return found[found >= 0]
+
+
+def rate_in_full(
+    plan: SchedulePlan, book: Inspected, rating_year: int | None
+) -> tuple[ScheduleRating, Floats]:
+    """With the steps behind each factor."""
+    steps = plan.steps(book)
+    formula = (1 + steps.sum(axis=1)).round(12)
+    factor, small = plan.capped(formula), np.zeros(book.count, bool)
+    cause = "The credits take away the whole rate. Check them, or give the plan a credit_cap."
+    book.refuse_inspections((factor <= 0) & ~_faulty(book), plan.item_column, cause)
+    if plan.eligible_premium:
+        cause = "The plan has a premium to qualify, so it needs the risk's payroll and manual_rate."
+        book.refuse_inspections(np.isnan(book.premium), "payroll", cause)
+        small = book.premium.round(6) < plan.eligible_premium
+    status = np.select([_faulty(book), small], [2, 1], 0)
+    formula[status == 2] = np.nan
+    factor = np.choose(status, [factor, 1, np.nan])
+    cap = np.select([status > 0, factor > formula, factor < formula], [0, 1, 2], 0)
+    faults = pd.DataFrame(sorted(set(book.faults)), columns=list(Fault._fields))
+    faults = faults.astype({"row": np.intp})
+    at = book.at[faults["row"].to_numpy()]
+    rows = pd.DataFrame(
+        {
+            "risk": book.names.take(book.risk),
+            "policy_year": np.where(book.year == UNDATED, np.nan, book.year),
+            "schedule_factor": factor,
+            "formula_factor": formula,
+            "cap": _words(CAPS, cap),
+            "status": _words(STATUSES, status),
+            "reason": _reasons(plan, status, faults, at),
+            "class_code": _words(book.class_codes, book.class_at),
+            "payroll": book.payroll,
+            "manual_rate": book.manual_rate,
+            "manual_premium": book.premium,
+            "scheduled_rate": book.manual_rate * factor,
+            "scheduled_premium": book.premium * factor,
+        }
+    )
+    current = in_force(book, rating_year)
+    risks = rows.iloc[current].reset_index(drop=True) if book.year.any() else rows
+    whose = rows[["risk", "policy_year"]].iloc[at].reset_index(drop=True)
+    rating = ScheduleRating(
+        plan,
+        rating_year,
+        risks,
+        rows,
+        *off_balance(risks),
+        whose.join(faults),
+        _notes(plan, book, rating_year, len(book.names) - len(risks)),
+    )
+    return rating, steps
+
+
+def weights(rows: pd.DataFrame) -> tuple[Floats, str]:
+    """The best measure of size that every row has, and its name."""
+    for column in ("manual_premium", "payroll"):
+        values = rows[column].to_numpy()
+        if not np.isnan(values).any() and values.any():
+            return values, column
+    return np.ones(len(rows)), "risks"
+
+
+def off_balance(rows: pd.DataFrame) -> tuple[float | None, str]:
+    rated = rows[["schedule_factor", "manual_premium", "payroll"]].dropna(subset="schedule_factor")
+    sizes, name = weights(rated)
+    return float(np.average(rated["schedule_factor"], weights=sizes)) if len(rated) else None, name
+
+
+def _faulty(book: Inspected) -> np.ndarray:
+    faulty = np.zeros(book.count, bool)
+    faulty[book.at[[fault.row for fault in book.faults]]] = True
+    return faulty
+
+
+def _words(words: "tuple[str, ...] | list[str]", places: Codes) -> "pd.Index[Any]":
+    return pd.Index(words, dtype="str").take(places)
+
+
+def _reasons(plan: SchedulePlan, status: Codes, faults: pd.DataFrame, at: Codes) -> "pd.Index[Any]":
+    words = ["", f"Manual premium is below the {plan.eligible_premium or 0:,.0f} to qualify."]
+    faulty, first, counts = np.unique(at, return_index=True, return_counts=True)
+    words += [
+        f"{column}: {problem}" + f" And {count - 1} more." * (count > 1)
+        for (column, problem), count in zip(
+            faults[["column", "problem"]].to_numpy()[first], counts.tolist(), strict=True
+        )
+    ]
+    places = status.copy()
+    places[faulty] = 2 + np.arange(len(faulty))
+    return _words(words, places)
+
+
+def _notes(plan: SchedulePlan, book: Inspected, year: int | None, later: int) -> tuple[str, ...]:
+    notes = ["The plan's values are illustrative, and not filed."] * plan.illustrative
+    if year and plan.effective_date and plan.effective_date.year > year:
+        notes.append(
+            f"The plan takes effect on {plan.effective_date}, after the year rated, {year}."
+        )
+    if later:
+        notes.append(f"Risks first inspected after {year}, and left out: {later:,}.")
+    used = {book.class_codes[place] for place in np.flatnonzero(np.bincount(book.class_at))}
+    if plan.named_classes and (others := sorted(used - plan.named_classes)):
+        names = ", ".join(f"class {code}" if code else "risks with no class" for code in others[:8])
+        more = f" and {len(others) - 8} more" * (len(others) > 8)
+        notes.append(f"The plan's general values were used for {names}{more}.")
+    return (*notes, *plan.notes(book))

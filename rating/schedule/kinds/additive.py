@@ -1,0 +1,119 @@
+"""Whitney's notes: R' = R + L + M·R + N/P, for manual rate R and payroll P in hundreds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rating.plan_fields import REQUIRED, Checked, setting
+from rating.rounding import Floats
+from rating.schedule.inspected import Inspected
+from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+
+FORMS = ("constant", "proportional", "premium")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdditiveItem(Checked):
+    name: str = setting("Item", "As inspections name it.", "text", REQUIRED)
+    form: str = setting(
+        "Form",
+        "Constant adds to the rate (L), proportional is a share of it (M), premium is dollars (N).",
+        "choice",
+        REQUIRED,
+        choices=FORMS,
+    )
+    coefficient: float = setting(
+        "Coefficient", "For each unit of departure. A credit is negative.", "signed", REQUIRED
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassCoefficient(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    item: str = setting("Item", "One of the plan's.", "text", REQUIRED)
+    coefficient: float = setting("Coefficient", "In that class.", "signed", REQUIRED)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdditivePlan(SchedulePlan):
+    """Reads `item` and `departure`. An item with no row is at standard."""
+
+    kind = "additive"
+    title = "Additive"
+    item_column = "item"
+    columns = ("departure",)
+
+    items: tuple[AdditiveItem, ...] = setting(
+        "Items",
+        "Each adds its coefficient × the risk's departure from standard: to the rate (constant), "
+        "as a share of the rate (proportional), or to the premium in dollars (premium).",
+        "rows",
+        REQUIRED,
+        rows=AdditiveItem,
+    )
+    class_items: tuple[ClassCoefficient, ...] = setting(
+        "Coefficients by class",
+        "A class that is not here has the general ones.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassCoefficient,
+    )
+
+    def check(self) -> None:
+        require_distinct("items", self.item_names, some=True)
+        require_distinct("class_items", ((c.class_code, c.item) for c in self.class_items))
+        require_known("class_items", (c.item for c in self.class_items), self.item_names)
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        return tuple(item.name for item in self.items)
+
+    @property
+    def named_classes(self) -> frozenset[str]:
+        return frozenset(each.class_code for each in self.class_items)
+
+    def coefficients(self, book: Inspected) -> Floats:
+        own = ((c.class_code, c.item, c.coefficient) for c in self.class_items)
+        return book.by_class_and_item([item.coefficient for item in self.items], own)
+
+    def departures(self, book: Inspected) -> Floats:
+        return book.by_item(book.numbers("departure", least=-1e15))
+
+    def scales(self, book: Inspected) -> Floats:
+        """Inspections × items: 1/R, 1 or 1/(P·R), which turn each form into a share of the rate."""
+        rate, premium = (np.where(x > 0, x, np.nan) for x in (book.manual_rate, book.premium))
+        by_form = np.column_stack([1 / rate, np.ones(book.count), 1 / premium])
+        return by_form[:, [FORMS.index(item.form) for item in self.items]]
+
+    def steps(self, book: Inspected) -> Floats:
+        book.refuse_repeats()
+        amounts = self.coefficients(book) * self.departures(book)
+        steps = np.where(amounts == 0, 0, amounts * self.scales(book))
+        lacking, no_rate = np.isnan(steps).any(axis=1), ~(book.manual_rate > 0)
+        cause = "It must be above zero, here or in the exposure and classes tables."
+        book.refuse_inspections(lacking & no_rate, "manual_rate", cause)
+        book.refuse_inspections(lacking & ~no_rate, "payroll", cause)
+        return steps
+
+    def explain(self, book: Inspected) -> list[tuple[str, str]]:
+        wording = {
+            "constant": "{:,.4g} on the rate",
+            "proportional": "{:.2%} of the rate",
+            "premium": "${:,.2f} of premium",
+        }
+        own = zip(self.items, self.coefficients(book)[0], self.departures(book)[0], strict=True)
+        return [
+            (label(item.name), f"{n:g} × {wording[item.form].format(each)}" if n else "At standard")
+            for item, each, n in own
+        ]
+
+    def improvements(self, book: Inspected) -> Iterator[Improvement]:
+        each, departure = self.coefficients(book) * self.scales(book), self.departures(book)
+        # An item that earns a credit is taken to its first unit.
+        wanted = np.where(each < 0, np.maximum(departure, 1), np.minimum(departure, 0)) - departure
+        for place, item in enumerate(self.items):
+            verb = "earn the credit" if item.coefficient < 0 else "bring to standard"
+            change, units = (each * wanted)[:, place], np.abs(wanted[:, place])
+            yield Improvement(item.name, f"{label(item.name)}: {verb}", change, units)

@@ -1,0 +1,322 @@
+"""Whitney's study: each cause's share of the pure premium, times the risk's exposure to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rating.errors import InputError
+from rating.mod_inputs import Codes
+from rating.plan_fields import REQUIRED, Checked, setting
+from rating.rounding import Floats
+from rating.schedule.inspected import Inspected, same_name, unknown
+from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+
+SUSCEPTIBILITY, CATASTROPHE = "susceptibility", "catastrophe"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause(Checked):
+    name: str = setting("Cause", "As inspections name it.", "text", REQUIRED)
+    share: float = setting("Share", "h: its share of the class pure premium.", "share", REQUIRED)
+    exposures_per_employee: float = setting(
+        "Exposures per employee",
+        "e: the average risk's danger points × employees exposed to each ÷ employees.",
+        "number",
+        REQUIRED,
+        positive=True,
+    )
+    guarded_weight: float = setting(
+        "Weight if guarded", "The share of a point's hazard that a guard leaves.", "share", 1
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointType(Checked):
+    cause: str = setting("Cause", "One of the plan's.", "text", REQUIRED)
+    name: str = setting("Type", "As inspections name it.", "text", REQUIRED)
+    weight: float = setting("Weight", "In standard danger points.", "number", REQUIRED)
+    guarded_weight: float | None = setting("Weight if guarded", "Blank has its cause's.", "share")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassLevels(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    catastrophe_share: float | None = setting("Catastrophe share", "In that class.", "share")
+    average_susceptibility: float | None = setting(
+        "Average susceptibility", "In that class.", "number", positive=True
+    )
+    average_catastrophe: float | None = setting(
+        "Average catastrophe hazard", "In that class.", "number", positive=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassCause(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    cause: str = setting("Cause", "One of the plan's.", "text", REQUIRED)
+    share: float | None = setting("Share", "h in that class.", "share")
+    exposures_per_employee: float | None = setting(
+        "Exposures per employee", "e in that class.", "number", positive=True
+    )
+
+
+class Observed(NamedTuple):
+    """What inspections found. `exposures` is eᵢ', inspections × causes; `catastrophe` is ε꜀·d꜀."""
+
+    exposures: Floats
+    susceptibility: Floats
+    catastrophe: Floats
+
+
+class _Points(NamedTuple):
+    """For each row. `each` is what one unguarded point adds to the exposures per employee."""
+
+    type: Codes
+    points: Floats
+    guarded: Floats
+    each: Floats
+    guarded_weight: Floats
+
+
+class _Terms(NamedTuple):
+    """The class's h, e and h꜀, and the risk's eᵢ', ε and ε꜀·d꜀ relative to the class."""
+
+    share: Floats
+    standard: Floats
+    catastrophe_share: Floats
+    exposures: Floats
+    susceptibility: Floats
+    catastrophe: Floats
+
+    @property
+    def ordinary(self) -> Floats:
+        """residue + Σ hᵢ·eᵢ'/eᵢ."""
+        departures = self.share * (self.exposures / self.standard - 1)
+        return np.asarray(1 - self.catastrophe_share + departures.sum(axis=1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CausesPlan(SchedulePlan):
+    """Factor = ε·(residue + Σ hᵢ·eᵢ'/eᵢ) + ε꜀·d꜀·h꜀.
+
+    Reads `cause`, `danger_points`, `exposed_per_point` and `employees`. Optional: `point_type`,
+    `guarded_points` (those of the danger points that have guards), and `susceptibility`,
+    `catastrophe_hazard` and `catastrophe_susceptibility`, each of which is 1 if left out.
+    """
+
+    kind = "causes"
+    title = "Causes"
+    item_column = "cause"
+    columns = ("employees", "danger_points", "exposed_per_point")
+
+    catastrophe_share: float = setting(
+        "Catastrophe share", "Of the class pure premium.", "share", 0
+    )
+    average_susceptibility: float = setting(
+        "Average susceptibility",
+        "Each risk's is divided by this, so that the class's is 1.",
+        "number",
+        1,
+        positive=True,
+    )
+    average_catastrophe: float = setting(
+        "Average catastrophe hazard",
+        "Each risk's catastrophe hazard × catastrophe susceptibility is divided by this.",
+        "number",
+        1,
+        positive=True,
+    )
+    causes: tuple[Cause, ...] = setting(
+        "Causes",
+        "What their shares and the catastrophe share leave of 1 is the residue, which no danger "
+        "point changes.",
+        "rows",
+        REQUIRED,
+        rows=Cause,
+    )
+    point_types: tuple[PointType, ...] = setting(
+        "Types of danger point",
+        "Each is weighted to a standard one. A point with no type counts as 1.",
+        "rows",
+        (),
+        rows=PointType,
+    )
+    classes: tuple[ClassLevels, ...] = setting(
+        "Values by class",
+        "A blank, or a class that is not here, has the general value.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassLevels,
+    )
+    class_causes: tuple[ClassCause, ...] = setting(
+        "Causes by class",
+        "Each class's own shares and exposures.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassCause,
+    )
+
+    def check(self) -> None:
+        require_distinct("causes", self.item_names, some=True)
+        if taken := [n for n in self.item_names if same_name(n, (SUSCEPTIBILITY, CATASTROPHE))]:
+            raise InputError(f"causes cannot include {taken[0]}, which the plan rates apart.")
+        require_distinct("point_types", ((each.cause, each.name) for each in self.point_types))
+        require_known("point_types", (each.cause for each in self.point_types), self.item_names)
+        require_distinct("classes", (each.class_code for each in self.classes))
+        require_distinct("class_causes", ((c.class_code, c.cause) for c in self.class_causes))
+        require_known("class_causes", (each.cause for each in self.class_causes), self.item_names)
+        for code in ("", *sorted(self.named_classes)):
+            if (total := sum(self.shares(code).values())) > 1 + 1e-9:
+                whose = f"class_causes of {code}" if code else "causes"
+                raise InputError(
+                    f"{whose} have shares that add up to {total:.4g} with the catastrophe share, "
+                    "which is more than 1."
+                )
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        return tuple(cause.name for cause in self.causes)
+
+    @property
+    def named_classes(self) -> frozenset[str]:
+        return frozenset(
+            [c.class_code for c in self.classes] + [c.class_code for c in self.class_causes]
+        )
+
+    def shares(self, class_code: str) -> dict[str, float]:
+        """Each cause's, and the catastrophe's."""
+        own = {c.cause: c.share for c in self.class_causes if c.class_code == class_code}
+        for each in self.classes:
+            if each.class_code == class_code:
+                own[CATASTROPHE] = each.catastrophe_share
+        general = {c.name: c.share for c in self.causes} | {CATASTROPHE: self.catastrophe_share}
+        return general | {name: share for name, share in own.items() if share is not None}
+
+    def observe(self, book: Inspected) -> Observed:
+        rows = self._points(book)
+        counted = rows.points - rows.guarded * (1 - rows.guarded_weight)
+        absent = book.by_item(np.ones(len(counted))) == 0
+        book.refuse_inspections(
+            absent.any(axis=1) & (np.bincount(book.at, book.item == len(self.causes)) == 0),
+            "cause",
+            lambda at: (
+                f"It has no row for {self.item_names[absent[at].argmax()]}. "
+                "Give 0 danger points if there are none."
+            ),
+        )
+        return Observed(
+            book.by_item(counted * rows.each),
+            book.once("susceptibility", 1),
+            book.once("catastrophe_hazard", 1) * book.once("catastrophe_susceptibility", 1),
+        )
+
+    def steps(self, book: Inspected) -> Floats:
+        terms = self._terms(book)
+        return np.column_stack(
+            [
+                terms.share * (terms.exposures / terms.standard - 1),
+                (terms.susceptibility - 1) * terms.ordinary,
+                terms.catastrophe_share * (terms.catastrophe - 1),
+            ]
+        )
+
+    def explain(self, book: Inspected) -> list[tuple[str, str]]:
+        terms = self._terms(book)
+        own = zip(
+            self.item_names, terms.share[0], terms.exposures[0], terms.standard[0], strict=True
+        )
+        return [
+            *(
+                (
+                    label(name),
+                    f"{e:,.3g} exposures an employee, against {usual:,.3g}, on {h:.1%} of losses",
+                )
+                for name, h, e, usual in own
+            ),
+            (
+                "Susceptibility",
+                f"{terms.susceptibility[0]:.3g} times the class's, on all but catastrophes",
+            ),
+            (
+                "Catastrophe hazard",
+                f"{terms.catastrophe[0]:.3g} times the class's, "
+                f"on {terms.catastrophe_share[0]:.1%} of losses",
+            ),
+        ]
+
+    def improvements(self, book: Inspected) -> Iterator[Improvement]:
+        terms, rows, one = self._terms(book), self._points(book), np.ones(book.count)
+        worth = terms.susceptibility[:, None] * terms.share / terms.standard
+        bare = (rows.points - rows.guarded) * (rows.guarded_weight < 1)
+        saved = bare * rows.each * (1 - rows.guarded_weight)
+        for place, (cause, name) in enumerate(self._types()):
+            own, at = rows.type == place, self.item_names.index(cause)
+            change, units = (book.by_item(x * own)[:, at] for x in (saved, bare))
+            action = f"{label(cause)}: guard every {name.replace('_', ' ') or 'danger point'}"
+            yield Improvement(name or cause, action, -change * worth[:, at], units)
+        # What guards cannot take away, so that nothing is counted twice.
+        excess = (terms.exposures - book.by_item(saved) - terms.standard).clip(0)
+        for at, cause in enumerate(self.item_names):
+            action = f"{label(cause)}: cut exposure to the class's"
+            yield Improvement(f"{cause}_exposure", action, -(excess * worth)[:, at], one)
+        change = -(terms.susceptibility - 1).clip(0) * terms.ordinary
+        yield Improvement(SUSCEPTIBILITY, "Susceptibility: lower it to the class's", change, one)
+        change = -(terms.catastrophe - 1).clip(0) * terms.catastrophe_share
+        yield Improvement(CATASTROPHE, "Catastrophe hazard: lower it to the class's", change, one)
+
+    def _types(self) -> list[tuple[str, str]]:
+        """Each cause's standard point, and then the named types."""
+        named = [(each.cause, each.name) for each in self.point_types]
+        return [*((cause, "") for cause in self.item_names), *named]
+
+    def _points(self, book: Inspected) -> _Points:
+        types, (codes, texts) = self._types(), book.texts("point_type")
+        names = [[name for of, name in types if of == cause] for cause in self.item_names]
+        grid = [
+            [-1 if (n := same_name(t, own)) is None else types.index((cause, n)) for t in texts]
+            for cause, own in zip(self.item_names, names, strict=True)
+        ]
+        kind = np.array([*grid, [0] * len(texts)])[book.item, codes]
+        book.refuse(
+            kind < 0,
+            "point_type",
+            lambda row: unknown(texts[codes[row]], "type", names[book.item[row]][1:]),
+        )
+        book.refuse_repeats(codes)
+        guards = {cause.name: cause.guarded_weight for cause in self.causes}
+        weights = [(1.0, guard) for guard in guards.values()] + [
+            (t.weight, guards[t.cause] if t.guarded_weight is None else t.guarded_weight)
+            for t in self.point_types
+        ]
+        weight, guarded_weight = (np.array(each)[kind] for each in zip(*weights, strict=True))
+        employees = book.once("employees")
+        book.refuse_inspections(~(employees > 0), "employees", "It must be above zero.")
+        staff = np.where(employees > 0, employees, np.inf)[book.at]
+        points, guarded = book.numbers("danger_points"), book.numbers("guarded_points", 0)
+        exposed = book.numbers("exposed_per_point")
+        book.refuse(guarded > points, "guarded_points", "It is more than the danger points.")
+        book.refuse(exposed > staff, "exposed_per_point", "It is more than the employees.")
+        return _Points(kind, points, guarded, weight * exposed / staff, guarded_weight)
+
+    def _terms(self, book: Inspected) -> _Terms:
+        def by_cause(name: str) -> Floats:
+            own = ((c.class_code, c.cause, getattr(c, name)) for c in self.class_causes)
+            return book.by_class_and_item([getattr(c, name) for c in self.causes], own)
+
+        def level(name: str) -> Floats:
+            own = ((each.class_code, getattr(each, name)) for each in self.classes)
+            return book.by_class(getattr(self, name), own)
+
+        seen = self.observe(book)
+        return _Terms(
+            by_cause("share"),
+            by_cause("exposures_per_employee"),
+            level("catastrophe_share"),
+            seen.exposures,
+            seen.susceptibility / level("average_susceptibility"),
+            seen.catastrophe / level("average_catastrophe"),
+        )

@@ -1,0 +1,161 @@
+"""The coal mine schedule: a perfect risk has the most credit, and each defect is charged."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rating.plan_fields import REQUIRED, Checked, setting
+from rating.rounding import Floats
+from rating.schedule.inspected import Inspected
+from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group(Checked):
+    name: str = setting("Group", "A cause of accidents.", "text", REQUIRED)
+    weight: float = setting("Weight", "Of 100, over all groups.", "number", REQUIRED, most=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChargedItem(Checked):
+    name: str = setting("Item", "As inspections name it.", "text", REQUIRED)
+    group: str = setting("Group", "One of the plan's.", "text", REQUIRED)
+    weight: float = setting("Weight", "Of 100, within its group.", "number", REQUIRED, most=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassCharges(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    average_coefficient: float | None = setting(
+        "Average risk's charges", "L in that class.", "share", positive=True
+    )
+    maximum_credit: float | None = setting("Perfect risk's credit", "U in that class.", "share")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassGroup(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    group: str = setting("Group", "One of the plan's.", "text", REQUIRED)
+    weight: float = setting("Weight", "In that class.", "number", REQUIRED, most=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChargesPlan(SchedulePlan):
+    """Factor = (U(X − L) + L) ÷ L, where X = Σ group weight × charged item weights ÷ 10,000.
+
+    Reads `item` and `charged`, from 0 to 1. An item with no row is not charged.
+    """
+
+    kind = "charges"
+    title = "Charges"
+    item_column = "item"
+    columns = ("charged",)
+
+    average_coefficient: float = setting(
+        "Average risk's charges",
+        "L: the share of all possible charges that the average risk has. It rates 1.",
+        "share",
+        REQUIRED,
+        positive=True,
+    )
+    maximum_credit: float = setting(
+        "Perfect risk's credit", "U: the credit for a risk with no charges.", "share", REQUIRED
+    )
+    groups: tuple[Group, ...] = setting(
+        "Groups", "Their weights add up to 100.", "rows", REQUIRED, rows=Group, keyed=True
+    )
+    items: tuple[ChargedItem, ...] = setting(
+        "Items", "The weights in each group add up to 100.", "rows", REQUIRED, rows=ChargedItem
+    )
+    classes: tuple[ClassCharges, ...] = setting(
+        "Values by class",
+        "A blank, or a class that is not here, has the general value.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassCharges,
+    )
+    class_groups: tuple[ClassGroup, ...] = setting(
+        "Group weights by class",
+        "Where a class's accidents have other causes.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassGroup,
+    )
+
+    def check(self) -> None:
+        groups = [group.name for group in self.groups]
+        require_distinct("groups", groups, some=True)
+        require_distinct("items", self.item_names, some=True)
+        require_known("items", (item.group for item in self.items), groups)
+        require_distinct("classes", (each.class_code for each in self.classes))
+        require_distinct("class_groups", ((c.class_code, c.group) for c in self.class_groups))
+        require_known("class_groups", (each.group for each in self.class_groups), groups)
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        return tuple(item.name for item in self.items)
+
+    @property
+    def named_classes(self) -> frozenset[str]:
+        return frozenset(
+            [c.class_code for c in self.classes] + [c.class_code for c in self.class_groups]
+        )
+
+    def charged(self, book: Inspected) -> Floats:
+        return book.by_item(book.numbers("charged", most=1))
+
+    def weights(self, book: Inspected) -> Floats:
+        """Inspections × items: what each adds to X when it is charged in full."""
+        general = {group.name: group.weight for group in self.groups}
+        own = (
+            (each.class_code, item.name, each.weight * item.weight)
+            for each in self.class_groups
+            for item in self.items
+            if item.group == each.group
+        )
+        return book.by_class_and_item([general[i.group] * i.weight for i in self.items], own) / 1e4
+
+    def _terms(self, book: Inspected) -> tuple[Floats, Floats]:
+        """U and L."""
+        perfect = ((each.class_code, each.maximum_credit) for each in self.classes)
+        averages = ((each.class_code, each.average_coefficient) for each in self.classes)
+        return (
+            book.by_class(self.maximum_credit, perfect),
+            book.by_class(self.average_coefficient, averages),
+        )
+
+    def steps(self, book: Inspected) -> Floats:
+        book.refuse_repeats()
+        credit, average = self._terms(book)
+        charges = self.weights(book) * self.charged(book) * (credit / average)[:, None]
+        return np.column_stack([-credit, charges])
+
+    def explain(self, book: Inspected) -> list[tuple[str, str]]:
+        credit, average = (each[0] for each in self._terms(book))
+        lines = [("Perfect risk's credit", "U, the credit with no charges")]
+        for item, weight, share in zip(
+            self.items, self.weights(book)[0], self.charged(book)[0], strict=True
+        ):
+            how = f"{share:.0%} of " * bool(share < 1) + f"{weight:.4g} of all charges"
+            how += f" ({item.group}) × U ÷ L, {credit:g} ÷ {average:.4g}"
+            lines.append((label(item.name), how if share else "Not charged"))
+        return lines
+
+    def improvements(self, book: Inspected) -> Iterator[Improvement]:
+        charges, charged = self.steps(book)[:, 1:], self.charged(book)
+        for place, name in enumerate(self.item_names):
+            action = f"{label(name)}: clear the charge"
+            yield Improvement(name, action, -charges[:, place], charged[:, place])
+
+    def notes(self, book: Inspected) -> list[str]:
+        notes = []
+        if short := int((np.bincount(book.at) < len(self.items)).sum()):
+            notes.append(f"Inspections that leave out items, taken as not charged: {short:,}.")
+        general = {group.name: group.weight for group in self.groups}
+        worst = sum(general[item.group] * item.weight for item in self.items) / 1e4
+        if abs(worst - 1) > 0.005:
+            notes.append(f"Every charge together gives X = {worst:.3g}. Weights of 100 give 1.")
+        return notes

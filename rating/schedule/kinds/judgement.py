@@ -1,0 +1,112 @@
+"""Today's filed plans: an underwriter's credits and debits by category, each with its reason."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rating.plan_fields import REQUIRED, Checked, setting
+from rating.rounding import Floats
+from rating.schedule.inspected import Inspected
+from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+
+
+@dataclass(frozen=True, kw_only=True)
+class Category(Checked):
+    name: str = setting("Category", "As inspections name it.", "text", REQUIRED)
+    credit: float = setting("Most credit", "0.05 allows down to −5%.", "share", REQUIRED)
+    debit: float = setting("Most debit", "0.05 allows up to +5%.", "share", REQUIRED)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassRange(Checked):
+    class_code: str = setting("Class", "As text, so 0042 stays 0042.", "text", REQUIRED)
+    category: str = setting("Category", "One of the plan's.", "text", REQUIRED)
+    credit: float | None = setting("Most credit", "In that class.", "share")
+    debit: float | None = setting("Most debit", "In that class.", "share")
+
+
+@dataclass(frozen=True, kw_only=True)
+class JudgementPlan(SchedulePlan):
+    """Factor = 1 + Σ modifications, within the caps.
+
+    Reads `category`, `modification` (a credit is negative) and `reason`.
+    """
+
+    kind = "judgement"
+    title = "Judgement"
+    item_column = "category"
+    columns = ("modification",)
+
+    categories: tuple[Category, ...] = setting(
+        "Categories",
+        "A credit or debit must be within its category's range, and have a written reason.",
+        "rows",
+        REQUIRED,
+        rows=Category,
+    )
+    class_categories: tuple[ClassRange, ...] = setting(
+        "Ranges by class",
+        "A blank, or a class that is not here, has the general range.",
+        "rows",
+        (),
+        group="By class",
+        rows=ClassRange,
+    )
+
+    def check(self) -> None:
+        own = self.class_categories
+        require_distinct("categories", self.item_names, some=True)
+        require_distinct("class_categories", ((each.class_code, each.category) for each in own))
+        require_known("class_categories", (each.category for each in own), self.item_names)
+
+    @property
+    def item_names(self) -> tuple[str, ...]:
+        return tuple(category.name for category in self.categories)
+
+    @property
+    def named_classes(self) -> frozenset[str]:
+        return frozenset(each.class_code for each in self.class_categories)
+
+    def ranges(self, book: Inspected) -> tuple[Floats, Floats]:
+        """Inspections × categories: the least and the most modification."""
+        credit, debit = (
+            book.by_class_and_item(
+                [getattr(each, side) for each in self.categories],
+                ((c.class_code, c.category, getattr(c, side)) for c in self.class_categories),
+            )
+            for side in ("credit", "debit")
+        )
+        return 0 - credit, debit
+
+    def steps(self, book: Inspected) -> Floats:
+        book.refuse_repeats()
+        given = book.numbers("modification", least=-1e15)
+        least, most = map(book.of_rows, self.ranges(book))
+
+        def outside(row: int) -> str:
+            span = f"{least[row] * 100:+g}% to {most[row] * 100:+g}%"
+            return f"{given[row] * 100:+g}% is outside the range for this category, {span}."
+
+        beyond = (given < least - 1e-12) | (given > most + 1e-12)
+        book.refuse(beyond & (book.item < len(self.categories)), "modification", outside)
+        book.refuse(
+            (given != 0) & ~book.written("reason"),
+            "reason",
+            lambda row: f"A {'credit' if given[row] < 0 else 'debit'} needs a written reason.",
+        )
+        return book.by_item(given)
+
+    def explain(self, book: Inspected) -> list[tuple[str, str]]:
+        codes, reasons = book.texts("reason")
+        given = {item: reasons[code] for item, code in zip(book.item, codes, strict=True)}
+        return [
+            (label(name), given.get(place) or "No credit or debit")
+            for place, name in enumerate(self.item_names)
+        ]
+
+    def improvements(self, book: Inspected) -> Iterator[Improvement]:
+        room = self.ranges(book)[0] - self.steps(book)
+        for place, name in enumerate(self.item_names):
+            action = f"{label(name)}: earn the full credit"
+            yield Improvement(name, action, room[:, place], np.ones(book.count))

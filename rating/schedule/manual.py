@@ -1,0 +1,78 @@
+"""What the exposure and classes tables say of an inspected risk, and which inspection holds."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from rating.mod_inputs import Codes, policy_years, require_columns
+from rating.rounding import Floats
+
+UNDATED, YEARS = 0, 10_000  # risk × YEARS + year is one number that sorts by both
+
+
+class Manual(NamedTuple):
+    class_code: NDArray[Any]
+    payroll: Floats
+    rate: Floats
+
+
+def latest(risk: Codes, year: Codes, wanted_risk: Codes, wanted_year: Codes) -> Codes:
+    """For each that is wanted, the place of its risk's latest year up to its own, or -1."""
+    keys = risk * YEARS + year
+    order = np.append(np.argsort(keys, kind="stable"), -1)
+    found = order[np.searchsorted(keys[order[:-1]], wanted_risk * YEARS + wanted_year, "right") - 1]
+    return np.where(np.append(risk, -2)[found] == wanted_risk, found, -1)
+
+
+def look_up(
+    names: "pd.Index[Any]",
+    years: Codes,
+    codes: NDArray[Any],
+    classes: pd.DataFrame | None,
+    exposure: pd.DataFrame | None,
+) -> Manual:
+    """Each inspection's class, payroll and rate. `codes` are the classes that it states itself.
+
+    Payroll is of the inspection's year, or else the latest before it, or else the first after.
+    The class is the one with most manual premium, and the rate the mean over all its classes.
+    """
+    stated = _rates(classes, np.full(len(codes), ""), codes)
+    if exposure is None or exposure.empty:
+        return Manual(codes, np.full(len(codes), np.nan), stated)
+    require_columns(exposure, "exposure")
+    risk, known = pd.factorize(exposure["risk"])
+    year, payroll = policy_years(exposure, "exposure"), exposure["payroll"].to_numpy(float)
+    states = exposure["segment"].fillna("") if "segment" in exposure else np.full(len(risk), "")
+    own = exposure["class_code"].astype("str").to_numpy(object)
+    premium = payroll * _rates(classes, np.asarray(states), own) / 100
+    at, keys = pd.factorize(risk * YEARS + year)
+    total, charged = np.bincount(at, payroll), np.bincount(at, premium)
+    governing = np.empty(len(keys), np.intp)
+    order = np.argsort(np.where(np.isnan(charged)[at], payroll, premium), kind="stable")
+    governing[at[order]] = order
+
+    wanted, (risk, year) = pd.Index(known).get_indexer(names), np.divmod(keys, YEARS)
+    found = latest(risk, year, wanted, np.where(years == UNDATED, YEARS - 1, years))
+    earliest = latest(risk, YEARS - 1 - year, wanted, np.full(len(wanted), YEARS - 1))
+    found = np.where(found < 0, earliest, found)
+    rate = np.append(100 * charged / np.where(total > 0, total, np.nan), np.nan)[found]
+    return Manual(
+        np.where(codes == "", np.append(own[governing], "")[found], codes),
+        np.append(total, np.nan)[found],
+        np.where(found < 0, stated, rate),
+    )
+
+
+def _rates(classes: pd.DataFrame | None, states: NDArray[Any], codes: NDArray[Any]) -> Floats:
+    """A state's own rate, else the one for every state."""
+    if classes is None or "manual_rate" not in classes:
+        return np.full(len(codes), np.nan)
+    require_columns(classes, "classes")
+    where = classes["segment"].fillna("") if "segment" in classes else [""] * len(classes)
+    keys = zip(where, classes["class_code"].astype("str"), strict=True)
+    known = dict(zip(keys, classes["manual_rate"], strict=True))
+    (state, some), (code, others) = pd.factorize(states), pd.factorize(codes)
+    grid = [[known.get((s, c), known.get(("", c), np.nan)) for c in others] for s in some]
+    return np.array(grid, float)[state, code]
