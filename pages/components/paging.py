@@ -60,7 +60,9 @@ class Pager:
         shown = shown.assign(href=[link(risk) for risk in shown["risk"]])
         turns = {"First": 1, "Previous": page - 1, "Next": page + 1, "Last": last}
         foot = [
-            html.Span(f"{start + 1:,} to {start + len(shown):,} of {len(rows):,}", className="hint"),
+            html.Span(
+                f"{start + 1:,} to {start + len(shown):,} of {len(rows):,}", className="hint"
+            ),
             *(
                 dcc.Link(name, href=_address(self._here, page=str(to)), className="text-button")
                 for name, to in turns.items()

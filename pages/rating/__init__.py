@@ -3,7 +3,7 @@
 from dash import Dash, dcc
 
 from forecasting.periods import long_date
-from pages.components import layout
+from pages.components import layout, paging
 from pages.components.layout import Node
 from pages.rating import book, compare, entry, place, plan_form, plans, typed, what_if, worksheet
 from pages.shell import add_page
@@ -22,7 +22,7 @@ _TABS = {
 
 def register(app: Dash) -> None:
     add_page(__name__, place.PATH, "Rating", Role.VIEWER, draw)
-    for part in (book, entry, plan_form, typed, what_if, worksheet):
+    for part in (paging, entry, plan_form, typed, what_if, worksheet):
         part.register(app)
 
 

@@ -1,26 +1,19 @@
 """The whole book under one plan. Only a page of its rows ever leaves the server."""
 
-import math
-
-import dash_ag_grid as dag
-import dash_mantine_components as dmc
-import pandas as pd
-from dash import Dash, Input, dcc, html
+from dash import html
 
 from pages.components import charts, layout
-from pages.components.grids import Column, column_definition, grid
+from pages.components.grids import Column, grid
 from pages.components.layout import Node
+from pages.components.paging import Pager
 from pages.rating import place
 from pages.view import View
-from pages.wiring import callback
 from rating import BookRating
-from server.access import Role
 from services import mods, wording
 from services.plans import BookPlan
 
-PAGE_ROWS, _PROBLEMS_SHOWN = 20, 50
+_PROBLEMS_SHOWN = 50
 CREDIT, DEBIT = "#067647", "#b42318"  # --better and --worse
-_FIRST_SORT = next(iter(mods.SORTS))
 _COLUMNS = (
     Column("risk", "Risk", width=150, renderer="Link"),
     Column("mod", "Mod", "factor", 70),
@@ -105,87 +98,22 @@ def _summary(rated: BookRating) -> Node:
 
 
 def _risks(view: View, chosen: BookPlan, rated: BookRating) -> Node:
-    search, sort = view.query.get("search", ""), view.pick("sort", list(mods.SORTS), _FIRST_SORT)
-    rows, here = mods.listing(rated, search, sort), place.here(view)
-    last, asked = max(math.ceil(len(rows) / PAGE_ROWS), 1), view.query.get("page", "")
-    page = min(max(int(asked), 1), last) if asked.isdecimal() else 1
-    start = (page - 1) * PAGE_ROWS
-    shown = rows.iloc[start : start + PAGE_ROWS]
+    pager = Pager(view, "risks", mods.SORTS)
     download = place.address(
-        {"plan": chosen.address, "search": search, "sort": sort},
+        {"plan": chosen.address, "search": pager.search, "sort": pager.sort},
         f"books/{view.book.id}/mods.xlsx",
         year=view.query.get("year"),
     )
-    controls = [
-        dmc.TextInput(
-            id="mods-search",
-            label="Search",
-            placeholder="Part of a name",
-            value=search,
-            debounce=True,
-        ),
-        dmc.Select(
-            id="mods-sort",
-            label="Sort by",
-            data=[{"value": key, "label": label} for key, label in mods.SORTS.items()],
-            value=sort,
-            allowDeselect=False,
-        ),
-    ]
-    steps = [
-        dcc.Link(name, href=place.address(here, page=str(to)), className="text-button")
-        for name, to in (("First", 1), ("Previous", page - 1), ("Next", page + 1), ("Last", last))
-        if 1 <= to <= last and to != page
-    ]
-    foot = [
-        html.Span(f"{start + 1:,} to {start + len(shown):,} of {len(rows):,}", className="hint"),
-        *steps,
-        html.A(
-            f"Download {wording.count(len(rows), 'risk')} (xlsx)",
-            href=download,
-            className="text-button",
-        ),
-    ]
-    found = [_table(view, shown, rated.plan.mod_decimals), html.Div(foot, className="inline pager")]
+    shown_as = f"d3.format('.{rated.plan.mod_decimals}f')(params.value)"
+    mod = {"valueFormatter": {"function": f"params.value == null ? '' : {shown_as}"}}
     return layout.card(
         "Risks",
         "Open a name for its worksheet. Losses are over the experience period, and premium a year.",
-        html.Div(controls, className="rating-fields"),
-        *(found if len(rows) else [html.P(f"No risk's name contains '{search}'.")]),
+        *pager.draw(
+            mods.listing(rated, pager.search, pager.sort),
+            _COLUMNS,
+            lambda risk: place.worksheet_link(view, risk),
+            download,
+            {column.field: mod for column in _COLUMNS if column.shows == "factor"},
+        ),
     )
-
-
-def _table(view: View, rows: pd.DataFrame, decimals: int) -> Node:
-    rows = rows[[column.field for column in _COLUMNS]]
-    rows = rows.assign(href=[place.worksheet_link(view, risk) for risk in rows["risk"]])
-    mod = {"function": f"params.value == null ? '' : d3.format('.{decimals}f')(params.value)"}
-    table = dag.AgGrid(
-        id={"table": "risks", "part": "page"},
-        rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
-        columnDefs=[
-            column_definition(column, first=False)
-            | ({"valueFormatter": mod} if column.shows == "factor" else {})
-            for column in _COLUMNS
-            if column.field != "reason" or rows["reason"].any()
-        ],
-        # The grid could sort only the page that it holds.
-        defaultColDef={"wrapHeaderText": True, "autoHeaderHeight": True, "sortable": False},
-        dashGridOptions={
-            "domLayout": "autoHeight",
-            "rowHeight": 34,
-            "enableCellTextSelection": True,
-            "suppressMovableColumns": True,
-            "animateRows": False,
-        },
-        style={"height": None},
-    )
-    return html.Div(table, className="grid")
-
-
-def register(app: Dash) -> None:
-    @callback(
-        app, Role.VIEWER, Input("mods-search", "value"), Input("mods-sort", "value"), place.PLACE
-    )
-    def find(search: str, sort: str, here: place.Place) -> None:
-        if (search, sort) != (here.get("search", ""), here.get("sort", _FIRST_SORT)):
-            place.go(here, search=search, sort=sort, page=None)
