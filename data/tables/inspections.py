@@ -145,4 +145,5 @@ INSPECTIONS = {
     "additive": DEPARTURES,
     "charges": CHARGES,
 }
-SCHEDULE = (*INSPECTIONS.values(), CAUSE_CLAIMS, COSTS)
+WAITING = (*INSPECTIONS.values(), CAUSE_CLAIMS, COSTS)
+SCHEDULE: tuple[TableKind, ...] = ()

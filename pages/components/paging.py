@@ -24,7 +24,7 @@ _WRAPPED = {"wrapText": True, "autoHeight": True, "cellClass": "wrapped"}
 
 @dataclass(frozen=True)
 class Pager:
-    """Its choices are the URL's `search`, `sort` and `page`. The first of `sorts` is the default."""
+    """Its choices are the URL's `search`, `sort` and `page`. It opens on the first of `sorts`."""
 
     view: View
     name: str
