@@ -6,7 +6,7 @@ from pathlib import Path
 from dash import Dash
 
 import pages
-from server import create_server
+from server import create_server, gate
 from services.settings import Settings
 
 
@@ -30,6 +30,7 @@ def create_app(settings: Settings | None = None) -> Dash:
         enable_mcp=False,
     )
     pages.register(app)
+    gate.cover(app)
     return app
 
 

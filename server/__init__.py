@@ -1,24 +1,40 @@
 """The Flask side: who is asking, the routes that are not pages, and headers."""
 
+from pathlib import Path
+
 from flask import Flask, current_app
 from flask_compress import Compress
+from werkzeug.middleware.proxy_fix import ProxyFix
 
-from server import access, guards, job_routes, plan_routes, report_routes, routes, schedule_routes
+from server import (
+    access,
+    audit_routes,
+    identity,
+    job_routes,
+    plan_routes,
+    report_routes,
+    routes,
+    schedule_routes,
+    sign_in,
+)
+from server.gate import Gate
 from server.transfers import LARGEST_UPLOAD
 from services.settings import Settings
 from services.workspace import Workspace
 
 
 def create_server(settings: Settings) -> Flask:
-    server = Flask("ratelevel", static_folder=None)
+    server = Flask("ratelevel", static_folder=None, root_path=str(Path(__file__).parent))
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_UPLOAD
     Compress(server)
     workspace = Workspace.open(settings)
     server.extensions["ratelevel"] = workspace
-    server.before_request(guards.refuse_other_sites)
-    server.before_request(access.identify)
-    server.after_request(guards.add_headers)
-    for module in (routes, plan_routes, schedule_routes, report_routes, job_routes):
+    if proxies := settings.sign_in.proxies:
+        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=proxies, x_proto=1)  # type: ignore[method-assign]
+    identity.install(server, workspace)
+    Gate(server, workspace)
+    sign_in.install(server, workspace)
+    for module in (routes, plan_routes, schedule_routes, report_routes, job_routes, audit_routes):
         server.register_blueprint(
             module.blueprint(workspace), url_prefix=settings.path_prefix.rstrip("/")
         )

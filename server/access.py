@@ -1,39 +1,34 @@
 """Who is asking, and what they may do. Every route, page and callback declares a role."""
 
-import getpass
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from flask import g, has_request_context
-from werkzeug.exceptions import Forbidden
+from werkzeug.exceptions import Forbidden, Unauthorized
+
+from services.users import Role, local_name
+
+__all__ = ["Actor", "Role", "actor", "may", "requires", "sees_claims"]
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-
-
-class Role(IntEnum):
-    ANYONE = 0
-    VIEWER = 1
-    ACTUARY = 2
-    ADMIN = 3
 
 
 @dataclass(frozen=True)
 class Actor:
     name: str
     role: Role
+    signed_in: bool = False
 
 
-def identify() -> None:
-    """There is no sign-in: only this computer is served, so its user may do everything."""
-    try:
-        name = getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        name = "local user"
-    g.actor = Actor(name, Role.ADMIN)
+NOBODY = Actor("", Role.ANYONE)
+
+
+def local_actor() -> Actor:
+    """With no users only this computer is served, so its user may do everything."""
+    return Actor(local_name(), Role.ADMIN)
 
 
 def actor() -> Actor:
@@ -41,20 +36,37 @@ def actor() -> Actor:
     return found
 
 
+def check(role: Role | None) -> None:
+    """The one rule. None is the role of whatever declares none, and nobody has it."""
+    if role is not None and actor().role >= role:
+        return
+    if actor() is NOBODY:
+        raise Unauthorized("Sign in, or send a token in the Authorization header.")
+    if role is None:
+        raise Forbidden("This declares no role, so it is closed to everyone.")
+    raise Forbidden(f"This needs the {role.word} role, and yours is {actor().role.word}.")
+
+
 def requires(
     role: Role,
 ) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Declare the role, for `server.gate`. The function checks it too, however it is reached."""
+
     def decorate(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         @wraps(function)
         def guarded(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-            if actor().role < role:
-                raise Forbidden(f"This needs the {role.name.lower()} role.")
+            check(role)
             return function(*args, **kwargs)
 
         guarded.__dict__["required_role"] = role
         return guarded
 
     return decorate
+
+
+def declared(function: object) -> Role | None:
+    role: Role | None = getattr(function, "required_role", None)
+    return role
 
 
 def may(role: Role) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from data.pending import Pending
 from data.store import Store
+from services.audit import Audit
 from services.books import Books
 from services.caching import Cache
 from services.jobs import Jobs
@@ -12,8 +13,10 @@ from services.plans import Plans
 from services.results import Results
 from services.reviews import Reviews
 from services.selecting import Selecting
+from services.sessions import Sessions
 from services.settings import Settings
 from services.uploads import Uploads
+from services.users import Users
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,9 @@ class Workspace:
     mods: Mods
     jobs: Jobs
     pending: Pending
+    users: Users
+    sessions: Sessions
+    audit: Audit
 
     @classmethod
     def open(cls, settings: Settings) -> "Workspace":
@@ -52,6 +58,9 @@ class Workspace:
             mods,
             jobs,
             Pending(store),
+            Users(store),
+            Sessions(store, settings.sign_in),
+            Audit(store),
         )
         return opened
 

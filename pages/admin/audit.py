@@ -1,0 +1,100 @@
+"""Who changed what."""
+
+import math
+import zlib
+
+import dash_mantine_components as dmc
+from dash import Dash, dcc, html
+
+from forecasting import InputError
+from pages.components import grids, layout
+from pages.components.grids import Column
+from pages.components.layout import Node
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role
+from server.audit_routes import FILTERS, HEADINGS, asked_filter, readable
+from services.audit import Filter
+
+_A_PAGE = 100
+_WIDTHS = {"time": 165, "actor": 160, "book": 190, "what": 150, "number": 80, "note": 400}
+
+
+def register(_app: Dash) -> None:
+    add_page(__name__, "audit", "Audit", Role.ACTUARY, draw)
+
+
+def draw(view: View) -> list[Node]:
+    try:
+        wanted = asked_filter(view.query)
+        found = _entries(view, wanted)
+    except InputError as error:
+        wanted, found = asked_filter({}), [layout.notice("error", str(error))]
+    about = "Who changed what, in every book" + ", and who signed in" * wanted.accounts
+    return [
+        layout.heading("Audit", f"{about}. Entries cannot be changed or removed."),
+        html.Section([_filters(view, wanted), *found], className="card"),
+    ]
+
+
+def _filters(view: View, wanted: Filter) -> Node:
+    def choice(name: str, label: str, everything: str, options: dict[str, str]) -> Node:
+        asked = view.query.get(name, "")
+        offered = {"": everything, **options}
+        offered.setdefault(asked, asked)
+        data = [{"value": value, "label": text} for value, text in offered.items()]
+        return layout.query_select(name, label, data, asked)
+
+    def typed(name: str, label: str, placeholder: str) -> Node:
+        value = view.query.get(name, "")
+        return dmc.TextInput(
+            id={"query": name}, label=label, value=value, placeholder=placeholder, debounce=True
+        )
+
+    space = view.workspace
+    people = space.audit.actors(accounts=wanted.accounts)
+    books = {key: book.name for key, book in space.books.all().items()}
+    return html.Div(
+        [
+            choice("who", "Who", "Everyone", {name: name for name in people}),
+            choice("what", "What", "Everything", wanted.topics),
+            choice("of", "In book", "Every book", books),
+            typed("since", "From", "YYYY-MM-DD"),
+            typed("until", "To", "YYYY-MM-DD"),
+            typed("text", "Details contain", ""),
+        ],
+        className="audit-filters",
+    )
+
+
+def _entries(view: View, wanted: Filter) -> list[Node]:
+    total = view.workspace.audit.count(wanted)
+    if not total:
+        clear = dcc.Link("Clear the filters", href=view.link("audit"))
+        return [layout.notice("note", "No entry matches. ", clear)]
+    kept = {name: view.query.get(name) for name in FILTERS}
+    # A page's number carries the mark of its filters, so that new filters start at the top.
+    mark = f"{zlib.crc32(repr(kept).encode()):x}"
+    number, _, marked = view.query.get("page", "").partition("-")
+    pages = math.ceil(total / _A_PAGE)
+    page = min(int(number[:9]), pages) or 1 if marked == mark and number.isdecimal() else 1
+    skip = (page - 1) * _A_PAGE
+    rows = readable(view.workspace, view.workspace.audit.entries(wanted, _A_PAGE, skip))
+    columns = [
+        Column(field, title, width=_WIDTHS.get(field, 150)) for field, title in HEADINGS.items()
+    ]
+    steps = [
+        layout.link_button(text, view.link("audit", **kept, page=f"{to}-{mark}"), quiet=True)
+        for text, to in (("Newer", page - 1), ("Older", page + 1))
+        if 1 <= to <= pages
+    ]
+    download = html.A(
+        f"Download all {total:,} (xlsx)",
+        href=view.link("audit.xlsx", book=None, segment=None, review=None, **kept),
+        className="text-button",
+    )
+    place = html.P(f"Entries {skip + 1:,} to {skip + len(rows):,} of {total:,}", className="muted")
+    return [
+        grids.grid("audit", rows, columns, download=False),
+        html.Div([place, *steps, download], className="inline audit-foot"),
+    ]
