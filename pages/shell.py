@@ -10,7 +10,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, ctx, dcc, html
 
 from forecasting import InputError
 from pages import navigation
-from pages.components import layout
+from pages.components import account, layout
 from pages.components.layout import Node
 from pages.view import DRAFT, View
 from pages.wiring import BUSY, LOCATION, OUTCOME, TOAST, explain
@@ -129,6 +129,7 @@ def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
             [
                 dcc.Link("Ratelevel", href=view.link("", segment=None), className="brand"),
                 layout.query_select("book", "Book", books, view.book.id if chosen else None),
+                account.menu(view),
                 navigation.menu_button(),
             ],
             className="bar",
