@@ -168,7 +168,7 @@ def _accident_codes(claims: pd.DataFrame) -> Codes:
 
 
 def needed_rates(plan: Plan) -> tuple[str, ...]:
-    by_premium = bool(plan.minimum_premium or plan.premium_discount)
+    by_premium = bool(plan.minimum_premium or plan.minimum_average_premium or plan.premium_discount)
     return tuple(dict.fromkeys([*plan.needs(), *["manual_rate"] * by_premium]))
 
 

@@ -1,14 +1,17 @@
 """Why a risk cannot be rated, or is too small to be."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rating.headings import in_words
 from rating.plan import Plan
 
 Fault = tuple[int, str]  # a risk's place, and the cause
+_CLAIM = re.compile(r"^Claim .* (?=has no exposure in |needs a state: )", re.DOTALL)
 
 
 def missing_rates(needed: list[str], rows: pd.DataFrame, codes: "pd.Series[Any]") -> list[Fault]:
@@ -18,7 +21,8 @@ def missing_rates(needed: list[str], rows: pd.DataFrame, codes: "pd.Series[Any]"
     known, faults = {str(code) for code in codes}, []
     unpadded = {code.lstrip("0"): code for code in sorted(known)}
     for at, state, code, *rates in lacking[["at", "segment", "class_code", *needed]].to_numpy():
-        absent = " or ".join(n for n, rate in zip(needed, rates, strict=True) if np.isnan(rate))
+        lacks = (name for name, rate in zip(needed, rates, strict=True) if np.isnan(rate))
+        absent = " or ".join(map(in_words, lacks))
         near = code not in known and unpadded.get(code.lstrip("0"))
         hint = f" The classes table has {near}: keep leading zeros in both." if near else ""
         faults.append((at, f"Class {code} has no {absent}{f' in {state}' * bool(state)}.{hint}"))
@@ -67,11 +71,16 @@ def unmatched_claims(
     lost = claims[~matched]
     columns = (lost["at"], ids.iloc[lost.index], lost["policy_year"], lost["segment"])
     return [
-        (at, f"Claim {claim} needs a segment: the risk is in several states in {year}.")
+        (at, f"Claim {claim} needs a state: the risk is in several states in {year}.")
         if has_year and not state
         else (at, f"Claim {claim} has no exposure in {f'{state} in ' * bool(state)}{year}.")
         for at, claim, year, state, has_year in zip(*columns, in_year[~matched], strict=True)
     ]
+
+
+def without_claim(cause: str) -> str:
+    """The same cause, for someone who may not see which claim it is."""
+    return _CLAIM.sub("A claim ", cause)
 
 
 def ineligible(plan: Plan, risks: pd.DataFrame, contracting: NDArray[np.bool_]) -> NDArray[Any]:
@@ -81,6 +90,7 @@ def ineligible(plan: Plan, risks: pd.DataFrame, contracting: NDArray[np.bool_]) 
     for column, words, least, whom in (
         ("expected", "Expected losses are", plan.minimum_expected, True),
         ("manual_premium", "Manual premium is", plan.minimum_premium, True),
+        ("average_premium", "Average annual premium is", plan.minimum_average_premium, True),
         ("payroll", "Payroll is", plan.minimum_payroll, ~apart),
         ("payroll", "Payroll is", plan.minimum_payroll_contracting, apart),
     ):

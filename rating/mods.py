@@ -9,7 +9,7 @@ from rating.errors import InputError
 from rating.mod_inputs import CLAIM_COLUMNS, Joined, join, needed_rates
 from rating.mod_losses import Losses, count_losses
 from rating.mod_problems import ineligible, missing_rates, unmatched_claims, with_states
-from rating.plan import Plan, ratio
+from rating.plan import Plan, graded_discount, ratio
 from rating.rounding import Floats, half_up
 
 RATED, INELIGIBLE, NOT_RATED = "rated", "ineligible", "not_rated"
@@ -31,6 +31,7 @@ class BookRating:
     actual              the losses that the plan counts
     latest_year         the risk's last with payroll in the period
     annual_premium      manual premium of that year
+    months, average_premium                of experience, and a year's; if the plan has a minimum
     prior_mod           the latest given before the year rated, or NaN; prior_year is its year
     floor, ceiling      what the maximum mod and swing limit allow; NaN for no ceiling
     formula_mod         before eligibility and caps
@@ -166,6 +167,12 @@ def _totals(
     risks["latest_year"] = np.where(latest > 0, latest, np.nan)
     risks["annual_premium"] = np.bincount(at[current], rows["manual_premium"][current], count)
 
+    if plan.minimum_average_premium:
+        policies = rows[rows["payroll"] > 0].groupby(["at", "policy_year"])["months"].max()
+        months = np.bincount(policies.index.get_level_values("at"), policies, count).astype(float)
+        risks["months"] = months
+        risks["average_premium"] = ratio(12 * risks["manual_premium"].to_numpy(), months)
+
     given = book.rows[book.rows["prior_mod"].notna() & (book.rows["policy_year"] < year)]
     given = given.sort_values(["policy_year", "prior_mod"]).drop_duplicates("at", keep="last")
     given = given.set_index("at").reindex(risks.index)
@@ -209,10 +216,7 @@ def _with_mods(plan: Plan, risks: pd.DataFrame, losses: Losses, scale: float) ->
     loss_free = plan.formula(risks, *np.zeros_like(losses.by_risk))["formula_mod"]
     mod, least = half_up([unrounded, final_mods(risks, loss_free, scale)], plan.mod_decimals)
     premium = risks["annual_premium"].to_numpy() * mod
-    discount, below = premium * 0, 0.0
-    for band in plan.premium_discount:
-        discount += (premium - band.premium_from).clip(0) * (band.discount - below)
-        below = band.discount
+    discount = graded_discount(premium, plan.premium_discount)
     return risks.assign(
         mod=mod,
         unrounded_mod=unrounded,
@@ -248,9 +252,9 @@ def _notes(
         notes.append(f"Risks whose swing limit rests on an out-of-date prior mod: {stale:,}.")
     unbound = int((risks["prior_mod"].isna() & (risks["status"] == RATED)).sum())
     if plan.swing_limit is not None and unbound:
-        notes.append(f"Risks with no prior_mod, and so no swing limit: {unbound:,}.")
+        notes.append(f"Risks with no prior mod, and so no swing limit: {unbound:,}.")
     if plan.named_states and (others := set(rows["segment"].unique()) - plan.named_states):
-        names = ", ".join(sorted(state or "payroll with no segment" for state in others))
+        names = ", ".join(sorted(state or "payroll with no state" for state in others))
         notes.append(f"The plan's general values were used for {names}.")
     if (plan.deductible or plan.uniform_claim_value) and plan.expected_share == 1:
         notes.append(

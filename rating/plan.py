@@ -75,6 +75,12 @@ class Plan(Dated, ABC):
         "money",
         group="Eligibility",
     )
+    minimum_average_premium: float | None = setting(
+        "Minimum average premium",
+        "Manual premium for each twelve months of experience. Below it the mod is 1.",
+        "money",
+        group="Eligibility",
+    )
     minimum_expected: float | None = setting(
         "Minimum expected losses",
         "Over the experience period. Below it the mod is 1.",
@@ -148,9 +154,7 @@ class Plan(Dated, ABC):
         require_maximum_mod(self.maximum_mod)
         if self.maximum_mod_growth and self.maximum_mod is None:
             raise InputError("maximum_mod_growth needs a maximum_mod to start from.")
-        starts = [band.premium_from for band in self.premium_discount]
-        if starts != sorted(set(starts)):
-            raise InputError("premium_discount must be in rising order of premium_from.")
+        require_rising(self.premium_discount)
 
     @property
     def named_states(self) -> frozenset[str]:
@@ -198,6 +202,21 @@ class Plan(Dated, ABC):
     @abstractmethod
     def lines(self, risk: Mapping[str, Any]) -> list[Line]:
         """The worksheet's summary, from one row of a rated book."""
+
+
+def require_rising(bands: Iterable[DiscountBand]) -> None:
+    starts = [band.premium_from for band in bands]
+    if starts != sorted(set(starts)):
+        raise InputError("premium_discount must be in rising order of premium_from.")
+
+
+def graded_discount(premium: Floats, bands: Iterable[DiscountBand]) -> Floats:
+    """Each band's rate applies only to the premium that lies in it."""
+    discount, below = premium * 0, 0.0
+    for band in bands:
+        discount += (premium - band.premium_from).clip(0) * (band.discount - below)
+        below = band.discount
+    return discount
 
 
 def ratio(above: Floats, below: Floats, otherwise: float = 0) -> Floats:

@@ -34,7 +34,9 @@ def _again(
 
 def _require_amount(name: str, value: float) -> None:
     if not 0 <= value <= 1e15:
-        raise InputError(f"{name} must be a number from 0 to 1e+15, not {value:g}.")
+        raise InputError(
+            f"{name} must be {'smaller' if value > 0 else '0 or more'}, not {value:,g}."
+        )
 
 
 def _claim(sheet: Worksheet, claim_id: str) -> "pd.Series[bool]":
@@ -50,12 +52,12 @@ def change_claim(
     """Give a claim another amount, another injury type, or both."""
     found, claims, changes = _claim(sheet, claim_id), sheet.given_claims.copy(), []
     if incurred is not None:
-        _require_amount("incurred", incurred)
+        _require_amount("The amount incurred", incurred)
         claims["incurred"] = claims["incurred"].astype(float).mask(found, incurred)
         changes.append(f"{incurred:,.0f}")
     if injury_type is not None:
         if injury_type not in INJURY_TYPES:
-            raise InputError(f"injury_type must be one of {', '.join(INJURY_TYPES)}.")
+            raise InputError(f"The injury type must be one of {', '.join(INJURY_TYPES)}.")
         claims["injury_type"] = claims["injury_type"].astype("str").mask(found, injury_type)
         changes.append(injury_type.replace("_", " "))
     if not changes:
@@ -112,10 +114,10 @@ def change_payroll(
         raise InputError(f"Risk {sheet.risk} has no payroll for {', '.join(where)}.")
     old = rows["payroll"].to_numpy(float)
     if factor is not None and payroll is None:
-        _require_amount("factor", factor)
+        _require_amount("The factor", factor)
         new = old * factor
     elif payroll is not None and factor is None:
-        _require_amount("payroll", payroll)
+        _require_amount("Payroll", payroll)
         shares = old if old[found].any() else np.ones(len(old))
         new = payroll * (shares / shares[found].sum())
     else:

@@ -56,6 +56,20 @@ class Worksheet:
     def mod(self) -> float:
         return float(self.summary["mod"])
 
+    @property
+    def payroll_totals(self) -> dict[str, float]:
+        return _totals(self.payroll, ("payroll", "manual_premium", "expected"))
+
+    @property
+    def claim_totals(self) -> dict[str, float]:
+        """Points and premium are not summed: each claim's are with all the others left in."""
+        return _totals(self.claims, ("incurred", "limited", "actual"))
+
+
+def _totals(table: pd.DataFrame, starts: tuple[str, ...]) -> dict[str, float]:
+    summed = (c for c in table.columns if c.startswith(starts) and not c.endswith("_rate"))
+    return {column: float(table[column].sum(skipna=False)) for column in summed}
+
 
 def worksheet(
     plan: Plan,
@@ -119,6 +133,9 @@ def _in_order(table: pd.DataFrame, last: str) -> pd.DataFrame:
 
 def _lines(book: BookRating, risk: Mapping[str, Any]) -> list[Line]:
     lines = book.plan.lines(risk)
+    if book.plan.minimum_average_premium:
+        how = f"Manual premium ÷ {risk['months']:g} months × 12"
+        lines.insert(0, Line("Average annual premium", risk["average_premium"], how=how))
     if risk["status"] == RATED:
         if book.plan.balance_credits:
             lines.append(Line("Scale on credits", book.credit_scale, "factor", "Balances the book"))

@@ -8,8 +8,9 @@ from flask import Blueprint, Response, request
 from data.plan_toml import read_plan_among, write_plan
 from data.workbook import Worksheet, workbook
 from rating import InputError
+from rating.headings import heading
 from rating.plan_fields import DatedPlan
-from server.access import Role, actor, requires
+from server.access import Role, actor, requires, sees_claims
 from server.transfers import Answer, attachment, receive
 from services import mods
 from services.books import Book, NoSuchBookError
@@ -64,6 +65,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
         opened, asked = workspace.books.open(book), request.args
         chosen = workspace.plans.open(opened, asked.get("plan"))
         rated = workspace.mods.rating(opened, chosen.plan, mods.read_year(asked.get("year")))
+        rated = rated if sees_claims() else mods.without_claims(rated)
         rows = mods.listing(rated, asked.get("search", ""), asked.get("sort", "-mod"))
         about = [
             ("Plan", chosen.label),
@@ -87,7 +89,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Before", before.label),
             ("After", after.label),
             ("Year rated", workspace.mods.rating(opened, before.plan, year).rating_year),
-            ("Size", found.sized_by),
+            ("Size", heading(found.sized_by)),
             *(("Left out", name) for name in found.left_out),
         ]
         sheets = [_sheet("Risks", found.risks), _sheet("By size", found.by_size)]
@@ -100,7 +102,11 @@ def _sheet(name: str, rows: pd.DataFrame) -> Worksheet:
     formats = [
         "#,##0" if set(column.split("_")) & set(_MONEY) else "General" for column in rows.columns
     ]
-    return Worksheet(name, list(rows.columns), rows.to_numpy(dtype=object), formats)
+    if "status" in rows:
+        rows = rows.assign(status=rows["status"].str.replace("_", " "))
+    return Worksheet(
+        name, [heading(column) for column in rows.columns], rows.to_numpy(dtype=object), formats
+    )
 
 
 def _about(book: Book, lines: list[tuple[str, object]]) -> Worksheet:

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,8 @@ import rating
 from data.reading import TableError, read_table
 from data.tables import KINDS
 from rating import BookRating, InputError, Plan, PlanComparison, Worksheet
+from rating.headings import in_words
+from rating.mod_problems import without_claim
 from services.books import Book
 from services.results import Results
 
@@ -85,7 +89,8 @@ class Mods:
             f"mods {plan!r} {year}",
             book,
             TABLES,
-            lambda: rating.rate_book(plan, *self._tables(book), rating_year=year),
+            lambda: rating.rate_book(plan, *self.tables(book), rating_year=year),
+            shared=False,
         )
 
     def years(self, book: Book, plan: Plan) -> list[int]:
@@ -101,14 +106,13 @@ class Mods:
     def worksheet(self, book: Book, plan: Plan, risk: str, year: int | None = None) -> Worksheet:
         def compute() -> Worksheet:
             scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
-            classes, exposure, claims = self._results.cached(
-                "coded tables", book, TABLES, lambda: _coded(*self._tables(book))
+            classes, exposure, claims = self.tables(book)
+            latest = self._results.cached(
+                "latest row", book, ["exposure"], exposure["policy_year"].idxmax
             )
-            years = exposure["policy_year"].cat.codes
             # The book's latest year sets the period, so one row of it goes with the risk's own.
-            wanted = (exposure["risk"] == risk) | (exposure.index == years.idxmax())
-            own = None if claims is None else _as_text(claims[claims["risk"] == risk])
-            rows = _as_text(exposure[wanted])
+            rows = exposure[(exposure["risk"] == risk) | (exposure.index == latest)]
+            own = None if claims is None else claims[claims["risk"] == risk]
             return rating.worksheet(
                 plan, classes, rows, own, risk, rating_year=year, credit_scale=scale
             )
@@ -121,7 +125,8 @@ class Mods:
         if not any(rows["exposure"]):
             raise InputError("Give at least one row of payroll.")
         exposure = _checked("exposure", "Payroll", rows["exposure"])
-        claims = _checked("claims", "Claims", rows["claims"]) if any(rows["claims"]) else None
+        named = [row and {"claim_id": f"Row {n}"} | row for n, row in enumerate(rows["claims"], 1)]
+        claims = _checked("claims", "Claims", named) if any(named) else None
         # Credits are scaled to balance a book, which one risk cannot do alone.
         scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
         classes = self._results.table(book, "classes")
@@ -139,30 +144,36 @@ class Mods:
         same = year if before.lag_years == after.lag_years else old.rating_year
         return rating.compare_plans(old, self.rating(book, after, same))
 
-    def _tables(self, book: Book) -> _Tables:
+    def tables(self, book: Book) -> _Tables:
         if absent := [kind for kind in NEEDED if not book.has(kind)]:
             raise InputError(f"{book.settings.name} has no {' or '.join(absent)} table.")
         classes, exposure, claims = (self._results.table(book, kind) for kind in TABLES)
         return classes, exposure, claims if book.has("claims") else None
 
 
-def _coded(classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame | None) -> _Tables:
-    """Repeated names as codes, which come out of the cache far faster than text does."""
-
-    def code(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows.astype(dict.fromkeys(rows.select_dtypes("str").columns, "category"))
-
-    return classes, code(exposure), None if claims is None else code(claims)
-
-
-def _as_text(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.astype(dict.fromkeys(rows.select_dtypes("category").columns, "str"))
-
-
 def read_year(text: str | None) -> int | None:
-    if text and not text.isdecimal():
-        raise InputError(f"The year rated must be a year, such as 2025, not '{text}'.")
-    return int(text) if text else None
+    """`text` is a year, or a rating date within one."""
+    day = read_rating_date(text)
+    return day and day.year
+
+
+def read_rating_date(text: str | None) -> date | None:
+    """A year alone stands for its first day."""
+    try:
+        return date.fromisoformat(f"{text}-01-01" if len(text) == 4 else text) if text else None
+    except ValueError:
+        raise InputError(f"The year rated must be a year, such as 2025, not '{text}'.") from None
+
+
+def without_claims(rated: BookRating) -> BookRating:
+    """For someone who may not see claims: no problem or remark names one."""
+    if rated.problems.empty:
+        return rated
+    reasons = rated.risks["reason"].copy()
+    unrated = rated.risks["status"] == "not_rated"
+    reasons[unrated] = reasons[unrated].map(without_claim)
+    problems = rated.problems.assign(problem=rated.problems["problem"].map(without_claim))
+    return replace(rated, risks=rated.risks.assign(reason=reasons), problems=problems)
 
 
 def listing(rated: BookRating, search: str = "", sort: str = "-mod") -> pd.DataFrame:
@@ -248,4 +259,6 @@ def _checked(kind: str, title: str, rows: Rows) -> pd.DataFrame:
     except TableError as error:
         # The reader counts the heading as a row, which the form does not.
         found = (replace(each, row=each.row and each.row - 1) for each in error.problems)
-        raise InputError(" ".join(f"{title}, {each}" for each in found)) from None
+        said = " ".join(f"{title}, {each}" for each in found)
+        names = rf"\b(?:column )?({'|'.join(columns)})\b"
+        raise InputError(re.sub(names, lambda name: in_words(name[1]), said)) from None

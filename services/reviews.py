@@ -15,7 +15,7 @@ from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import months_between, months_on, parse_period
 from forecasting.results import Forecast
 from forecasting.review import TABLES
-from services import wording
+from services import rated_merit, wording
 from services.books import Book, Books
 from services.results import Results
 from services.selecting import Selecting, now
@@ -125,7 +125,9 @@ class Reviews:
             "Give a reason for": [each for each in selections if not each.why],
             "Keep or undo": [each for each in book.choices.overrides if each.look],
         }
-        return ["Roll the last review forward to the new data."] * self.must_roll_forward(book) + [
+        found = ["Roll the last review forward to the new data."] * self.must_roll_forward(book)
+        found += filter(None, [rated_merit.out_of_date(book, book.choices)])
+        return found + [
             f"{todo}: {some_of([wording.subject(*each.key) for each in waiting])}."
             for todo, waiting in lists.items()
             if waiting

@@ -9,6 +9,7 @@ from pages.components.paging import Pager
 from pages.rating import place
 from pages.view import View
 from rating import BookRating
+from server.access import sees_claims
 from services import mods, wording
 from services.plans import BookPlan
 
@@ -32,6 +33,7 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
     if empty := place.missing_tables(view):
         return [empty]
     rated = view.workspace.mods.rating(view.book, chosen.plan, place.year(view))
+    rated = rated if sees_claims() else mods.without_claims(rated)
     return [*cautions(view, rated), _summary(rated), _risks(view, chosen, rated)]
 
 

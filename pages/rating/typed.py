@@ -25,7 +25,7 @@ _CELLS = {
         Cell("policy_year", "Policy year", "whole"),
         Cell("payroll", "Payroll", "money"),
         Cell("segment", "State (optional)", "text"),
-        Cell("claim_id", "Claim", "text"),
+        Cell("claim_id", "Claim (optional)", "text"),
         Cell("injury_type", "Injury", "injury"),
         Cell("incurred", "Incurred", "money"),
         Cell("accident_id", "Accident (optional)", "text"),

@@ -135,7 +135,7 @@ def _step(do: Any, given: dict[str, Any]) -> mods.WhatIf:  # noqa: ANN401
 def register(app: Dash) -> None:
     @callback(
         app,
-        Role.VIEWER,
+        Role.ACTUARY,
         Input({"suppose": ALL}, "n_clicks"),
         State({"what_if": ALL}, "value"),
         place.PLACE,

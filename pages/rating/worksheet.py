@@ -13,7 +13,8 @@ from pages.rating import book, place, typed, what_if
 from pages.view import View
 from pages.wiring import callback
 from rating import InputError, Line, Worksheet
-from server.access import Role
+from rating.mod_problems import without_claim
+from server.access import Role, sees_claims
 from services import mods, wording
 from services.plans import BookPlan
 
@@ -52,6 +53,8 @@ def _sheet(view: View) -> list[Node]:
         given = what_if.as_given(here)
     except InputError as error:
         return [layout.notice("error", str(error))]
+    if not sees_claims():
+        return _totals_only(given, supposed="what_if" in here)
     try:
         sheet = what_if.supposed(here, given)
     except InputError as error:
@@ -67,6 +70,26 @@ def _sheet(view: View) -> list[Node]:
             what_if.card(view, sheet),
         ]
     return [*top, _payroll(sheet), _claims(sheet)]
+
+
+def _totals_only(sheet: Worksheet, *, supposed: bool) -> list[Node]:
+    text = "This link has what-ifs, which need the actuary role. The worksheet is as stored."
+    note = layout.notice("note", text) if supposed else None
+    if not sheet.lines:
+        title, why = (
+            html.Strong(f"{sheet.risk} cannot be rated"),
+            map(without_claim, sheet.problems),
+        )
+        return [note, layout.notice("error", title, layout.bullets(list(why))), _payroll(sheet)]
+    totals = sheet.claim_totals
+    facts = [
+        ("Number of claims", f"{len(sheet.claims):,}"),
+        ("Incurred", f"${totals['incurred']:,.0f}"),
+        ("Counted by the plan", f"${totals['actual']:,.0f}"),
+    ]
+    about = "Single claims and what-ifs need the actuary role."
+    claims = layout.card("Claims in all", about, layout.facts(facts))
+    return [note, _headline(sheet), layout.columns(_lines(sheet), claims), _payroll(sheet)]
 
 
 def _figure(line: Line, decimals: int) -> str:
@@ -118,11 +141,19 @@ def _lines(sheet: Worksheet) -> Node:
     )
 
 
-def _table(sheet: Worksheet, name: str, rows: pd.DataFrame, columns: list[Column]) -> Node:
+def _table(
+    sheet: Worksheet,
+    name: str,
+    rows: pd.DataFrame,
+    columns: list[Column],
+    totals: dict[str, float] | None = None,
+) -> Node:
     """Its download says whose it is, under which plan, and with what supposed."""
     about = {"risk": sheet.risk, "plan": sheet.plan.name, "notes": " ".join(sheet.notes)}
     hidden = [Column(key, key.capitalize(), shown=False) for key in about]
-    return grid(name, rows.assign(**about), [*columns, *hidden])
+    known = {column: sum_ for column, sum_ in (totals or {}).items() if not math.isnan(sum_)}
+    total = {columns[0].field: "Total", **known} if totals else None
+    return grid(name, rows.assign(**about), [*columns, *hidden], total=total)
 
 
 def _shown(rows: pd.DataFrame) -> pd.DataFrame:
@@ -146,7 +177,7 @@ def _payroll(sheet: Worksheet) -> Node:
     ]
     if sheet.payroll.empty:
         return layout.card("Payroll and expected losses", "There is none in the experience period.")
-    table = _table(sheet, "payroll", _shown(sheet.payroll), columns)
+    table = _table(sheet, "payroll", _shown(sheet.payroll), columns, sheet.payroll_totals)
     return layout.card("Payroll and expected losses", "Rates are per $100 of payroll.", table)
 
 
@@ -173,9 +204,9 @@ def _claims(sheet: Worksheet) -> Node:
     ]
     about = (
         "A claim's cost is the fall in the unrounded mod with it alone left out, at this year's "
-        "premium. Where a maximum binds, that can be nothing."
+        "premium. Where a maximum binds, that can be nothing, so the costs are not totalled."
     )
-    return layout.card(title, about, _table(sheet, "claims", rows, columns))
+    return layout.card(title, about, _table(sheet, "claims", rows, columns, sheet.claim_totals))
 
 
 def register(app: Dash) -> None:

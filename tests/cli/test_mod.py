@@ -43,7 +43,7 @@ def test_a_risk_that_cannot_be_rated_is_named(ratelevel):
         1.12,
         None,
     ]
-    assert "[b]E: Class 9999 has no expected_loss_rate" in ratelevel(*MOD).out
+    assert "[b]E: Class 9999 has no expected loss rate" in ratelevel(*MOD).out
     assert "Class 9999" in ratelevel(*MOD, "--risk=[b]E").out
     assert ratelevel(*MOD, "--risk=[b]E", "--json").json["worksheet"]["lines"] == []
 

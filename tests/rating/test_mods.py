@@ -83,7 +83,7 @@ def test_the_caps():
     assert unrounded(swung, *[5_000] * 9, exposure=known) == 1.32
     assert unrounded(split(swing_limit=0.1, maximum_mod=1.05), exposure=known) == 1.05
     assert unrounded(swung) == 0.77
-    assert "no prior_mod" in sheet(swung).notes[0]
+    assert "no prior mod" in sheet(swung).notes[0]
 
 
 def test_the_deductible_comes_off_before_the_limit():
@@ -164,7 +164,7 @@ def test_several_states_on_one_risk():
         13_000,
         1.5,
     ]
-    assert "needs a segment" in rate_book(plan, classes, exposure, claims(1)).risks.at[0, "reason"]
+    assert "needs a state" in rate_book(plan, classes, exposure, claims(1)).risks.at[0, "reason"]
     assert (
         rate_book(plan, classes, exposure[1:], claims(9_000)).risks.at[0, "actual_primary"] == 8_000
     )
@@ -181,7 +181,7 @@ def test_faults_are_named_and_the_rest_rate():
     assert book.problems.to_numpy().tolist() == [
         [
             "B",
-            "Class 42 has no manual_rate. The classes table has 0042: keep leading zeros in both.",
+            "Class 42 has no manual rate. The classes table has 0042: keep leading zeros in both.",
         ],
         ["C", "Claim 1 has no exposure in 2024."],
         ["D", "Claim 2 has no exposure in FL in 2023."],

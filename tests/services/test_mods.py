@@ -87,7 +87,7 @@ def test_a_typed_risk_is_rated_and_its_faults_name_the_forms_row(workspace, book
     bad = json.dumps(
         {"exposure": [payroll, {}, payroll | {"policy_year": 2023, "payroll": "much"}]}
     )
-    with pytest.raises(InputError, match="Payroll, row 3, column payroll"):
+    with pytest.raises(InputError, match="Payroll, row 3, payroll"):
         workspace.mods.typed(book, PLAN, bad)
     with pytest.raises(InputError, match="cannot be read"):
         workspace.mods.typed(book, PLAN, "[")

@@ -1,0 +1,40 @@
+"""Plain words for the columns of rating's tables and results."""
+
+_HEADINGS = {
+    "actual": "Actual losses",
+    "annual_premium": "Annual manual premium",
+    "band": "Size band",
+    "ceiling": "Highest mod allowed",
+    "change": "Change in mod",
+    "claim_id": "Claim",
+    "accident_id": "Accident",
+    "class_code": "Class",
+    "d_ratio": "D-ratio",
+    "expected": "Expected losses",
+    "floor": "Lowest mod allowed",
+    "injury_type": "Injury",
+    "latest_year": "Latest year with payroll",
+    "premium_change": "Change in premium",
+    "prior_year": "Year of the prior mod",
+    "reason": "Remark",
+    "segment": "State",
+    "actual_values": "Losses at average values",
+    "actual_notices": "Charge for notices",
+    "zone_low": "Neutral zone from",
+    "zone_high": "Neutral zone to",
+    "experience": "Experience rating",
+    "schedule": "Schedule rating",
+    "to_minimum": "Up to the minimum",
+    "minimums": "Expense constant and minimum",
+    "premium": "Collected premium",
+    "other_mod": "Mod in the other order",
+}
+
+
+def heading(column: str) -> str:
+    return _HEADINGS.get(column, column.replace("_", " ").capitalize())
+
+
+def in_words(column: str) -> str:
+    """For the middle of a sentence."""
+    return heading(column).lower().replace("d-ratio", "D-ratio")
