@@ -52,7 +52,12 @@ DEPARTURES = TableKind(
     "inspections_additive",
     "Inspections by departure",
     "For an additive plan: how far each item is from standard.",
-    (*_WHOSE, _ITEM, Column("departure", "number", "0 is standard.", required=True)),
+    (
+        *_WHOSE,
+        Column("charged_rate", "number", "The rate that was charged, to calibrate the plan to."),
+        _ITEM,
+        Column("departure", "number", "0 is standard.", required=True),
+    ),
     key=("risk", "policy_year", "item"),
     example=(
         ("risk", "manual_rate", "payroll", "item", "departure"),

@@ -64,12 +64,16 @@ def factors_for(rating: ScheduleRating, risks: ArrayLike, years: ArrayLike) -> F
 
     It is 1 where there is none, and NaN where that inspection could not be rated.
     """
-    rows = rating.inspections
-    own, names = pd.factorize(rows["risk"])
+    factors = np.append(rating.inspections["schedule_factor"].to_numpy(), 1)
+    return np.asarray(factors[places_for(rating, risks, years)])
+
+
+def places_for(rating: ScheduleRating, risks: ArrayLike, years: ArrayLike) -> Codes:
+    """The row of `inspections` that is in force for each risk in each year, or -1."""
+    own, names = pd.factorize(rating.inspections["risk"])
     wanted = pd.Index(names).get_indexer(pd.Index(np.asarray(risks, object)))
-    dated = rows["policy_year"].fillna(UNDATED).to_numpy(np.intp)
-    found = latest(own, dated, wanted, np.asarray(years).astype(np.intp))
-    return np.asarray(np.append(rows["schedule_factor"].to_numpy(), 1)[found])
+    dated = rating.inspections["policy_year"].fillna(UNDATED).to_numpy(np.intp)
+    return latest(own, dated, wanted, np.asarray(years).astype(np.intp))
 
 
 def inspect(

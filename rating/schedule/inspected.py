@@ -160,8 +160,8 @@ class Inspected:
 
     def _items(self) -> Codes:
         codes, texts = self.texts(self.item_column)
-        places = {_spelling(name): place for place, name in enumerate(self.items)}
-        found = np.array([places.get(_spelling(text), len(self.items)) for text in texts])
+        places = {spelling(name): place for place, name in enumerate(self.items)}
+        found = np.array([places.get(spelling(text), len(self.items)) for text in texts])
         causes = {
             code: unknown(text, self.item_column, self.items)
             for code, text in enumerate(texts)
@@ -197,13 +197,13 @@ class Inspected:
         self.manual_rate = np.where(np.isnan(self.manual_rate), found.rate, self.manual_rate)
 
 
-def _spelling(name: str) -> str:
+def spelling(name: str) -> str:
     return " ".join(name.replace("_", " ").casefold().split())
 
 
 def same_name(name: str, known: Iterable[str]) -> str | None:
     """Weak floor in a file is weak_floor in a plan."""
-    return next((each for each in known if _spelling(each) == _spelling(name)), None)
+    return next((each for each in known if spelling(each) == spelling(name)), None)
 
 
 def unknown(name: str, noun: str, known: Sequence[str]) -> str:

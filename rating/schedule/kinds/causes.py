@@ -261,7 +261,7 @@ class CausesPlan(SchedulePlan):
         # What guards cannot take away, so that nothing is counted twice.
         excess = (terms.exposures - book.by_item(saved) - terms.standard).clip(0)
         for at, cause in enumerate(self.item_names):
-            action = f"{label(cause)}: cut exposure to the class's"
+            action = f"{label(cause)}: cut exposure, after guards, to the class's"
             yield Improvement(f"{cause}_exposure", action, -(excess * worth)[:, at], one)
         change = -(terms.susceptibility - 1).clip(0) * terms.ordinary
         yield Improvement(SUSCEPTIBILITY, "Susceptibility: lower it to the class's", change, one)

@@ -1,0 +1,122 @@
+"""What a calibration takes and gives, and the statistics that the kinds share."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rating.errors import InputError
+from rating.mod_inputs import Codes
+from rating.rounding import Floats
+from rating.schedule.book import in_force, inspect, rate_in_full
+from rating.schedule.inspected import Inspected
+from rating.schedule.plan import SchedulePlan
+
+FEWEST_RISKS = 10  # for a class to have values of its own
+GENERAL = ""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`cause_claims` has `cause` and `incurred`, and may have `class_code`, or `risk`.
+
+    `claims` is experience rating's table, which an additive plan is fitted to if no inspection
+    gives a `charged_rate`.
+    """
+
+    inspections: pd.DataFrame
+    classes: pd.DataFrame | None = None
+    exposure: pd.DataFrame | None = None
+    cause_claims: pd.DataFrame | None = None
+    claims: pd.DataFrame | None = None
+    rating_year: int | None = None
+
+
+class Estimate(NamedTuple):
+    """`class_code` is blank for a general value. `thin` says why it should not be relied on."""
+
+    class_code: str
+    parameter: str
+    item: str
+    current: float
+    estimate: float
+    standard_error: float
+    observations: int
+    thin: str = ""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The new plan; a row of `estimates` for each `Estimate`; the off-balance before and after."""
+
+    plan: SchedulePlan
+    estimates: pd.DataFrame
+    off_balance_before: float | None
+    off_balance_after: float | None
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+@dataclass
+class Fitted:
+    plan: SchedulePlan
+    estimates: list[Estimate] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def usable(plan: SchedulePlan, evidence: Evidence) -> tuple[Inspected, Codes]:
+    """The book, and the places of the inspections in force that can be rated."""
+    book = inspect(plan, evidence.inspections, evidence.classes, evidence.exposure)
+    rated = rate_in_full(plan, book, evidence.rating_year)[0].inspections
+    current = in_force(book, evidence.rating_year)
+    current = current[(rated["status"] != "not_rated").to_numpy()[current]]
+    if len(current) < 2:
+        raise InputError("Calibration needs at least two inspected risks that can be rated.")
+    return book, current
+
+
+def by_class(
+    book: Inspected, current: Codes, weights: Floats, named: Collection[str], fitted: Fitted
+) -> dict[str, Codes]:
+    """The risks behind the general values, and behind each class that has enough for its own.
+
+    The general ones come from the risks that will use them, so that those balance too.
+    """
+    current = current[weights[current] > 0]
+    if not len(current):
+        raise InputError("The inspected risks have no payroll.")
+    codes = np.array(book.class_codes, object)[book.class_at[current]]
+    counts = pd.Series(codes).value_counts().sort_index()
+    own = [str(code) for code, count in counts.items() if code and count >= FEWEST_RISKS]
+    rest = current[~np.isin(codes, [*own, *named])]
+    if small := [str(code) for code in counts.index if code and code not in own]:
+        fitted.warnings.append(
+            f"Classes with under {FEWEST_RISKS} inspected risks get no new values of their own, "
+            f"and may not balance: {', '.join(small[:10])}{' and others' * (len(small) > 10)}."
+        )
+    groups = {code: current[codes == code] for code in own}
+    return {GENERAL: rest if len(rest) >= FEWEST_RISKS else current} | groups
+
+
+def weighted_mean(values: Floats, weights: Floats) -> tuple[float, float]:
+    """With its standard error as a ratio of sums, which allows for a few large weights."""
+    count, total = len(values), weights.sum()
+    if not total:
+        return 0.0, np.nan
+    mean = float(weights @ values / total)
+    squares = ((weights * (values - mean) / total) ** 2).sum()
+    return mean, float(np.sqrt(squares * count / (count - 1))) if count > 1 else np.nan
+
+
+def too_few(count: int, fewest: int, noun: str, estimate: float, error: float) -> str:
+    if count < fewest:
+        return f"Only {count} {noun}{'s' * (count != 1)}" if count else f"No {noun}s"
+    return "Its standard error is over a quarter of it" if error > abs(estimate) / 4 else ""
+
+
+def tidy(value: float) -> float:
+    """Ten figures, which a form can show and which still balance."""
+    return float(f"{value:.10g}")
