@@ -12,6 +12,7 @@ from services.mods import Mods
 from services.plans import Plans
 from services.results import Results
 from services.reviews import Reviews
+from services.schedules import Schedules
 from services.selecting import Selecting
 from services.sessions import Sessions
 from services.settings import Settings
@@ -32,6 +33,7 @@ class Workspace:
     mods: Mods
     jobs: Jobs
     pending: Pending
+    schedules: Schedules
     users: Users
     sessions: Sessions
     audit: Audit
@@ -58,6 +60,7 @@ class Workspace:
             mods,
             jobs,
             Pending(store),
+            Schedules(books, results),
             Users(store),
             Sessions(store, settings.sign_in),
             Audit(store),
