@@ -8,8 +8,13 @@ from cli import output
 
 
 def serve(
-    host: Annotated[str, typer.Option(help="A loopback address.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="An address to listen on. Beyond loopback it needs a user.")
+    ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    workers: Annotated[
+        int, typer.Option(min=1, max=64, help="Web processes. With several, jobs get one more.")
+    ] = 1,
 ) -> None:
     """Serve the dashboard."""
     import app
@@ -19,4 +24,4 @@ def serve(
 
     with output.refusing(StoreError):
         settings = Settings.from_environment()
-        serve_forever(lambda: app.create_app(settings).server, settings, host, port)
+        serve_forever(lambda each: app.create_app(each).server, settings, host, port, workers)

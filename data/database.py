@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 _WRITERS_LOCK = 0x524C564C  # any number that no other program in the database uses
+_LIBPQ = {"connect_timeout": "5", "client_encoding": "utf8", "application_name": "ratelevel"}
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -80,7 +81,7 @@ def _postgresql(address: str) -> sa.Engine:
             "with any @, / or ? in the password percent-encoded."
         )
     engine = sa.create_engine(
-        url.set(drivername="postgresql+psycopg", query={"connect_timeout": "5", **url.query}),
+        url.set(drivername="postgresql+psycopg", query={**_LIBPQ, **url.query}),
         hide_parameters=True,
         pool_pre_ping=True,  # a restart of the server costs no request
         pool_size=10,

@@ -10,10 +10,8 @@ from pathlib import Path
 from secrets import token_hex
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
 
+from data import upgrading
 from data.database import StoreError, connect, describe
 from data.schema import books, secrets, versions
 
@@ -60,13 +58,20 @@ _VERSION = sa.select(*(versions.c[field.name] for field in fields(Version)))
 
 
 class Store:
-    def __init__(self, path: Path | str) -> None:
+    def __init__(self, path: Path | str, *, upgrade: bool = True) -> None:
         """Open an SQLite file, or a PostgreSQL URL as text. Its tables are made or upgraded."""
         self._engine = connect(path)
         self._writer = self._engine.execution_options(write=True)
         self.name = describe(self._engine)
         try:
-            self._migrate()
+            with self.transaction() as db:
+                behind = self._revision(db) != upgrading.REVISIONS[-1]
+            if behind and upgrade:
+                with self.transaction(
+                    write=True
+                ) as db:  # of workers that start together, one works
+                    self._revision(db)
+                    upgrading.upgrade(db)
         except StoreError:
             self.close()
             raise
@@ -143,31 +148,31 @@ class Store:
 
         A broken constraint raises ConflictError, and any other failure StoreError.
         """
+        committing = False
         try:
             with (self._writer if write else self._engine).begin() as db:
                 yield db
+                committing = write
         except sa.exc.IntegrityError as error:
             raise ConflictError from error
         except sa.exc.DBAPIError as error:
             cause = str(error.orig).partition("\n")[0]
-            raise StoreError(
-                f"The database {self.name} failed ({cause}). Nothing was changed."
-            ) from error
+            outcome = (
+                "Reload, and see under History whether it was saved."
+                if committing and error.connection_invalidated
+                else "Nothing was changed."
+            )
+            raise StoreError(f"The database {self.name} failed ({cause}). {outcome}") from error
         except sa.exc.TimeoutError as error:
             raise StoreError(f"The database {self.name} is busy. Try again.") from error
 
-    def _migrate(self) -> None:
-        config = Config()
-        scripts = str(Path(__file__).with_name("migrations"))
-        config.set_main_option("script_location", scripts.replace("%", "%%"))
-        with self.transaction(write=True) as db:
-            config.attributes["connection"] = db
-            try:
-                command.upgrade(config, "head")
-            except CommandError as error:
-                raise StoreError(
-                    f"{self.name} was made by a newer release of Ratelevel, and is left untouched."
-                ) from error
+    def _revision(self, db: sa.Connection) -> str | None:
+        found = upgrading.revision(db)
+        if found is not None and found not in upgrading.REVISIONS:
+            raise StoreError(
+                f"{self.name} was made by a newer release of Ratelevel, and is left untouched."
+            )
+        return found
 
 
 def utc_now() -> datetime:

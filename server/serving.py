@@ -1,35 +1,62 @@
-"""Listen on this computer, with waitress."""
+"""Listen: with waitress in one process, or with gunicorn in several."""
 
-import logging
+import signal
+import socket
+import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import waitress
 from flask import Flask
 
 from forecasting import InputError
-from server.guards import is_loopback
+from server.guards import admit_host
+from services import logs
 from services.settings import Settings
+from services.workspace import Workspace
 
 
-def serve_forever(build: Callable[[], Flask], settings: Settings, host: str, port: int) -> None:
-    if not is_loopback(host):
-        raise InputError(
-            f"--host {host} would let others reach every book, as there is no sign-in. "
-            "Use 127.0.0.1."
-        )
+def serve_forever(
+    build: Callable[[Settings], Flask], settings: Settings, host: str, port: int, workers: int = 1
+) -> None:
+    if workers > 1 and sys.platform == "win32":
+        raise InputError("--workers needs gunicorn, which does not run on Windows.")
+    settings = admit_host(settings, host)
     host = "127.0.0.1" if host.lower() == "localhost" else host
-    # A page asks for many scripts at once, and waitress would warn of each one that waits.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = build()
+    with _listen(host, port) as listener:
+        logs.configure(settings)
+        # Here, so that a bad database is one clear message and not a crash in every worker.
+        with closing(Workspace.open(settings)) as opened:
+            kept = opened.store.name if settings.database_url else settings.home
+        address = f"[{host}]" if ":" in host else host
+        announcement = (
+            f"Ratelevel is at http://{address}:{listener.getsockname()[1]}{settings.path_prefix}\n"
+            f"Its books are kept in {kept}. Press Ctrl+C to stop."
+        )
+        if workers > 1:
+            from server import workers as gunicorn  # noqa: PLC0415
+
+            print(announcement, flush=True)
+            gunicorn.run(build, settings, listener, workers)
+            return
+        server = waitress.create_server(
+            build(settings),
+            sockets=[listener],
+            threads=8,
+            clear_untrusted_proxy_headers=False,  # RATELEVEL_PROXIES decides whom to believe
+        )
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a container is stopped
+        print(announcement, flush=True)
+        with suppress(KeyboardInterrupt):
+            server.run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        listener = waitress.create_server(server, host=host, port=port, threads=8)
+        return socket.create_server(("" if host == "*" else host, port), family=family)
     except OSError as error:
+        cause = str(error.strerror).partition(" (while")[0]
         raise InputError(
-            f"Port {port} on {host} cannot be used: {error.strerror}. Choose another with --port."
+            f"Port {port} on {host} cannot be used: {cause}. Choose another with --port."
         ) from error
-    address = f"[{host}]" if ":" in host else host
-    print(f"Ratelevel is at http://{address}:{listener.effective_port}{settings.path_prefix}")
-    print(f"Its books are kept in {settings.home}. Press Ctrl+C to stop.", flush=True)
-    with suppress(KeyboardInterrupt):
-        listener.run()

@@ -105,7 +105,7 @@ class Jobs:
         found = self._records.get(job_id)
         waiting = found is not None and found.state == "queued"
         if found and waiting and (utc_now() - found.heard_at).total_seconds() > _RESEND_AFTER:
-            self.resend()
+            self._resend()
         return found
 
     def wait(self, job_id: str, seconds: float) -> Job:
@@ -128,13 +128,17 @@ class Jobs:
             raise InputError(finished.error or "That job has no result. Start it again.")
         return File(finished.filename, content) if finished.filename else json.loads(content)
 
-    def consume(self, threads: int) -> None:
-        """Take jobs in this process from now on."""
+    def serve(self, threads: int, wanted: Callable[[], bool]) -> None:
+        """Take jobs for as long as `wanted`, which is asked often, and finish those in hand."""
         self._queue(self._settings.redis_url or self._settings.queue_file).consume(threads)
-
-    def resend(self) -> None:
-        for job_id in self._records.overdue(_RESEND_AFTER):
-            self._send(job_id)
+        looked = time.monotonic()
+        while wanted():
+            time.sleep(0.2)
+            if time.monotonic() - looked > _RESEND_AFTER:
+                looked = time.monotonic()
+                with suppress(StoreError):
+                    self._resend()
+        self.stop()
 
     def stop(self) -> None:
         """Take no more jobs, and wait for those in hand."""
@@ -148,12 +152,17 @@ class Jobs:
                 self._queues[place] = Queue(place, self._run)
             return self._queues[place]
 
+    def _resend(self) -> None:
+        for job_id in self._records.overdue(_RESEND_AFTER):
+            self._send(job_id)
+
     def _send(self, job_id: str) -> None:
         threads = self._settings.job_threads
         if self._settings.redis_url:
             try:
-                self._queue(self._settings.redis_url).put(job_id)
-                self.consume(threads)
+                shared = self._queue(self._settings.redis_url)
+                shared.put(job_id)
+                shared.consume(threads)
                 return
             except QUEUE_ERRORS as error:
                 _log.warning("Redis is not answering (%s), so job %s runs here", error, job_id)
