@@ -7,8 +7,8 @@ from flask_compress import Compress
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from server import (
-    access,
     audit_routes,
+    health,
     identity,
     job_routes,
     plan_routes,
@@ -31,6 +31,7 @@ def create_server(settings: Settings) -> Flask:
     server.extensions["ratelevel"] = workspace
     if proxies := settings.sign_in.proxies:
         server.wsgi_app = ProxyFix(server.wsgi_app, x_for=proxies, x_proto=1)  # type: ignore[method-assign]
+    health.install(server, workspace.store)
     identity.install(server, workspace)
     Gate(server, workspace)
     sign_in.install(server, workspace)
@@ -38,13 +39,7 @@ def create_server(settings: Settings) -> Flask:
         server.register_blueprint(
             module.blueprint(workspace), url_prefix=settings.path_prefix.rstrip("/")
         )
-    server.add_url_rule("/healthz", view_func=healthz)
     return server
-
-
-@access.requires(access.Role.ANYONE)
-def healthz() -> dict[str, str]:
-    return {"status": "ok"}
 
 
 def workspace() -> Workspace:
