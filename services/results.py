@@ -10,8 +10,10 @@ import pandas as pd
 
 from data.documents import SETTINGS, Choices
 from forecasting import Forecast, Indication, InputError, frequency_monitor
+from forecasting.errors import Caveat
 from forecasting.monitor import Monitor
 from forecasting.review import TABLES, ReviewInputs
+from services import rated_merit
 from services.books import Book, Books
 from services.caching import Cache, code_version
 from services.jobs import run_job
@@ -51,14 +53,18 @@ class Results:
             chosen,
             lambda: self.inputs(book, chosen).forecast(chosen.horizon),
         )
-        return replace(result, caveats=(*made_up_changes(self._books, book), *result.caveats))
+        return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
 
     def indication(self, book: Book, choices: Choices | None = None) -> Indication:
         chosen = choices or book.choices
         result = self.cached_for(
             "indication", book, chosen, lambda: self.inputs(book, chosen).indication()
         )
-        return replace(result, caveats=(*made_up_changes(self._books, book), *result.caveats))
+        return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
+
+    def _caveats(self, book: Book, chosen: Choices) -> tuple[Caveat, ...]:
+        """Those about where the inputs came from, which the arithmetic cannot know."""
+        return (*rated_merit.caveats(book, chosen), *made_up_changes(self._books, book))
 
     def cached_for(
         self, name: str, book: Book, choices: Choices, compute: Callable[[], _Result]

@@ -45,6 +45,8 @@ class Team:
         for name, role in (("ann", Role.ACTUARY), ("bob", Role.ACTUARY), ("eve", Role.VIEWER)):
             space.users.add(name, role, None, "test")
             self.tokens[name] = space.sessions.make_token(name, "test", 1, "test")
+            # A token's first use is a write, which `saves_held` would mistake for a save.
+            space.sessions.resume(self.tokens[name], is_token=True)
 
     def ask(self, method, path, who="ann", **request):
         """On a new connection each time, so that either web worker may take it."""
