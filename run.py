@@ -43,7 +43,7 @@ def main(arguments: "list[str]") -> None:
         command = [str(PYTHON), "-m", "pytest", *arguments[1:]]
     else:
         install("requirements.txt")
-        if not arguments or arguments[0].startswith(("--host", "--port")):
+        if not arguments or arguments[0].startswith(("--host", "--port", "--workers")):
             arguments = ["serve", *arguments]
         command = [str(PYTHON), "-P", "-m", "cli", *arguments]
     if os.name == "nt":

@@ -32,6 +32,7 @@ _THEME = {
     "primaryShade": 9,
     "defaultRadius": "md",
     "cursorType": "pointer",
+    "components": {"Checkbox": {"defaultProps": {"radius": "sm"}}},
 }
 Shows = Literal["draft", "locked"]
 _Draw = Callable[[View], list[Node]]

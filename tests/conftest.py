@@ -7,9 +7,24 @@ from hypothesis import settings
 
 from app import create_app
 from services.settings import Settings
+from tests.fred import serving
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# A developer's own settings could point the tests at a real database.
+for name in set(os.environ) - {"RATELEVEL_REFERENCE_DATA", "RATELEVEL_CHROMIUM"}:
+    if name.startswith("RATELEVEL_"):
+        del os.environ[name]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Long tests go first, and those that share servers go to one process."""
+    for item in items:
+        if item.path.parent.name == "operations":
+            item.add_marker(pytest.mark.xdist_group("operations"))
+    items.sort(key=lambda item: not any(map(item.get_closest_marker, ("browser", "install"))))
 
 
 @pytest.fixture(scope="session")
@@ -62,3 +77,11 @@ def workspace(app):
 @pytest.fixture
 def client(app):
     return app.server.test_client()
+
+
+@pytest.fixture
+def fred(monkeypatch):
+    with serving() as running:
+        monkeypatch.setenv("RATELEVEL_FRED_URL", running.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield running

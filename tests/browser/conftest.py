@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -21,6 +22,27 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="session")
+def serious_faults():
+    """What axe-core holds against the page as it stands."""
+    script = Path(__file__).parents[1] / "node_modules" / "axe-core" / "axe.min.js"
+    if not script.exists():
+        why = "axe-core is not installed. Run `npm ci --prefix tests`."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
+
+    def check(page):
+        if page.evaluate("!window.axe"):
+            page.evaluate(script.read_text(encoding="utf-8"))
+        return [
+            (fault["id"], node["html"][:200])
+            for fault in page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+            for node in fault["nodes"]
+            if fault["impact"] in ("serious", "critical")
+        ]
+
+    return check
 
 
 @pytest.fixture

@@ -11,22 +11,36 @@ def looks_whole(page):
     settled(page)
     expect(page.get_by_text("cannot be drawn")).to_have_count(0)
     expect(page.locator(".chart .plot-container")).to_have_count(page.locator(".chart").count())
-    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), page.url
 
 
-@pytest.mark.parametrize(("width", "book"), [(1440, "eight-states"), (390, "schedule-p-large")])
-def test_no_console_error_no_other_host_and_nothing_too_wide(url, page, width, book):
-    page.set_viewport_size({"width": width, "height": 900})
-    page.goto(f"{url}?book={book}")
+def each_view(page):
+    """Opens every tab of every page in turn."""
     settled(page)
     for name in page.locator("nav a").all_text_contents():
-        if width < 1200:
-            page.get_by_role("button", name="Menu").click()
+        if (menu := page.get_by_role("button", name="Menu")).is_visible():
+            menu.click()
         go(page, name)
+        yield
+        tabs = page.get_by_role("tab")
+        shown = [tab.get_attribute("aria-selected") == "true" for tab in tabs.all()]
+        for place in (place for place, already in enumerate(shown) if not already):
+            tabs.nth(place).click()
+            yield
+
+
+def test_on_a_desk_every_view_is_whole_and_axe_finds_no_serious_fault(url, page, serious_faults):
+    page.goto(f"{url}?book=eight-states")
+    for _ in each_view(page):
         looks_whole(page)
-        for number in range(page.get_by_role("tab").count()):
-            page.get_by_role("tab").nth(number).click()
-            looks_whole(page)
+        assert serious_faults(page) == [], page.url
+
+
+def test_on_a_phone_every_view_is_whole(url, page):
+    page.set_viewport_size({"width": 390, "height": 900})
+    page.goto(f"{url}?book=schedule-p-large")
+    for _ in each_view(page):
+        looks_whole(page)
 
 
 def test_everything_works_under_a_path_prefix(home, page):
