@@ -22,7 +22,7 @@ _ANSWERS = {
     "decimal_mark": ("point|comma", "Whether 1.225 is above one or above a thousand."),
     "fiscal_year_end": ("1-12", "The month in which a fiscal year ends."),
     "period_length": ("year|quarter|month", "The period that a date stands for."),
-    "money_in": ("dollars|thousands|millions", "What a stated unit such as $M means."),
+    "money_in": ("thousands|millions", "What a stated unit such as $M means."),
     "triangle_of": ("reported|paid|ultimate|counts", "What an untitled wide triangle holds."),
     "ages_in": ("months|quarters|years", "The unit of ages 1, 2, 3."),
     "dash_means": ("zero|missing", "What a lone - stands for among amounts."),

@@ -8,7 +8,7 @@ import pandas as pd
 from data.plan_toml import read_plan
 from data.reading import ReadOptions, Table, read_table
 from data.review_toml import read_toml, write_toml
-from data.tables import KINDS, RATING
+from data.tables import RATING, READABLE
 from forecasting import InputError
 from forecasting.errors import some_of
 from forecasting.overrides import Override
@@ -24,12 +24,12 @@ def read_file(
     options: ReadOptions | None = None,
     may_be_empty: bool = False,
 ) -> Table:
-    if kind is not None and kind not in KINDS:
-        raise InputError(f"The kind must be one of {', '.join(KINDS)}, not '{kind}'.")
+    if kind is not None and kind not in READABLE:
+        raise InputError(f"The kind must be one of {', '.join(READABLE)}, not '{kind}'.")
     return read_table(
         _content(path),
         str(path),
-        KINDS.get(kind or ""),
+        READABLE.get(kind or ""),
         unit,
         options=options,
         may_be_empty=may_be_empty,

@@ -6,13 +6,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from data.reading.bulk import Unlisted, list_unusual
 from data.reading.layout import Layout
 from data.reading.problems import Problem, refuse_any
-from data.reading.sheet import Cell, as_text, has_digit, simplified
+from data.reading.sheet import Cell, as_text, cell_at, has_digit, simplified
 from data.reading.units import sizes_in, without_unit
+from data.reading.vectors import Cells
+from data.tables import INDICES
 from forecasting.errors import some_of
 
 _TOTAL = re.compile(r"(^|_)(sub)?totals?(_|$)|^sum$|^all_(years|periods|quarters)$")
+_ONLY_TOTAL = re.compile(r"(^|_)(sub)?totals?$|^sum$")
+_AVERAGE = re.compile(r"M13|Q05|S0[123]|annual( av\w*\.?)?", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"(sources?|notes?)\b|[*†#(`]", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+$( ]*\d[\dQq.,/%) -]*")
 
@@ -23,9 +28,10 @@ _Rows = dict[int, list[Cell]]
 
 @dataclass(frozen=True)
 class Body:
-    """`cells` is indexed by row number, and has a column for each place in the row."""
+    """`cells` has a column for each place in the row that is read."""
 
-    cells: pd.DataFrame
+    numbers: "pd.Index[int]"
+    cells: dict[int, Cells]
     remarks: list[str]  # titles and footnotes
     units: dict[int, str]  # what stands just over or under a heading
 
@@ -38,7 +44,8 @@ def skipped_note(what: str, numbers: list[int]) -> list[str]:
 def body_of(layout: Layout, notes: list[str]) -> Body:
     headings = layout.sheet.rows[layout.heading_row]
     width = max(place for place, heading in enumerate(headings) if heading != "") + 1
-    filled = {n: row for n, row in enumerate(layout.sheet.rows, 1) if row.count("") < len(row)}
+    listed, unlisted = list_unusual(layout, width)
+    filled = {n: row for n, row in listed.items() if row.count("") < len(row)}
     above = {n: row for n, row in filled.items() if n <= layout.heading_row}
     rows = {n: row for n, row in filled.items() if n > layout.heading_row + 1}
     remarks, units = _titles(above, layout)
@@ -55,17 +62,22 @@ def body_of(layout: Layout, notes: list[str]) -> Body:
             units |= {place: f"{units.get(place, '')} {as_text(c)}" for place, c in enumerate(row)}
     for row in skip("notes under the table", _footnotes(rows, layout)):
         remarks.append(" ".join(filter(None, _as_prose(row, layout))))
-    skip("totals", _totals(rows, layout))
+    skip("totals", _totals(rows, layout, unlisted))
+    if layout.kind is INDICES:
+        averages = [
+            n for n, r in rows.items() if _AVERAGE.fullmatch(as_text(cell_at(r, layout.anchor)))
+        ]
+        skip("annual and half-year averages", averages)
     _check_shape(rows, layout, width, notes)
-    padded = [[*row[:width], *[""] * (width - len(row))] for row in rows.values()]
-    cells = pd.DataFrame(padded, index=list(rows), columns=range(width), dtype=object)
-    for place in (p for p in range(width) if simplified(headings[p]) in ("unit", "units", "scale")):
-        remarks += dict.fromkeys(map(as_text, cells[place]))
-    return Body(cells, [*remarks, layout.sheet.name], units)
-
-
-def _at(row: list[Cell], place: int) -> Cell:
-    return row[place] if place < len(row) else ""
+    if layout.sheet.ends_mid_line and max(listed) in rows and len(rows) > 1:
+        *earlier, last = (len(as_text(row[-1])) for row in rows.values())
+        if width - 1 in _figures(layout) and last < min(earlier):
+            notes.append("The file ends in mid-line on a short value. Check that it is complete.")
+    scales = [p for p in range(width) if simplified(headings[p]) in ("unit", "units", "scale")]
+    places = {*layout.specs, *scales, *([] if layout.year is None else [layout.year])}
+    numbers, cells = unlisted.joined(rows, places)
+    remarks += [as_text(cell) for place in scales for cell in cells[place].distinct]
+    return Body(numbers, cells, [*remarks, layout.sheet.name], units)
 
 
 def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
@@ -77,12 +89,11 @@ def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
 
 
 def _is_figure(row: list[Cell], place: int) -> bool:
-    return bool(_FIGURE.fullmatch(as_text(_at(row, place))))
+    return bool(_FIGURE.fullmatch(as_text(cell_at(row, place))))
 
 
 def _figures(layout: Layout) -> list[int]:
-    named = (place for name, place in layout.columns.items() if layout.kind.column(name).numeric)
-    return [*named, *layout.series.values()]
+    return [place for place, spec in layout.specs.items() if spec.numeric]
 
 
 def _titles(above: _Rows, layout: Layout) -> tuple[list[str], dict[int, str]]:
@@ -97,7 +108,9 @@ def _titles(above: _Rows, layout: Layout) -> tuple[list[str], dict[int, str]]:
     )
     remarks, units = [], {}
     for number, row in above.items():
-        own = {p: as_text(_at(row, p)) for p in figures if p and sizes_in(as_text(_at(row, p)))}
+        own = {
+            p: as_text(cell_at(row, p)) for p in figures if p and sizes_in(as_text(cell_at(row, p)))
+        }
         if own and number == layout.heading_row and row.count("") < len(row) - 1:
             units = own
         else:
@@ -106,7 +119,7 @@ def _titles(above: _Rows, layout: Layout) -> tuple[list[str], dict[int, str]]:
 
 
 def _is_units(row: list[Cell], layout: Layout) -> bool:
-    shown = [as_text(_at(row, place)) for place in _figures(layout)]
+    shown = [as_text(cell_at(row, place)) for place in _figures(layout)]
     if not any(shown):
         return row.count("") == len(row) - 1 and bool(sizes_in(as_text(row[0])))
     only_units = not any(simplified(without_unit(cell)) for cell in shown)
@@ -123,23 +136,29 @@ def _footnotes(rows: _Rows, layout: Layout) -> list[int]:
             break
         alone = row.count("") == len(row) - 1
         prose = alone and (number - 1 not in rows or len(text.split()) > 2 or sizes_in(text))
-        others = (as_text(_at(other, place)) for n, other in rows.items() if n < number)
+        others = (as_text(cell_at(other, place)) for n, other in rows.items() if n < number)
         if not (prose or _FOOTNOTE.match(text)) or any(other.startswith(text) for other in others):
             break
         found.insert(0, number)
     return found
 
 
-def _totals(rows: _Rows, layout: Layout) -> list[int]:
+def _totals(rows: _Rows, layout: Layout, unlisted: Unlisted) -> list[int]:
     """Rows that say total and have no period or date. A segment may be called Total Mutual."""
     anchors = [place for place in (layout.anchor, layout.year) if place is not None]
-    labels = {_at(row, place) for row in rows.values() for place in anchors}
+    labels = {cell_at(row, place) for row in rows.values() for place in anchors}
     totals = {label for label in labels if _TOTAL.search(simplified(label))}
-    found = [n for n, row in rows.items() if any(_at(row, place) in totals for place in anchors)]
-    undated = {n: row for n, row in rows.items() if _at(row, layout.anchor) == ""}
+    if layout.specs[layout.anchor].holds == "text":
+        # A risk may be called Total Gas.
+        totals = {label for label in totals if _ONLY_TOTAL.search(simplified(label))}
+    found = [
+        n for n, row in rows.items() if any(cell_at(row, place) in totals for place in anchors)
+    ]
+    undated = {n: row for n, row in rows.items() if cell_at(row, layout.anchor) == ""}
     if undated:
         place = layout.columns.get("risk", layout.columns.get("segment", layout.anchor))
-        names = {_at(row, place) for n, row in rows.items() if n not in undated}
+        names = {cell_at(row, place) for n, row in rows.items() if n not in undated}
+        names |= unlisted.matching(place, "(?i)total")
         names = {name for name in names if not re.search("totals?$", simplified(name))}
         # The label comes first: a comment may well speak of a total.
         first = {n: [cell for cell in row if cell != ""][:2] for n, row in undated.items()}
@@ -159,7 +178,7 @@ def _check_shape(rows: _Rows, layout: Layout, width: int, notes: list[str]) -> N
     for number, row in rows.items() if separator else ():
         if any(row[width:]) or len(row) > max(usual, len(headings)):
             cause = "It has more cells than there are headings. Is there a separator in a value?"
-        elif len(row) < width:
+        elif len(row) < width and not layout.ragged:
             cause = f"It has {len(row)} of the {width} cells that the headings call for."
         elif any(_swallows(as_text(cell), separator, width) for cell in row):
             cause = "A quotation mark is not closed on its line, and takes in the rows after it."
@@ -170,14 +189,10 @@ def _check_shape(rows: _Rows, layout: Layout, width: int, notes: list[str]) -> N
 
     unheaded = [p for p, heading in enumerate(headings) if heading == ""]
     for place in unheaded:
-        if first := next((n for n, row in rows.items() if _at(row, place) != ""), None):
-            if layout.series and place > layout.anchor and has_digit(rows[first][place]):
+        if first := next((n for n, row in rows.items() if cell_at(row, place) != ""), None):
+            if layout.across and place > layout.anchor and has_digit(rows[first][place]):
                 refuse_any([Problem(f"Column {place + 1} has values but no heading.", first)])
             notes.append(f"Column {place + 1} has no heading, and was not used.")
-    if layout.sheet.ends_mid_line and len(layout.sheet.rows) in rows and len(rows) > 1:
-        *earlier, last = (len(as_text(row[-1])) for row in rows.values())
-        if width - 1 in _figures(layout) and last < min(earlier):
-            notes.append("The file ends in mid-line on a short value. Check that it is complete.")
 
 
 def _swallows(cell: str, separator: str, width: int) -> bool:

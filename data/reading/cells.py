@@ -3,10 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from decimal import Decimal
 
-from data.reading.sheet import Cell, Percent, as_text, simplified
+from data.reading.options import Choice, Question
+from data.reading.problems import AmbiguousError
+from data.reading.sheet import Cell, Fault, Percent, as_text, simplified
 from data.tables import Column
 
 Parser = Callable[[Cell], str | float]
@@ -18,6 +21,18 @@ _NUMBER = {
 }
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _LIKE_A_FACTOR = 0.75  # 0.95 is far more often a cut of 5% than a rise of 95%
+_SURELY_A_FRACTION = 0.2
+_LIKE_POINTS = 5  # a share or a wage ratio is never so large
+_FORMS = {"percent": "percentages: 5", "fraction": "fractions: 0.05", "factor": "factors: 1.05"}
+DASHES = ("-", "--", "–", "—")
+_WHICH_DASH = Question(
+    "dash_means",
+    "What does a dash stand for?",
+    (Choice("zero", "Zero", "- is 0"), Choice("missing", "Not known", "- is left blank")),
+)
+_NO_INDEX = ("", ".", *DASHES, "#N/A", "N/A", "NA", "ND")
+_FOOTNOTE = re.compile(r" ?(\([A-Za-z]{1,2}(, ?\w)*\)|(?<=[\d-]) ?\(\d{1,2}\))$")
+_GUARDED = re.compile(r"^'(?='*[=+\-@])")  # as exports keep text from being a formula
 _OTHER_WORDS = {
     "new_renewal": "new_and_renewal",
     "n_and_r": "new_and_renewal",
@@ -50,11 +65,13 @@ def marks_that_fit(cells: Iterable[Cell], *, small: bool) -> list[str]:
     return fits
 
 
-def decimal_mark(fits: list[str], separator: str) -> str | None:
+def decimal_mark(fits: list[str], separator: str, answer: str | None) -> str | None:
     """The mark that the file's numbers show, or None when they could be read either way."""
     if fits.count(",") > fits.count("."):
         return ","
-    return None if separator == ";" and ".," in fits and "." not in fits else "."
+    if "." in fits or ".," not in fits:
+        return "."
+    return {"point": ".", "comma": ","}[answer] if answer else None if separator == ";" else "."
 
 
 def times(value: float, factor: float, divisor: float = 1) -> float:
@@ -76,44 +93,125 @@ def _is_percent(cell: Cell) -> bool:
     return isinstance(cell, Percent) or "%" in as_text(cell)
 
 
-def share_parser(cells: Iterable[Cell], mark: str | None) -> Parser:
-    """Plain numbers or percentages, but not both: beside 30%, 12 may be a count or 12%."""
+def or_dash(parse: Parser, answer: str | None, notes: list[str]) -> Parser:
+    """Accountants print a dash for zero, and others for what is not known."""
+
+    def parse_or_dash(cell: Cell) -> str | float:
+        if cell not in DASHES:
+            return parse(cell)
+        if answer is None:
+            raise AmbiguousError("is not a number, and could be zero or missing", _WHICH_DASH)
+        _note(notes, f"Read a dash as {answer}.")
+        return 0.0 if answer == "zero" else math.nan
+
+    return parse_or_dash
+
+
+def or_yes_or_no(parse: Parser) -> Parser:
+    def parse_flag(cell: Cell) -> str | float:
+        word = _OTHER_WORDS.get(word := as_text(cell).lower(), word)
+        return float(word != "no") if word in ("yes", "x", "no") else parse(cell)
+
+    return parse_flag
+
+
+def is_missing_index(cell: Cell) -> bool:
+    """FRED leaves a blank or a point, or #N/A in a workbook. BLS puts a dash."""
+    if isinstance(cell, Fault):
+        return cell.endswith("#N/A")
+    return isinstance(cell, str) and _FOOTNOTE.sub("", cell).upper() in _NO_INDEX
+
+
+def without_footnote(parse: Parser, notes: list[str]) -> Parser:
+    def parse_marked(cell: Cell) -> str | float:
+        if isinstance(cell, str) and (found := _FOOTNOTE.search(cell)):
+            _note(notes, f"Read values marked {found[0].strip()} without the mark.")
+            cell = cell[: found.start()]
+        return parse(cell)
+
+    return parse_marked
+
+
+def _note(notes: list[str], text: str) -> None:
+    if text not in notes:
+        notes.append(text)
+
+
+def _bare(cells: Iterable[Cell], mark: str | None) -> list[float]:
+    """The sizes of the numbers that have no % sign."""
+    sizes = []
+    for cell in (cell for cell in cells if not _is_percent(cell)):
+        with suppress(ValueError):  # reported with its row when the cell is parsed
+            sizes.append(abs(_number(cell, mark)))
+    return sizes
+
+
+def share_parser(
+    cells: Collection[Cell], mark: str | None, notes: list[str], *, said: bool
+) -> Parser:
+    """Plain numbers or percentages, but not both: beside 30%, 12 may be a count or 12%.
+
+    `said` is whether the heading speaks of percent.
+    """
     percentages = any(map(_is_percent, cells))
+    points = said and not percentages and max(_bare(cells, mark), default=0) > _LIKE_POINTS
+    if points:
+        _note(notes, "Read the shares as percentages: 35 is 35%.")
 
     def parse(cell: Cell) -> float:
         value = _number(cell, mark)
         if percentages and value and not _is_percent(cell):
             raise ValueError("has no % sign, but others in its column do. Write them alike")
-        return times(value, 1, 100) if "%" in as_text(cell) else value
+        return times(value, 1, 100) if points or "%" in as_text(cell) else value
 
     return parse
 
 
 def change_parser(
-    cells: Iterable[Cell], mark: str | None, *, said_percent: bool, notes: list[str]
+    cells: Iterable[Cell], mark: str | None, answer: str | None, notes: list[str], *, said: bool
 ) -> Parser:
     """Under "change %", 0.5 may be either 0.5% or 50%, unless the column also has the like of 5."""
-    bare = (as_text(cell) for cell in cells if not _is_percent(cell))
-    points = said_percent and any(re.match(r"[1-9][\d.,]*$", _digits(cell)) for cell in bare)
-    if points:
-        notes.append("Read the changes as percentages: 5 is five percent.")
+    sizes = _bare(cells, mark)
+    largest = max(sizes, default=0)
+    # An answer meant for another file must not turn this one's 0.03 into 0.03%.
+    form = answer if largest and (said or largest >= _SURELY_A_FRACTION) else None
+    form = form or ("percent" if said and largest >= 1 else None)
+    if form or (answer and largest):
+        notes.append(f"Read the changes as {_FORMS[form or 'fraction']} is five percent.")
+    forms = [f for f in _FORMS if f != "factor" or all(0.5 <= size <= 2 for size in sizes)]
 
     def parse(cell: Cell) -> float:
         value = _number(cell, mark)
-        if isinstance(cell, Percent):
-            return value
-        if _is_percent(cell) or points:
-            return times(value, 1, 100)
-        if said_percent and value:
-            raise ValueError(
-                f"could be {value:g}% or {value * 100:g}%, since the file speaks of percent. "
-                "Put a % sign after each change"
-            )
-        if abs(value) >= _LIKE_A_FACTOR:
-            raise ValueError("could be a percentage or a factor. For five percent write 0.05 or 5%")
-        return value
+        if _is_percent(cell):
+            return value if isinstance(cell, Percent) else times(value, 1, 100)
+        if form or not (abs(value) >= _LIKE_A_FACTOR or (said and value)):
+            return _change(value, form or "fraction")
+        choices = tuple(
+            Choice(f, f"As a {f.replace('percent', 'percentage')}", f"{value:g} is {shown:+g}%")
+            for f in forms
+            for shown in [_change(value, f) * 100]
+        )
+        cause = "could be a percentage or a factor"
+        if said:
+            cause = f"could be {value:g}% or {value * 100:g}%, since the file speaks of percent"
+        raise AmbiguousError(cause, Question("changes_as", "How are changes written?", choices))
 
     return parse
+
+
+def _change(value: float, form: str) -> float:
+    if form == "factor":
+        return float(Decimal(str(value)) - 1)
+    return times(value, 1, 100) if form == "percent" else value
+
+
+def _which_mark(cell: str, digits: str) -> Question:
+    choices = tuple(
+        Choice(name, f"A {name}", f"{cell} is {_number(digits, mark):.15g}")
+        for name, mark in (("point", "."), ("comma", ","))
+        if _NUMBER[mark].fullmatch(digits)
+    )
+    return Question("decimal_mark", "Which is the decimal mark?", choices)
 
 
 def _number(cell: Cell, mark: str | None) -> float:
@@ -124,8 +222,8 @@ def _number(cell: Cell, mark: str | None) -> float:
     digits = _digits(cell)
     if not any(map(str.isdigit, digits)):
         raise ValueError("is not a number. Write 0 for zero, and leave a missing value blank")
-    if mark is None and re.search("[.,]", digits):
-        raise ValueError("could have a decimal or a thousands mark. Leave out thousands marks")
+    if mark is None and re.search("[.,]", digits) and _NUMBER["."].fullmatch(digits):
+        raise AmbiguousError("could have a decimal or a thousands mark", _which_mark(cell, digits))
     mark = mark or "."
     signs = re.sub(r"[$\s]", "", cell.replace(digits, "#", 1)).replace("−", "-").replace("%", "", 1)
     if signs not in ("#", "+#", "-#", "#-", "(#)") or not _NUMBER[mark].fullmatch(digits):
@@ -153,12 +251,13 @@ def name(cell: Cell) -> str:
         raise ValueError("is a spreadsheet error")
     if not text or any(unicodedata.category(letter) == "Cc" for letter in text):
         raise ValueError("has a character that cannot be shown")
-    return text
+    return _GUARDED.sub("", text)
 
 
 def year(cell: Cell) -> str:
-    found = re.fullmatch(r"(?:PY ?)?((?:19|20)\d\d)(?:[.,]0+)?", as_text(cell), re.IGNORECASE)
-    if not found:
+    form = r"(?:PY ?)?((?:19|20)\d\d)(?:[.,]0+|[-/](?:\d\d)?(\d\d))?"  # or 2023-24
+    found = re.fullmatch(form, as_text(cell), re.IGNORECASE)
+    if not found or (found[2] and int(found[2]) != (int(found[1]) + 1) % 100):
         raise ValueError("is not a year. Write the year in which the policy began, such as 2024")
     return found[1]
 

@@ -1,161 +1,157 @@
 """Turn a table's cells into values, a column at a time."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from data.reading import cells, dates, units
 from data.reading.body import Body
 from data.reading.headings import grain_of
 from data.reading.layout import Layout
-from data.reading.problems import Problem, RefusedError, refuse_any
-from data.reading.sheet import Cell, Fault, as_text, simplified
+from data.reading.money import check_units_agree, money_sizes
+from data.reading.parsing import Reader, parse_column
+from data.reading.periods import Periods, says_fiscal
+from data.reading.problems import Problem, refuse_any
+from data.reading.vectors import Cells, has_byte
 from data.tables import Column
-from forecasting.experience import MEASURES
 from rating.mod_inputs import RATES
 
-_PLAUSIBLE_LOSS_RATIO = (0.01, 10)
-_SMALL = (*RATES, "schedule_factor", "prior_mod")
+_SMALL = ("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod")
+_AT_MOST_ONE = ("d_ratio", "serious_share", "wage_ratio")
+
+
+@dataclass(frozen=True)
+class Values:
+    """`rows` is indexed by row number, and has the headings of a wide table under `across`.
+
+    `step` is the most by which premium or losses were scaled. `months_moved` is how much later
+    a fiscal year lies for being read as a calendar year.
+    """
+
+    rows: pd.DataFrame
+    step: float = 1
+    months_moved: int = 0
 
 
 def values_of(
-    layout: Layout, body: Body, unit: float, notes: list[str]
-) -> tuple[pd.DataFrame, float]:
-    """The rows, indexed by row number, and the most by which premium or losses were scaled."""
-    kind = layout.kind
-    specs = {place: kind.column(name) for name, place in layout.columns.items()}
-    specs |= {place: kind.column("value") for place in layout.series.values()}
-    raw: dict[int, list[Cell]] = {place: list(body.cells[place]) for place in specs}
-    if layout.year is not None and (grain := grain_of(layout.heading(layout.anchor))):
-        pairs = zip(body.cells[layout.year], raw[layout.anchor], strict=True)
-        raw[layout.anchor] = [dates.joined(year, part, grain) for year, part in pairs]
-    # In the file's order, so that the notes are too.
-    distinct = {p: [cell for cell in dict.fromkeys(raw[p]) if cell != ""] for p in specs}
-    sizes = _money_sizes(layout, body, unit, notes)
-    fits = [
-        fit
-        for place, spec in specs.items()
-        if spec.numeric
-        for fit in cells.marks_that_fit(
-            distinct[place], small=spec.name in ("change", "to_ultimate", "wage_ratio", *_SMALL)
-        )
-    ]
-    mark = cells.decimal_mark(fits, layout.sheet.separator)
-    # Three decimals are usual in an index, but in money 1.225 may be a European 1,225.
-    if mark == ",":
-        notes.append("Read the comma as the decimal mark.")
-    elif (
-        ".," in fits
-        and "." not in fits
-        and (layout.sheet.separator != "," or "date" not in layout.columns)
-    ):
-        notes.append("Took the point as the decimal mark, and any comma as marking thousands.")
-    dated = [
-        c for p, spec in specs.items() if spec.holds in ("date", "period") for c in distinct[p]
-    ]
-    order = dates.order_shown(dated) or set(filter(None, [layout.options.date_order]))
-
-    def parser(place: int, spec: Column) -> cells.Parser:
-        heading = layout.heading(place)
-        if spec.holds == "change":
-            titles = [
-                text for text in body.remarks if re.search(r"in (%|perc)|\(%\)", text.lower())
-            ]
-            said = any(map(units.says_percent, (heading, body.units.get(place, ""), *titles)))
-            return cells.change_parser(raw[place], mark, said_percent=said, notes=notes)
-        if spec.holds == "share":
-            return cells.share_parser(raw[place], mark)
-        if spec.numeric:
-            return cells.number_parser(mark, sizes.get(place, unit), unit)
-        if spec.holds == "date":
-            return dates.Calendar(distinct[place], heading, order, notes).date_parser(spec.name)
-        if spec.holds == "period":
-            calendar = dates.Calendar(distinct[place], heading, order, notes)
-            return calendar.period_parser(grain_of(heading))
-        if spec.holds == "year":
-            return cells.year
-        return cells.choice_parser(spec) if spec.holds == "choice" else cells.name
-
+    layout: Layout, body: Body, unit: float, notes: list[str], done: Callable[[float], None]
+) -> Values:
+    specs = layout.specs
+    raw = {place: body.cells[place] for place in specs}
+    if layout.year is not None:
+        raw[layout.anchor] = _joined(layout, body, notes)
+    sizes = money_sizes(layout, body, unit, notes)
+    dated = [c for p, s in specs.items() if s.holds in ("date", "period") for c in raw[p].distinct]
+    order = dates.order_shown(dated)
+    table = _Table(layout, body, notes, _decimal_mark(layout, raw, notes), order, unit, sizes)
     problems: list[Problem] = []
     parsed = {}
-    for place, spec in specs.items():
-        column = pd.Series(raw[place], body.cells.index, dtype=object)
-        parsed[place], faults = _parse(column, spec, parser(place, spec))
+    for count, (place, spec) in enumerate(specs.items()):
+        done(count / len(specs))
+        reader = table.reader(place, spec, raw[place])
+        parsed[place], faults = parse_column(raw[place], reader, body.numbers)
         problems += [replace(fault, column=layout.heading(place)) for fault in faults]
     refuse_any(problems)
-    rows = pd.DataFrame({name: parsed[place] for name, place in layout.columns.items()})
-    _check_units_agree(rows, layout, sizes)
+    rows = pd.DataFrame({name: parsed[p] for name, p in layout.columns.items()}, copy=False)
     if "date" in rows:
-        calendar = dates.Calendar((), "", order, [])
-        periods = {cell: calendar.period(cell) for cell in distinct[layout.anchor]}
-        rows["spelt_as"] = [p[0].noun if (p := periods[c]) else "day" for c in raw[layout.anchor]]
-    if layout.series:
-        long = (rows.assign(series=name, value=parsed[p]) for name, p in layout.series.items())
-        rows = pd.concat(long)
+        calendar, (distinct, codes) = dates.Calendar((), "", order, []), raw[layout.anchor].coded
+        lengths = [period[0] if (period := calendar.period(cell)) else 0 for cell in distinct]
+        rows["spelt_as"] = np.array(lengths)[codes]
+    if layout.across:
+        name = specs[next(iter(layout.across.values()))].name
+        parts = (rows.assign(across=h, **{name: parsed[p]}) for h, p in layout.across.items())
+        rows = pd.concat(parts)
+    check_units_agree(rows, layout, sizes)
     scaled = (size / unit for place, size in sizes.items() if specs[place].name != "payroll")
-    return rows, max(scaled, default=1)
+    return Values(rows, max(scaled, default=1), table.periods.months_moved if table.periods else 0)
 
 
-def _parse(
-    raw: "pd.Series[Cell]", column: Column, parse: cells.Parser
-) -> tuple["pd.Series[float]", list[Problem]]:
-    """Each distinct cell is parsed once."""
-    optional = not column.required or column.name == "value"
-    blanks = ("", ".") if column.name == "value" else ("",)
-    # With its type, since 0.5 shown as 50% is equal to a plain 0.5 but is not read like one.
-    keys = [(type(cell), cell) for cell in raw.to_list()]
-    values, causes, asked = {}, {}, {}
-    for key in dict.fromkeys(keys):
-        cell = key[1]
-        if isinstance(cell, Fault):
-            causes[key] = f"It is {cell}. Correct it, or recalculate the workbook, and save it."
-        elif cell not in blanks:
-            try:
-                values[key] = parse(cell)
-            except ValueError as error:
-                causes[key] = f"{as_text(cell)[:60]!r} {error}."
-                asked[key] = getattr(error, "question", None)
-        elif not optional:
-            causes[key] = "It is blank."
-    problems = [
-        Problem(causes[k], row, question=asked.get(k))
-        for row, k in zip(raw.index, keys, strict=True)
-        if k in causes
+def _joined(layout: Layout, body: Body, notes: list[str]) -> Cells:
+    """A year that is given only on its first row holds until the next."""
+    years, year_codes = body.cells[layout.year or 0].coded
+    parts, part_codes = body.cells[layout.anchor].coded
+    given = np.array([year != "" for year in years])[year_codes]
+    if not given.all() and np.count_nonzero(given) * 2 <= len(given):
+        year_codes = year_codes[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
+        notes.append("A blank year was read as the year above it.")
+    codes, pairs = pd.factorize(year_codes.astype(np.int64) * len(parts) + part_codes)
+    grain = grain_of(layout.heading(layout.anchor))
+    texts = [dates.joined(years[p // len(parts)], parts[p % len(parts)], grain) for p in pairs]
+    return Cells(pa.array(texts, pa.string()).take(codes))
+
+
+def _decimal_mark(layout: Layout, raw: dict[int, Cells], notes: list[str]) -> str | None:
+    fits = [
+        fit
+        for place, spec in layout.specs.items()
+        if spec.numeric
+        for fit in cells.marks_that_fit(raw[place].marked(), small=spec.name in _SMALL)
     ]
-    dtype = "float" if column.numeric else "str"
-    return pd.Series([values.get(key) for key in keys], raw.index, dtype=dtype), problems
+    mark = cells.decimal_mark(fits, layout.sheet.separator, layout.options.decimal_mark)
+    # Three decimals are usual in an index, but in money 1.225 may be a European 1,225.
+    usual = layout.sheet.separator == "," and "date" in layout.columns
+    if mark == ",":
+        notes.append("Read the comma as the decimal mark.")
+    elif ".," in fits and "." not in fits and not usual:
+        notes.append("Took the point as the decimal mark, and any comma as marking thousands.")
+    return mark
 
 
-def _money_sizes(layout: Layout, body: Body, unit: float, notes: list[str]) -> dict[int, float]:
-    """The unit, in dollars, of each column of money for which the file states one."""
-    money = {
-        p: name for name, p in layout.columns.items() if layout.kind.column(name).holds == "money"
-    }
-    row = layout.heading_row + 1
-    stated = {p: units.size_of([layout.heading(p), body.units.get(p, "")], row) for p in money}
-    if silent := [place for place, size in stated.items() if size is None]:
-        stated |= dict.fromkeys(silent, units.table_size(body.remarks, [money[p] for p in silent]))
-    sizes = {place: size for place, size in stated.items() if size}
-    for size in sorted(set(sizes.values())):
-        headings = [layout.heading(place) for place in sizes if sizes[place] == size]
-        notes.append(units.scaling_note(headings, size, unit))
-    if sizes and (left := [layout.heading(place) for place in money if place not in sizes]):
-        notes.append(f"{', '.join(left)}: no unit is stated, so not scaled.")
-    if money and any(re.search(r"(^|_)incremental", simplified(text)) for text in body.remarks):
-        cause = "A title or note says that amounts are incremental. Give cumulative losses."
-        raise RefusedError(Problem(cause))
-    return sizes
+@dataclass
+class _Table:
+    """What holds for all of a table's columns."""
 
+    layout: Layout
+    body: Body
+    notes: list[str]
+    mark: str | None
+    order: set[str]
+    unit: float
+    sizes: dict[int, float]
+    periods: Periods | None = None
 
-def _check_units_agree(rows: pd.DataFrame, layout: Layout, sizes: dict[int, float]) -> None:
-    """A unit in one heading may have been meant for the columns beside it too."""
-    low, high = _PLAUSIBLE_LOSS_RATIO
-    for name in (name for name in rows.columns if name.startswith(MEASURES)):
-        places = layout.columns[name], layout.columns["earned_premium"]
-        if (places[0] in sizes) != (places[1] in sizes):
-            losses, premium = rows[[name, "earned_premium"]].dropna().abs().sum()
-            if losses and not low * premium < losses < high * premium:
-                both = " and ".join(map(layout.heading, places))
-                cause = f"Only one of {both} states a unit, and they seem to share it. State both."
-                raise RefusedError(Problem(cause, layout.heading_row + 1))
+    def reader(self, place: int, spec: Column, raw: Cells) -> Reader:
+        if spec.numeric:
+            return self._of_numbers(place, spec, raw)
+        if spec.holds in ("date", "period"):
+            return Reader(spec, self._of_dates(place, spec, raw))
+        if spec.holds == "choice":
+            return Reader(spec, cells.choice_parser(spec))
+        return Reader(spec, cells.year if spec.holds == "year" else cells.name)
+
+    def _of_numbers(self, place: int, spec: Column, raw: Cells) -> Reader:
+        mark, options, notes = self.mark, self.layout.options, self.notes
+        labels = [self.layout.heading(place), self.body.units.get(place, "")]
+        if spec.holds == "change":
+            labels += [t for t in self.body.remarks if re.search(r"in (%|perc)|\(%\)", t.lower())]
+            said = any(map(units.says_percent, labels))
+            parse = cells.change_parser(raw.distinct, mark, options.changes_as, notes, said=said)
+            return Reader(spec, parse)
+        if spec.holds in ("share", "flag"):
+            said = spec.name in _AT_MOST_ONE and any(map(units.says_percent, labels))
+            bare = raw.text is not None and not said and not has_byte(raw.text, b"%")
+            parse = cells.share_parser(() if bare else raw.distinct, mark, notes, said=said)
+            parse = cells.or_yes_or_no(parse) if spec.holds == "flag" else parse
+            return Reader(spec, parse, mark, 1 if bare else None)
+        size = self.sizes.get(place, self.unit)
+        parse = cells.number_parser(mark, size, self.unit)
+        if spec.name == "value":
+            return Reader(spec, cells.without_footnote(parse, notes), mark, 1)
+        return Reader(spec, cells.or_dash(parse, options.dash_means, notes), mark, size / self.unit)
+
+    def _of_dates(self, place: int, spec: Column, raw: Cells) -> cells.Parser:
+        layout = self.layout
+        heading = layout.heading(place)
+        calendar = dates.Calendar(
+            raw.distinct, heading, self.order, self.notes, layout.options.date_order
+        )
+        if spec.holds == "date":
+            return calendar.date_parser(spec.name)
+        headings = [heading, *([] if layout.year is None else [layout.heading(layout.year)])]
+        fiscal = says_fiscal(headings, self.body.remarks)
+        self.periods = Periods(calendar, grain_of(heading), layout.options, fiscal)
+        return self.periods.parse

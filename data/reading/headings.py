@@ -3,17 +3,18 @@
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from data.reading.sheet import Cell, as_text, simplified
+from data.reading.options import IGNORED
+from data.reading.sheet import Cell, as_text, one_line, simplified
 from data.reading.units import without_unit
 from data.tables import Column, TableKind
 from forecasting.periods import Grain
 
 _GRAINS = {
-    Grain.QUARTER: re.compile(r"quarter|qtr|^[ap]?q$"),
+    Grain.QUARTER: re.compile(r"quarter|qtr|^[apf]?q$"),
     Grain.MONTH: re.compile(r"month"),
-    Grain.YEAR: re.compile(r"year|yr|^[ap]y$"),
+    Grain.YEAR: re.compile(r"year|yr|^[acpf]y$"),
 }
 # Words that mark a heading as meant for a column, however the rest of it is spelt.
 _TELLTALES = {
@@ -26,6 +27,10 @@ _TELLTALES = {
     "claim_count": re.compile(r"^claim_?count"),
 }
 _SIMILAR = 0.8
+_RATIO = re.compile("%|percent|pct", re.IGNORECASE)
+_MAPPED, _OWN, _ALIAS = range(3)
+
+Mapped = Sequence[tuple[str, str]]
 
 
 def _squeezed(text: Cell) -> str:
@@ -38,31 +43,48 @@ def _spellings(heading: str) -> tuple[str, str]:
     return _squeezed(heading), _squeezed(without_unit(heading))
 
 
-def places_of(
-    headings: Sequence[Cell], kind: TableKind, mapping: Sequence[tuple[str, str]] = ()
-) -> dict[str, list[int]]:
-    """Where each column is. Its own name comes before any alias."""
-    spelt = [(i, as_text(h), *_spellings(as_text(h))) for i, h in enumerate(headings) if h != ""]
-    told = {_squeezed(heading): name for heading, name in mapping}
-    mapped = {i: told[plain] for i, _, plain, _ in spelt if plain in told}
-    spelt = [each for each in spelt if each[0] not in mapped]
-    found = {}
+@cache
+def _names(kind: TableKind) -> dict[tuple[bool, str], list[tuple[int, Column]]]:
+    """By whether a unit may follow and by spelling: the columns so called, and how surely."""
+    names: dict[tuple[bool, str], list[tuple[int, Column]]] = {}
     for column in kind.columns:
         has_unit = column.holds in ("money", "change", "share")
-        names = {
-            i: bare if has_unit else plain
-            for i, text, plain, bare in spelt
-            # "Paid %" is a ratio, and not paid losses.
-            if column.holds in ("change", "share") or not re.search("%|percent|pct", text.lower())
-        }
-        aliases = {_spellings(alias)[has_unit] for alias in column.aliases}
-        own = [i for i, name in names.items() if name == _spellings(column.name)[has_unit]]
-        # FRED's heading is as good as the column's own.
-        own = own or [i for i, name in names.items() if name in aliases & {"observationdate"}]
-        own = [i for i, name in mapped.items() if name == column.name] or own
-        if places := own or [i for i, name in names.items() if name in aliases]:
-            found[column.name] = places
-    return found
+        for name in (column.name, *column.aliases):
+            # FRED's heading is nearly as good as the column's own.
+            rank = _OWN if name == column.name else _ALIAS + (name != "observation_date")
+            names.setdefault((has_unit, _spellings(name)[has_unit]), []).append((rank, column))
+    return names
+
+
+def _told(heading: str, mapped: Mapped) -> str | None:
+    wanted = one_line(heading).casefold()
+    return next((name for each, name in mapped if one_line(each).casefold() == wanted), None)
+
+
+def is_ignored(heading: str, mapped: Mapped) -> bool:
+    return _told(heading, mapped) == IGNORED
+
+
+def places_of(
+    headings: Sequence[Cell], kind: TableKind, mapped: Mapped = ()
+) -> dict[str, list[int]]:
+    """Where each column is. A mapping comes before its own name, and that before any alias."""
+    names = _names(kind)
+    ranks: dict[str, dict[int, int]] = {column.name: {} for column in kind.columns}
+    for place, text in ((p, as_text(h)) for p, h in enumerate(headings) if h != ""):
+        if (told := _told(text, mapped)) in ranks:
+            ranks[told][place] = _MAPPED
+            continue
+        for key in () if told == IGNORED else zip((False, True), _spellings(text), strict=True):
+            for rank, column in names.get(key, ()):
+                # "Paid %" is a ratio, and not paid losses.
+                if column.holds in ("change", "share") or not _RATIO.search(text):
+                    ranks[column.name].setdefault(place, rank)
+    return {
+        name: [place for place, rank in found.items() if rank == min(found.values())]
+        for name, found in ranks.items()
+        if found
+    }
 
 
 def grain_of(heading: str) -> Grain | None:

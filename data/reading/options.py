@@ -8,6 +8,7 @@ from typing import Any
 from forecasting.errors import InputError
 
 IGNORED = "ignore"
+EVERY_SHEET = "all"
 ANSWERS = {
     "date_order": ("month", "day"),
     "changes_as": ("percent", "fraction", "factor"),
@@ -15,7 +16,7 @@ ANSWERS = {
     "decimal_mark": ("point", "comma"),
     "fiscal_year_end": tuple(str(month) for month in range(1, 13)),
     "period_length": ("year", "quarter", "month"),
-    "money_in": ("dollars", "thousands", "millions"),
+    "money_in": ("thousands", "millions"),
     "triangle_of": ("reported", "paid", "ultimate", "counts"),
     "ages_in": ("months", "quarters", "years"),
     "dash_means": ("zero", "missing"),

@@ -8,14 +8,15 @@ from data.reading.source import Source
 from forecasting.errors import InputError
 
 MOST_SHOWN = 20
+_REMAP = 'To map a column, use --column "HEADING=NAME" or --column "HEADING=ignore".'
 
 
 @dataclass(frozen=True)
 class Problem:
     """`row` counts as a spreadsheet does, from 1, and `column` is the file's own heading.
 
-    An answer to `question` would settle it. `alike` counts later rows with such a fault, which
-    are not listed.
+    An answer to `question` would settle it, and if `remap`, a mapping of columns may. `alike`
+    counts later rows with such a fault, which are not listed.
     """
 
     cause: str
@@ -23,6 +24,7 @@ class Problem:
     column: str | None = None
     question: Question | None = None
     alike: int = 0
+    remap: bool = False
 
     def __str__(self) -> str:
         place = [f"row {self.row}"] * bool(self.row) + [f"column {self.column}"] * bool(self.column)
@@ -46,6 +48,7 @@ class TableError(InputError):
         self.questions = tuple(reversed(asked.values()))
         lines = [f"{filename}{',' if p.row or p.column else ':'} {p}" for p in self.problems]
         lines += [f"... and {self.more} more."] * bool(self.more)
+        lines += [_REMAP] * any(problem.remap for problem in self.problems)
         super().__init__("\n".join([*lines, *map(str, self.questions)]))
 
 

@@ -1,22 +1,27 @@
 """What must hold across a table's cells and rows. The frame's index is the file's row number."""
 
-import unicodedata
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from data.reading.problems import Problem
-from data.tables import DURATIONS, WAGES, TableKind
+from data.reading.names import Coded, likeness
+from data.reading.problems import MOST_SHOWN, Problem
+from data.tables import DURATIONS, LOSS_RUN, SCHEDULE, WAGES, TableKind
 from forecasting.experience import MEASURES
 from forecasting.inputs import words
-from forecasting.periods import parse_period
+from forecasting.periods import Grain, parse_period
 from rating.mod_inputs import RATES
+
+__all__ = ["NAMES", "adds_up", "likeness", "problems_in", "with_defaults", "wrong_totals"]
 
 NAMES = ("segment", "series", "risk", "class_code")
 _ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
 _PLAUSIBLE_MEAN_RATIO = (0.5, 2)
 _LIKE_A_PERCENTAGE = 20
+_LONGEST_POLICY = 36  # months
 
 
 def adds_up(
@@ -25,22 +30,31 @@ def adds_up(
     return (parts - total).abs() <= _ROUNDING * step + 1e-4 * total.abs()
 
 
-def likeness(name: str) -> str:
-    """Names that share this differ only by case, spaces, letter width or a final point."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-
-
 def with_defaults(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
     return rows.fillna({c.name: c.default for c in kind.columns if c.default and c.name in rows})
 
 
 def _where(rows: pd.DataFrame, bad: "pd.Series[bool]", column: str, cause: str) -> list[Problem]:
-    return [Problem(cause, int(row), column) for row in rows.index[bad.to_numpy()]]
+    numbers = rows.index[bad.to_numpy()]
+    return _counted([Problem(cause, int(n), column) for n in numbers[:MOST_SHOWN]], len(numbers))
+
+
+def _counted(first: list[Problem], count: int) -> list[Problem]:
+    return [*first[:-1], *(replace(last, alike=count - len(first)) for last in first[-1:])]
 
 
 def _segments_given(rows: pd.DataFrame) -> Iterator[Problem]:
     if "segment" in rows and rows["segment"].notna().any():
         yield from _where(rows, rows["segment"].isna(), "segment", "It is blank.")
+
+
+def _halves(rows: pd.DataFrame, measure: str) -> Iterator[Problem]:
+    parts = [f"{measure}_indemnity", f"{measure}_medical"]
+    if any(part in rows for part in parts):
+        given = rows.reindex(columns=[measure, *parts]).notna()
+        for part, other in (parts, parts[::-1]):
+            alone = given[part] & ~given[other] & ~given[measure]
+            yield from _where(rows, alone, other, f"It is blank, but {part} is given.")
 
 
 def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
@@ -49,28 +63,25 @@ def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
         yield Problem(f"The experience table needs one of the columns {', '.join(MEASURES)}.")
         return
     for measure in MEASURES:
-        parts = [f"{measure}_indemnity", f"{measure}_medical"]
-        split = rows.reindex(columns=parts)
-        total = rows[measure] if measure in rows else pd.Series(np.nan, index=rows.index)
-        for part, other in (parts, parts[::-1]):
-            alone = split[part].notna() & split[other].isna() & total.isna()
-            yield from _where(rows, alone, other, f"It is blank, but {part} is given.")
-        yield from _segments_given(rows)
+        yield from _halves(rows, measure)
+    yield from _segments_given(rows)
     if "claim_count" in rows:
         yield from _where(rows, rows["claim_count"] < 0, "claim_count", "It cannot be negative.")
     if "valuation_date" in rows and rows["valuation_date"].notna().any():
         valued = rows["valuation_date"]
         undated = valued.isna() & rows[losses].notna().any(axis="columns")
         yield from _where(rows, undated, "valuation_date", "It is blank, but there are losses.")
-        parsed = {label: parse_period(label) for label in rows["period"].unique()}
-        eves = {label: grain.last_day(n - 1).isoformat() for label, (grain, n) in parsed.items()}
-        early = valued <= rows["period"].map(eves)
+        codes, labels = pd.factorize(rows["period"])
+        eves = [grain.last_day(n - 1).isoformat() for grain, n in map(parse_period, labels)]
+        early = valued <= pd.Series(eves, dtype="str").take(codes).set_axis(rows.index)
         yield from _where(rows, early, "valuation_date", "It is before the period starts.")
 
 
 def wrong_totals(rows: pd.DataFrame, step: float) -> Iterator[Problem]:
     """`step` is what the file's amounts may be rounded to: 1000 if they were in thousands."""
-    for measure in (measure for measure in MEASURES if measure in rows):
+    for measure in (
+        measure for measure in MEASURES if {measure, f"{measure}_medical"} <= set(rows)
+    ):
         split = rows.reindex(columns=[f"{measure}_indemnity", f"{measure}_medical"])
         both = split.sum(axis="columns", skipna=False)
         wrong = both.notna() & rows[measure].notna() & ~adds_up(both, rows[measure], step)
@@ -92,9 +103,9 @@ def _positive(*columns: str) -> Callable[[pd.DataFrame], Iterator[Problem]]:
 
 def _indices(rows: pd.DataFrame) -> Iterator[Problem]:
     """A year's average among months would be taken for January."""
-    if "spelt_as" in rows:
-        series = [rows[column].to_numpy() for column in ("segment", "series") if column in rows]
-        first = rows["spelt_as"].groupby(series, dropna=False).transform("first")
+    if "spelt_as" in rows and rows["spelt_as"].nunique() > 1:
+        series = Coded(rows).together([name for name in ("segment", "series") if name in rows])
+        first = rows["spelt_as"].groupby(series).transform("first")
         mixed = rows["spelt_as"] != first
         cause = "Write one series' dates alike: all as days, months, quarters or years."
         yield from _where(rows, mixed, "date", cause)
@@ -163,6 +174,9 @@ def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
     for column in (column for column in ("schedule_factor", "prior_mod") if column in rows):
         wrong = (rows[column] <= 0) | (rows[column] >= _LIKE_A_PERCENTAGE)
         yield from _where(rows, wrong, column, "It must be a factor, such as 0.95.")
+    if "months" in rows:
+        wrong = (rows["months"] <= 0) | (rows["months"] > _LONGEST_POLICY)
+        yield from _where(rows, wrong, "months", f"It must be from 1 to {_LONGEST_POLICY}.")
     if "prior_mod" in rows:
         first = rows.groupby(["risk", "policy_year"])["prior_mod"].transform("first")
         differs = rows["prior_mod"].notna() & (rows["prior_mod"] != first)
@@ -170,7 +184,37 @@ def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
         yield from _where(rows, differs, "prior_mod", cause)
 
 
+def _schedule(rows: pd.DataFrame) -> Iterator[Problem]:
+    """The rest depends on the plan, and is checked against it."""
+    signed = ("departure", "modification")
+    yield from _not_negative(rows, *(c for c in rows.select_dtypes(float) if c not in signed))
+    if "charged" in rows:
+        yield from _where(rows, rows["charged"] > 1, "charged", "It cannot be above 1.")
+
+
+def _loss_run(rows: pd.DataFrame) -> Iterator[Problem]:
+    amounts = [name for name in rows.columns if name.startswith(("paid", "reserve", "incurred"))]
+    if all(name.startswith("reserve") for name in amounts):
+        yield Problem("A loss run needs a column paid or incurred.", remap=True)
+    for name in amounts:
+        other = (
+            name.replace("_indemnity", "_medical")
+            if "_ind" in name
+            else name.replace("_medical", "_indemnity")
+        )
+        if other not in rows and name.partition("_")[0] not in rows:
+            yield Problem(f"There is {name}, but neither {other} nor their total.", remap=True)
+    yield from _segments_given(rows)
+    for name in (name for name in ("claim_id", "valuation_date") if name in rows):
+        yield from _where(rows, rows[name].isna(), name, "It is blank.")
+    early = rows["valuation_date"] < rows["accident_date"]
+    yield from _where(rows, early, "valuation_date", "It is before the accident.")
+
+
 _RULES = {
+    **dict.fromkeys((kind.name for kind in SCHEDULE), _schedule),
+    "loss_run": _loss_run,
+    "premium": _segments_given,
     "classes": _classes,
     "exposure": _exposure,
     "claims": lambda rows: _not_negative(rows, "incurred", "paid"),
@@ -185,41 +229,49 @@ _RULES = {
 }
 
 
-def _one_grain(periods: "pd.Series[str]") -> Iterator[Problem]:
-    grains = periods.map({label: parse_period(label)[0].noun for label in periods.unique()})
-    usual = grains.mode()[0]
-    for row, label, grain in zip(periods.index, periods, grains, strict=True):
-        if grain != usual:
-            yield Problem(f"{label} is a {grain}, but other periods are {usual}s.", row, "period")
+def _one_grain(rows: pd.DataFrame, coded: Coded) -> list[Problem]:
+    codes, labels = coded.column("period")
+    grains = np.array([parse_period(label)[0] for label in labels], int)[codes - 1]
+    usual = Grain(np.bincount(grains, minlength=2)[1:].argmax() + 1)
+    odd = np.flatnonzero(grains != usual)
+    problems = [
+        Problem(
+            f"{labels[codes[p] - 1]} is a {Grain(grains[p]).noun}, "
+            f"but other periods are {usual.noun}s.",
+            int(rows.index[p]),
+            "period",
+        )
+        for p in odd[:MOST_SHOWN]
+    ]
+    return _counted(problems, len(odd))
 
 
-def _repeats(rows: pd.DataFrame, kind: TableKind) -> Iterator[Problem]:
+def _repeats(rows: pd.DataFrame, kind: TableKind, coded: Coded) -> list[Problem]:
     """Two changes may share a date, but the same change twice would silently compound."""
-    rows = with_defaults(rows, kind)
+    if kind is LOSS_RUN and "claim_id" not in rows:
+        return []
     key = list(rows.columns) if "change" in rows else [c for c in kind.key if c in rows]
-    again = rows.duplicated(key).to_numpy()
-    if again.any():
-        numbers = pd.Series(rows.index, index=rows.index)
-        first = numbers.groupby([rows[c].to_numpy() for c in key], dropna=False).transform("first")
-        same = "change" if "change" in rows else " and ".join(key)
-        undated = "valuation_date" in kind.key and "valuation_date" not in rows
-        hint = " A triangle needs a valuation_date column." * undated
-        for row, earlier in zip(rows.index[again], first[again], strict=True):
-            yield Problem(f"It conflicts with row {earlier}, which has the same {same}.{hint}", row)
+    again, first = coded.repeats(key)
+    same = "change" if "change" in rows else " and ".join(key)
+    undated = "valuation_date" in kind.key and "valuation_date" not in rows
+    hint = " A triangle needs a valuation_date column." * undated
+    problems = [
+        Problem(f"It conflicts with row {earlier}, which has the same {same}.{hint}", int(row))
+        for row, earlier in zip(rows.index[again[:MOST_SHOWN]], rows.index[first], strict=False)
+    ]
+    return _counted(problems, len(again))
 
 
-def _lookalikes(rows: pd.DataFrame) -> Iterator[Problem]:
+def _lookalikes(rows: pd.DataFrame, coded: Coded) -> Iterator[Problem]:
     for column in (column for column in NAMES if column in rows):
-        seen: dict[str, str] = {}
-        names = rows[column].dropna().drop_duplicates()
-        for row, name in zip(names.index, names, strict=True):
-            if (first := seen.setdefault(likeness(name), name)) != name:
-                cause = f"'{name}' and '{first}' look like one name. Spell them alike."
-                yield Problem(cause, row, column)
+        for place, name, first in islice(coded.lookalikes(column), MOST_SHOWN):
+            cause = f"'{name}' and '{first}' look like one name. Spell them alike."
+            yield Problem(cause, int(rows.index[place]), column)
 
 
 def problems_in(rows: pd.DataFrame, kind: TableKind) -> list[Problem]:
-    found = list(_one_grain(rows["period"])) if "period" in rows else []
+    coded = Coded(with_defaults(rows, kind))
+    found = _one_grain(rows, coded) if "period" in rows else []
     if kind.name in _RULES:
         found += _RULES[kind.name](rows)
-    return list(dict.fromkeys([*found, *_lookalikes(rows), *_repeats(rows, kind)]))
+    return list(dict.fromkeys([*found, *_lookalikes(rows, coded), *_repeats(rows, kind, coded)]))

@@ -1,7 +1,11 @@
 """A sheet of cells, as either a text file or a workbook gives it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
 
 Cell = str | float  # a float only where a workbook held a number
 
@@ -14,6 +18,35 @@ class Fault(str):
     """A workbook's cell that has no usable value, as opposed to a blank one."""
 
 
+UNSAVED = Fault("a formula with no saved value")
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """A long text file's later rows, as columns of untrimmed text, and their row numbers.
+
+    Rows with another number of cells are in `ragged`.
+    """
+
+    columns: list[pa.ChunkedArray]
+    numbers: NDArray[np.int64]
+    ragged: dict[int, list[Cell]]
+    has_breaks: bool = True  # whether a cell may have a line break
+
+    def rows_at(self, places: NDArray[np.intp]) -> dict[int, list[Cell]]:
+        """Those rows, and the ragged ones, by number."""
+        cells = zip(*(_taken(column, places) for column in self.columns), strict=True)
+        rows = zip(self.numbers[places].tolist(), cells, strict=True)
+        listed: dict[int, list[Cell]] = {n: [cell.strip() for cell in row] for n, row in rows}
+        return dict(sorted((listed | self.ragged).items()))
+
+
+def _taken(column: pa.ChunkedArray, places: NDArray[np.intp]) -> list[str]:
+    start = places[0] if len(places) else 0  # `take` joins every chunk that it is given
+    texts: list[str] = column.slice(start).take(places - start).to_pylist()
+    return texts
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str
@@ -21,10 +54,26 @@ class Sheet:
     separator: str = ""  # blank for a workbook
     notes: tuple[str, ...] = ()
     ends_mid_line: bool = False
+    bulk: Bulk | None = None  # what follows `rows`
+
+    def listed(self) -> "Sheet":
+        """With every row in `rows`."""
+        if self.bulk is None:
+            return self
+        later = self.bulk.rows_at(np.arange(len(self.bulk.numbers)))
+        return replace(self, rows=[*self.rows, *later.values()], bulk=None)
 
 
 def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def one_line(cell: Cell) -> str:
+    return " ".join(as_text(cell).split())
+
+
+def cell_at(row: list[Cell], place: int) -> Cell:
+    return row[place] if place < len(row) else ""
 
 
 def simplified(cell: Cell) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from data.reading.options import Choice, Question
 from data.reading.problems import Problem, RefusedError
 
 _DOLLAR = r"(?:\$|\bUSD)\s?"
@@ -28,6 +29,14 @@ _PERCENT = re.compile(r"(?<!\d)%|(?<![a-z])(percent|percentage|pct)(?![a-z])", r
 _ABOUT = re.compile(r"(premium|loss|payroll|count|claim)(?:e?s)? (?:is |are )?in\b", re.IGNORECASE)
 _WORDS = {1e9: "billions", 1e6: "millions", 1e3: "thousands", 1e2: "hundreds", 1.0: "dollars"}
 _IN_HEADINGS = "Put the unit in each heading instead, as in earned_premium ($000)."
+_WHICH_M = Question(
+    "money_in",
+    "What does M stand for?",
+    (
+        Choice("thousands", "Thousands", "5 is $5,000"),
+        Choice("millions", "Millions", "5 is $5,000,000"),
+    ),
+)
 
 
 def sizes_in(text: str) -> set[float]:
@@ -45,19 +54,20 @@ def says_percent(text: str) -> bool:
     return bool(_PERCENT.search(text))
 
 
-def size_of(texts: Sequence[str], row: int | None = None) -> float | None:
-    """The one unit, in dollars, that some texts state."""
-    sizes = {size for text in texts for size in sizes_in(text)}
+def size_of(texts: Sequence[str], answer: str | None, row: int | None = None) -> float | None:
+    """The one unit, in dollars, that some texts state. `answer` says what M stands for."""
+    meant = next((size for size, word in _WORDS.items() if word == answer), 0)
+    sizes = {size or meant for text in texts for size in sizes_in(text)}
     quoted = " and ".join(f"'{text[:80]}'" for text in dict.fromkeys(texts) if sizes_in(text))
     if 0 in sizes:
-        cause = f"In {quoted}, M could mean thousands or millions. Write ($000) or ($ millions)."
-        raise RefusedError(Problem(cause, row))
+        cause = f"In {quoted}, M could mean thousands or millions."
+        raise RefusedError(Problem(cause, row, question=_WHICH_M))
     if len(sizes) > 1:
         raise RefusedError(Problem(f"There is more than one unit in {quoted}. {_IN_HEADINGS}", row))
     return next(iter(sizes), None)
 
 
-def table_size(remarks: Sequence[str], columns: Sequence[str]) -> float | None:
+def table_size(remarks: Sequence[str], columns: Sequence[str], answer: str | None) -> float | None:
     """The unit that titles and footnotes give to these columns, which state none of their own."""
     for text in filter(sizes_in, remarks):
         words = {word for word in ("premium", "loss", "payroll") if word in text.lower()}
@@ -65,7 +75,7 @@ def table_size(remarks: Sequence[str], columns: Sequence[str]) -> float | None:
         if partial or "except" in text.lower():
             cause = f"'{text[:80]}' gives a unit to only some columns. {_IN_HEADINGS}"
             raise RefusedError(Problem(cause))
-    return size_of(remarks)
+    return size_of(remarks, answer)
 
 
 def scaling_note(headings: Sequence[str], size: float, unit: float) -> str:

@@ -4,10 +4,12 @@ from data.tables.distributions import DURATIONS, WAGES
 from data.tables.history import BENEFIT_CHANGES, EXPERIENCE, INDICES, NOTICES, PATTERN, RATE_CHANGES
 from data.tables.inspections import SCHEDULE
 from data.tables.kind import Column, Holds, TableKind
+from data.tables.loss_runs import LOSS_RUN, PREMIUM
 from data.tables.risks import CLAIMS, CLASSES, EXPOSURE
 
 __all__ = [
     "BENEFIT_CHANGES",
+    "BY_RISK",
     "CLAIMS",
     "CLASSES",
     "DISTRIBUTIONS",
@@ -16,10 +18,13 @@ __all__ = [
     "EXPOSURE",
     "INDICES",
     "KINDS",
+    "LOSS_RUN",
     "NOTICES",
     "PATTERN",
+    "PREMIUM",
     "RATE_CHANGES",
     "RATING",
+    "READABLE",
     "SCHEDULE",
     "WAGES",
     "Column",
@@ -29,5 +34,7 @@ __all__ = [
 
 DISTRIBUTIONS = (WAGES, DURATIONS)  # each is keyed by its value, and has the weight last
 RATING = (CLASSES, EXPOSURE, CLAIMS)
+BY_RISK = (*RATING, *SCHEDULE)  # in dollars, whatever the unit of a book
 _HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, NOTICES)
 KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS, *RATING, *SCHEDULE)}
+READABLE = KINDS | {kind.name: kind for kind in (LOSS_RUN, PREMIUM)}  # those two are not stored

@@ -4,6 +4,8 @@ from data.tables.kind import FOR_EVERY_SEGMENT, Column, TableKind, segment_colum
 from forecasting.experience import LOSS_COLUMNS, MEASURES
 from forecasting.inputs import APPLIES_TO, COMPONENTS
 
+_LEADS = ("", "cumulative_", "cum_", "incremental_", "incr_", "total_")
+
 
 def _loss_aliases(name: str) -> tuple[str, ...]:
     """Such as incurred_loss, cumulative_paid and medical_paid."""
@@ -13,7 +15,8 @@ def _loss_aliases(name: str) -> tuple[str, ...]:
     if part:
         stems = [form for stem in stems for form in (f"{stem}_{part[0]}", f"{part[0]}_{stem}")]
         stems += [f"{word}_{part[0]}_losses" for word in words]
-    return tuple(f"{lead}{stem}" for lead in ("", "cumulative_", "total_") for stem in stems)
+    stems += [f"{stem}_{end}" for stem in stems for end in ("to_date", "cumulative", "incremental")]
+    return tuple(f"{lead}{stem}" for lead in _LEADS for stem in stems)
 
 
 _LENGTHS = ("year", "yr", "quarter", "qtr", "month")
@@ -63,10 +66,10 @@ EXPERIENCE = TableKind(
             aliases=(
                 *(
                     f"{basis}{length}"
-                    for basis in ("", "accident_", "acc_", "policy_")
+                    for basis in ("", "accident_", "acc_", "policy_", "fiscal_", "origin_", "loss_")
                     for length in (*_LENGTHS, "period", "year_quarter", "quarter_ending")
                 ),
-                *("ay", "aq", "py", "pq"),
+                *("ay", "aq", "py", "pq", "fy", "fq", "origin", "fiscal_accident_year"),
             ),
         ),
         Column(
@@ -80,7 +83,7 @@ EXPERIENCE = TableKind(
                 "eval_date",
                 "val_date",
                 "as_of",
-                "as_of_date",
+                *("as_of_date", "as_at", "valued_as_of", "valuation_year", "valuation_quarter"),
             ),
         ),
         Column(
@@ -97,7 +100,18 @@ EXPERIENCE = TableKind(
             "claim_count",
             "number",
             "Cumulative claims reported.",
-            aliases=("claims", "claim_counts", "reported_claims", "number_of_claims"),
+            aliases=(
+                "claims",
+                "claim_counts",
+                "reported_claims",
+                "number_of_claims",
+                "reported_counts",
+                "reported_count",
+                "reported_claim_count",
+                "incremental_claims",
+                "incremental_claim_count",
+                "cumulative_claim_count",
+            ),
         ),
     ),
     key=("segment", "period", "valuation_date"),

@@ -69,7 +69,11 @@ CHARGES = TableKind(
     "inspections_charges",
     "Inspections by charge",
     "For a charges plan: which items each risk is charged for.",
-    (*_WHOSE, _ITEM, Column("charged", "share", "1, 0, or a share between.", required=True)),
+    (
+        *_WHOSE,
+        _ITEM,
+        Column("charged", "flag", "yes or 1, no or 0, or a share between.", required=True),
+    ),
     key=("risk", "policy_year", "item"),
     example=(
         ("risk", "item", "charged"),
@@ -150,5 +154,4 @@ INSPECTIONS = {
     "additive": DEPARTURES,
     "charges": CHARGES,
 }
-WAITING = (*INSPECTIONS.values(), CAUSE_CLAIMS, COSTS)
-SCHEDULE: tuple[TableKind, ...] = ()
+SCHEDULE = (*INSPECTIONS.values(), CAUSE_CLAIMS, COSTS)

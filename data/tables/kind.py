@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Holds = Literal["text", "choice", "period", "year", "date", "money", "number", "change", "share"]
+Holds = Literal[
+    "text", "choice", "period", "year", "date", "money", "number", "change", "share", "flag"
+]
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        return self.holds in ("money", "number", "change", "share")
+        return self.holds in ("money", "number", "change", "share", "flag")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ class TableKind:
     columns: tuple[Column, ...]
     key: tuple[str, ...]
     example: tuple[tuple[str | float, ...], ...]  # a heading row, then rows
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

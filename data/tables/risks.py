@@ -77,6 +77,12 @@ EXPOSURE = TableKind(
         ),
         Column("schedule_factor", "number", "Multiplies expected losses in Whitney's plan."),
         Column("prior_mod", "number", "The mod in force in that year, for a swing limit."),
+        Column(
+            "months",
+            "number",
+            "Months that the policy year's payroll covers. Blank for 12.",
+            aliases=("policy_months",),
+        ),
     ),
     key=("segment", "risk", "policy_year", "class_code"),
     example=(

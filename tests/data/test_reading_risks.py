@@ -1,10 +1,9 @@
 import pandas as pd
 import pytest
 
-import data.reading
+import data.reading.text
 from data.merging import merge
 from data.reading import TableError, read_table
-from data.reading.plain import read_plain
 from data.samples.employers import simulate_employers
 from data.tables import CLAIMS, EXPOSURE
 
@@ -76,14 +75,12 @@ def outcome(text):
     return table.rows.to_dict("list"), table.rows.dtypes.to_dict(), table.notes
 
 
-QUICK = [
+ODD = [
     "NA,x,2023,death,1e3",
     '"Smith, Jones",x,PY2023,Med only,0.1',
     " Cafe\u0301  B ,x,2023,death, 5",
     "B,x,2023,death,-5",
     "A long name 0,00000,2023,death,5",
-]
-SLOW = [
     *(
         f"B,x,2023,death,{cell}"
         for cell in ("", "nan", "NaN", "inf", "$5", '"1,200"', "5%", "True", "5,6", "1_0", "1d3")
@@ -106,11 +103,16 @@ SLOW = [
 ]
 
 
-@pytest.mark.parametrize("last", QUICK + SLOW)
-def test_the_quick_reader_agrees_with_the_general_one(last, monkeypatch):
-    text = f"{LONG}{last}\n"
+@pytest.mark.parametrize("last", ODD)
+@pytest.mark.parametrize("after", [0, 150])
+def test_a_long_file_is_read_as_a_short_one_is(last, after, monkeypatch):
+    text = f"{LONG}{last}\n" + "".join(f"Z,{n},2023,death,1\n" for n in range(after))
     quick = outcome(text)
-    if last in QUICK:
-        assert read_plain(text.encode(), "t.csv", None)
-    monkeypatch.setattr(data.reading, "read_plain", lambda *_: None)
+    monkeypatch.setattr(data.reading.text, "LISTED_ROWS", 10_000)
+    monkeypatch.setattr(data.reading.vectors.Cells, "__init__", as_a_list)
     assert quick == outcome(text)
+
+
+def as_a_list(self, values):
+    """As a workbook gives them, so that every cell goes through the general parsers."""
+    self.values, self.text = [cell.strip() for cell in values.to_pylist()], None

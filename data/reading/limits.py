@@ -1,0 +1,64 @@
+"""How large a file may be."""
+
+import math
+import os
+from dataclasses import dataclass
+
+from data.reading.problems import Problem, RefusedError
+from forecasting.errors import InputError
+
+MOST_COLUMNS = 16_384  # as in Excel
+_MB = 1_000_000
+_SPARE_CELLS = 1_000_000  # of blank area, beyond ten for each filled cell
+_FILE, _ROWS, _UNPACKED = "RATELEVEL_MAX_FILE_MB", "RATELEVEL_MAX_ROWS", "RATELEVEL_MAX_UNPACKED_MB"
+
+
+@dataclass(frozen=True)
+class Limits:
+    file_bytes: int
+    rows: int
+    unpacked_bytes: int
+
+    def check_file(self, size: int) -> None:
+        if size > self.file_bytes:
+            raise _passed(f"It is larger than {self.file_bytes / _MB:,g} MB", _FILE)
+
+    def check_rows(self, count: int) -> None:
+        if count > self.rows:
+            raise _passed(f"It has more than {self.rows:,} rows", _ROWS)
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.unpacked_bytes:
+            raise _passed(f"It unpacks to more than {self.unpacked_bytes / _MB:,g} MB", _UNPACKED)
+
+
+def limits() -> Limits:
+    """The defaults, or what the environment sets."""
+    return Limits(
+        _setting(_FILE, 200, _MB), _setting(_ROWS, 5_000_000, 1), _setting(_UNPACKED, 1000, _MB)
+    )
+
+
+def check_extent(sheet: str, height: int, width: int, filled: int) -> None:
+    """A sheet is held as a rectangle, which one stray cell can make larger than memory."""
+    if height * width > _SPARE_CELLS + 10 * filled:
+        cause = (
+            f"Sheet {sheet} reaches row {height:,} and column {width:,}, but is "
+            "nearly empty. Delete the stray cells far from the table."
+        )
+        raise RefusedError(Problem(cause))
+
+
+def _setting(name: str, default: int, scale: int) -> int:
+    text = os.environ.get(name) or str(default)
+    try:
+        value = float(text) * scale
+    except ValueError:
+        value = 0
+    if not 1 <= value < math.inf:
+        raise InputError(f"{name} must be a number above zero, not '{text}'.")
+    return int(value)
+
+
+def _passed(what: str, setting: str) -> RefusedError:
+    return RefusedError(Problem(f"{what}, which is the limit. Split it, or raise {setting}."))

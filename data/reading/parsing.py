@@ -1,0 +1,88 @@
+"""Parse a whole column: its plain cells at once, and each different other cell once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data.reading import vectors
+from data.reading.cells import Parser, is_missing_index
+from data.reading.options import Question
+from data.reading.problems import MOST_SHOWN, AmbiguousError, Problem
+from data.reading.sheet import Cell, Fault, as_text
+from data.reading.vectors import Cells, Mask
+from data.tables import Column
+
+_Fault = tuple[str, Question | None]
+
+
+@dataclass(frozen=True)
+class Reader:
+    """How one column is read. With a `scale`, its plain cells are numbers times that."""
+
+    column: Column
+    parse: Parser
+    mark: str | None = None
+    scale: float | None = None
+
+
+def parse_column(
+    cells: Cells, reader: Reader, numbers: "pd.Index[int]"
+) -> tuple["pd.Series[float]", list[Problem]]:
+    column, text = reader.column, cells.text
+    quick, left = None, np.ones(len(cells), bool)
+    if text is not None and reader.scale is not None:
+        quick = vectors.plain_numbers(text, reader.mark, reader.scale)
+        left = np.isnan(quick)
+    elif text is not None and column.holds == "text":
+        quick, plain = vectors.plain_names(text)
+        left = ~plain
+    distinct, codes = cells.where(left).coded
+    values, faults = _each(distinct, reader)
+    if column.numeric:
+        parsed = np.full(len(cells), np.nan) if quick is None else quick
+        parsed[left] = np.array(values, float)[codes]
+    else:
+        parsed = _texts(quick, left, pa.array(values, pa.large_string()).take(codes))
+    problems = _problems(faults, codes, numbers[left]) if faults else []
+    dtype = "float" if column.numeric else "str"
+    return pd.Series(parsed, numbers, dtype=dtype, copy=False), problems
+
+
+def _texts(quick: pa.Array | None, left: Mask, rest: pa.Array) -> pa.Array:
+    if quick is None:
+        return rest
+    plain = quick.cast(pa.large_string())
+    return plain if rest.null_count == len(rest) else pc.replace_with_mask(plain, left, rest)
+
+
+def _each(cells: list[Cell], reader: Reader) -> tuple[list[str | float | None], dict[int, _Fault]]:
+    is_index = reader.column.name == "value"
+    values: list[str | float | None] = [None] * len(cells)
+    faults: dict[int, _Fault] = {}
+    for code, cell in enumerate(cells):
+        if is_index and is_missing_index(cell):
+            continue
+        if isinstance(cell, Fault):
+            cause = f"It is {cell}. Correct it, or recalculate the workbook, and save it."
+            faults[code] = cause, None
+        elif cell != "":
+            try:
+                values[code] = reader.parse(cell)
+            except ValueError as error:
+                question = error.question if isinstance(error, AmbiguousError) else None
+                faults[code] = f"{as_text(cell)[:60]!r} {error}.", question
+        if reader.column.required and code not in faults and pd.isna(values[code]):
+            faults[code] = "It is blank.", None
+    return values, faults
+
+
+def _problems(
+    faults: dict[int, _Fault], codes: np.ndarray, numbers: "pd.Index[int]"
+) -> list[Problem]:
+    wrong = np.flatnonzero(np.isin(codes, list(faults)))
+    shown = ((faults[codes[place]], int(numbers[place])) for place in wrong[:MOST_SHOWN])
+    *first, last = (Problem(cause, row, question=question) for (cause, question), row in shown)
+    return [*first, replace(last, alike=len(wrong) - len(first) - 1)]

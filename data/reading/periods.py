@@ -1,0 +1,159 @@
+"""From cells to periods, of calendar or fiscal years. A cell that is none raises ValueError."""
+
+import re
+from calendar import month_name, monthrange
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from itertools import pairwise
+
+import pandas as pd
+
+from data.reading.dates import Calendar, spelt
+from data.reading.options import Choice, Question, ReadOptions
+from data.reading.problems import AmbiguousError
+from data.reading.sheet import Cell, simplified
+from forecasting.periods import Grain, months_on
+
+_PREFIX = re.compile(r"(?:FY|FISCAL(?: YEAR)?) ?['’]?")
+_SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})(?!\d|[-/])")
+
+
+def says_fiscal(headings: Sequence[str], remarks: Sequence[str]) -> bool:
+    titled = (
+        re.search(r"(by_fiscal|fiscal_(\w+_)?(years|quarters))", simplified(r)) for r in remarks
+    )
+    return any(re.search(r"fiscal|^f[yq]$", simplified(h)) for h in headings) or any(titled)
+
+
+def moved(days: "pd.Series[str]", months: int) -> "pd.Series[str]":
+    """Dates some months later. A month's last day stays one."""
+
+    def move(text: str) -> str:
+        later = months_on(day := date.fromisoformat(text), months)
+        return (_end(later) if day == _end(day) else later).isoformat()
+
+    return days.map({text: move(text) for text in days.dropna().unique()}).astype("str")
+
+
+def _end(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])
+
+
+def _bounds(day: date, grain: Grain, year_end: int = 12) -> bool:
+    """Whether the day is the first or last of such a period."""
+    at_edge = day.day == 1 or day == _end(day)
+    return at_edge and (day.month - (day.day == 1) - year_end) % grain.months == 0
+
+
+class Periods:
+    """Reads one column. Dates stand for periods of the length that is stated or that they show.
+
+    Fiscal quarters and months become the calendar's. A fiscal year takes the name of the calendar
+    year in which it ends, and `months_moved` is then how much later that one ends.
+    """
+
+    def __init__(
+        self, calendar: Calendar, stated: Grain | None, options: ReadOptions, fiscal: bool = False
+    ) -> None:
+        self._calendar, self._stated, self._fiscal = calendar, stated, fiscal
+        self._year_end = int(options.fiscal_year_end or 0)
+        self.months_moved = 0
+        calendar.settle_order(fewest=1)
+        days: set[date | None] = set()
+        for cell in calendar.cells:
+            with suppress(ValueError):  # reported with its row when the cell is parsed
+                days.add(calendar.day(cell))
+        answer = Grain[options.period_length.upper()] if options.period_length else None
+        edges = [day for day in days if day and _bounds(day, Grain.MONTH)]
+        self._grain = stated or _spacing(edges) or answer
+        # 2010-11 is a month, unless it is among the like of 2012-13.
+        spans = [found for cell in calendar.cells if (found := _SPLIT_YEAR.search(spelt(cell)))]
+        self._split = all(int(m[2]) % 100 == (int(m[1]) + 1) % 100 for m in spans) and (
+            fiscal or stated is Grain.YEAR or any(int(m[2]) > 12 or m.start() for m in spans)
+        )
+
+    def parse(self, cell: Cell) -> str:
+        text, marked = _PREFIX.subn("", spelt(cell))
+        if self._split and (span := _SPLIT_YEAR.search(text)):
+            text, marked = text.replace(span[0], str(int(span[1]) + 1)), True
+        elif marked and re.fullmatch(r"\d\d", text):
+            text = str(self._calendar.year(text))
+        if period := self._calendar.period(text):
+            grain, ordinal = period
+            if grain is Grain.MONTH and self._stated in (Grain.QUARTER, Grain.YEAR):
+                raise ValueError(f"is a month, but the heading says {self._stated.noun}")
+            if marked or self._fiscal:
+                ordinal = self._in_calendar(text, grain, ordinal)
+            return grain.label(ordinal)
+        if not (day := self._calendar.day(cell)):
+            raise ValueError("is not a period. Write 2024, 2024Q1 or 2024-01")
+        return self._of_day(day)
+
+    def _of_day(self, day: date) -> str:
+        grain, month = self._grain, day.year * 12 + day.month - 1
+        if grain is Grain.YEAR and _bounds(day, Grain.MONTH) and not _bounds(day, grain):
+            if not (self._year_end and _bounds(day, grain, self._year_end)):
+                ends = [end for end in range(1, 12) if _bounds(day, grain, end)]
+                cause = "is not the first or last day of a calendar year"
+                raise AmbiguousError(cause, _which_month(day.year + (day.day == 1), ends))
+            return grain.label(self._in_calendar("", grain, (month + 12 - self._year_end) // 12))
+        if not _bounds(day, grain or Grain.MONTH):
+            noun = (grain or Grain.MONTH).noun
+            raise ValueError(f"is not the first or last day of a calendar {noun}")
+        if grain is None:
+            fitting = (g for g in Grain if g is Grain.YEAR or _bounds(day, g))
+            choices = tuple(
+                Choice(g.noun, f"A {g.noun}", f"{day} is in {g.label(month // g.months)}")
+                for g in fitting
+            )
+            question = Question("period_length", "What period does each date stand for?", choices)
+            raise AmbiguousError("could stand for a month, a quarter or a year", question)
+        self._calendar.note(f"dates were read as the {grain.noun}s that they start or end.")
+        return grain.label(month // grain.months)
+
+    def _in_calendar(self, text: str, grain: Grain, ordinal: int) -> int:
+        year, end = ordinal // grain, self._year_end
+        if not end:
+            raise AmbiguousError("is a fiscal period", _which_month(year, range(1, 13)))
+        early, ending = 12 - end, f"fiscal years end in {month_name[end]}"
+        if not early:
+            return ordinal
+        if grain is Grain.YEAR:
+            self.months_moved = early
+            self._calendar.note(
+                f"{ending}, and each is kept as the calendar year in which it ends, {early} months "
+                "later. Valuation dates move with it, so ages are true. In a book, the dates of "
+                f"rate changes, benefit changes and indices must be given {early} months later too."
+            )
+            return ordinal
+        if early % grain.months:
+            raise ValueError("is not a calendar quarter. Give months")
+        self._calendar.note(f"{ending}, and their {grain.noun}s were read as the calendar's.")
+        if grain is Grain.MONTH and re.search("[A-Z]{3}", text):  # July of fiscal 2024
+            return ordinal - 12 * (ordinal % 12 >= end)
+        if grain is Grain.MONTH:
+            raise ValueError("could count months from January or from the year's start. Name them")
+        return ordinal - early // grain.months
+
+
+def _which_month(year: int, months: Sequence[int]) -> Question:
+    choices = tuple(
+        Choice(
+            str(end),
+            month_name[end],
+            f"FY{year} is {month_name[end % 12 + 1]} {year - (end < 12)} "
+            f"to {month_name[end]} {year}",
+        )
+        for end in months
+    )
+    return Question("fiscal_year_end", "In which month does the fiscal year end?", choices)
+
+
+def _spacing(days: list[date]) -> Grain | None:
+    months = sorted({day.year * 12 + day.month for day in days})
+    step = min((later - earlier for earlier, later in pairwise(months)), default=None)
+    fitting = [grain for grain in Grain if all(_bounds(day, grain) for day in days)]
+    if step is None:
+        return Grain.MONTH if fitting == [Grain.MONTH] else None
+    return next((grain for grain in fitting if grain.months == step), None)
