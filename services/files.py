@@ -6,7 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from data.plan_toml import read_plan
-from data.reading import ReadOptions, Table, read_table
+from data.reading import ReadOptions, Table, TableError, read_table
+from data.reading.limits import limits
+from data.reading.problems import RefusedError
 from data.review_toml import read_toml, write_toml
 from data.tables import RATING, READABLE
 from forecasting import InputError
@@ -27,7 +29,7 @@ def read_file(
     if kind is not None and kind not in READABLE:
         raise InputError(f"The kind must be one of {', '.join(READABLE)}, not '{kind}'.")
     return read_table(
-        _content(path),
+        content_of(path),
         str(path),
         READABLE.get(kind or ""),
         unit,
@@ -37,25 +39,38 @@ def read_file(
 
 
 def read_overrides(path: Path) -> tuple[Override, ...]:
-    return read_toml(_content(path), str(path))
+    return read_toml(content_of(path), str(path))
 
 
 def read_plan_file(path: Path) -> Plan:
-    return read_plan(_content(path), str(path))
+    return read_plan(content_of(path), str(path))
 
 
 def write_overrides(path: Path, overrides: Sequence[Override]) -> None:
+    write(path, write_toml(overrides))
+
+
+def write(path: Path, content: bytes) -> None:
     try:
-        path.write_bytes(write_toml(overrides))
+        path.write_bytes(content)
     except OSError as error:
         raise InputError(f"{path}: It cannot be written: {error.strerror}.") from error
 
 
-def _content(path: Path) -> bytes:
+def content_of(path: Path) -> bytes:
+    """A file's bytes. One that is over the limit is refused unread."""
+    most = limits()
     try:
-        return path.read_bytes()
+        most.check_file(path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe has no size.
+            content = file.read() if path.is_file() else file.read(most.file_bytes + 1)
+        most.check_file(len(content))
+    except RefusedError as refusal:
+        raise TableError(str(path), refusal.problems) from None
     except OSError as error:
         raise InputError(f"{path}: It cannot be opened: {error.strerror}.") from error
+    return content
 
 
 def read_files(

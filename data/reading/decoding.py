@@ -28,7 +28,7 @@ _USUAL = {
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 # What another encoding's letters look like in Windows-1252, and Western text does not.
 _GARBLED = re.compile(
-    r"[\ufffd\u201aƒˆ‰\u2039\u203a\u02dcŸ¤¦¨¬¯\xb8]|[À-ÿ]{4}|[a-z][À-ÖØ-ÞŽŠŒ]|[ÃÂ][\xa0-\xbf]"
+    r"[\ufffd\u201aƒ\u02c6‰\u2039\u203a\u02dcŸ¤¦¨¬¯\xb8]|[À-ÿ]{4}|[a-z][À-ÖØ-ÞŽŠŒ]|[ÃÂ][\xa0-\xbf]"
     r"|[A-Za-zÀ-ÿ][„…†‡•™¡-¬®-³µ-¿][A-Za-zÀ-ÿ]|£[a-zà-ÿ]{2}"
 )
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from data.merging import merge
-from data.reading import TableError, read_table
+from data.reading import ReadOptions, TableError, read_table
 from data.tables import EXPERIENCE, KINDS
 from data.workbook import template
 
@@ -18,7 +18,9 @@ MONTHS = "date,jobs 2024-01-01,1 2024-02-01,2 2024-03-01,3 2024-04-01,4"
 
 def table(text):
     """Rows are separated by spaces."""
-    return read_table(text.replace(" ", "\n").encode(), "file.csv")
+    return read_table(
+        text.replace(" ", "\n").encode(), "file.csv", options=ReadOptions(amounts="cumulative")
+    )
 
 
 def merged(stored, new):
