@@ -115,11 +115,10 @@ class Gate:
         return self._answer("The database is not answering", why, 503)
 
     def _wants_page(self) -> bool:
-        browsing = "text/html" in request.headers.get("Accept", "") or self._rule() in _PAGES
-        return request.method in ("GET", "HEAD") and browsing
+        return "text/html" in request.headers.get("Accept", "") or self._rule() in _PAGES
 
     def _answer(self, title: str, text: str, status: int) -> ResponseReturnValue:
-        if self._wants_page() or request.blueprint == "sign_in":
+        if self._wants_page():
             return render_template("refused.html", title=title, text=text), status
         headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
         return {"ok": False, "title": title, "lines": [text]}, status, headers
