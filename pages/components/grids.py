@@ -74,13 +74,14 @@ def grid(
     total: Mapping[str, object] | None = None,
 ) -> Node:
     """`name` is unique on its page. Columns that `rows` lacks, or leaves blank, are not shown."""
-    columns = [c for c in columns if c.field in rows and rows[c.field].notna().any()]
-    fields = dict.fromkeys([*(c.field for c in columns), *({"href", "used"} & set(rows.columns))])
-    shown = rows[list(fields)]
+    wanted = (*(column.field for column in columns), "href", "used")
+    values = {field: _plain(rows[field]) for field in wanted if field in rows}
+    values = {field: each for field, each in values.items() if any(v is not None for v in each)}
+    columns = [column for column in columns if column.field in values]
     short = len(rows) <= _ROWS_IN_VIEW
     table = dag.AgGrid(
         id={"table": name, "part": "grid"},
-        rowData=shown.astype(object).where(shown.notna(), None).to_dict("records"),
+        rowData=[dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)],
         columnDefs=[
             column_definition(column, first=not place) for place, column in enumerate(columns)
         ],
@@ -104,6 +105,12 @@ def grid(
     # A grid keeps its first height and layout, so another table must be another element.
     key = f"{name} {short}"
     return html.Div([table, button if download else None], className="grid", key=key)
+
+
+def _plain(column: "pd.Series[Any]") -> list[object]:
+    """None for a blank. DataFrame.where and to_dict take ten times as long."""
+    blanks = column.isna().tolist()
+    return [None if blank else value for value, blank in zip(column.tolist(), blanks, strict=True)]
 
 
 def column_definition(column: Column, *, first: bool) -> dict[str, Any]:

@@ -117,6 +117,7 @@ def _heat_map(view: View, segment: SegmentForecast, name: str, found: Developmen
     if ratios.empty:
         return [html.P("No period has two valuations, so there are none.", className="muted")]
     cells: dict[str, dict[int, picking.Cell]] = {}
+    by_pattern = found.by_pattern
     for row in ratios.sort_values("period", kind="stable").to_dict("records"):
         period, age, out = row["period"], row["age_months"], row["excluded"]
         shade = sum(abs(row["departure"]) > edge for edge in _SHADES)
@@ -125,7 +126,7 @@ def _heat_map(view: View, segment: SegmentForecast, name: str, found: Developmen
             "text": _factor(row["ratio"]) or "from 0",
             "look": "excluded" if out else look + ("" if row["averaged"] else " passed"),
         }
-        if not found.by_pattern:
+        if not by_pattern:
             pick = ["exclude_link", f"{name} {period} {age}", not out]
             cell |= {"label": f"Exclude {period}, {steps[age]} months", "on": out, "pick": pick}
         cells.setdefault(period, {})[age] = cell
@@ -143,7 +144,7 @@ def _heat_map(view: View, segment: SegmentForecast, name: str, found: Developmen
         "excluded": "Excluded",
     }
     how = "Click a ratio to exclude or restore it, or use the arrow keys and Enter."
-    if found.by_pattern:
+    if by_pattern:
         how = "The factors come from the development pattern, so no ratio can be excluded."
     legend = [html.Span(text, className=look) for look, text in keys.items()]
     wide = ratios.pivot(index="period", columns="age_months", values="ratio").rename(columns=str)
