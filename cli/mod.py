@@ -2,13 +2,18 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from cli import output
+from cli.reading import with_read_flags
+
+if TYPE_CHECKING:
+    from data.reading import ReadOptions
 
 
+@with_read_flags
 def mod(
     plan: Annotated[
         list[Path], Option(help="A plan, as TOML. Repeat it to choose by --rating-date.")
@@ -26,6 +31,7 @@ def mod(
     risk: Annotated[str | None, Option(help="Show this risk's worksheet.")] = None,
     compare: Annotated[Path | None, Option(help="Another plan: who would gain and lose.")] = None,
     as_json: output.AsJson = False,
+    reading: "ReadOptions | None" = None,
 ) -> None:
     """Experience rate a book of employers, or show one's worksheet."""
     import rating
@@ -41,7 +47,7 @@ def mod(
         used = rating.plan_in_force(plans, rating_date.date()) if rating_date else plans[0]
         other = files.read_plan_file(compare) if compare else None
         paths = {"classes": classes, "exposure": exposure, "claims": claims}
-        given, notes = files.read_rating_files(paths, [used, other or used])
+        given, notes = files.read_rating_files(paths, [used, other or used], reading)
         year = rating_date.year if rating_date else None
         book = rating.rate_book(used, *given, rating_year=year)
         sheet = comparison = None

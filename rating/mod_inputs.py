@@ -52,7 +52,7 @@ def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDA
     blank = codes < 0
     if name:
         _refuse(blank, name, column, "It is blank.")
-    texts = found.astype("str").to_numpy(object)
+    texts = np.asarray(found.astype("str"), object)
     if blank.any():
         return np.where(blank, len(texts), codes), np.append(texts, "")
     return codes, texts

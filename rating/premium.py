@@ -1,6 +1,6 @@
 """From manual premium to what is collected, for each risk and for the book."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from rating.mod_inputs import Joined, join
 from rating.mod_problems import missing_rates
 from rating.mods import rate_book
 from rating.plan import DiscountBand, Line, Plan, graded_discount, ratio
-from rating.premium_plan import SCHEDULE_FIRST, PremiumPlan
+from rating.premium_plan import ORDERS, SCHEDULE_FIRST, PremiumPlan
 from rating.rounding import Floats, half_up
 from rating.schedule import ScheduleRating
 from rating.schedule.manual import UNDATED, latest
@@ -282,6 +282,21 @@ def premium_lines(book: BookPremium, risk: str) -> tuple[Line, ...]:
         Line("Up to the minimum", row["to_minimum"], how=f"Of ${plan.minimum_premium:,.0f}"),
         Line("Collected premium", row["premium"], how=f"{row['merit_factor']:.3f} of manual"),
     )
+
+
+def both_orders(book: BookPremium, risk: str) -> pd.DataFrame:
+    """A row for each `order`, with the risk's `mod`, `standard_premium` and `premium` in it."""
+    own, rows = book.risks.iloc[[place_of(book, risk)]], []
+    for order in ORDERS:
+        priced = own if order == book.plan.order else own.assign(mod=own["other_mod"])
+        plan, manual = replace(book.plan, order=order), own["manual_premium"].to_numpy()
+        rows.append(priced.assign(order=order, **_build_up(plan, book.bands, priced, manual)))
+    return pd.concat(rows, ignore_index=True)[["order", "mod", "standard_premium", "premium"]]
+
+
+def class_lines(book: BookPremium, risk: str) -> pd.DataFrame:
+    rows = book.classes[book.classes["at"] == place_of(book, risk)].drop(columns="at")
+    return rows.astype({"segment": "str", "class_code": "str"})
 
 
 def place_of(book: BookPremium, risk: str) -> int:

@@ -1,24 +1,22 @@
-"""Plans as TOML, and a whole book's mods as a workbook."""
+"""Plans as TOML, and a whole book's mods and premiums as workbooks."""
 
 from dataclasses import dataclass
 
-import pandas as pd
 from flask import Blueprint, Response, request
 
 from data.plan_toml import read_plan_among, write_plan
-from data.workbook import Worksheet, workbook
+from data.workbook import workbook
 from rating import InputError
 from rating.headings import heading
 from rating.plan_fields import DatedPlan
 from server.access import Role, actor, requires, sees_claims
+from server.rated_sheets import about, sheet
 from server.transfers import Answer, attachment, receive
-from services import mods
-from services.books import Book, NoSuchBookError
+from services import mods, premium
+from services.books import NoSuchBookError
 from services.plans import NoSuchPlanError, PlanShelf
 from services.uploads import Receipt
 from services.workspace import Workspace
-
-_MONEY = ("payroll", "premium", "expected", "actual", "incurred", "size", "discount", "ballast")
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,7 @@ def shelf_blueprint(name: str, workspace: Workspace, shelf: PlanShelf[DatedPlan]
         def load(content: bytes, name: str) -> Receipt:
             opened, plan = workspace.books.open(book), read_plan_among(shelf.kinds, content, name)
             found = shelf.load(opened, plan, name, content, actor().name)
+            workspace.premium.follow(opened.id, actor().name)
             known = found in shelf.all(opened).values()
             verb = "is the same as" if known else "is saved as"
             return PlanReceipt(f"{name} {verb} {found.label}", (), plan=found.key)
@@ -63,11 +62,13 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def book_mods(book: str) -> Response:
         opened, asked = workspace.books.open(book), request.args
-        chosen = workspace.plans.open(opened, asked.get("plan"))
+        chosen = workspace.mods.plan_for(
+            opened, workspace.plans, asked.get("plan"), asked.get("year")
+        )
         rated = workspace.mods.rating(opened, chosen.plan, mods.read_year(asked.get("year")))
         rated = rated if sees_claims() else mods.without_claims(rated)
         rows = mods.listing(rated, asked.get("search", ""), asked.get("sort", "-mod"))
-        about = [
+        lines = [
             ("Plan", chosen.label),
             ("Year rated", rated.rating_year),
             ("Experience period", "{} to {}".format(*rated.years)),
@@ -75,7 +76,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Names containing", asked.get("search")),
             *(("Note", note) for note in rated.notes),
         ]
-        sheets = [_sheet("Mods", rows), _sheet("Problems", rated.problems), _about(opened, about)]
+        sheets = [sheet("Mods", rows), sheet("Problems", rated.problems), about(opened, lines)]
         return attachment(workbook(sheets), f"{book}-mods.xlsx")
 
     @routes.get("/books/<book>/comparison.xlsx")
@@ -85,35 +86,47 @@ def blueprint(workspace: Workspace) -> Blueprint:
         before, after = (workspace.plans.open(opened, asked.get(k)) for k in ("plan", "against"))
         year = mods.read_year(asked.get("year"))
         found = workspace.mods.compare(opened, before.plan, after.plan, year)
-        about: list[tuple[str, object]] = [
+        lines: list[tuple[str, object]] = [
             ("Before", before.label),
             ("After", after.label),
             ("Year rated", workspace.mods.rating(opened, before.plan, year).rating_year),
             ("Size", heading(found.sized_by)),
             *(("Left out", name) for name in found.left_out),
         ]
-        sheets = [_sheet("Risks", found.risks), _sheet("By size", found.by_size)]
-        return attachment(workbook([*sheets, _about(opened, about)]), f"{book}-comparison.xlsx")
+        sheets = [sheet("Risks", found.risks), sheet("By size", found.by_size)]
+        return attachment(workbook([*sheets, about(opened, lines)]), f"{book}-comparison.xlsx")
 
+    routes.register_blueprint(_premium(workspace))
     return routes
 
 
-def _sheet(name: str, rows: pd.DataFrame) -> Worksheet:
-    formats = [
-        "#,##0" if set(column.split("_")) & set(_MONEY) else "General" for column in rows.columns
-    ]
-    if "status" in rows:
-        rows = rows.assign(status=rows["status"].str.replace("_", " "))
-    return Worksheet(
-        name, [heading(column) for column in rows.columns], rows.to_numpy(dtype=object), formats
-    )
+def _premium(workspace: Workspace) -> Blueprint:
+    routes = shelf_blueprint("premium", workspace, workspace.premium.plans)
 
+    @routes.get("/books/<book>/premium.xlsx")
+    @requires(Role.VIEWER)
+    def premiums(book: str) -> Response:
+        opened, asked = workspace.books.open(book), request.args
+        day = mods.read_rating_date(asked.get("on"))
+        terms = workspace.premium.terms(opened, asked.get("plan"), day)
+        rated = workspace.premium.rated(opened, terms)
+        rated = rated if sees_claims() else premium.without_claims(rated)
+        segment, search = asked.get("segment", ""), asked.get("search", "")
+        rows = premium.listing(rated, segment, search, asked.get("sort", "-premium"))
+        lines = [
+            *(("Plan", each.label) for each in terms.used),
+            ("Rating date", terms.on.isoformat()),
+            ("Payroll of", rated.policy_year),
+            ("Merit factor of the whole book", rated.total["merit_factor"]),
+            ("With payroll in", segment),
+            ("Names containing", search),
+            *(("Note", note) for note in rated.notes),
+        ]
+        sheets = [
+            sheet("Premiums", rows.drop(columns="minimums")),
+            sheet("Left out", rated.left_out),
+        ]
+        content = workbook([*sheets, about(opened, lines, terms.tables)])
+        return attachment(content, f"{book}-premium.xlsx")
 
-def _about(book: Book, lines: list[tuple[str, object]]) -> Worksheet:
-    provenance = [
-        ("Book", book.settings.name),
-        ("Data", "SIMULATED" if book.settings.simulated else ""),
-        ("Versions", ", ".join(f"{kind} {book.number(kind)}" for kind in mods.TABLES)),
-        ("Source", book.settings.source),
-    ]
-    return Worksheet("About", ["Ratelevel", ""], [row for row in (*provenance, *lines) if row[1]])
+    return routes

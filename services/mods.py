@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -19,6 +19,7 @@ from rating import BookRating, InputError, Plan, PlanComparison, Worksheet
 from rating.headings import in_words
 from rating.mod_problems import without_claim
 from services.books import Book
+from services.plans import BookPlan, Plans
 from services.results import Results
 
 TABLES = ("classes", "exposure", "claims")
@@ -95,13 +96,30 @@ class Mods:
 
     def years(self, book: Book, plan: Plan) -> list[int]:
         """The years, latest first, whose experience period ends in one that has payroll."""
+        return [year + 1 + plan.lag_years for year in self.policy_years(book)]
+
+    def policy_years(self, book: Book) -> list[int]:
+        """Those of the exposure table, latest first."""
+        if not book.has("exposure"):
+            raise InputError(f"{book.settings.name} has no exposure table.")
         known = self._results.cached(
             "policy years",
             book,
             ["exposure"],
             lambda: self._results.table(book, "exposure")["policy_year"].unique().tolist(),
         )
-        return sorted((int(year) + 1 + plan.lag_years for year in known), reverse=True)
+        return sorted(map(int, known), reverse=True)
+
+    def plan_for(self, book: Book, plans: Plans, address: str | None, year: str | None) -> BookPlan:
+        """The version in force on the rating date, unless the address names another."""
+        newest = plans.open(book, address)
+        day = self.rating_date(book, newest.plan, year)
+        return plans.for_rating(book, address or newest.key, day) if day else newest
+
+    def rating_date(self, book: Book, plan: Plan, year: str | None) -> date | None:
+        if year or not book.has("exposure"):
+            return read_rating_date(year)
+        return date(self.years(book, plan)[0], 1, 1)
 
     def worksheet(self, book: Book, plan: Plan, risk: str, year: int | None = None) -> Worksheet:
         def compute() -> Worksheet:
@@ -154,7 +172,7 @@ class Mods:
 def read_year(text: str | None) -> int | None:
     """`text` is a year, or a rating date within one."""
     day = read_rating_date(text)
-    return day and day.year
+    return day.year if day else None
 
 
 def read_rating_date(text: str | None) -> date | None:
@@ -178,12 +196,15 @@ def without_claims(rated: BookRating) -> BookRating:
 
 def listing(rated: BookRating, search: str = "", sort: str = "-mod") -> pd.DataFrame:
     """The risks whose names contain `search`, in one of `SORTS`."""
-    if sort not in SORTS:
-        raise InputError(f"The order must be one of {', '.join(SORTS)}, not '{sort}'.")
-    rows = rated.risks
+    return in_order(rated.risks, search, sort, SORTS)
+
+
+def in_order(rows: pd.DataFrame, search: str, sort: str, sorts: Collection[str]) -> pd.DataFrame:
+    if sort not in sorts:
+        raise InputError(f"The order must be one of {', '.join(sorts)}, not '{sort}'.")
     if search := search.strip():
         rows = rows[rows["risk"].str.contains(search, case=False, regex=False)]
-    key = (lambda names: names.str.casefold()) if sort == "risk" else None
+    key = (lambda names: names.str.lower()) if sort == "risk" else None
     return rows.sort_values(sort.lstrip("-"), ascending=sort[0] != "-", kind="stable", key=key)
 
 

@@ -85,6 +85,10 @@ class PlanShelf(Generic[DatedPlan]):
         versions = self.versions(book, newest.key)
         return next((v for v in versions if (v.plan.effective_date or day) <= day), newest)
 
+    def for_rating(self, book: Book, address: str, day: date) -> Shelved[DatedPlan]:
+        """`split` is that plan's version in force on the day, and `split.2` its second."""
+        return self.open(book, address) if "." in address else self.in_force(book, address, day)
+
     def versions(self, book: Book, key: str) -> list[Shelved[DatedPlan]]:
         """Newest first. A shipped plan ends with version 0."""
         saved = [

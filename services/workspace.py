@@ -10,6 +10,7 @@ from services.caching import Cache
 from services.jobs import Jobs
 from services.mods import Mods
 from services.plans import Plans
+from services.premium import Premium
 from services.results import Results
 from services.reviews import Reviews
 from services.schedules import Schedules
@@ -34,6 +35,7 @@ class Workspace:
     jobs: Jobs
     pending: Pending
     schedules: Schedules
+    premium: Premium
     users: Users
     sessions: Sessions
     audit: Audit
@@ -47,6 +49,7 @@ class Workspace:
         selecting = Selecting(books, results)
         reviews = Reviews(books, results, selecting)
         uploads, plans, mods = Uploads(books, results), Plans(books), Mods(results)
+        schedules = Schedules(books, results)
         jobs = Jobs(store, settings, lambda: opened)
         opened: Workspace = cls(
             settings,
@@ -60,7 +63,8 @@ class Workspace:
             mods,
             jobs,
             Pending(store),
-            Schedules(books, results),
+            schedules,
+            Premium(books, results, selecting, plans, schedules),
             Users(store),
             Sessions(store, settings.sign_in),
             Audit(store),

@@ -1,5 +1,7 @@
 """Experience rating: the book's mods, one risk's worksheet, the plans, and two plans compared."""
 
+from datetime import date
+
 from dash import Dash, dcc
 
 from forecasting.periods import long_date
@@ -27,15 +29,20 @@ def register(app: Dash) -> None:
 
 
 def draw(view: View) -> list[Node]:
-    tab = view.pick("tab", list(_TABS), "book")
-    chosen = None
+    tab, space = view.pick("tab", list(_TABS), "book"), view.workspace
+    chosen = day = None
     try:
-        chosen = view.workspace.plans.open(view.book, view.query.get("plan"))
+        chosen = space.plans.open(view.book, view.query.get("plan"))
+        if tab != "plans":  # which edits the newest version, whatever its date
+            day = space.mods.rating_date(view.book, chosen.plan, view.query.get("year"))
+            chosen = place.plan(place.here(view), view.book)
         content = _TABS[tab][1](view, chosen)
     except InputError as error:  # the controls stay, so that another plan can be chosen
         again = dcc.Link("Start again", href=view.link(place.PATH))
         content = [layout.notice("error", f"{error} ", again)]
-    options, value = plans.options(view, chosen)
+    options, value = (
+        plans.dated_options(view, chosen, day) if chosen and day else plans.options(view, chosen)
+    )
     return [
         place.store(view),
         layout.heading(
@@ -45,34 +52,36 @@ def draw(view: View) -> list[Node]:
             _year_select(view, chosen) if chosen and tab != "plans" else None,
         ),
         _illustrative(chosen) if chosen else None,
-        _not_yet_in_force(view, chosen) if chosen and tab != "plans" else None,
+        _dating(view, chosen, day) if chosen and day else None,
         layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
     ]
 
 
 def _year_select(view: View, chosen: BookPlan) -> Node:
+    """A year is rated on its first day, or on a later one on which the plan changed."""
     if not view.book.has("exposure"):
         return None
-    asked = view.query.get("year", "")
-    years = {str(year) for year in view.workspace.mods.years(view.book, chosen.plan)} | {asked}
-    options = [{"value": year, "label": year} for year in sorted(years - {""}, reverse=True)]
-    latest = {"value": "", "label": "Latest"}
-    return layout.query_select("year", "Year rated", [latest, *options], asked)
+    asked, years = view.query.get("year", ""), view.workspace.mods.years(view.book, chosen.plan)
+    days = (
+        each.plan.effective_date for each in view.workspace.plans.versions(view.book, chosen.key)
+    )
+    changes = {str(d) for d in days if d and d.year in years and d != date(d.year, 1, 1)}
+    values = sorted({*map(str, years), *changes, asked} - {""}, reverse=True)
+    options = [{"value": "", "label": "Latest"}, *({"value": v, "label": v} for v in values)]
+    return layout.query_select("year", "Year rated", options, asked)
 
 
-def _not_yet_in_force(view: View, chosen: BookPlan) -> Node:
-    effective, asked = chosen.plan.effective_date, view.query.get("year", "")
-    if effective is None or not view.book.has("exposure"):
-        return None
-    year = (
-        int(asked) if asked.isdecimal() else max(view.workspace.mods.years(view.book, chosen.plan))
-    )
-    if effective.year <= year:
-        return None
-    text = f"This plan takes effect on {long_date(effective)}, after the year rated, {year}."
-    return layout.notice(
-        "warning", f"{text} Choose the plan or the version that was then in force."
-    )
+def _dating(view: View, chosen: BookPlan, day: date) -> Node:
+    """Say so when the version on show is not in force, or is not the newest."""
+    effective, newest = chosen.plan.effective_date, view.workspace.plans.open(view.book, chosen.key)
+    if effective and effective > day:
+        text = f"This version takes effect on {long_date(effective)}, after the rating date"
+        return layout.notice("warning", f"{text}, {long_date(day)}.")
+    later = newest.plan.effective_date
+    if later and later > day and "." not in view.query.get("plan", ""):
+        text = f"This is the version in force on {long_date(day)}."
+        return layout.notice("note", f"{text} {newest.label} takes effect on {long_date(later)}.")
+    return None
 
 
 def _illustrative(chosen: BookPlan) -> Node:

@@ -29,7 +29,7 @@ def draw(view: View, before: BookPlan) -> list[Node]:
     options += [
         {"value": each.address, "label": plans.earlier(each)}
         for each in space.plans.versions(view.book, before.key)[1:]
-        if each != after
+        if each not in (before, after)
     ]
     select = layout.query_select("against", "Move the book to", options, value)
     found = space.mods.compare(view.book, before.plan, after.plan, place.year(view))

@@ -31,7 +31,9 @@ class Cell:
 def control(holds: str, value: object, choices: Options = (), **settings: object) -> Node:
     if choices:
         listed = [c if isinstance(c, dict) else {"value": c, "label": label(c)} for c in choices]
-        return dmc.Select(data=listed, value=value or None, **settings)
+        # A blank choice stands for none.
+        optional = any(each["value"] == "" for each in listed)
+        return dmc.Select(data=listed, value=value or ("" if optional else None), **settings)
     if holds == "injury":
         return dmc.Select(data=INJURIES, value=value or None, clearable=True, **settings)
     if holds in ("text", "date"):

@@ -12,6 +12,8 @@ from pages.view import View
 from pages.wiring import LOCATION
 from server import workspace
 from services import mods
+from services.books import Book
+from services.plans import BookPlan
 
 PATH, _STORE = "rating", "rating-place"
 PLACE = State(_STORE, "data")
@@ -42,6 +44,11 @@ def worksheet_link(view: View, risk: str) -> str:
 
 def year(view: View) -> int | None:
     return mods.read_year(view.query.get("year"))
+
+
+def plan(place: Place, book: Book) -> BookPlan:
+    space = workspace()
+    return space.mods.plan_for(book, space.plans, place.get("plan"), place.get("year"))
 
 
 def labelled(label: str) -> dict[str, Any]:

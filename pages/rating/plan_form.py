@@ -1,6 +1,7 @@
 """A plan's form, which follows from its fields' metadata, and saving it."""
 
 import re
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import MISSING, Field, asdict, fields
@@ -8,7 +9,7 @@ from datetime import date
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, State, ctx, dcc, html, set_props
 
 from data.store import StoreError
 from pages.components import layout
@@ -23,6 +24,8 @@ from server.access import Role, actor, may
 from services.plans import Shelved
 
 _FIRST_GROUPS = ("Plan", "Formula", "Average values")
+_DRAFT = {"plan_draft": "form"}  # read by assets/plan_drafts.js
+_FAMILIES = "plan_families"
 
 
 class _CellError(InputError):
@@ -32,22 +35,18 @@ class _CellError(InputError):
 
 
 def form(
+    book: str,
     family: Family,
     shown: Shelved[Any],
     newest: Shelved[Any],
     options: Mapping[str, Options] | None = None,
 ) -> Node:
     """`options` are what some text fields may hold. A viewer sees the values, and cannot save."""
-    groups: dict[str, list[Node]] = {name: [] for name in _FIRST_GROUPS}
-    for each in sorted(fields(shown.plan), key=lambda each: each.metadata["holds"] == "rows"):
-        control = _control(each, getattr(shown.plan, each.name), (options or {}).get(each.name))
-        groups.setdefault(each.metadata["group"], []).append(control)
-    cards = [
-        layout.card(name, None, html.Div(controls, className="plan-fields"))
-        for name, controls in groups.items()
-        if controls
-    ]
+    cards = _cards(type(shown.plan), asdict(shown.plan), options or {})
     editing = {"key": shown.key, "kind": shown.plan.kind, "follows": newest.number}
+    editing |= {"family": family.path, "options": options or {}}
+    name = f"plan {book} {family.path} {shown.key if shown == newest else shown.address}"
+    draft = {"name": name, "follows": newest.number, "drawn": time.time()}
     saving = [
         dmc.TextInput(
             id="plan-note", value="", placeholder="What changed, and why", **place.labelled("Note")
@@ -68,13 +67,29 @@ def form(
         return html.Fieldset(cards, disabled=True, className="stack read-only", key=shown.address)
     return html.Div(
         [
-            dcc.Store(id="plan-editing", data=editing),
-            *cards,
+            dcc.Store(id="plan-editing", data=editing | {"draft": draft}),
+            dcc.Store(id=_DRAFT, data=draft),
+            dcc.Store(id="plan-restore", data={}),
+            html.Div(cards, id="plan-cards", className="stack"),
             html.Div(bar, className="card plan-save"),
         ],
         className="stack",
         key=f"{shown.address} {newest.number}",
     )
+
+
+def _cards(
+    kind: type[Dated], values: Mapping[str, Any], options: Mapping[str, Options]
+) -> list[Node]:
+    groups: dict[str, list[Node]] = {name: [] for name in _FIRST_GROUPS}
+    for each in sorted(fields(kind), key=lambda each: each.metadata["holds"] == "rows"):
+        control = _control(each, values.get(each.name), options.get(each.name))
+        groups.setdefault(each.metadata["group"], []).append(control)
+    return [
+        layout.card(name, None, html.Div(controls, className="plan-fields"))
+        for name, controls in groups.items()
+        if controls
+    ]
 
 
 def _control(each: Field[Any], value: Any, options: Options | None) -> Node:  # noqa: ANN401
@@ -87,12 +102,12 @@ def _control(each: Field[Any], value: Any, options: Options | None) -> Node:  # 
         parts = [
             html.H3(title),
             html.P(about, className="hint"),
-            entry.table(each.name, title, cells, [asdict(row) for row in value]),
+            entry.table(each.name, title, cells, value),
         ]
         return html.Div(parts, className="whole")
     shared = {"label": title, "description": about}
     if holds == "flag":
-        return dmc.Checkbox(id={"plan_flag": each.name}, checked=value, radius="sm", **shared)
+        return dmc.Checkbox(id={"plan_flag": each.name}, checked=bool(value), radius="sm", **shared)
     return entry.control(
         holds,
         value,
@@ -177,7 +192,44 @@ def _refuse(kind: type[Dated], error: Exception, inputs: list[dict[str, Any]]) -
     set_props("plan-message", {"children": layout.notice("error", f"Not saved. {text}")})
 
 
+def _register_drafts(app: Dash, families: dict[str, Family]) -> None:
+    app.clientside_callback(
+        ClientsideFunction("planDrafts", "keep"),
+        Input({"plan_draft": ALL}, "data"),
+        Input({"plan_field": ALL}, "value"),
+        Input({"plan_flag": ALL}, "checked"),
+        Input(entry.CELLS.component_id, "value"),
+    )
+
+    @callback(app, Role.ACTUARY, Input("plan-restore", "data"), State("plan-editing", "data"))
+    def restore(draft: dict[str, Any], editing: dict[str, Any]) -> None:
+        if not draft:
+            return
+        kind = families[editing["family"]].shelf(workspace()).kinds[editing["kind"]]
+        values = _given(draft["fields"], draft["flags"])
+        rows = (each.name for each in fields(kind) if each.metadata["rows"])
+        values |= {name: entry.entered(draft["cells"], name) for name in rows}
+        cards = html.Div(_cards(kind, values, editing["options"]), className="stack", key="draft")
+        set_props("plan-cards", {"children": cards})
+        overtaken = draft["follows"] != editing["follows"]
+        text = "These are your unsaved edits. "
+        text += f"Version {editing['follows']} has been saved since you made them. " * overtaken
+        discard = html.Button("Discard them", className="text-button discard-draft")
+        note = layout.notice("warning" if overtaken else "note", text, discard)
+        set_props("plan-message", {"children": note})
+
+
+def _given(typed: list[dict[str, Any]], flags: list[dict[str, Any]]) -> dict[str, Any]:
+    given = {state["id"]["plan_field"]: state.get("value") for state in typed}
+    return given | {state["id"]["plan_flag"]: bool(state.get("value")) for state in flags}
+
+
 def register(app: Dash, family: Family = EXPERIENCE) -> None:
+    families = app.server.extensions.setdefault(_FAMILIES, {})
+    if not families:
+        _register_drafts(app, families)
+    families[family.path] = family
+
     @callback(
         app,
         Role.ACTUARY,
@@ -193,13 +245,11 @@ def register(app: Dash, family: Family = EXPERIENCE) -> None:
         if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
             return
         (typed, flags, cells), (note, editing, here) = ctx.states_list[:3], values[-3:]
-        given = {state["id"]["plan_field"]: state.get("value") for state in typed}
-        given |= {state["id"]["plan_flag"]: bool(state.get("value")) for state in flags}
         space, shelf = workspace(), family.shelf(workspace())
         kind, key = shelf.kinds[editing["kind"]], editing["key"]
         book, who, changed = space.books.open(here["book"]), actor().name, True
         try:
-            plan = _plan(kind, given, cells)
+            plan = _plan(kind, _given(typed, flags), cells)
             if ctx.triggered_id["save_plan"] == "new":
                 key = shelf.add(book, plan, who, note=note)
             else:
@@ -208,6 +258,9 @@ def register(app: Dash, family: Family = EXPERIENCE) -> None:
         except (InputError, StoreError) as error:
             _refuse(kind, error, [*typed, *cells])
             return
+        if changed:
+            set_props(_DRAFT, {"data": editing["draft"] | {"saved": True}})
+            space.premium.follow(book.id, who)
         if not changed:
             for state in (*typed, *cells):
                 set_props(state["id"], {"error": None})

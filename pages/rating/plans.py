@@ -1,6 +1,7 @@
 """A plan's versions, its exchange as TOML, and its form."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -27,6 +28,26 @@ def options(
     return [*listed, {"value": chosen.address, "label": earlier(chosen)}], chosen.address
 
 
+def dated_options(
+    view: View, chosen: Shelved[Any], day: date, family: Family = EXPERIENCE
+) -> tuple[list[dict[str, str]], str]:
+    """Each plan as it is in force on the day, then the other versions of `chosen`."""
+    shelf = family.shelf(view.workspace)
+    current = {key: shelf.in_force(view.book, key, day) for key in shelf.all(view.book)}
+    listed = [{"value": key, "label": each.label} for key, each in current.items()]
+    listed += [
+        {"value": each.address, "label": other(each, current[chosen.key])}
+        for each in shelf.versions(view.book, chosen.key)
+        if each != current[chosen.key]
+    ]
+    return listed, chosen.key if chosen == current[chosen.key] else chosen.address
+
+
+def other(plan: Shelved[Any], in_force: Shelved[Any]) -> str:
+    later = plan.number > in_force.number
+    return f"{plan.label} (from {plan.plan.effective_date})" if later else earlier(plan)
+
+
 def earlier(plan: Shelved[Any]) -> str:
     return f"{plan.label} ({'earlier' if plan.version else 'as shipped'})"
 
@@ -48,7 +69,7 @@ def draw(
             split="wide-left",
         ),
         old if chosen != versions[0] else None,
-        plan_form.form(family, chosen, versions[0], choices),
+        plan_form.form(view.book.id, family, chosen, versions[0], choices),
     ]
 
 

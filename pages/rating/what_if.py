@@ -22,7 +22,7 @@ def as_given(here: place.Place) -> Worksheet:
     """The worksheet that the address names, before any what-if."""
     space = workspace()
     book, year = space.books.open(here["book"]), mods.read_year(here.get("year"))
-    plan = space.plans.open(book, here.get("plan")).plan
+    plan = place.plan(here, book).plan
     if "typed" in here:
         return space.mods.typed(book, plan, here["typed"], year)
     return space.mods.worksheet(book, plan, here["risk"], year)

@@ -35,7 +35,7 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
     asked = here.get("risk", "")
     rated = view.workspace.mods.rating(view.book, chosen.plan, place.year(view))
     finder = dmc.TextInput(
-        id="worksheet-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=True
+        id="worksheet-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=400
     )
     head = html.Div([finder, type_in], className="rating-fields")
     if (rated.risks["risk"] == asked).any():

@@ -44,12 +44,19 @@ def test_find_a_risk_drop_its_claim_and_change_the_plan(page, url, workspace):
     expect(weight).to_have_attribute("aria-invalid", "true")
     page.get_by_label("Remove row 2 of Weight and ballast by size").click()
     expect(weight).to_have_value(str(plan.size_bands[2].weight))
+    # What is not yet saved outlasts a change of tab.
+    tab(page, "Book")
+    expect(page.locator(".pager")).to_be_visible()
+    tab(page, "Plans")
+    expect(page.get_by_text("These are your unsaved edits")).to_be_visible()
+    expect(weight).to_have_value(str(plan.size_bands[2].weight))
     save.click()
     expect(field(page, "Maximum mod")).to_have_attribute("aria-invalid", "true")
     retype(field(page, "Maximum mod"), "1.05")
     retype(field(page, "Growth of the maximum"), "")
     save.click()
     expect(page.get_by_role("button", name="Save as version 2")).to_be_visible()
+    expect(page.get_by_text("These are your unsaved edits")).to_have_count(0)
     saved = workspace.plans.open(workspace.books.open(book.id), "split").plan
     assert saved.size_bands == plan.size_bands[:1] + plan.size_bands[2:]
 

@@ -1,12 +1,19 @@
+import io
 import re
+from dataclasses import replace
+from datetime import date
 from urllib.parse import urlencode
+from zipfile import ZipFile
 
 import pytest
+from flask import g
 
-from rating import PLAN_KINDS
+from data.samples import illustrative_plans
+from rating import PLAN_KINDS, DiscountBand
+from server.access import Actor, Role
 from services.mods import WhatIf, write_what_ifs
 from tests.pages.test_drawing import drawer
-from tests.services.test_mods import PLAN, small_book
+from tests.services.test_mods import PLAN, TABLES, small_book, upload
 
 TABS = {
     "book": "Off-balance",
@@ -50,9 +57,60 @@ def test_what_is_missing_or_wrong_is_named(draw, workspace):
         assert text in draw(f"/{address}"), address
 
 
-def test_a_plan_not_yet_in_force_draws_a_warning(draw):
-    assert "after the year rated, 2019. Choose" in draw("/rating?book=eight-states&year=2019")
-    assert "after the year rated" not in draw("/rating?book=eight-states&tab=compare")
+def test_the_version_in_force_on_the_rating_date_is_chosen(draw, workspace):
+    workspace.plans.add(small_book(workspace), PLAN, "ann")
+    later = replace(PLAN, ballast=30_000, effective_date=date(2025, 7, 1))
+    workspace.plans.save(workspace.books.open("small"), "plain", later, "ann", follows=1)
+    # 20,000 of losses, against 10,000 expected: 1.50 with the first ballast, 1.25 with the second.
+    sheet = "/rating?book=small&tab=worksheet&risk=Acme (A%2B)"
+    for query, mod, said in (
+        ("", "1.50", "Plain, v2 takes effect on 1 July 2025"),
+        ("&year=2025-07-01", "1.25", "Plain, v1 (earlier)"),
+        ("&plan=plain.2", "1.25", "after the rating date, 1 January 2025"),
+    ):
+        drawn = draw(sheet + query)
+        assert re.search(r'"Mod".*?"(\d\.\d\d)"', drawn)[1] == mod
+        assert said in drawn
+    assert "Save as version 3" in draw("/rating?book=small&tab=plans")
+
+
+def test_a_viewer_sees_totals_and_no_claim(app, client, draw, workspace):
+    workspace.plans.add(small_book(workspace), PLAN, "ann")
+    claims = "bolt,SECRET-1,2024,temporary,7001,0\nbolt,SECRET-2,2024,temporary,2002,0\n"
+    claims += "Stray,SECRET-3,2024,temporary,1,0\n"
+    upload(workspace, "claims", TABLES["claims"].split("\n")[0] + "\n" + claims)
+    role = [Role.ACTUARY]
+    app.server.before_request(lambda: setattr(g, "actor", Actor("val", role[0])))
+    dropped = write_what_ifs([WhatIf("drop", "SECRET-1")])
+
+    def seen():
+        book = ZipFile(io.BytesIO(client.get("/books/small/mods.xlsx").data))
+        return [
+            draw("/rating?book=small"),
+            draw("/rating?book=small&tab=worksheet&risk=bolt"),
+            "".join(book.read(name).decode() for name in book.namelist()),
+        ]
+
+    assert all("SECRET" in each for each in seen())
+    role[0] = Role.VIEWER
+    book, sheet, _ = found = seen()
+    assert not any("SECRET" in each or "7001" in each for each in found)
+    assert "Stray: A claim has no exposure in 2024." in book
+    assert "$9,003" in sheet
+    assert "as stored" in draw(f"/rating?book=small&tab=worksheet&risk=bolt&what_if={dropped}")
+
+
+def test_every_variant_draws(draw, workspace):
+    book, plans = workspace.books.open("eight-states"), illustrative_plans()
+    variants = {"ordinary_only": True, "balance_credits": True, "deductible": 500}
+    variants |= {"premium_discount": (DiscountBand(premium_from=10_000, discount=0.1),)}
+    for plan, said in (
+        (replace(plans["split"], name="Downey", **variants), "Scale on credits"),
+        (replace(plans["whitney"], name="Beyer", uniform_claim_value=9000), "full cost"),
+        (replace(plans["neutral_zone"], name="Woodward", zone_narrows_to=0.2), "Neutral zone to"),
+    ):
+        key = workspace.plans.add(book, plan, "ann")
+        assert said in draw(f"/rating?book={book.id}&plan={key}&tab=worksheet&risk=Employer 021")
 
 
 def test_the_claim_last_worked_on_stays_chosen(draw):

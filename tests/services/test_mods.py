@@ -84,6 +84,13 @@ def test_a_typed_risk_is_rated_and_its_faults_name_the_forms_row(workspace, book
     claim = {"claim_id": "a", "policy_year": 2024, "injury_type": "temporary", "incurred": 6000}
     text = json.dumps({"exposure": [payroll], "claims": [claim]})
     assert workspace.mods.typed(book, PLAN, text).mod == 0.8
+    del claim["claim_id"]
+    sheet = workspace.mods.typed(
+        book, PLAN, json.dumps({"exposure": [payroll], "claims": [claim, {}, claim]})
+    )
+    assert sheet.claims["claim_id"].tolist() == ["Row 1", "Row 3"]
+    assert sheet.claim_totals["incurred"] == 12_000
+    assert sheet.payroll_totals["expected_primary"] == 4000
     bad = json.dumps(
         {"exposure": [payroll, {}, payroll | {"policy_year": 2023, "payroll": "much"}]}
     )

@@ -1,0 +1,142 @@
+"""The book's merit factor, by segment and by risk."""
+
+from dash import html
+
+from forecasting.merit import MERIT_STEPS, PARTS
+from pages.components import layout
+from pages.components.grids import Column, grid, segment_column
+from pages.components.layout import Node
+from pages.components.paging import Pager
+from pages.components.waterfall import Step, waterfall
+from pages.premium import driving, terms
+from pages.rating import place
+from pages.view import View
+from rating.premium import BookPremium
+from rating.premium_plan import SCHEDULE_FIRST
+from server.access import sees_claims
+from services import premium, wording
+from services.premium import Terms
+
+_PROBLEMS_SHOWN = 50
+_RISKS = (
+    Column("risk", "Risk", width=150, renderer="Link"),
+    Column("manual_premium", "Manual premium", "amount"),
+    Column("mod", "Mod", "factor"),
+    Column("schedule_factor", "Schedule factor", "factor"),
+    Column("discount", "Discount", "amount"),
+    Column("premium", "Collected premium", "amount"),
+    Column("merit_factor", "Merit factor", "factor"),
+    Column("credited_twice", "Credited twice", "amount"),
+)
+
+
+def draw(view: View, used: Terms, rated: BookPremium, segment: str) -> list[Node]:
+    figures = rated.figures(segment)
+    return [
+        _left_out(rated if sees_claims() else premium.without_claims(rated)),
+        _answer(rated, figures, segment),
+        layout.columns(_steps(rated, figures), driving.card(view, used, rated)),
+        _by_segment(view, rated),
+        _risks(view, used, rated, segment),
+    ]
+
+
+def _left_out(rated: BookPremium) -> Node:
+    if not (count := len(rated.left_out)):
+        return None
+    lines = [f"{risk}: {why}" for risk, why in rated.left_out[:_PROBLEMS_SHOWN].to_numpy()]
+    if count > _PROBLEMS_SHOWN:
+        lines.append(f"And {count - _PROBLEMS_SHOWN:,} more, which the download lists.")
+    title = html.Strong(f"Left out, with no premium: {wording.count(count, 'risk')}")
+    return layout.notice("warning", title, layout.bullets(lines, 3))
+
+
+def _answer(rated: BookPremium, figures: dict[str, float], segment: str) -> Node:
+    title: list[Node] = [
+        f"{segment or 'The book'} collects ",
+        html.Strong(wording.percent(figures["merit_factor"]), id="merit"),
+        " of manual premium.",
+    ]
+    twice, avoided = figures["credited_twice"], rated.plan.order == SCHEDULE_FIRST
+    tiles = layout.tiles(
+        ("Merit factor", f"{figures['merit_factor']:.3f}", "Collected ÷ manual"),
+        (
+            "Manual premium",
+            wording.dollars(figures["manual_premium"]),
+            f"{wording.count(int(figures['risks']), 'risk')}, on {rated.policy_year}'s payroll",
+        ),
+        ("Collected premium", wording.dollars(figures["premium"]), "A year, on the same payroll"),
+        (
+            f"{'Charged' if twice < 0 else 'Credited'} twice" + " in today's order" * avoided,
+            wording.dollars(abs(twice)),
+            "Whitney's order avoids it" if avoided else "By schedule and mod, before discount",
+        ),
+    )
+    notes = html.P(" ".join(rated.notes), className="hint") if rated.notes else None
+    return html.Section([html.H2(title), tiles, notes], className="card answer")
+
+
+def _in_order(rated: BookPremium) -> list[str]:
+    return [*rated.plan.steps, *(part for part in PARTS if part not in rated.plan.steps)]
+
+
+def _steps(rated: BookPremium, figures: dict[str, float]) -> Node:
+    moves = (
+        Step(MERIT_STEPS[part][0], figures[part], MERIT_STEPS[part][1], neutral=True)
+        for part in _in_order(rated)
+    )
+    steps = [
+        Step("Manual premium", 1, level=True),
+        *moves,
+        Step("Merit factor", figures["merit_factor"], level=True),
+    ]
+    return layout.card(
+        "From manual to collected",
+        "As shares of manual premium. Each step is on top of those above it.",
+        waterfall(steps, "{:.3f}".format, lambda move: wording.signed(move, 3)),
+    )
+
+
+def _by_segment(view: View, rated: BookPremium) -> Node:
+    rows = view.workspace.premium.by_segment(view.book, rated)
+    rows = rows.assign(
+        href=[terms.address(view, segment=name, page=None) for name in rows["segment"]],
+        segment=rows["segment"].replace("", "No state given" if len(rows) > 1 else "Whole book"),
+    )
+    columns = [
+        segment_column(rows),
+        Column("risks", "Risks", "amount", 76),
+        Column("manual_premium", "Manual premium", "amount"),
+        *(Column(part, MERIT_STEPS[part][0], "change") for part in _in_order(rated)),
+        Column("merit_factor", "Merit factor", "factor"),
+        Column("measured", "In the experience table", "factor"),
+        Column("premium", "Collected premium", "amount", shown=False),
+        Column("credited_twice", "Credited twice", "amount"),
+    ]
+    total = {"segment": "Whole book", **rated.total} if len(rows) > 1 else None
+    return layout.card(
+        "The merit factor by segment",
+        "Each part is a share of manual premium. The experience table's factor is its latest "
+        "earned ÷ manual premium.",
+        grid("merit-factors", rows, columns, total=total),
+    )
+
+
+def _risks(view: View, used: Terms, rated: BookPremium, segment: str) -> Node:
+    pager = Pager(view, "premiums", premium.SORTS)
+    download = place.address(
+        {"plan": used.premium.address, "on": str(used.on), "segment": segment},
+        f"books/{view.book.id}/premium.xlsx",
+        search=pager.search,
+        sort=pager.sort,
+    )
+    return layout.card(
+        f"Risks with payroll in {segment}" if segment else "Risks",
+        "Open a name to see its premium built up.",
+        *pager.draw(
+            premium.listing(rated, segment, pager.search, pager.sort),
+            _RISKS,
+            lambda risk: terms.address(view, tab="risk", risk=risk),
+            download,
+        ),
+    )

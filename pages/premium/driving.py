@@ -1,0 +1,127 @@
+"""Letting the rated book's merit factor drive the rate review."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, State, ctx, dcc, html, set_props
+
+from data.store import StoreError
+from forecasting.errors import some_of
+from forecasting.overrides import Override
+from pages.components import layout, selecting
+from pages.components.layout import Node
+from pages.rating import place
+from pages.view import View
+from pages.wiring import callback, redraw
+from rating import InputError
+from rating.premium import BookPremium
+from server import workspace
+from server.access import Role, actor
+from services import mods, premium, rated_merit
+from services.premium import Terms
+
+_FAR = 0.03  # between the rated and the measured merit factor
+
+
+def card(view: View, used: Terms, rated: BookPremium) -> Node:
+    if not view.has_experience:
+        text = "With an experience table, this merit factor can drive the rate review."
+        upload = layout.link_button("Upload one", view.link("data"), quiet=True)
+        return layout.card("In the rate review", text, html.Div(upload, className="actions"))
+    link = rated_merit.selected(view.overrides)
+    review = dcc.Link("See the indication", href=view.same_review("review"))
+    if view.locked:
+        about = "This page shows today's plans and risks. The locked review keeps its own factor."
+        return layout.card(
+            "In the rate review", about, link and selecting.listing(view, [link]), review
+        )
+    body = _linked(view, used, link) if link else _offer(view)
+    return layout.card(
+        "It drives the rate review" if link else "Let it drive the rate review",
+        "New business is taken to be written at each segment's rated factor. Saving a plan "
+        "brings it up to date."
+        if link
+        else "The review now holds the experience table's latest factor, or a typed one. With the "
+        "rated one, a change of plan reaches the indication.",
+        _cautions(view, rated, link),
+        *body,
+        html.Div(id="drive-message"),
+        review,
+    )
+
+
+def _button(text: str, does: str) -> Node:
+    return html.Div(html.Button(text, id={"drive": does}, className="button"), className="actions")
+
+
+def _offer(view: View) -> list[Node]:
+    if not view.editable:
+        return []
+    why = dmc.TextInput(id={"drive_why": "new"}, label="Reason", value="", placeholder="Why?")
+    return [why, _button("Use it in the review", "link")]
+
+
+def _linked(view: View, used: Terms, link: Override) -> list[Node]:
+    stale = rated_merit.out_of_date(view.book, view.book.choices)
+    shown = (used.premium.key, view.query.get("on", ""))
+    other = shown != (link.value.get("premium_plan"), link.value.get("rating_date"))
+    parts = [selecting.subject(view, "", ""), selecting.listing(view, [link])]
+    if stale:
+        parts += [layout.notice("warning", stale.removesuffix(" Update it on the Premium page."))]
+        parts += [_button("Update it", "update") if view.editable else None]
+    elif other:
+        plans = ", ".join(map(str, link.value.get("plans", ())))
+        parts += [layout.notice("note", f"It is from another plan or date than this: {plans}.")]
+        parts += [_button("Use this one instead", "link") if view.editable else None]
+    return parts
+
+
+def _cautions(view: View, rated: BookPremium, link: Override | None) -> Node:
+    measured = view.workspace.premium.measured(view.book)
+    pairs = premium.matched(rated, measured)
+    typed = {each.segment for each in view.overrides if each.what == "written_merit"}
+    lists = {
+        "These have no rated risks, and keep their own factor: {}.": [
+            name for name in measured if name not in pairs
+        ],
+        "These have no manual premium in the experience table, so it cannot be used: {}.": [
+            name for name in pairs if measured[name] is None
+        ],
+        f"It is over {_FAR} from the experience table's in {{}}. Are all the risks here?": [
+            name
+            for name, own in pairs.items()
+            if (factor := measured[name])
+            and abs(rated.figures(own)["merit_factor"] - factor) > _FAR
+        ],
+        "A typed factor prevails in {}." if link else "It would replace the typed one in {}.": [
+            name for name in pairs if typed & {"", name}
+        ],
+    }
+    lines = [text.format(some_of(names)) for text, names in lists.items() if names]
+    return layout.notice("warning", " ".join(lines)) if lines else None
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input({"drive": ALL}, "n_clicks"),
+        State({"drive_why": ALL}, "value"),
+        place.PLACE,
+    )
+    def drive(_clicks: list[int | None], typed: list[str], here: place.Place) -> None:
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            return
+        space = workspace()
+        book = space.books.open(here["book"])
+        link = rated_merit.selected(book.choices.overrides)
+        try:
+            if ctx.triggered_id["drive"] == "update":
+                space.premium.update(book.id, actor().name)
+            else:
+                key = here.get("plan") or space.premium.default_key(book)
+                why = typed[0] if typed else link.why if link else ""
+                on = mods.read_rating_date(here.get("on"))
+                space.premium.link(book.id, key, on, why, actor().name)
+        except (InputError, StoreError) as error:
+            set_props("drive-message", {"children": layout.notice("error", f"Not saved. {error}")})
+        else:
+            redraw(saved=True)

@@ -1,0 +1,148 @@
+"""One risk's premium, built up."""
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import dcc, html
+
+from pages.components import layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.components.waterfall import Step, waterfall
+from pages.premium import terms
+from pages.view import View
+from rating import InputError
+from rating.premium import BookPremium, both_orders, class_lines, place_of, premium_lines
+from rating.premium_plan import ORDERS, SCHEDULE_FIRST
+from server.access import sees_claims
+from services import premium, wording
+from services.premium import Terms
+
+_SUGGESTED = 8
+
+
+def draw(view: View, used: Terms, rated: BookPremium, _segment: str) -> list[Node]:
+    asked = view.query.get("risk", "").strip()
+    finder = dmc.TextInput(
+        id={"query": "risk"},
+        label="Risk",
+        placeholder="Part of a name",
+        value=view.query.get("risk", ""),
+        debounce=400,
+    )
+    head = html.Div(finder, className="rating-fields")
+    try:
+        at = place_of(rated if sees_claims() else premium.without_claims(rated), asked)
+    except InputError as error:
+        known = (rated.left_out["risk"] == asked).any()
+        return [head, layout.notice("error", str(error)) if known else _choose(view, rated, asked)]
+    return [
+        head,
+        _headline(view, used, rated, rated.risks.iloc[at]),
+        layout.columns(_build_up(rated, asked), _orders(rated, asked)),
+        _classes(rated, asked),
+    ]
+
+
+def _choose(view: View, rated: BookPremium, asked: str) -> Node:
+    names = premium.listing(rated, "", asked, "-premium")["risk"]
+    links = [dcc.Link(name, href=terms.address(view, risk=name)) for name in names[:_SUGGESTED]]
+    about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
+    about += "These have the largest premiums." if len(names) > _SUGGESTED else ""
+    return layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))
+
+
+def _dollars(amount: float, sign: str = "") -> str:
+    return f"{'−' if amount < 0 else sign * bool(amount)}${abs(amount):,.0f}"
+
+
+def _headline(view: View, used: Terms, rated: BookPremium, row: "pd.Series[float]") -> Node:
+    risk, places = str(row["risk"]), used.experience.plan.mod_decimals if used.experience else 2
+    scheduled = rated.plan.order == SCHEDULE_FIRST
+    tiles = layout.tiles(
+        ("Collected premium", _dollars(row["premium"]), f"On {rated.policy_year}'s payroll"),
+        (
+            "Mod",
+            f"{row['mod']:.{places}f}",
+            f"On the {'scheduled' if scheduled else 'manual'} rate",
+        ),
+        ("Schedule factor", f"{row['schedule_factor']:.3f}", "Its credits and debits"),
+        ("Merit factor", f"{row['merit_factor']:.3f}", "Collected ÷ manual"),
+    )
+    inspected = used.schedule if view.workspace.premium.inspected(view.book, used) else None
+    links = [
+        dcc.Link(text, href=view.link(page, tab="worksheet", risk=risk, plan=each.address))
+        for text, page, each in (
+            ("Mod worksheet" + ", on the manual rate" * scheduled, "rating", used.experience),
+            ("Schedule worksheet", "schedule", inspected),
+        )
+        if each
+    ]
+    return layout.card(
+        risk, None, html.Div(tiles, id="premium"), html.Div(links, className="inline")
+    )
+
+
+def _build_up(rated: BookPremium, risk: str) -> Node:
+    lines = premium_lines(rated, risk)
+    steps = [
+        Step(
+            line.label,
+            line.value,
+            line.how,
+            level=line.label.endswith(" premium"),
+            optional=not line.label.endswith((" premium", " rating")),
+        )
+        for line in lines
+    ]
+    columns = [
+        Column("label", "Line", width=170),
+        Column("value", "Dollars", "amount"),
+        Column("how", "From", width=220),
+    ]
+    rows = pd.DataFrame(list(lines)).assign(risk=risk)
+    return layout.card(
+        "From manual to collected",
+        "Each line is rounded to the dollar.",
+        waterfall(steps, _dollars, lambda move: _dollars(move, "+")),
+        figures=grid("premium", rows, [*columns, Column("risk", "Risk", shown=False)]),
+    )
+
+
+def _orders(rated: BookPremium, risk: str) -> Node:
+    rows = both_orders(rated, risk)
+    twice = rated.risks["credited_twice"].iloc[place_of(rated, risk)]
+    verb = "credit" if twice > 0 else "charge"
+    if not twice:
+        title = "Both orders give the same premium"
+    elif rated.plan.order == SCHEDULE_FIRST:
+        title = f"Today's order would {verb} {_dollars(abs(twice))} twice"
+    else:
+        title = f"This order {verb}s {_dollars(abs(twice))} twice"
+    columns = [
+        Column("order", "Order", width=220),
+        Column("mod", "Mod", "factor", 70),
+        Column("standard_premium", "Standard premium", "amount", 100),
+        Column("premium", "Collected premium", "amount", 100),
+    ]
+    return layout.card(
+        title,
+        "What earns a schedule credit also lowers losses, so a mod on the manual rate credits it "
+        "again, and likewise for a debit. Whitney's order measures losses against the scheduled "
+        "rate, so the mod answers only for what the inspection missed.",
+        grid("orders", rows.assign(order=rows["order"].map(ORDERS)), columns),
+    )
+
+
+def _classes(rated: BookPremium, risk: str) -> Node:
+    rows = class_lines(rated, risk)
+    columns = [
+        Column("class_code", "Class"),
+        Column("segment", "State", width=130),
+        Column("payroll", "Payroll", "amount"),
+        Column("manual_rate", "Manual rate", "number"),
+        Column("manual_premium", "Manual premium", "amount"),
+    ]
+    total = {"class_code": "Total"} | {c: rows[c].sum() for c in ("payroll", "manual_premium")}
+    rows = rows.assign(segment=rows["segment"].mask(rows["segment"] == ""))
+    table = grid("classes", rows, columns, total=total)
+    return layout.card("Manual premium by class", "Rates are per $100 of payroll.", table)

@@ -1,0 +1,44 @@
+"""The plans that the Premium page is showing."""
+
+from dash import dcc, html
+
+from forecasting.periods import long_date
+from pages.components import layout
+from pages.components.layout import Node
+from pages.rating import place
+from pages.rating.family import Family
+from pages.view import View
+from rating.premium_plan import ORDERS
+from server import workspace
+from services import mods
+from services.books import Book
+from services.premium import Terms
+
+PATH = "premium"
+FAMILY = Family(PATH, lambda space: space.premium.plans)
+
+
+def named_by(here: place.Place, book: Book) -> Terms:
+    return workspace().premium.terms(book, here.get("plan"), mods.read_rating_date(here.get("on")))
+
+
+def address(view: View, **changes: str | None) -> str:
+    return place.address(place.here(view), PATH, **changes)
+
+
+def summary(view: View, terms: Terms) -> Node:
+    parts: list[Node] = [f"In force on {long_date(terms.on)}: "]
+    for each, page in ((terms.experience, "rating"), (terms.schedule, "schedule")):
+        if each:
+            link = view.link(page, tab="plans", plan=each.key)
+            parts += [dcc.Link(each.label, href=link), "; "]
+    parts.append(f"the order is {ORDERS[terms.premium.plan.order].replace('Today', 'today')}.")
+    if terms.schedule and not view.workspace.premium.inspected(view.book, terms):
+        parts.append(" The book has no inspections for that schedule plan, so it is not used.")
+    if not view.book.has("claims") and terms.experience:
+        parts.append(" It has no claims table, so every risk is rated as free of losses.")
+    if early := [each for each in terms.used if (each.plan.effective_date or terms.on) > terms.on]:
+        parts.append(f" {early[0].label} takes effect only after that date.")
+    if terms.illustrative:
+        parts.append(html.Strong(" Illustrative values are made up, and are not filed."))
+    return layout.notice("warning" if terms.illustrative or early else "note", *parts)

@@ -1,0 +1,243 @@
+"""Try a change of plan, see it reach the indication, and adopt it."""
+
+import math
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, State, dcc, html, set_props
+
+from data.store import StoreError
+from forecasting.periods import long_date
+from pages.components import layout
+from pages.components.grids import Column, grid, segment_column
+from pages.components.layout import Node
+from pages.credibility.form import Field, Form
+from pages.premium import terms
+from pages.rating import place, plans
+from pages.view import View
+from pages.wiring import LOCATION, callback
+from rating import InputError
+from rating.credibility import FieldError, check_range
+from rating.premium import BookPremium
+from rating.premium_plan import ORDERS
+from server import workspace
+from server.access import Role, actor
+from services import plan_changes, rated_merit, wording
+from services.plan_changes import Effect, PlanChange
+from services.plans import PlanShelf, Shelved
+from services.premium import Terms
+
+_CAPS = {"credit_cap": "Cap schedule credits at", "debit_cap": "Cap schedule debits at"}
+_CHOSEN = ("premium", "experience", "schedule", "order")
+
+
+def draw(view: View, used: Terms, _rated: BookPremium, segment: str) -> list[Node]:
+    form = Form(
+        view, *(Field(name, text, unit="%", blank=_cap(used, name)) for name, text in _CAPS.items())
+    )
+    caps = {} if form.errors else _caps(form)
+    controls = _controls(view, used, form)
+    if form.errors:
+        return [controls]
+    asked: dict[str, Any] = {name: view.query.get(name) or None for name in _CHOSEN} | caps
+    try:
+        after = plan_changes.tried(view.workspace, view.book, used, PlanChange(**asked))
+        if after.content == used.content:
+            return [controls, _nothing_yet(view)]
+        found = plan_changes.effect(view.workspace, view.book, used, after)
+    except InputError as error:
+        return [controls, layout.notice("error", str(error))]
+    return [
+        controls,
+        _answer(found, segment),
+        _adopt(view, used, asked) if view.editable else None,
+        _by_segment(view, found),
+    ]
+
+
+def _cap(used: Terms, name: str) -> str:
+    cap = getattr(used.schedule.plan, name) if used.schedule else None
+    return "Now none" if cap is None else f"Now {100 * cap:g}"
+
+
+def _caps(form: Form) -> dict[str, float]:
+    caps = {name: round(cap, 10) for name in _CAPS if (cap := form.get(name)) is not None}
+    for name, cap in caps.items():
+        try:
+            check_range(name, cap, 0, 1, name="A cap", shown_as="%")
+            if 0 < cap < 0.01:
+                raise FieldError(
+                    name, f"It looks like a fraction. For {100 * cap:.0%}, type {1e4 * cap:g}."
+                )
+        except FieldError as error:
+            form.refuse(error)
+    return caps
+
+
+def _controls(view: View, used: Terms, form: Form) -> Node:
+    def select(name: str, label: str, options: dict[str, str]) -> Node:
+        asked = view.query.get(name, "")
+        listed = {"": "As it is", **options} | ({} if asked in ("", *options) else {asked: asked})
+        data = [{"value": value, "label": text} for value, text in listed.items()]
+        return layout.query_select(name, label, data, asked)
+
+    def others(shelf: PlanShelf[Any], current: Shelved[Any] | None) -> dict[str, str]:
+        every = {key: shelf.in_force(view.book, key, used.on) for key in shelf.all(view.book)}
+        found = {each.address: each.label for each in every.values() if each != current}
+        if current is None:
+            return found
+        versions = (each for each in shelf.versions(view.book, current.key) if each != current)
+        return found | {each.address: plans.other(each, current) for each in versions}
+
+    space = view.workspace
+    orders = {key: label for key, label in ORDERS.items() if key != used.premium.plan.order}
+    selects = [
+        select("order", "Order", orders),
+        select("experience", "Experience plan", others(space.plans, used.experience)),
+        select("schedule", "Schedule plan", others(space.schedules.plans, used.schedule)),
+        select("premium", "Premium plan", others(space.premium.plans, used.premium)),
+    ]
+    return layout.card(
+        "The change",
+        "For any other change, edit a plan, save it as a new plan, and choose it here. Nothing is "
+        "saved until you adopt it.",
+        html.Div([form.draw(), *selects], className="plan-trial"),
+    )
+
+
+def _nothing_yet(view: View) -> Node:
+    if view.query.get("adopted"):
+        review = dcc.Link("See the indication", href=view.same_review("review"))
+        linked = rated_merit.selected(view.book.choices.overrides)
+        if linked and not rated_merit.out_of_date(view.book, view.book.choices):
+            return layout.notice("success", "The change is adopted, and is in the review. ", review)
+        drive = dcc.Link(
+            "Let the rated book drive it", href=terms.address(view, tab=None, adopted=None)
+        )
+        return layout.notice("success", "The change is adopted, but is not in the review. ", drive)
+    example = dcc.Link("cap credits at 15%", href=terms.address(view, credit_cap="15"))
+    return layout.notice("note", "These are the plans in force. Change one, or ", example, ".")
+
+
+def _answer(found: Effect, segment: str) -> Node:
+    row: Any = found.rows.loc[segment]
+    title: list[Node] = [
+        f"{segment or 'The book'} would collect ",
+        html.Strong(wording.percent(abs(row["premium_change"])), id="premium-change"),
+        f" {'less' if row['premium_change'] < 0 else 'more'} at the same manual rates.",
+    ]
+    offset = row["offset"]
+    tiles = [
+        (
+            "Manual-rate offset",
+            "None" if math.isnan(offset) else wording.change(offset),
+            "No change in rates would do" if math.isnan(offset) else "Would keep premium level",
+        )
+    ]
+    rates = found.indication.rates(segment) if found.indication else None
+    if rates:
+        shown = (
+            ("Collected rate", "collected_rate", lambda rate: wording.rate(rate, rates)),
+            ("Projected loss ratio", "projected_loss_ratio", wording.percent),
+            ("Indicated change", "indicated_change", wording.change),
+        )
+        tiles[:0] = [
+            (label, text(row[f"{name}_after"]), f"From {text(row[f'{name}_before'])}")
+            for label, name, text in shown
+        ]
+    about = (
+        f"The merit factor goes from {row['merit_factor_before']:.3f} to "
+        f"{row['merit_factor_after']:.3f}: {wording.dollars(abs(row['amount']))} a year on the "
+        f"risks rated. In the whole book, {found.rise:,} pay more and {found.fall:,} pay less. "
+        "It assumes that every risk renews, and that its losses do not change."
+    )
+    why = found.unreviewed or f"{segment} has no indication."
+    unlike = (
+        f"Risks that only one set of plans can price, which moves the result: {found.unlike:,}."
+    )
+    return html.Section(
+        [
+            html.H2(title),
+            html.P(about, className="muted"),
+            html.Div(layout.tiles(*tiles), id="effect"),
+            None if rates else layout.notice("note", f"The review cannot show it. {why}"),
+            layout.notice("warning", unlike) if found.unlike else None,
+        ],
+        className="card answer",
+    )
+
+
+def _by_segment(view: View, found: Effect) -> Node:
+    rows: pd.DataFrame = found.rows.rename_axis("segment").reset_index()
+    rows["href"] = [terms.address(view, segment=name) for name in rows["segment"]]
+    rows["segment"] = rows["segment"].replace("", "Whole book")
+    columns = [
+        segment_column(rows),
+        Column("premium_change", "Change in premium", "change"),
+        Column("amount", "Dollars a year", "amount", shown=False),
+        Column("offset", "Manual-rate offset", "change"),
+        *(
+            Column(f"{name}_{side}", f"{title} {side}", shows, shown=shown or side == "after")
+            for name, title, shows, shown in (
+                ("merit_factor", "Merit factor", "factor", True),
+                ("collected_rate", "Collected rate", "factor", False),
+                ("projected_loss_ratio", "Loss ratio", "percent", False),
+                ("indicated_change", "Indicated change", "change", True),
+            )
+            for side in ("before", "after")
+        ),
+    ]
+    about = (
+        "The review's figures move each segment's merit factor in proportion. The book's weight "
+        "segments by the review's premium, and its change and offset by the rated risks'."
+    )
+    if len(rows) < 3:
+        return layout.card("In figures", about, grid("plan-change", rows[:1], columns))
+    total = {str(name): value for name, value in rows.iloc[0].drop("href").dropna().items()}
+    return layout.card("By segment", about, grid("plan-change", rows[1:], columns, total=total))
+
+
+def _adopt(view: View, used: Terms, asked: dict[str, Any]) -> Node:
+    linked = rated_merit.selected(view.book.choices.overrides)
+    about = f"Each plan that changes gets a new version, effective {long_date(used.on)}. "
+    about += (
+        "The review follows. " if linked else "The review follows once the rated book drives it. "
+    )
+    controls = [
+        dmc.TextInput(id="adopt-note", label="What changed, and why", value=""),
+        html.Button("Adopt the change", id="adopt", className="button"),
+    ]
+    return layout.card(
+        "Adopt it",
+        f"{about}Manual rates stay as they are.",
+        dcc.Store(id="adopting", data={"change": asked, "seen": view.book.fingerprint}),
+        html.Div(controls, className="plan-adopt"),
+        html.Div(id="adopt-message"),
+    )
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input("adopt", "n_clicks"),
+        State("adopt-note", "value"),
+        State("adopting", "data"),
+        place.PLACE,
+    )
+    def adopt(clicks: int | None, note: str, shown: dict[str, Any], here: place.Place) -> None:
+        if not clicks:
+            return
+        space = workspace()
+        book = space.books.open(here["book"])
+        try:
+            before = terms.named_by(here, book)
+            after = plan_changes.tried(space, book, before, PlanChange(**shown["change"]))
+            plan_changes.adopt(space, book, before, after, note, shown["seen"], actor().name)
+        except (InputError, StoreError) as error:
+            set_props("adopt-message", {"children": layout.notice("error", f"Not saved. {error}")})
+            return
+        cleared = dict.fromkeys((*_CAPS, *_CHOSEN))
+        done = place.address(here, terms.PATH, **cleared, plan=before.premium.key, adopted="1")
+        set_props(LOCATION, {"href": done})

@@ -1,0 +1,37 @@
+"""A rated book's tables as sheets of a workbook."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from data.workbook import Worksheet
+from rating.headings import heading
+from services import mods
+from services.books import Book
+
+_MONEY = {"payroll", "premium", "expected", "actual", "incurred", "size", "discount", "ballast"}
+_MONEY |= {"experience", "constant", "twice"}
+
+
+def sheet(name: str, rows: pd.DataFrame) -> Worksheet:
+    formats = [
+        "#,##0" if set(column.split("_")) & _MONEY or column == "schedule" else "General"
+        for column in rows.columns
+    ]
+    if "status" in rows:
+        rows = rows.assign(status=rows["status"].str.replace("_", " "))
+    return Worksheet(
+        name, [heading(column) for column in rows.columns], rows.to_numpy(dtype=object), formats
+    )
+
+
+def about(
+    book: Book, lines: Iterable[tuple[str, object]], kinds: Iterable[str] = mods.TABLES
+) -> Worksheet:
+    provenance = [
+        ("Book", book.settings.name),
+        ("Data", "SIMULATED" if book.settings.simulated else ""),
+        ("Versions", ", ".join(f"{kind} {book.number(kind)}" for kind in kinds)),
+        ("Source", book.settings.source),
+    ]
+    return Worksheet("About", ["Ratelevel", ""], [row for row in (*provenance, *lines) if row[1]])
