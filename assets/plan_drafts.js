@@ -6,7 +6,7 @@
   window.dash_clientside = Object.assign(window.dash_clientside || {}, {
     planDrafts: {
       keep([form]) {
-        if (!form) return;
+        if (!form) return [];
         const [, fields, flags, cells] = window.dash_clientside.callback_context.inputs_list.map(values);
         const entered = JSON.stringify({ fields, flags, cells });
         if (form.drawn !== open.drawn) {
@@ -18,6 +18,7 @@
         } else {
           sessionStorage.setItem(form.name, JSON.stringify({ fields, flags, cells, follows: form.follows }));
         }
+        return [window.dash_clientside.no_update];
       },
     },
   });

@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, State, ctx, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, set_props
 
 from data.store import StoreError
 from pages.components import layout
@@ -195,6 +195,8 @@ def _refuse(kind: type[Dated], error: Exception, inputs: list[dict[str, Any]]) -
 def _register_drafts(app: Dash, families: dict[str, Family]) -> None:
     app.clientside_callback(
         ClientsideFunction("planDrafts", "keep"),
+        # Never set: Dash runs a callback on a new form only if the form holds its output.
+        Output({"plan_draft": ALL}, "clear_data"),
         Input({"plan_draft": ALL}, "data"),
         Input({"plan_field": ALL}, "value"),
         Input({"plan_flag": ALL}, "checked"),
