@@ -154,7 +154,10 @@ def _read_password(from_stdin: bool) -> str:
     from forecasting import InputError
 
     if from_stdin:
-        return sys.stdin.readline().rstrip("\r\n")
+        try:
+            return sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n")
+        except UnicodeDecodeError:
+            raise InputError(f"The password is not {sys.stdin.encoding} text.") from None
     if not sys.stdin.isatty():
         raise InputError("There is no terminal to ask for a password on. Use --password-stdin.")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))

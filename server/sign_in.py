@@ -166,6 +166,7 @@ def install(server: Flask, workspace: Workspace) -> None:
         storage_options={"socket_connect_timeout": 1, "socket_timeout": 1} if redis else {},
         strategy="moving-window",
         key_prefix="ratelevel",
+        swallow_errors=True,  # should Redis stop between checking an attempt and counting it
         in_memory_fallback_enabled=True,  # with Redis down, each worker counts for itself
     )
     limits = [

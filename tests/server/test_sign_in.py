@@ -200,6 +200,14 @@ def test_wrong_passwords_are_limited_and_recorded(app, workspace):
     assert "secret" not in trail.to_csv()
 
 
+@pytest.mark.usefixtures("team")
+def test_an_open_session_cannot_be_used_to_guess_its_password(app):
+    ann = Visitor(app).sign_in("ann")
+    guesses = [ann.submit("password", password="a guess").status_code for _ in range(6)]
+    assert guesses == [401] * 5 + [429]
+    assert Visitor(app).attempt("ann").status_code == 429
+
+
 def test_no_secret_is_stored_as_it_is(app, workspace, team, home):
     token = workspace.sessions.make_token("ann", "script", 1, "ann")
     session = workspace.sessions.start("ann", "Signed in")
