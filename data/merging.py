@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from data.comparing import aligned, key_codes
 from data.reading.problems import Problem, RefusedError, TableError
 from data.reading.rules import NAMES, adds_up, likeness, problems_in, with_defaults
 from data.tables import DISTRIBUTIONS, EXPERIENCE, EXPOSURE, INDICES, TableKind
@@ -32,12 +33,10 @@ def merge(stored: pd.DataFrame, new: pd.DataFrame, kind: TableKind, filename: st
     A cell or column that the upload leaves blank keeps its stored value, unless that is a total or
     split of losses which no longer adds up.
     """
-    columns = [c.name for c in kind.columns if c.name in stored or c.name in new]
-    types = {c: "float" if kind.column(c).numeric else "str" for c in columns}
-    old, fresh = (rows.reindex(columns=columns).astype(types) for rows in (stored, new))
+    old, fresh = aligned(stored, new, kind)
     try:
         _check_they_match(old, fresh, kind)
-        merged = _merge(_keyed(old, kind), _keyed(fresh, kind), kind)
+        merged = _merge(*_keyed(old, fresh, kind), kind)
     except RefusedError as refusal:
         causes = [Problem(f"{problem.cause} {_REPLACE}") for problem in refusal.problems]
         raise TableError(filename, causes) from None
@@ -48,19 +47,27 @@ def _refuse(cause: str) -> RefusedError:
     return RefusedError(Problem(cause))
 
 
-def _keyed(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
-    """Indexed by key, and then by a count that tells apart changes which share a date."""
-    filled = with_defaults(rows, kind).fillna({c: "" for c in kind.key if c in rows})
-    key = [filled[column].to_numpy() for column in kind.key if column in rows]
-    count = rows.groupby(key).cumcount().to_numpy()
-    return rows.set_axis(pd.MultiIndex.from_arrays([*key, count]))
+def _keyed(
+    old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Indexed so that rows match. Changes that share a date are told apart by a count."""
+    if "change" not in old:
+        was, now = key_codes(old, fresh, kind)
+        return old.set_axis(pd.Index(was)), fresh.set_axis(pd.Index(now))
+
+    def counted(rows: pd.DataFrame) -> pd.DataFrame:
+        filled = with_defaults(rows, kind).fillna({c: "" for c in kind.key if c in rows})
+        key = [filled[column].to_numpy() for column in kind.key if column in rows]
+        count = rows.groupby(key).cumcount().to_numpy()
+        return rows.set_axis(pd.MultiIndex.from_arrays([*key, count]))
+
+    return counted(old), counted(fresh)
 
 
 def _merge(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> Merged:
     notes: list[str] = []
-    order = {
-        name: i for i, name in enumerate(dict.fromkeys(pd.concat([old, fresh]).get("segment", ())))
-    }
+    segments = pd.concat([old["segment"], fresh["segment"]]).unique() if "segment" in old else ()
+    order = {name: place for place, name in enumerate(segments)}
     if "change" in old:
         fresh = _pair_changes(old, fresh, kind)
     if kind is EXPERIENCE and "valuation_date" in old:
@@ -73,7 +80,7 @@ def _merge(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> Merged:
     was, now = with_defaults(before, kind), with_defaults(after, kind)
     changed = (was.ne(now) & (was.notna() | now.notna())).any(axis="columns").to_numpy()
     rows = pd.concat([old[~old.index.isin(fresh.index)], after]).astype(old.dtypes.to_dict())
-    rows = rows.sort_index(level=-1).sort_values(
+    rows = (rows.sort_index(level=-1) if "change" in old else rows).sort_values(
         [column for column in kind.key if column in old],
         key=lambda column: column.map(order) if column.name == "segment" else column,
         kind="stable",
@@ -184,8 +191,11 @@ def _has(rows: pd.DataFrame, *columns: str) -> bool:
 
 def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> None:
     for column in (column for column in NAMES if column in old):
-        names = {likeness(name): name for name in old[column].dropna().unique()}
-        for name in fresh[column].dropna().unique():
+        had, given = (pd.Index(rows[column].dropna().unique()) for rows in (old, fresh))
+        if (unknown := given.difference(had, sort=False)).empty:
+            continue
+        names = {likeness(name): name for name in had.tolist()}
+        for name in unknown.tolist():
             if (spelt := names.get(likeness(name), name)) != name:
                 raise _refuse(f"The file has '{name}' where the stored table has '{spelt}'.")
     if "period" in old:

@@ -23,6 +23,18 @@ class Worksheet:
     formats: Sequence[str] = ()  # Excel number formats, a column each
 
 
+class _Exact(float):
+    """XlsxWriter writes 16 digits, and a float may need 17 to read back as itself."""
+
+    def __format__(self, _spec: str) -> str:
+        return repr(float(self)).upper().removesuffix(".0")
+
+
+def require_room(name: str, rows: int) -> None:
+    if rows >= _MOST_ROWS:
+        raise InputError(f"{name} has more rows than a worksheet can hold. Take it as CSV.")
+
+
 def workbook(sheets: Sequence[Worksheet]) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
@@ -34,15 +46,14 @@ def workbook(sheets: Sequence[Worksheet]) -> bytes:
             for column, heading in enumerate(each.headings):
                 sheet.write_string(0, column, heading, bold)
             for row, values in enumerate(each.rows, 1):
-                if row >= _MOST_ROWS:
-                    raise InputError(f"{each.name} has more rows than a worksheet can hold.")
+                require_room(each.name, row)
                 for column, value in enumerate(values):
                     # Never write(), which would turn "=1+1" into a formula.
                     if isinstance(value, bool | np.bool_):
                         sheet.write_boolean(row, column, bool(value))
                     elif isinstance(value, int | float | np.integer | np.floating):
                         if math.isfinite(value):
-                            sheet.write_number(row, column, value, styles[column])
+                            sheet.write_number(row, column, _Exact(value), styles[column])
                     elif value is not None and value is not pd.NA and value is not pd.NaT:
                         sheet.write_string(row, column, str(value))
             sheet.freeze_panes(1, 0)
