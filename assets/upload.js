@@ -1,6 +1,6 @@
 // Dash has no plain file input, so each drop zone is given one, and its file is posted as a form.
 (() => {
-  const tables = ".csv,.tsv,.txt,.xlsx,.xlsm";
+  const tables = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.xlsb,.ods,.zip";
 
   function equip() {
     for (const label of document.querySelectorAll("[data-upload] .drop:not(:has(input))")) {
@@ -14,7 +14,6 @@
 
   async function send(zone, file) {
     const form = new FormData();
-    form.append("mode", zone.querySelector("input[type=radio]:checked")?.value ?? "add");
     form.append("file", file);
     zone.setAttribute("aria-busy", "true");
     let outcome;
@@ -22,11 +21,19 @@
       const response = await fetch(zone.dataset.upload, { method: "POST", body: form });
       outcome = await response.json();
     } catch {
-      const lines = ["The server did not answer. Reload, and see under History whether it was saved."];
-      outcome = { ok: false, title: `${file.name} may not have been saved`, lines };
+      const [title, advice] = zone.dataset.then
+        ? ["was not uploaded", "Nothing changed. Try again."]
+        : ["may not have been saved", "Reload, and see under History whether it was."];
+      const lines = [`The server did not answer. ${advice}`];
+      outcome = { ok: false, title: `${file.name} ${title}`, lines };
       window.dash_clientside.set_props("toast", { children: `${outcome.title}. ${lines[0]}` });
     }
     zone.removeAttribute("aria-busy");
+    if (outcome.upload) {
+      // The file is waiting, and `data-then` is the address of its preview, less the id.
+      window.dash_clientside.set_props("location", { href: zone.dataset.then + outcome.upload });
+      return window.scrollTo(0, 0);
+    }
     const data = { ...outcome, kind: zone.dataset.kind, at: Date.now() };
     window.dash_clientside.set_props("outcome", { data });
   }

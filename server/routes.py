@@ -6,11 +6,14 @@ import io
 from flask import Blueprint, Response, abort, request
 
 from data import workbook
+from data.exporting import FORMATS
 from data.review_toml import read_toml, write_toml
+from data.store import Version
 from data.tables import KINDS, TableKind
 from forecasting import InputError
-from server.access import Role, actor, requires
-from server.transfers import Answer, attachment, receive
+from server.access import Role, actor, requires, sees_claims
+from server.transfers import Answer, Held, attachment, receive
+from services.books import CLAIM_LEVEL, NoSuchVersionError
 from services.uploads import Receipt
 from services.workspace import Workspace
 
@@ -30,15 +33,37 @@ def blueprint(workspace: Workspace) -> Blueprint:
 
         return receive(save)
 
-    @routes.get("/books/<book>/tables/<kind>/<int:number>.xlsx")
-    @requires(Role.VIEWER)
-    def stored_table(book: str, kind: str, number: int) -> Response:
-        title = _kind(kind).title
-        rows = workspace.books.version_rows(book, kind, number)
-        if rows is None:
+    @routes.post("/books/<book>/tables/<kind>/preview")
+    @requires(Role.ACTUARY)
+    def hold(book: str, kind: str) -> Answer:
+        def keep(content: bytes, name: str) -> Held:
+            about = {"book": workspace.books.open(book).id, "kind": _kind(kind).name}
+            return Held(workspace.pending.put(name, content, actor().name, about))
+
+        return receive(keep)
+
+    def stored(book: str, kind: str, number: int) -> Version:
+        if _kind(kind).name in CLAIM_LEVEL and not sees_claims():
+            abort(403, "Claim-level rows need the actuary role.")
+        try:
+            return workspace.books.version(book, kind, number)
+        except NoSuchVersionError:
             abort(404)
-        sheet = workbook.Worksheet(title, list(rows.columns), rows.to_numpy(dtype=object))
-        return attachment(workbook.workbook([sheet]), f"{book}-{kind}-v{number}.xlsx")
+
+    @routes.get("/books/<book>/tables/<kind>/<int:number>.<any(xlsx, csv):extension>")
+    @requires(Role.VIEWER)
+    def stored_table(book: str, kind: str, number: int, extension: str) -> Response:
+        rows = workspace.books.rows(stored(book, kind, number))
+        content = FORMATS[extension](rows, KINDS[kind])
+        return attachment(content, f"{book}-{kind}-v{number}.{extension}")
+
+    @routes.get("/books/<book>/tables/<kind>/<int:number>/original")
+    @requires(Role.ACTUARY)
+    def original(book: str, kind: str, number: int) -> Response:
+        version = stored(book, kind, number)
+        if (content := workspace.store.original(version)) is None:
+            abort(404)
+        return attachment(content, version.filename or kind)
 
     @routes.get("/books/<book>/selections.toml")
     @requires(Role.VIEWER)
@@ -75,7 +100,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
     return routes
 
 
-def _kind(name: str) -> TableKind:
-    if name not in KINDS:
+def _kind(name: str, kinds: dict[str, TableKind] = KINDS) -> TableKind:
+    if name not in kinds:
         abort(404)
-    return KINDS[name]
+    return kinds[name]

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import PureWindowsPath
 
 from flask import Response, request, send_file
@@ -12,13 +12,20 @@ from data.reading import TableError
 from data.store import StoreError
 from forecasting import InputError
 from services.books import NoSuchBookError
-from services.uploads import Receipt
+from services.uploads import Receipt, problem_lines
 
 LARGEST_UPLOAD = 200 * 1024 * 1024
 Answer = tuple[dict[str, object], int]
 
 
-def receive(save: Callable[[bytes, str], Receipt]) -> Answer:
+@dataclass(frozen=True)
+class Held:
+    """A file that waits for its preview, under the id `upload`."""
+
+    upload: str
+
+
+def receive(save: Callable[[bytes, str], Receipt | Held]) -> Answer:
     """Hand the posted file to `save`, and answer with its receipt or with why it was refused."""
     try:
         file = request.files.get("file")
@@ -30,8 +37,7 @@ def receive(save: Callable[[bytes, str], Receipt]) -> Answer:
     try:
         return {"ok": True, **asdict(save(file.read(), name))}, 200
     except TableError as error:
-        lines = [text[0].upper() + text[1:] for text in map(str, error.problems)]
-        return _refused(name, lines + [f"And {error.more:,} more."] * bool(error.more), 422)
+        return _refused(name, list(problem_lines(error)), 422)
     except InputError as error:
         return _refused(name, [str(error)], 404 if isinstance(error, NoSuchBookError) else 422)
     except StoreError as error:
@@ -47,4 +53,6 @@ def _refused(what: str, lines: list[str], status: int) -> Answer:
 
 
 def attachment(content: bytes, name: str) -> Response:
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+    # An uploaded file's name may hold anything, and a header cannot.
+    printable = "".join(letter if letter.isprintable() else " " for letter in name)
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=printable)

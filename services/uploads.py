@@ -1,27 +1,42 @@
-"""Saving a file as the next version of one of a book's tables."""
+"""Saving checked rows as the next version of one of a book's tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from data import documents
-from data.merging import merge
-from data.reading import read_table
-from data.store import Draft
-from data.tables import KINDS
-from forecasting import Forecast, InputError
-from forecasting.review import TABLES
-from services import wording
-from services.books import Book, Books
-from services.jobs import run_job
+from data.reading import TableError, read_table
+from data.reconciling import Reconciliation, reconcile
+from data.store import ConflictError, Draft
+from data.tables import KINDS, TableKind
+from services import effects, wording
+from services.books import Book, Books, Mappings
+from services.jobs import Progress, no_progress, run_job
 from services.results import Results
 
 
 @dataclass(frozen=True)
 class Receipt:
+    """`version` is the one that was made, if a table was saved."""
+
     title: str
     lines: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    version: int | None = None
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """Rows that the reader has checked, and where they came from."""
+
+    kind: TableKind
+    rows: pd.DataFrame
+    name: str
+    original: bytes | None = None
+    original_name: str | None = None  # if it is not `name`
+    origin: str = ""  # how the rows were made, for the version's note
+    notes: tuple[str, ...] = ()
+    mappings: Mappings = field(default_factory=dict)
 
 
 class Uploads:
@@ -36,56 +51,93 @@ class Uploads:
         def work() -> Receipt:
             book = self._books.open(book_id)
             table = read_table(content, filename, KINDS[kind], book.settings.basis.unit)
-            rows, note = table.rows, f"{wording.count(len(table.rows), 'row')} read"
-            changed, remarks = True, table.notes
-            if book.has(kind) and replace:
-                note += ", replacing the table"
-            elif book.has(kind):
-                merged = merge(self._books.table(book, kind), rows, table.kind, filename)
-                rows, changed = merged.rows, bool(merged.added or merged.restated)
-                note += f": {merged.added:,} new, {merged.restated:,} restated"
-                remarks += merged.notes
-            draft = Draft(kind, documents.dump_rows(rows), note, filename, len(rows), content)
-            if not (changed and self._books.save(book, draft, actor)):
-                return Receipt(f"{filename} changes nothing", ("Its rows are already stored.",))
-            effect, warnings = self._effect(book, kind)
-            title = (
-                f"{filename} is saved as {table.kind.title.lower()} version {book.number(kind) + 1}"
-            )
-            return Receipt(title, (f"{note}.", *effect, *remarks), warnings)
+            incoming = Incoming(table.kind, table.rows, filename, content, notes=table.notes)
+            return self.save(book, incoming, replace=replace, actor=actor)
 
         return run_job(f"upload {book_id} {kind}", work)
+
+    def reconcile(
+        self, book: Book, incoming: Incoming, *, replace: bool
+    ) -> tuple[pd.DataFrame, Reconciliation]:
+        stored = self._results.table(book, incoming.kind.name)
+        return reconcile(stored, incoming.rows, incoming.kind, incoming.name, replacing=replace)
+
+    def save(
+        self,
+        book: Book,
+        incoming: Incoming,
+        *,
+        replace: bool,
+        actor: str,
+        note: str = "",
+        progress: Progress = no_progress,
+    ) -> Receipt:
+        """Raises ConflictError if the table has had another version since `book` was opened."""
+        progress(0.6, "Comparing with the stored rows")
+        rows, found = self.reconcile(book, incoming, replace=replace)
+        if not found.changed:
+            return Receipt(f"{incoming.name} changes nothing", ("Its rows are already stored.",))
+        number = self.commit(book, incoming, rows, found, actor=actor, note=note, progress=progress)
+        kind = incoming.kind
+        effect = effects.between(self._results, book, self._books.open(book.id), kind.name)
+        lines = (*effect.said(saved=True), *incoming.notes, *found.notes)
+        return Receipt(
+            f"{incoming.name} is saved as {kind.title.lower()} version {number}",
+            (f"{_summary(book, incoming, found)}.", *lines),
+            (*effect.warnings, *(each.text for each in found.anomalies)),
+            number,
+        )
+
+    def commit(
+        self,
+        book: Book,
+        incoming: Incoming,
+        rows: pd.DataFrame,
+        found: Reconciliation,
+        *,
+        actor: str,
+        note: str = "",
+        progress: Progress = no_progress,
+    ) -> int:
+        """Save what `reconcile` returned, in one transaction. Returns the new version's number."""
+        kind = incoming.kind.name
+        progress(0.8, "Packing the rows")
+        told = (note.strip().rstrip("."), incoming.origin, _summary(book, incoming, found))
+        draft = Draft(
+            kind,
+            documents.dump_rows(rows),
+            ". ".join(filter(None, told)),
+            (incoming.original_name or incoming.name) if incoming.original else None,
+            len(rows),
+            incoming.original,
+        )
+        progress(0.9, "Saving")  # the last chance to cancel
+        try:
+            self._books.save_table(book, draft, incoming.mappings, actor)
+        except ConflictError:
+            self._books.open(book.id).require_version(kind, book.number(kind))  # says who
+            raise
+        return book.number(kind) + 1
 
     def clear(self, book: Book, kind: str, actor: str) -> Receipt:
         """Stop using a table. Its earlier versions are kept."""
         draft = Draft(kind, documents.dump_rows(pd.DataFrame()), "Table cleared", row_count=0)
         self._books.save(book, draft, actor)
-        lines = ("Its earlier versions can still be downloaded under History.",)
+        lines = ("Its earlier versions can still be downloaded or restored under History.",)
         return Receipt(f"{KINDS[kind].title} cleared", lines)
 
-    def _effect(self, before: Book, kind: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """What the upload did to the projection, and the warnings that it brought."""
-        after = self._books.open(before.id)
-        if kind not in TABLES or not after.has("experience"):
-            return (), ()
-        try:
-            now = self._results.forecast(after)
-        except InputError as error:
-            return (), (f"The book cannot be projected yet. {error}",)
-        try:
-            then = self._results.forecast(before) if before.has("experience") else None
-        except InputError:
-            then = None
-        warnings = tuple(w for w in now.warnings if then is None or w not in then.warnings)
-        if (headline := _headline(now)) is None:
-            return (), ("No segment can be projected yet. The Overview says why.", *warnings)
-        earlier = then and _headline(then)
-        was = f" It was {earlier}." if earlier and earlier != headline else ""
-        return (f"The book's projected loss ratio is {headline}.{was}",), warnings
+
+def problem_lines(error: TableError) -> tuple[str, ...]:
+    """A refusal as a page lists it."""
+    lines = [text[0].upper() + text[1:] for text in map(str, error.problems)]
+    return (*lines, *[f"And {error.more:,} more."] * bool(error.more))
 
 
-def _headline(result: Forecast) -> str | None:
-    if result.total.projection.empty:
-        return None
-    first = result.total.projection.iloc[0]
-    return f"{wording.percent(first['loss_ratio'])} for {first['period']}"
+def _summary(book: Book, incoming: Incoming, found: Reconciliation) -> str:
+    read, changes = f"{wording.count(len(incoming.rows), 'row')} read", found.changes
+    if not book.has(incoming.kind.name):
+        return read
+    counts = f"{changes.added:,} new, {changes.restated:,} restated"
+    if found.replacing:
+        return f"{read}, replacing the table: {counts}, {changes.missing:,} dropped"
+    return f"{read}: {counts}"

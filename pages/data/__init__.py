@@ -1,73 +1,56 @@
 """The Data page: a book's tables, its settings, and every version of them."""
 
-import pandas as pd
 from dash import Dash, dcc, html
 
-from data.documents import CHOICES, SETTINGS
-from data.locked import REVIEW
 from data.tables import KINDS
 from pages.components import layout
-from pages.components.grids import Column, grid
 from pages.components.layout import Node
-from pages.data import settings, tables
+from pages.data import corrections, preview, receipts, settings, shared, tables, versions
 from pages.shell import add_page
 from pages.view import View
-from server.access import Role
-from services.plans import PREFIX
+from server.access import Role, may, sees_claims
+from services.books import CLAIM_LEVEL
 
-_TITLES = {
-    SETTINGS: "Settings",
-    CHOICES: "Selections",
-    REVIEW: "Review",
-    **{k: kind.title for k, kind in KINDS.items()},
+# The part of the query that opens each view, and the role that it needs.
+_VIEWS = {
+    "upload": (preview.draw, Role.ACTUARY),
+    "correct": (corrections.draw, Role.ACTUARY),
+    "version": (versions.draw, Role.VIEWER),
 }
 _ROWS_SHOWN = 500
 
 
 def register(app: Dash) -> None:
     add_page(__name__, "data", "Data", Role.VIEWER, draw)
-    tables.register(app)
-    settings.register(app)
+    for part in (tables, settings, preview, corrections, versions):
+        part.register(app)
 
 
 def draw(view: View) -> list[Node]:
+    name = next((name for name in _VIEWS if name in view.query), "")
+    part, role = _VIEWS.get(name, (_whole_book, Role.VIEWER))
+    if not may(role):
+        text = "Changing a book's tables needs the actuary role."
+        return [layout.state("This is for actuaries", text, shared.back(view))]
+    # Keyed, so that one view's grids and fields are never reused for another's.
+    content = html.Div(part(view), className="stack data-view", key=name or "book")
+    return [dcc.Store(id=shared.BOOK, data=view.book.id), content]
+
+
+def _whole_book(view: View) -> list[Node]:
+    new_book = html.Button("New book", id="new-book", className="button")
     return [
-        dcc.Store(id=tables.BOOK, data=view.book.id),
         layout.heading(
             view.book.settings.name,
             "Each upload is saved whole, as a new version, or not at all.",
-            html.Button("New book", id="new-book", className="button"),
+            new_book if may(Role.ACTUARY) else None,
         ),
-        settings.new_book_dialog(),
+        settings.new_book_dialog() if may(Role.ACTUARY) else None,
+        receipts.of_upload(view),
         tables.card(view),
-        layout.columns(settings.card(view), _history(view)),
-        _stored_rows(view),
+        versions.history(view),
+        layout.columns(_stored_rows(view), settings.card(view), split="wide-left"),
     ]
-
-
-def _title(kind: str) -> str:
-    return f"Plan {kind.removeprefix(PREFIX)}" if kind.startswith(PREFIX) else _TITLES[kind]
-
-
-def _history(view: View) -> Node:
-    rows = pd.DataFrame(
-        {
-            "what": f"{_title(version.kind)} v{version.number}",
-            "when": f"{version.saved_at:%Y-%m-%d %H:%M}",
-            "who": version.actor,
-            "note": ": ".join(filter(None, [version.filename, version.note])),
-            "href": tables.download_url(view, version) if version.row_count else None,
-        }
-        for version in view.workspace.books.history(view.book)
-    )
-    columns = [
-        Column("what", "Version", width=160, renderer="Download"),
-        Column("when", "Saved, UTC", width=140),
-        Column("who", "By", width=90),
-        Column("note", "Note", width=170),
-    ]
-    about = "Nothing is overwritten. To go back, download a version and replace the table with it."
-    return layout.card("History", about, grid("history", rows, columns))
 
 
 def _stored_rows(view: View) -> Node:
@@ -75,18 +58,20 @@ def _stored_rows(view: View) -> Node:
     if not present:
         return None
     kind = KINDS[view.pick("table", present, present[0])]
-    rows = view.workspace.results.table(view.book, kind.name)
     options = [{"value": name, "label": KINDS[name].title} for name in present]
-    columns = [
-        Column(c.name, c.name, "number" if c.numeric else "text", max(40 + 8 * len(c.name), 130))
-        for c in kind.columns
-    ]
+    chooser = html.Div(
+        layout.query_select("table", "Table", options, kind.name), className="controls"
+    )
+    if kind.name in CLAIM_LEVEL and not sees_claims():
+        hidden = layout.notice("note", versions.NOT_FOR_VIEWERS)
+        return layout.card("Rows as stored", None, chooser, hidden)
+    rows = view.workspace.results.table(view.book, kind.name)
     shown = f"The first {_ROWS_SHOWN} of {len(rows):,} rows." if len(rows) > _ROWS_SHOWN else None
-    url = tables.download_url(view, view.book.versions[kind.name])
+    files = shared.downloads(view, view.book.versions[kind.name])
     return layout.card(
         "Rows as stored",
         shown,
-        html.Div(layout.query_select("table", "Table", options, kind.name), className="controls"),
-        grid("stored", rows.head(_ROWS_SHOWN), columns, download=False),
-        html.A("Download every row (xlsx)", href=url, className="text-button"),
+        chooser,
+        shared.rows_grid("stored", rows.head(_ROWS_SHOWN), kind, download=False),
+        html.Div(["Download every row", *files], className="hint inline"),
     )

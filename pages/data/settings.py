@@ -15,11 +15,11 @@ from forecasting import Basis, IndexInfo, InputError
 from forecasting.options import Role as IndexRole
 from pages.components import layout
 from pages.components.layout import Node
-from pages.data.tables import BOOK
+from pages.data.shared import BOOK
 from pages.view import View
 from pages.wiring import LOCATION, callback, redraw
 from server import workspace
-from server.access import Role, actor
+from server.access import Role, actor, may
 
 _Form = dict[tuple[str, str], Any]  # (field, index or "") to what was typed
 _UNITS = {"1": "Dollars", "1000": "Thousands", "1000000": "Millions"}
@@ -29,7 +29,8 @@ _NUMBER = {"hideControls": True, "allowNegative": False}
 def _named(form: str, kept_for: str, field: str, index: str = "") -> dict[str, Any]:
     """What is typed but not saved outlasts a redrawing, for as long as `kept_for` is the same."""
     identity = {"form": form, "field": field, "index": index}
-    return {"id": identity, "persistence": kept_for, "persistence_type": "memory"}
+    kept = {"persistence": kept_for, "persistence_type": "memory"}
+    return {"id": identity, "disabled": not may(Role.ACTUARY), **kept}
 
 
 def _basics(named: Callable[..., dict[str, Any]], name: str, basis: Basis) -> list[Node]:
@@ -128,7 +129,9 @@ def card(view: View) -> Node:
         html.Div(
             layout.notice("success", "Settings saved.") if saved else None, id="settings-message"
         ),
-        html.Div(html.Button("Save settings", id=save, className="button")),
+        html.Div(html.Button("Save settings", id=save, className="button"))
+        if may(Role.ACTUARY)
+        else None,
     )
 
 

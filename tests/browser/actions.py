@@ -42,11 +42,22 @@ def type_in(page, label, text):
     settled(page)
 
 
-def upload(page, table, text, name="upload.csv"):
+def preview(page, table, text, name="upload.csv"):
     file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
     page.get_by_label(f"Upload {table}", exact=True).set_input_files(file)
+    expect(page.locator("h1")).to_have_text(f"Preview of {name}")
+    expect(page.get_by_role("button", name="Discard")).to_be_visible()
+
+
+def save(page, name):
+    page.get_by_role("button", name="Save as version").click()
     expect(page.locator(".receipt", has_text=name)).to_be_visible()
     settled(page)
+
+
+def upload(page, table, text, name="upload.csv"):
+    preview(page, table, text, name)
+    save(page, name)
 
 
 def new_book(page, name):

@@ -5,7 +5,7 @@ from python_calamine import CalamineWorkbook
 
 from forecasting import Selections, Term, forecast
 from forecasting.overrides import selections_for
-from tests.browser.actions import choose, field, go, new_book, settled, type_in, upload
+from tests.browser.actions import choose, field, go, new_book, preview, settled, type_in, upload
 from tests.running import running
 
 pytestmark = pytest.mark.browser
@@ -106,15 +106,14 @@ def test_2001_draws_a_warning_once_it_is_let_back_in(url, page):
     expect(page.locator(".answer h2")).to_have_text(excluded)
 
 
-def test_bad_files_settings_and_names_that_look_like_code(url, page, faults, workspace):
+def test_bad_files_settings_and_names_that_look_like_code(url, page, workspace):
     name = "=1+1 <img src=x onerror=alert(1)> & co"
     rows = [f"{who},{y},100,{60 + y % 3}" for who in (name, "B") for y in range(2016, 2025)]
     head = "segment,period,earned_premium,ultimate_losses\n"
     page.goto(f"{url}data")
     new_book(page, "<b>Bold</b>")
-    upload(page, "experience", head + "A,2024,pending,1\n", "bad.csv")
+    preview(page, "experience", head + "A,2024,pending,1\n", "bad.csv")
     expect(page.get_by_role("alert").first).to_contain_text("Row 2, column earned_premium")
-    assert "422" in faults.pop()  # the browser logs every refusal
     upload(page, "experience", head + "\n".join(rows))
     upload(page, "rate changes", "effective_date,change\n2020-01-01,0.1\n", "rates.csv")
     page.once("dialog", lambda dialog: dialog.accept())

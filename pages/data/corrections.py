@@ -1,0 +1,139 @@
+"""A grid in which rate changes and benefit changes are typed."""
+
+from dataclasses import asdict
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import ALL, Dash, Input, State, ctx, html, set_props
+
+from data.store import ConflictError
+from data.tables import Column
+from forecasting import InputError
+from pages.components import layout
+from pages.components.layout import Node
+from pages.data import receipts, shared
+from pages.view import View
+from pages.wiring import callback, redraw
+from server import workspace
+from server.access import Role, actor
+from services import corrections
+
+_GRID, _MESSAGE = "typed-rows", "typed-message"
+_TITLES = {"effective_date": "Effective date (2024-07-01)", "change": "Change, % (5 or −2.5)"}
+_BLANK_ROWS = 2
+_Rows = list[dict[str, Any]]
+
+
+def draw(view: View) -> list[Node]:
+    if (kind := corrections.TYPED.get(view.query["correct"])) is None:
+        text = "Only rate changes and benefit changes can be typed. Upload any other table."
+        return [layout.state("This table cannot be typed", text, shared.back(view))]
+    number = view.book.number(kind.name)
+    blank = {c.name: c.default for c in kind.columns}
+    rows = [*[blank] * _BLANK_ROWS, *corrections.as_typed(view.workspace, view.book, kind)]
+    place = {"valueGetter": {"function": "params.node.rowIndex + 1"}, "editable": False}
+    remove = {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
+    table = dag.AgGrid(
+        id=_GRID,
+        rowData=[row | {"remove": False} for row in rows],
+        columnDefs=[
+            {"headerName": "Row", "minWidth": 64, "flex": 0, "width": 64, **place},
+            *map(_column, kind.columns),
+            {
+                "field": "remove",
+                "headerName": "Remove",
+                "minWidth": 90,
+                "flex": 0,
+                "width": 90,
+                **remove,
+            },
+        ],
+        defaultColDef={
+            "editable": True,
+            "sortable": False,
+            "cellDataType": False,
+            "flex": 1,
+            "minWidth": 140,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+        },
+        rowClassRules={"removed": "params.data.remove === true"},
+        dashGridOptions={
+            "rowHeight": 34,
+            "singleClickEdit": True,
+            "stopEditingWhenCellsLoseFocus": True,
+            "suppressMovableColumns": True,
+            "undoRedoCellEditing": True,
+        },
+        style={"height": 34 * min(len(rows) + 1, 14) + 56},
+    )
+    add = html.Button("Add a row", id={"add-typed": kind.name}, className="button quiet")
+    save = html.Button(
+        f"Save as version {number + 1}",
+        id={"save-typed": kind.name, "seen": number},
+        className="button",
+    )
+    key = f"{view.book.id} {kind.name} {number}"
+    return [
+        layout.heading(f"Correct the {kind.title.lower()}", kind.about, shared.back(view)),
+        receipts.of_outcome(view),
+        layout.card(
+            f"Version {number}" if number else "Nothing is stored yet",
+            "Click a cell to change it, or type a new change in a blank row. A blank segment "
+            "means every segment.",
+            html.Div(table, className="grid typed", key=key),
+            html.Div(id=_MESSAGE, key=f"{key} message", children=[]),
+            html.Div(
+                [shared.note_field(key), html.Div([add, save], className="actions")],
+                className="saving",
+            ),
+        ),
+    ]
+
+
+def _column(column: Column) -> dict[str, Any]:
+    definition: dict[str, Any] = {
+        "field": column.name,
+        "headerName": _TITLES.get(column.name) or shared.words(column.name),
+    }
+    if column.choices:
+        definition |= {
+            "cellEditor": "agSelectCellEditor",
+            "cellEditorParams": {"values": column.choices},
+            "refData": {choice: shared.words(choice) for choice in column.choices},
+        }
+    return definition
+
+
+def register(app: Dash) -> None:
+    typed = State(_GRID, "rowData", allow_optional=True)
+
+    @callback(app, Role.ACTUARY, Input({"add-typed": ALL}, "n_clicks"), typed)
+    def add(clicks: list[int | None], rows: _Rows) -> None:
+        if any(clicks):
+            kind = corrections.TYPED[ctx.triggered_id["add-typed"]]
+            blank = {c.name: c.default for c in kind.columns} | {"remove": False}
+            set_props(_GRID, {"rowData": [blank, *rows]})
+
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input({"save-typed": ALL, "seen": ALL}, "n_clicks"),
+        typed,
+        State("version-note", "value", allow_optional=True),
+        State(shared.BOOK, "data", allow_optional=True),
+    )
+    def save(clicks: list[int | None], rows: _Rows, note: str | None, book_id: str) -> None:
+        if not any(clicks):
+            return
+        space, kind = workspace(), corrections.TYPED[ctx.triggered_id["save-typed"]]
+        book = space.books.open(book_id)
+        try:
+            book.require_version(kind.name, ctx.triggered_id["seen"])
+            receipt = corrections.save(space, book, kind, rows, note=note or "", actor=actor().name)
+        except (InputError, ConflictError) as error:
+            advice = " Reload to see theirs." * isinstance(error, ConflictError)
+            said = layout.notice("error", f"Not saved. {error}{advice}")
+            set_props(_MESSAGE, {"children": said})
+        else:
+            redraw(receipt=asdict(receipt), kind=kind.name)

@@ -1,0 +1,125 @@
+"""How one table differs from another, for a preview and for two versions alike."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from dash import html
+
+from data.comparing import SHOWN, Comparison
+from data.tables import RATING, TableKind
+from pages.components import layout
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.data import shared
+from pages.view import View
+from services import wording
+from services.effects import Effect
+
+
+@dataclass(frozen=True)
+class Sides:
+    """What the two tables are called, and what becomes of rows that only the first has."""
+
+    was: str
+    now: str
+    missing: str
+
+
+def tiles(changes: Comparison, sides: Sides) -> Node:
+    return layout.tiles(
+        ("New rows", f"{changes.added:,}", ""),
+        ("Restated", f"{changes.restated:,}", ""),
+        ("Missing", f"{changes.missing:,}", sides.missing if changes.missing else ""),
+        ("Unchanged", f"{changes.unchanged:,}", ""),
+    )
+
+
+def rows_card(
+    view: View, kind: TableKind, changes: Comparison, sides: Sides, as_read: list[Node] | None
+) -> Node:
+    counts = {"new": changes.added, "restated": changes.restated, "missing": changes.missing}
+    titles = {"read": "As read"} if as_read else {}
+    titles |= {key: f"{key.capitalize()} ({count:,})" for key, count in counts.items() if count}
+    if not titles:
+        return None
+    chosen = view.pick("rows", list(titles), next(iter(titles)))
+    if chosen == "read":
+        content = as_read or []
+    elif chosen == "restated":
+        content = [_restated(kind, changes.restated_cells, sides)]
+    else:
+        rows = changes.added_rows if chosen == "new" else changes.missing_rows
+        content = [shared.rows_grid(f"{chosen}-rows", rows, kind)]
+    content = [shared.first_of(SHOWN, counts.get(chosen, 0)), *content]
+    return layout.card("Rows", None, layout.tabs("rows", titles, chosen, content))
+
+
+def _restated(kind: TableKind, cells: pd.DataFrame, sides: Sides) -> Node:
+    changed = [kind.column(name) for name in cells["column"]]
+    figures = all(each.numeric and each.holds != "change" for each in changed)
+    shown = cells.assign(column=[shared.words(each.name) for each in changed])
+    for side in () if figures else ("was", "now"):
+        shown[side] = [_text(v, c.holds) for v, c in zip(cells[side], changed, strict=True)]
+    shows = "number" if figures else "text"
+    columns = [
+        *shared.table_columns(kind, kind.key),
+        Column("column", "What", width=190),
+        Column("was", sides.was, shows, 120),
+        Column("now", sides.now, shows, 120),
+    ]
+    return grid("restated-rows", shown, columns)
+
+
+def _text(value: str | float | None, holds: str) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or pd.isna(value):
+        return ""
+    return shared.percent(value) if holds == "change" else f"{value:,.15g}"
+
+
+def totals_card(view: View, kind: TableKind, changes: Comparison, sides: Sides) -> Node:
+    by = "Series" if "series" in kind.key else "Segment"
+    columns = [Column("group", by, width=150)]
+    amounts = [each for each in changes.measures if each not in ("rows", "change")]
+    for measure in changes.measures:
+        title = "Changes compounded" if measure == "change" else shared.words(measure)
+        shows = "change" if measure == "change" else "amount"
+        shown = measure != "rows" or len(amounts) < 3
+        columns += [
+            Column(f"{measure}_was", f"{title}, {sides.was.lower()}", shows, shown=shown),
+            Column(f"{measure}_now", f"{title}, {sides.now.lower()}", shows, shown=shown),
+        ]
+        if measure != "rows":
+            columns.append(Column(f"{measure}_change", "Change", "change"))
+    about = None
+    if "earned_premium" in amounts:
+        unit = wording.money_unit(view.book.settings.basis.unit)
+        about = f"Every period at its latest valuation, in {unit}."
+    elif amounts and kind in RATING:
+        about = "In dollars."
+    return layout.card(f"Totals by {by.lower()}", about, grid("totals", changes.totals, columns))
+
+
+def projection_card(effect: Effect, sides: Sides) -> Node:
+    if effect.segments.empty:
+        return None
+    columns = [
+        Column("segment", "Segment", width=150),
+        PERIOD,
+        Column("was", sides.was, "percent"),
+        Column("now", sides.now, "percent"),
+        Column("change", "Change, points", "points", renderer="Swing"),
+    ]
+    return layout.card(
+        "Effect on the projection",
+        "The projected loss ratio of one period, under the draft's selections.",
+        grid("effect", effect.segments, columns),
+    )
+
+
+def warnings(lines: list[str]) -> Node:
+    if not lines:
+        return None
+    title = html.Strong("Check before you go on")
+    return layout.notice("warning", title, layout.bullets(lines, 5))

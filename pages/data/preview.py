@@ -1,0 +1,203 @@
+"""A waiting file, as it would be saved. The URL names it and holds every choice about it."""
+
+import secrets
+from dataclasses import replace
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, dcc, html
+
+from data.documents import SETTINGS
+from data.reconciling import Reconciliation
+from data.store import ConflictError
+from data.tables import KINDS, TableKind
+from pages.components import jobs, layout
+from pages.components.layout import Node
+from pages.data import differences, reading, shared
+from pages.view import View
+from pages.wiring import callback, redraw
+from server import workspace
+from server.access import Role, actor
+from services import imports, wording
+from services.imports import LossRun, Preview, Request, Waiting
+
+_REQUEST = "upload-request"
+_WAIT = 2.0  # seconds, after which a progress bar shows
+
+
+def draw(view: View) -> list[Node]:
+    held = view.workspace.pending.get(view.query["upload"])
+    if held is None or held.about.get("book") != view.book.id or held.about["kind"] not in KINDS:
+        text = "It was saved or discarded, or has waited more than a day. Upload it again."
+        return [layout.state("That file is no longer waiting", text, shared.back(view))]
+    kind = KINDS[held.about["kind"]]
+    about = f"{kind.title}, for {view.book.settings.name}. Nothing is saved yet."
+    other = shared.drop_zone(view, kind, f"{view.link('data')}&upload=", "Choose another file")
+    return [
+        layout.heading(f"Preview of {held.name}", about, other),
+        shared.refusal(view, kind),
+        *body(view, kind, {kind.name: held.id}),
+    ]
+
+
+def body(
+    view: View, kind: TableKind, files: dict[str, str], loss_run: LossRun | None = None
+) -> list[Node]:
+    """`files` has the id of each waiting file, by its kind."""
+    queue = view.workspace.jobs
+    request = Request(
+        view.book.id,
+        kind.name,
+        tuple(Waiting(k, held, reading.options(view, k).to_json()) for k, held in files.items()),
+        replace=view.query.get("mode") == "replace",
+        seen={each: view.book.number(each) for each in (kind.name, SETTINGS)},
+        loss_run=loss_run,
+    )
+    # The effect on the projection rests on the rest of the book too.
+    attempt = f"{view.book.fingerprint} {view.query.get('attempt', '')}"
+    asked = imports.arguments(replace(request, attempt=attempt))
+    job = queue.find(imports.preview_job, asked) or queue.start(
+        imports.preview_job, asked, actor().name, role=Role.ACTUARY, wait=_WAIT
+    )
+    kept = dcc.Store(id=_REQUEST, data=imports.arguments(request))
+    if not job.done:
+        again = shared.address(view, attempt=secrets.token_hex(4))
+        actions = None if job.active else _actions(layout.link_button("Try again", again))
+        return [kept, _panel(jobs.progress(view, job, "Reading and checking"), actions)]
+    preview = imports.as_preview(queue.result(job))
+    readings = [reading.card(view, each) for each in preview.readings]
+    if (found := preview.reconciliation) is None:
+        return [kept, _obstacles(view, kind, request, preview), *readings]
+    missing = "Will be dropped" if found.replacing else "Not in the file, and kept"
+    sides = differences.Sides("Stored", "After", missing)
+    shown = preview.built or preview.readings[0]
+    as_read = [
+        shared.first_of(len(shown.rows), shown.row_count),
+        shared.rows_grid("rows-as-read", shown.rows, kind),
+    ]
+    # With nothing stored, the new rows are the rows as read.
+    listed = found.changes if view.book.has(kind.name) else replace(found.changes, added=0)
+    return [
+        kept,
+        _decision(view, kind, request, preview, found, sides),
+        differences.totals_card(view, kind, found.changes, sides),
+        differences.rows_card(view, kind, listed, sides, as_read),
+        differences.projection_card(preview.effect, sides),
+        *readings,
+    ]
+
+
+def _panel(*children: Node) -> Node:
+    return html.Section(list(children), className="card decision")
+
+
+def _actions(*children: Node) -> Node:
+    discard = html.Button("Discard", id="discard-upload", className="button quiet")
+    return html.Div([*children, discard], className="actions")
+
+
+def _mode(view: View, kind: TableKind, request: Request) -> Node:
+    if not view.book.has(kind.name):
+        return None
+    return dmc.RadioGroup(
+        html.Div(
+            [
+                dmc.Radio(
+                    value="merge", label="Merge", description="Keep rows that the file lacks"
+                ),
+                dmc.Radio(value="replace", label="Replace", description="Drop them"),
+            ],
+            className="inline",
+        ),
+        id={"query": "mode"},
+        label=f"With version {view.book.number(kind.name)}",
+        value="replace" if request.replace else "merge",
+    )
+
+
+def _obstacles(view: View, kind: TableKind, request: Request, preview: Preview) -> Node:
+    told = [node for each in preview.readings for node in reading.trouble(each)]
+    if preview.refusal:
+        title = html.Strong(f"{preview.readings[0].name} cannot be saved as it stands")
+        told += [
+            layout.notice("error", title, layout.bullets(preview.refusal, 8)),
+            _mode(view, kind, request),
+        ]
+    return _panel(*told, _actions())
+
+
+def _decision(
+    view: View,
+    kind: TableKind,
+    request: Request,
+    preview: Preview,
+    found: Reconciliation,
+    sides: differences.Sides,
+) -> Node:
+    first, number = preview.readings[0], view.book.number(kind.name) + 1
+    read = wording.count((preview.built or first).row_count, "row")
+    title = " ".join(
+        [f"{read} {'built' if preview.built else 'read'}.", *preview.effect.said(saved=False)]
+    )
+    if not found.changed:
+        title = f"{first.name} changes nothing: its rows are already stored."
+    cautions = [each.text for each in found.anomalies]
+    if found.replacing and found.changes.missing:
+        dropped = wording.count(found.changes.missing, "stored row")
+        cautions.insert(0, f"Replacing drops {dropped} that the file lacks.")
+    notes = [
+        f"{each.name}: {note}" if preview.built else note
+        for each in preview.readings
+        for note in each.notes
+    ]
+    notes += [*(preview.built.notes if preview.built else ()), *found.notes]
+    save = html.Button(f"Save as version {number}", id="save-upload", className="button")
+    overtaken = (view.outcome or {}).get("overtaken")
+    again = "This preview now compares the file with what is stored. Look it over, and save again."
+    return _panel(
+        layout.notice("error", html.Strong(overtaken), " ", again) if overtaken else None,
+        html.H2(title),
+        differences.tiles(found.changes, sides) if view.book.has(kind.name) else None,
+        differences.warnings([*cautions, *preview.effect.warnings]),
+        layout.notice("note", layout.bullets(notes, 4)) if notes else None,
+        html.Div(
+            [
+                _mode(view, kind, request),
+                shared.note_field(request.files[0].id) if found.changed else None,
+                _actions(save if found.changed else None),
+            ],
+            className="saving",
+        ),
+    )
+
+
+def register(app: Dash) -> None:
+    asked = State(_REQUEST, "data")
+
+    @callback(
+        app, Role.ACTUARY, Input("save-upload", "n_clicks"), asked, State("version-note", "value")
+    )
+    def save(clicks: int | None, dumped: dict[str, Any], note: str | None) -> None:
+        if not clicks:
+            return
+        space, request = workspace(), replace(imports.as_request(dumped), note=note or "")
+        given = imports.arguments(request)
+        job = space.jobs.find(imports.save_job, given)
+        if not (job and (job.active or job.done)):  # or else this is a second click
+            try:
+                imports.require_as_seen(space.books.open(request.book), request)
+            except ConflictError as error:
+                redraw(overtaken=str(error))
+                return
+            job = space.jobs.start(
+                imports.save_job, given, actor().name, role=Role.ACTUARY, wait=_WAIT
+            )
+        shared.go_to(request.book, saved=job.id)
+
+    @callback(app, Role.ACTUARY, Input("discard-upload", "n_clicks"), asked)
+    def discard(clicks: int | None, dumped: dict[str, Any]) -> None:
+        if clicks:
+            request = imports.as_request(dumped)
+            for each in request.files:
+                workspace().pending.drop(each.id)
+            shared.go_to(request.book)

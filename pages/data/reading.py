@@ -1,0 +1,134 @@
+"""How a file was read: the reader's questions, and the columns. Each choice is kept in the URL."""
+
+import calendar
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from data.reading import IGNORED, Heading, Question, ReadOptions
+from data.reading.options import ANSWERS
+from data.tables import KINDS, TableKind
+from pages.components import layout
+from pages.components.layout import Node
+from pages.data import shared
+from pages.view import View
+from services.imports import Reading
+
+_COLUMN = "column:"
+_MONTHS = {str(number): calendar.month_name[number] for number in range(1, 13)}
+
+
+def options(view: View, kind: str) -> ReadOptions:
+    given = {
+        k.removeprefix(f"{kind}:"): v for k, v in view.query.items() if k.startswith(f"{kind}:")
+    }
+    columns = {k.removeprefix(_COLUMN): v for k, v in given.items() if k.startswith(_COLUMN)}
+    return ReadOptions.from_json(given | {"columns": columns})
+
+
+def trouble(reading: Reading) -> list[Node]:
+    """What must be settled before the file can be saved."""
+    if not reading.problems:
+        return []
+    if reading.questions:
+        title = f"{reading.name} can be read in more than one way"
+        said = layout.notice("note", html.Strong(title), layout.bullets(reading.problems, 2))
+    else:
+        title = f"{reading.name} cannot be saved as it stands"
+        said = layout.notice("error", html.Strong(title), layout.bullets(reading.problems, 8))
+    return [said, *(_question(reading.kind, each) for each in reading.questions)]
+
+
+def _question(kind: str, question: Question) -> Node:
+    name = {"query": f"{kind}:{question.option}"}
+    if len(question.choices) > 6:
+        data = [{"value": each.value, "label": each.label} for each in question.choices]
+        return dmc.Select(id=name, label=question.text, data=data, value=None, className="question")
+    radios = [
+        dmc.Radio(value=each.value, label=each.label, description=each.example or None)
+        for each in question.choices
+    ]
+    return dmc.RadioGroup(
+        html.Div(radios, className="stack tight"),
+        id=name,
+        label=question.text,
+        value=None,
+        className="question",
+    )
+
+
+def card(view: View, reading: Reading) -> Node:
+    kind, source = KINDS[reading.kind], reading.source
+    answers = _answers(view, reading)
+    if not (source.headings or answers or reading.notes):
+        return None
+    columns = [_column(kind, heading) for heading in _once_each(source.headings)]
+    about = (
+        f"The headings are in row {source.heading_row}. " if source.heading_row else ""
+    ) + "A column that you choose here is remembered for this book's next file."
+    return layout.card(
+        f"How {reading.name} was read",
+        about if columns else None,
+        html.Div(answers, className="mapping"),
+        html.Div(columns, className="mapping"),
+    )
+
+
+def _once_each(headings: tuple[Heading, ...]) -> list[Heading]:
+    """A choice is by heading, so one that is repeated has a single control."""
+    first: dict[str, Heading] = {}
+    for heading in headings:
+        first.setdefault(heading.text, heading)
+    return [heading for text, heading in first.items() if text]
+
+
+def _answers(view: View, reading: Reading) -> list[Node]:
+    """The sheet, and each answer given so far, so that it can be changed."""
+    asked = {each.option for each in reading.questions}
+    given = options(view, reading.kind).to_json()
+    offered: dict[str, dict[str, str]] = {}
+    if len(reading.source.sheets) > 1:
+        offered["sheet"] = {name: name for name in reading.source.sheets}
+    for option in (option for option in given if option not in ("columns", "sheet")):
+        values = ANSWERS.get(option, (given[option],))
+        offered[option] = {value: _MONTHS.get(value) or shared.words(value) for value in values}
+    return [
+        _select(
+            f"{reading.kind}:{option}",
+            shared.words(option),
+            choices,
+            reading.source.sheet if option == "sheet" else given[option],
+        )
+        for option, choices in offered.items()
+        if option not in asked
+    ]
+
+
+def _column(kind: TableKind, heading: Heading) -> Node:
+    choices = {c.name: shared.words(c.name) for c in kind.columns}
+    chosen = heading.column or IGNORED
+    if heading.fixed:
+        choices = {chosen: f"{shared.words(chosen)}, under this heading"} if heading.column else {}
+    elif chosen not in (*choices, IGNORED):
+        choices[chosen] = shared.words(chosen)
+    return _select(
+        f"{kind.name}:{_COLUMN}{heading.text}",
+        heading.text,
+        choices | {IGNORED: "Not used"},
+        chosen,
+        description=" · ".join(heading.samples[:3]) or "Blank",
+        className="unused" if chosen == IGNORED else "",
+    )
+
+
+def _select(name: str, label: str, choices: dict[str, str], value: str | None, **more: Any) -> Node:  # noqa: ANN401
+    return dmc.Select(
+        id={"query": name},
+        label=label,
+        data=[{"value": key, "label": text} for key, text in choices.items()],
+        value=value,
+        allowDeselect=False,
+        checkIconPosition="right",
+        **more,
+    )

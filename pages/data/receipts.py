@@ -1,0 +1,75 @@
+"""What a save did, and where to go next."""
+
+from dash import dcc, html
+
+from data.tables import DISTRIBUTIONS, RATING, SCHEDULE
+from pages.components import jobs, layout
+from pages.components.layout import Node
+from pages.view import DRAFT, View
+from server.access import Role, may
+from services import imports
+from services.imports import Request
+from services.uploads import Receipt
+
+_USED_BY = {
+    "notices": ("monitor", "monitor"),
+    **{kind.name: ("law", "Law page") for kind in DISTRIBUTIONS},
+    **{kind.name: ("rating", "Rating page") for kind in RATING},
+    **{kind.name: ("schedule", "Schedule rating page") for kind in SCHEDULE},
+}
+
+
+def of_outcome(view: View) -> Node:
+    """The receipt that a callback handed to `redraw`."""
+    if "receipt" not in (outcome := view.outcome or {}):
+        return None
+    receipt = imports.as_receipt(outcome["receipt"])
+    if outcome.get("refused"):
+        return layout.notice("error", html.Strong(receipt.title), layout.bullets(receipt.lines))
+    return _receipt(view, receipt, outcome["kind"])
+
+
+def of_upload(view: View) -> Node:
+    """The progress, failure or receipt of the save that the URL names."""
+    job = view.workspace.jobs.get(view.query["saved"]) if "saved" in view.query else None
+    if job is None or job.name != imports.SAVE or not may(Role.ACTUARY):
+        return None
+    request = imports.as_request(job.arguments)
+    if request.book != view.book.id:
+        return None
+    if job.done:
+        receipt = imports.as_receipt(view.workspace.jobs.result(job))
+        current = receipt.version in (None, view.book.number(request.kind))
+        return _receipt(view, receipt, request.kind) if current else None
+    again = layout.link_button("Back to the preview", _preview_address(view, request), quiet=True)
+    return html.Div(
+        [
+            jobs.progress(view, job, "Saving"),
+            None if job.active else html.Div(again, className="actions"),
+        ],
+        className="stack tight",
+    )
+
+
+def _preview_address(view: View, request: Request) -> str:
+    query = {"mode": "replace" if request.replace else ""}
+    for each in request.files:
+        query[each.kind if request.loss_run else "upload"] = each.id
+        answers = {k: v for k, v in each.options.items() if k != "columns"}
+        answers |= {f"column:{k}": v for k, v in each.options.get("columns", {}).items()}
+        query |= {f"{each.kind}:{option}": value for option, value in answers.items()}
+    if how := request.loss_run:
+        query |= {"start": "loss-run", "by": how.grain, "cap": f"{how.cap:.15g}" if how.cap else ""}
+    return view.link("data", **query)
+
+
+def _receipt(view: View, receipt: Receipt, kind: str) -> Node:
+    page, name = _USED_BY.get(kind, ("", "Overview"))
+    onward = dcc.Link(f"See the {name}", href=view.link(page, review=DRAFT))
+    if view.workspace.reviews.must_roll_forward(view.book):
+        onward = dcc.Link("Go on to the next review", href=view.link("review", review=None))
+    saved = layout.notice(
+        "success", html.Strong(receipt.title), layout.bullets(receipt.lines, 8), onward
+    )
+    warned = receipt.warnings and layout.notice("warning", layout.bullets(receipt.warnings, 3))
+    return html.Div([saved, warned or None], className="receipt")

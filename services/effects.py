@@ -1,0 +1,96 @@
+"""What a change to a table does to the projection."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from data.comparing import Frame
+from forecasting import Forecast, InputError
+from forecasting.review import TABLES, ReviewInputs
+from services import wording
+from services.books import Book
+from services.results import Results
+
+WHOLE_BOOK = "Whole book"
+
+
+@dataclass(frozen=True)
+class Effect:
+    """`segments` has the first projected `period`, and its loss ratio as it `was` and is `now`."""
+
+    was: str | None = None  # such as "64.2% for 2025"
+    now: str | None = None
+    warnings: tuple[str, ...] = ()  # only those that the change brings
+    segments: Frame = field(default_factory=pd.DataFrame)
+
+    def said(self, *, saved: bool) -> tuple[str, ...]:
+        if self.now is None:
+            return ()
+        lead = "The book's projected loss ratio"
+        if self.was == self.now:
+            return (f"{lead} {'is still' if saved else 'would stay at'} {self.now}.",)
+        earlier = f" It {'was' if saved else 'is now'} {self.was}." if self.was else ""
+        return (f"{lead} {'is' if saved else 'would be'} {self.now}.{earlier}",)
+
+
+def of_saving(results: Results, book: Book, kind: str, rows: pd.DataFrame) -> Effect:
+    """If `rows` took the place of a table."""
+    if kind not in TABLES or not (kind == "experience" or book.has("experience")):
+        return Effect()
+    tables = {k: results.table(book, k) for k in TABLES if book.has(k) and k != kind} | {kind: rows}
+    bearing = tuple(each for each in book.choices.overrides if not each.needs_indication)
+    inputs = ReviewInputs(tables, book.settings.basis, bearing)
+    return _effect(results, book, lambda: inputs.forecast(book.choices.horizon))
+
+
+def between(results: Results, before: Book, after: Book, kind: str) -> Effect:
+    if kind not in TABLES or not after.has("experience"):
+        return Effect()
+    return _effect(results, before, lambda: results.forecast(after))
+
+
+def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> Effect:
+    try:
+        now = project()
+    except InputError as error:
+        return Effect(warnings=(f"The book cannot be projected yet. {error}",))
+    try:
+        then = results.forecast(before) if before.has("experience") else None
+    except InputError:
+        then = None
+    warnings = tuple(w for w in now.warnings if then is None or w not in then.warnings)
+    if (headline := _headline(now)) is None:
+        return Effect(
+            warnings=("No segment can be projected yet. The Overview says why.", *warnings)
+        )
+    return Effect(_headline(then) if then else None, headline, warnings, _by_segment(then, now))
+
+
+def _headline(result: Forecast) -> str | None:
+    if result.total.projection.empty:
+        return None
+    first = result.total.projection.iloc[0]
+    return f"{wording.percent(first['loss_ratio'])} for {first['period']}"
+
+
+def _projections(result: Forecast) -> list[tuple[str, pd.DataFrame]]:
+    parts = [(each.segment, each.projection) for each in result.segments]
+    named = [(WHOLE_BOOK, result.total.projection), *(parts if len(parts) > 1 else ())]
+    return [(name, rows) for name, rows in named if not rows.empty]
+
+
+def _by_segment(then: Forecast | None, now: Forecast) -> pd.DataFrame:
+    """Like for like: a new quarter moves the first period on, so `was` is for the new one."""
+    earlier = {
+        (name, period): ratio
+        for name, rows in (_projections(then) if then else ())
+        for period, ratio in zip(rows["period"], rows["loss_ratio"], strict=True)
+    }
+    table = pd.DataFrame(
+        [(name, *rows[["period", "loss_ratio"]].iloc[0]) for name, rows in _projections(now)],
+        columns=["segment", "period", "now"],
+    )
+    keys = zip(table["segment"], table["period"], strict=True)
+    table.insert(2, "was", pd.Series([earlier.get(key) for key in keys], dtype=float))
+    return table.assign(change=table["now"] - table["was"])

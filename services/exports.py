@@ -1,0 +1,43 @@
+"""A book's tables as files on disk."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from data.exporting import FORMATS
+from data.store import Version
+from data.tables import KINDS
+from forecasting import InputError
+from forecasting.errors import some_of
+from services.books import Book, Books
+
+
+def export_tables(
+    books: Books, book: Book, to: Path, kinds: Sequence[str], number: int | None, file_format: str
+) -> dict[Path, Version]:
+    """`to` is a folder, or else one table's file, whose ending gives its format."""
+    stored = [kind for kind in KINDS if book.has(kind)]
+    known = [kind for kind in KINDS if kind in book.versions] if number else stored
+    if lacking := [kind for kind in kinds if kind not in known] or ["table"] * (not known):
+        have = f" It has {some_of(stored, len(stored))}." * bool(stored)
+        raise InputError(f"{book.settings.name} has no {lacking[0]}.{have}")
+    kinds, ending = list(dict.fromkeys(kinds)) or known, to.suffix[1:].lower()
+    if len(kinds) > 1 and (ending in FORMATS or number is not None):
+        why = "--version is" if number is not None else f"{to} is"
+        raise InputError(f"{why} for one table. Name it with --kind: {', '.join(kinds)}.")
+    written = {}
+    for kind in kinds:
+        version = books.version(book.id, kind, book.number(kind) if number is None else number)
+        if not version.row_count:
+            raise InputError(f"Version {version.number} of {kind} has no rows: it was cleared.")
+        path = to if ending in FORMATS else to / f"{kind}.{file_format}"
+        _write(path, FORMATS[path.suffix[1:].lower()](books.rows(version), KINDS[kind]))
+        written[path] = version
+    return written
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"{path}: It cannot be written: {error.strerror}.") from error

@@ -1,0 +1,242 @@
+"""A file's way from the upload route, through its preview, to a version, and back again."""
+
+import io
+from dataclasses import replace
+
+import pytest
+from flask import g
+
+from data.documents import BookSettings
+from data.store import ConflictError
+from data.tables import BENEFIT_CHANGES, RATE_CHANGES
+from forecasting import Basis, InputError
+from server.access import Actor, Role
+from services import corrections, imports, versions
+from services.imports import Request, Waiting
+from services.jobs import Cancelled, no_progress
+from tests.pages.test_drawing import drawer
+
+HEAD = "period,earned_premium,ultimate_losses\n"
+YEARS = HEAD + "".join(f"{year},100,{60 + year % 3}\n" for year in range(2018, 2024))
+CLAIMS = "risk,claim_id,policy_year,injury_type,incurred\nAcme,SECRET-7,2023,death,{}\n"
+
+
+class Desk:
+    def __init__(self, space, client):
+        self.space, self.client = space, client
+        space.books.create(BookSettings(name="Mine"), "ann")
+
+    @property
+    def book(self):
+        return self.space.books.open("mine")
+
+    def store(self, text, kind="experience", actor="ann"):
+        self.space.uploads.upload("mine", kind, text.encode(), "a.csv", replace=False, actor=actor)
+
+    def hold(self, text, kind="experience"):
+        file = {"file": (io.BytesIO(text.encode()), "q.csv")}
+        return self.client.post(f"/books/mine/tables/{kind}/preview", data=file).json["upload"]
+
+    def ask(self, text, kind="experience", replacing=False, **options):
+        seen = {each: self.book.number(each) for each in (kind, "settings")}
+        return Request(
+            "mine", kind, (Waiting(kind, self.hold(text, kind), options),), replacing, seen
+        )
+
+    def preview(self, request):
+        given = imports.arguments(request)
+        return imports.as_preview(imports.preview_job(self.space, given, "ann", no_progress))
+
+    def save(self, request, progress=no_progress):
+        given = imports.arguments(request)
+        return imports.as_receipt(imports.save_job(self.space, given, "ann", progress))
+
+    def rows(self, kind="experience"):
+        return self.space.books.table(self.book, kind)
+
+
+@pytest.fixture
+def desk(workspace, client):
+    return Desk(workspace, client)
+
+
+@pytest.fixture
+def draw(client, caplog, monkeypatch):
+    monkeypatch.setattr("pages.data.preview._WAIT", 60)
+    return lambda query, book="mine": drawer(client, caplog)(f"/data?book={book}&{query}")
+
+
+def test_a_preview_saves_nothing_and_foretells_what_saving_does(desk):
+    desk.store(YEARS)
+    then = desk.space.results.forecast(desk.book).total.projection["loss_ratio"][0]
+    request = desk.ask(HEAD + "2023,100,75\n")
+    preview = desk.preview(request)
+    assert desk.book.number("experience") == 1
+    receipt = desk.save(replace(request, note="Audited"))
+    now = desk.space.results.forecast(desk.book).total.projection["loss_ratio"][0]
+    assert now != then
+    assert preview.effect.segments[["was", "now"]].iloc[0].tolist() == pytest.approx([then, now])
+    assert receipt.version == 2
+    assert desk.book.versions["experience"].note == "Audited. 1 row read: 0 new, 1 restated"
+    assert (
+        desk.client.get("/books/mine/tables/experience/2/original").text == HEAD + "2023,100,75\n"
+    )
+    assert desk.space.pending.get(request.files[0].id) is None
+
+
+def test_a_colleague_who_saves_first_is_named_and_not_overwritten(desk):
+    desk.store(YEARS)
+    request = desk.ask(HEAD + "2024,100,70\n", replacing=True)
+    desk.store(HEAD + "2023,100,99\n", actor="bob")
+    with pytest.raises(ConflictError, match="bob saved first: experience version 2"):
+        desk.save(request)
+
+    def meanwhile(_fraction, text):
+        if text == "Saving":
+            desk.store(HEAD + "2022,100,98\n", actor="cy")
+
+    with pytest.raises(ConflictError, match="cy saved first"):
+        desk.save(replace(request, seen={"experience": 2, "settings": 1}), meanwhile)
+    assert desk.rows()["ultimate_losses"].tolist()[-2:] == [98, 99]
+    request = desk.ask(YEARS)
+    desk.space.books.save_settings(
+        desk.book, BookSettings(name="Mine", basis=Basis(unit=1e3)), "di"
+    )
+    with pytest.raises(ConflictError, match="di saved first: settings"):
+        desk.save(request)
+
+
+def test_cancelling_at_any_step_saves_nothing(desk):
+    request, steps = desk.ask(CLAIMS.format(5), "claims"), []
+
+    def cancel_at_the_next_new_step(fraction, text):
+        if (fraction, text) not in steps:
+            steps.append((fraction, text))
+            raise Cancelled
+
+    while not desk.book.has("claims"):
+        try:
+            desk.save(request, cancel_at_the_next_new_step)
+        except Cancelled:
+            assert not desk.book.has("claims")
+    assert len(steps) >= 4
+    assert [fraction for fraction, _ in steps] == sorted(fraction for fraction, _ in steps)
+
+
+def test_a_chosen_column_is_remembered_for_the_next_file(desk, draw):
+    odd = YEARS.replace("earned_premium", "Net (all) rev.")
+    page = draw(f"upload={desk.hold(odd)}")
+    assert "cannot be saved as it stands" in page
+    assert "experience:column:Net (all) rev." in page
+    desk.save(desk.ask(odd, columns={"Net (all) rev.": "earned_premium"}))
+    (reading,) = desk.preview(desk.ask(odd + "2024,100,70\n")).readings
+    assert reading.notes[0] == "Read Net (all) rev. as earned premium, as last time."
+    assert reading.row_count == 7
+    assert (
+        {version.kind for version in desk.space.books.history(desk.book)}
+        == {*desk.book.versions}
+        == {"settings", "choices", "experience"}
+    )
+
+
+def test_the_page_offers_the_readers_question_and_takes_the_answer(desk, draw):
+    held = desk.hold("effective_date,change\n3/4/2024,5%\n5/6/2024,2%\n", "rate_changes")
+    asked = draw(f"upload={held}")
+    assert "rate_changes:date_order" in asked
+    assert "save-upload" not in asked
+    answered = draw(f"upload={held}&rate_changes:date_order=day")
+    assert "2024-04-03" in answered
+    assert "Save as version 1" in answered
+
+
+def test_each_state_of_a_preview_draws(desk, draw):
+    desk.store(YEARS)
+    assert "q.csv changes nothing" in (same := draw(f"upload={desk.hold(YEARS)}"))
+    assert "save-upload" not in same
+    quarters = desk.hold(HEAD + "2024Q1,100,70\n")
+    assert "stored table is by year" in draw(f"upload={quarters}")
+    assert "Replacing drops 6 stored rows" in draw(f"upload={quarters}&mode=replace&rows=missing")
+    assert "no longer waiting" in draw("upload=gone")
+    assert "no longer waiting" in draw(f"upload={quarters}", "eight-states")
+    assert "No such version" in draw("table=experience&version=9")
+
+
+def test_two_versions_are_compared_and_one_is_restored(desk, draw):
+    desk.store(YEARS)
+    first = desk.rows()
+    desk.store(HEAD + "2023,100,75\n2024,100,70\n")
+    desk.space.uploads.clear(desk.book, "experience", "ann")
+    one, two = (desk.space.books.version("mine", "experience", number) for number in (1, 2))
+    changes = versions.difference(desk.space, desk.book, two, one).changes
+    assert (changes.added, changes.restated, changes.missing) == (0, 1, 1)
+    for query in ("version=1&against=2&rows=restated", "version=1", "version=3"):
+        assert "Totals by segment" in draw(f"table=experience&{query}")
+    assert versions.restore(desk.space, desk.book, "experience", 1, "bob").version == 4
+    assert desk.rows().equals(first)
+    assert desk.client.get("/books/mine/tables/experience/4/original").text == YEARS
+    assert versions.restore(desk.space, desk.book, "experience", 1, "bob").version is None
+    assert len(desk.space.books.version_rows("mine", "experience", 2)) == 7
+
+
+def test_a_viewer_sees_no_claim_original_or_preview(app, workspace, client, draw):
+    who = [Actor("ann", Role.ACTUARY)]
+    app.server.before_request(lambda: setattr(g, "actor", who[0]))
+    desk = Desk(workspace, client)
+    desk.store(YEARS)
+    for amount in (5, 6):
+        desk.store(CLAIMS.format(amount), "claims")
+    pages = [
+        "table=claims",
+        "table=claims&version=2",
+        f"upload={desk.hold(CLAIMS.format(7), 'claims')}",
+    ]
+    files = ["claims/1.csv", "claims/1.xlsx", "claims/1/original", "experience/1/original"]
+    for role, status in ((Role.ACTUARY, 200), (Role.VIEWER, 403)):
+        who[0] = Actor("val", role)
+        assert {"SECRET-7" in draw(page) for page in pages} == {status == 200}
+        assert {client.get(f"/books/mine/tables/{file}").status_code for file in files} == {status}
+    assert client.get("/books/mine/tables/experience/1.csv").status_code == 200
+    assert client.post("/books/mine/tables/claims/preview").status_code == 403
+
+
+def test_a_typed_correction_is_a_version_and_moves_no_other_row(desk):
+    exact = 0.1 + 0.2 - 0.27
+    desk.store(
+        f"date,change\n2022-01-01,{exact!r}\n2023-01-01,0.05\n2024-01-01,0.01\n", "rate_changes"
+    )
+    newest, middle, oldest = corrections.as_typed(desk.space, desk.book, RATE_CHANGES)
+
+    def save(*rows):
+        return corrections.save(desk.space, desk.book, RATE_CHANGES, rows, note="Filed", actor="bo")
+
+    assert save(newest, middle, oldest).version is None
+    added = {"effective_date": "2025-07-01", "change": "0.5", "applies_to": "in_force"}
+    save(
+        {"applies_to": "in_force"},
+        added,
+        newest | {"remove": True},
+        middle | {"change": "−2%"},
+        oldest,
+    )
+    assert desk.rows("rate_changes")["change"].tolist() == [exact, -0.02, 0.005]
+    version = desk.book.versions["rate_changes"]
+    assert version.note.startswith("Filed. Typed correction.")
+    assert version.note.endswith("1 new, 1 restated, 1 dropped")
+
+
+def test_a_typed_fault_names_the_grids_row(desk):
+    desk.store("segment,period,earned_premium,paid_losses\nNY,2024,9,5\n")
+    good = {"effective_date": "2024-01-01", "change": "3"}
+    faults = {
+        "Row 3, change: .*not a number": good | {"change": "lots"},
+        "Row 3, change: A cut must be less": good | {"change": "-100"},
+        "Row 3, effective date: It is blank": {"change": "2"},
+        "Row 3: It conflicts with row 2": good,
+        "There is no segment NJ": good | {"segment": "NJ"},
+    }
+    for cause, row in faults.items():
+        with pytest.raises(InputError, match=cause):
+            corrections.save(
+                desk.space, desk.book, BENEFIT_CHANGES, [{}, good, row], note="", actor="a"
+            )
+    assert not desk.book.has("benefit_changes")
