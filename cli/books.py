@@ -47,6 +47,12 @@ def import_(
     unit: Annotated[float, Option(help=f"Dollars in one unit of the amounts. {_NEW}")] = 1,
     basis: Annotated[Literal["accident", "policy"], Option(help=_NEW)] = "accident",
     term_months: Annotated[int, Option(help=f"The policy term. {_NEW}")] = 12,
+    premium: Annotated[Path | None, Option(help=f"Premium by period. {_LOSS_RUN}")] = None,
+    by: Annotated[
+        Literal["year", "quarter", "month"] | None,
+        Option(help=f"By default the premium's. {_LOSS_RUN}"),
+    ] = None,
+    cap: Annotated[float | None, Option(help=f"The most that a claim counts. {_LOSS_RUN}")] = None,
     as_json: output.AsJson = False,
     reading: "ReadOptions | None" = None,
 ) -> None:
@@ -54,17 +60,23 @@ def import_(
     from cli import import_report
     from data.documents import BookSettings
     from data.reading import ReadOptions
+    from data.tables import LOSS_RUN, PREMIUM
     from forecasting import Basis, InputError
     from services import effects, imports
     from services.users import local_name
 
     with opening.workspace() as space, import_report.progress_bar() as progress:
+        if premium is None and (by or cap is not None):
+            raise InputError("--by and --cap are for a loss run, which needs --premium.")
+        if premium and kind not in (None, LOSS_RUN.name):
+            raise InputError(f"--premium is for a loss run, not for {kind}.")
         stated = Basis(periods=basis, term_months=term_months, unit=unit)
         book = _target(space, name, BookSettings(name=name, basis=stated) if create else None)
         _require_basis(book, stated)
-        files = [imports.file_at(file, kind, reading or ReadOptions())]
+        paths = {LOSS_RUN.name: file, PREMIUM.name: premium} if premium else {kind: file}
+        files = [imports.file_at(path, k, reading or ReadOptions()) for k, path in paths.items()]
         tables = [imports.read(space, book, each, progress) for each in files]
-        made = imports.incoming(files, tables, None)
+        made = imports.incoming(files, tables, imports.LossRun(by, cap) if premium else None)
         if follows is not None:
             book.require_version(made.kind.name, follows)
         progress(0.6, "Comparing with the stored rows")

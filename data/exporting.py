@@ -8,6 +8,7 @@ from data.tables import TableKind
 from data.workbook import Worksheet, require_room, workbook
 
 _LIKE_A_FORMULA = r"^('*[=+\-@])"
+_LIKE_A_GUARD = r"^('+[=+\-@])"  # the reader takes one such apostrophe off
 _LIKE_A_FACTOR = 0.75  # the reader asks about a bare change as large as this
 
 
@@ -18,11 +19,9 @@ def as_percent(fraction: float) -> str:
 
 def table_csv(rows: pd.DataFrame, kind: TableKind) -> bytes:
     """A spreadsheet would run text that starts like a formula, so an apostrophe goes before it."""
-    cells = _unambiguous(rows)
+    cells = _cells(rows, kind, _LIKE_A_FORMULA)
     for name in rows.columns:
-        if not kind.column(name).numeric:
-            cells[name] = rows[name].str.replace(_LIKE_A_FORMULA, r"'\1", regex=True)
-        elif cells[name].dtype.kind == "f" and _whole(cells[name].dropna()):
+        if cells[name].dtype.kind == "f" and _whole(cells[name].dropna()):
             cells[name] = cells[name].astype("Int64")
     # Without the byte order mark, Excel takes the file to be in the computer's own code page.
     return cells.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
@@ -30,7 +29,7 @@ def table_csv(rows: pd.DataFrame, kind: TableKind) -> bytes:
 
 def table_xlsx(rows: pd.DataFrame, kind: TableKind) -> bytes:
     require_room(kind.title, len(rows))
-    cells = _unambiguous(rows).to_numpy(dtype=object)
+    cells = _cells(rows, kind, _LIKE_A_GUARD).to_numpy(dtype=object)
     name = "".join(letter for letter in kind.title if letter not in "[]:*?/\\")[:31]
     return workbook([Worksheet(name, list(rows.columns), cells)])
 
@@ -42,7 +41,9 @@ def _whole(values: "pd.Series[float]") -> bool:
     return bool(((values % 1 == 0) & (values.abs() < 2**53)).all())
 
 
-def _unambiguous(rows: pd.DataFrame) -> pd.DataFrame:
+def _cells(rows: pd.DataFrame, kind: TableKind, guarded: str) -> pd.DataFrame:
+    texts = (name for name in rows.columns if not kind.column(name).numeric)
+    cells = rows.assign(**{n: rows[n].str.replace(guarded, r"'\1", regex=True) for n in texts})
     if "change" in rows and (rows["change"].abs() >= _LIKE_A_FACTOR).any():
-        return rows.assign(change=[f"{as_percent(change)}%" for change in rows["change"]])
-    return rows.copy()
+        cells["change"] = [f"{as_percent(change)}%" for change in rows["change"]]
+    return cells

@@ -9,7 +9,7 @@ from data import workbook
 from data.exporting import FORMATS
 from data.review_toml import read_toml, write_toml
 from data.store import Version
-from data.tables import KINDS, TableKind
+from data.tables import KINDS, READABLE, TableKind
 from forecasting import InputError
 from server.access import Role, actor, requires, sees_claims
 from server.transfers import Answer, Held, attachment, receive
@@ -37,7 +37,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.ACTUARY)
     def hold(book: str, kind: str) -> Answer:
         def keep(content: bytes, name: str) -> Held:
-            about = {"book": workspace.books.open(book).id, "kind": _kind(kind).name}
+            about = {"book": workspace.books.open(book).id, "kind": _kind(kind, READABLE).name}
             return Held(workspace.pending.put(name, content, actor().name, about))
 
         return receive(keep)
@@ -92,9 +92,9 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def template(kind: str, extension: str) -> Response:
         if extension == "xlsx":
-            return attachment(workbook.template(_kind(kind)), f"{kind}.xlsx")
+            return attachment(workbook.template(_kind(kind, READABLE)), f"{kind}.xlsx")
         text = io.StringIO()
-        csv.writer(text).writerows(_kind(kind).example)
+        csv.writer(text).writerows(_kind(kind, READABLE).example)
         return attachment(text.getvalue().encode(), f"{kind}.csv")
 
     return routes

@@ -9,12 +9,14 @@ from flask import Response, request, send_file
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from data.reading import TableError
+from data.reading.limits import limits
 from data.store import StoreError
 from forecasting import InputError
 from services.books import NoSuchBookError
 from services.uploads import Receipt, problem_lines
 
 LARGEST_UPLOAD = 200 * 1024 * 1024
+_ENVELOPE = 65_536  # bytes of a form that are not the file
 Answer = tuple[dict[str, object], int]
 
 
@@ -25,12 +27,18 @@ class Held:
     upload: str
 
 
+def largest_upload() -> int:
+    return limits().file_bytes + _ENVELOPE
+
+
 def receive(save: Callable[[bytes, str], Receipt | Held]) -> Answer:
     """Hand the posted file to `save`, and answer with its receipt or with why it was refused."""
     try:
         file = request.files.get("file")
     except RequestEntityTooLarge:
-        return _refused("The file", [f"It is over {LARGEST_UPLOAD // 2**20} MB."], 413)
+        return _refused(
+            "The file", [f"It is over the limit of {limits().file_bytes / 1e6:,g} MB."], 413
+        )
     if file is None:
         return _refused("The request", ["It has no field called file."], 400)
     name = PureWindowsPath(file.filename or "").name or "The file"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
@@ -139,14 +140,21 @@ class Books:
         except NoSuchVersionError:
             return None
 
-    def create(self, settings: BookSettings, actor: str) -> str:
+    def create(
+        self,
+        settings: BookSettings,
+        actor: str,
+        choices: Choices | None = None,
+        tables: Sequence[Draft] = (),
+    ) -> str:
         self._require_new_name(settings.name)
         plain = unicodedata.normalize("NFKD", settings.name).encode("ascii", "ignore").decode()
         stem = "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:60] or "book"
         taken = self._store.book_ids()
         ids = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
         book_id = next(each for each in ids if each not in taken)
-        self._store.create_book(book_id, _first_drafts(settings, Choices()), actor)
+        drafts = [*_first_drafts(settings, choices or Choices()), *tables]
+        self._store.create_book(book_id, drafts, actor)
         return book_id
 
     def add_samples(self) -> None:

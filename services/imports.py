@@ -1,25 +1,28 @@
 """From files to a preview, and from a preview to a version."""
 
+import io
 import math
+import zipfile
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, Literal
+from pathlib import Path, PurePath
+from typing import Any
 
 import pandas as pd
 from pydantic import TypeAdapter
 
 from data.comparing import SHOWN, Frame
 from data.documents import SETTINGS
+from data.loss_runs import triangles
 from data.reading import Heading, Question, ReadOptions, Source, Table, TableError, read_table
 from data.reconciling import Reconciliation
 from data.store import StoreError
-from data.tables import KINDS
+from data.tables import EXPERIENCE, KINDS, READABLE
 from forecasting import InputError
 from forecasting.errors import some_of
-from services import effects
+from services import effects, wording
 from services.books import Book
-from services.files import _content
+from services.files import content_of
 from services.jobs import Progress, job, no_progress
 from services.uploads import Incoming, Receipt, problem_lines
 from services.workspace import Workspace
@@ -42,7 +45,7 @@ class File:
 class LossRun:
     """How claims become triangles. `cap` is in the book's money unit."""
 
-    grain: Literal["year", "quarter"] = "year"
+    grain: str | None = None  # year, quarter or month; by default that of the premium
     cap: float | None = None
 
     def __post_init__(self) -> None:
@@ -119,9 +122,9 @@ def as_receipt(dumped: object) -> Receipt:
 
 
 def file_at(path: Path, kind: str | None, options: ReadOptions) -> File:
-    if kind is not None and kind not in KINDS:
+    if kind is not None and kind not in READABLE:
         raise InputError(f"The kind must be one of {', '.join(KINDS)}, not '{kind}'.")
-    return File(kind, path.name, _content(path), options)
+    return File(kind, path.name, content_of(path), options)
 
 
 def read(
@@ -134,7 +137,7 @@ def read(
         return read_table(
             file.content,
             file.name,
-            KINDS[kind] if kind else None,
+            READABLE[kind] if kind else None,
             book.settings.basis.unit,
             options=file.options.mapping(remembered.get(kind or "", {}) | own),
             progress=lambda fraction, text: progress(fraction * _READING, text),
@@ -176,7 +179,29 @@ def incoming(
         return Incoming(
             table.kind, table.rows, file.name, file.content, notes=table.notes, mappings=mappings
         )
-    raise InputError("A loss run cannot be read.")
+    made = triangles(table.rows, tables[1][0].rows, grain=loss_run.grain, cap=loss_run.cap)
+    capped = f", each claim capped at {loss_run.cap:,.15g}" if loss_run.cap else ""
+    notes = [
+        f"{f.name}: {note}" for f, (t, _) in zip(files, tables, strict=True) for note in t.notes
+    ]
+    return Incoming(
+        EXPERIENCE,
+        made.rows,
+        file.name,
+        _zipped(files),
+        original_name=f"{PurePath(file.name).stem}.zip",
+        origin=f"Built from a loss run of {wording.count(len(table.rows), 'row')}{capped}",
+        notes=(*notes, *made.notes),
+        mappings=mappings,
+    )
+
+
+def _zipped(files: list[File]) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:  # the store compresses it
+        for file in files:
+            archive.writestr(f"{file.kind}/{file.name}", file.content)
+    return packed.getvalue()
 
 
 def _files(space: Workspace, request: Request) -> list[File]:

@@ -5,7 +5,7 @@ from dash import Dash, dcc, html
 from data.tables import KINDS
 from pages.components import layout
 from pages.components.layout import Node
-from pages.data import corrections, preview, receipts, settings, shared, tables, versions
+from pages.data import corrections, loss_run, preview, receipts, settings, shared, tables, versions
 from pages.shell import add_page
 from pages.view import View
 from server.access import Role, may, sees_claims
@@ -14,6 +14,7 @@ from services.books import CLAIM_LEVEL
 # The part of the query that opens each view, and the role that it needs.
 _VIEWS = {
     "upload": (preview.draw, Role.ACTUARY),
+    "start": (loss_run.draw, Role.ACTUARY),
     "correct": (corrections.draw, Role.ACTUARY),
     "version": (versions.draw, Role.VIEWER),
 }

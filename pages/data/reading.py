@@ -8,7 +8,7 @@ from dash import html
 
 from data.reading import IGNORED, Heading, Question, ReadOptions
 from data.reading.options import ANSWERS
-from data.tables import KINDS, TableKind
+from data.tables import READABLE, TableKind
 from pages.components import layout
 from pages.components.layout import Node
 from pages.data import shared
@@ -59,7 +59,7 @@ def _question(kind: str, question: Question) -> Node:
 
 
 def card(view: View, reading: Reading) -> Node:
-    kind, source = KINDS[reading.kind], reading.source
+    kind, source = READABLE[reading.kind], reading.source
     answers = _answers(view, reading)
     if not (source.headings or answers or reading.notes):
         return None

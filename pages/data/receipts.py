@@ -59,7 +59,11 @@ def _preview_address(view: View, request: Request) -> str:
         answers |= {f"column:{k}": v for k, v in each.options.get("columns", {}).items()}
         query |= {f"{each.kind}:{option}": value for option, value in answers.items()}
     if how := request.loss_run:
-        query |= {"start": "loss-run", "by": how.grain, "cap": f"{how.cap:.15g}" if how.cap else ""}
+        query |= {
+            "start": "loss-run",
+            "by": how.grain or "",
+            "cap": f"{how.cap:.15g}" if how.cap else "",
+        }
     return view.link("data", **query)
 
 

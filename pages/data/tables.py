@@ -64,7 +64,9 @@ def _row(view: View, kind: TableKind) -> Node:
 
 def _ways_in(view: View, kind: TableKind) -> Node:
     other = None
-    if kind.name in TYPED:
+    if kind is EXPERIENCE:
+        other = shared.link("Start from a loss run", view.link("data", start="loss-run"))
+    elif kind.name in TYPED:
         text = "Type a correction" if view.book.has(kind.name) else "Type them in"
         other = shared.link(text, view.link("data", correct=kind.name))
     elif kind.name == "indices":

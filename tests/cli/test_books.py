@@ -1,6 +1,8 @@
+import io
 import signal
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -96,3 +98,23 @@ def test_killing_an_import_leaves_the_old_version_whole(ratelevel, file, workspa
     assert workspace.books.history(book) == history
     assert workspace.books.table(workspace.books.open(book.id), "claims").equals(before)
     assert ratelevel("import", book.id, claims, "--json").json["restated"] == len(before)
+
+
+def test_a_loss_run_becomes_triangles_and_both_files_are_kept(ratelevel, file, workspace):
+    claims = (
+        "claim_id,accident_date,valuation_date,paid,reserve\n"
+        "A,2023-03-15,2023-12-31,40,30\nA,2023-03-15,2024-12-31,90,400\n"
+        "B,2023-11-01,2024-12-31,5,0\nC,2024-08-20,2024-12-31,9,11\n"
+    )
+    premium = file("period,earned_premium\n2023,200\n2024,210\n", "premium.csv")
+    run = ("import", "Run", file(claims, "run.csv"), "--create")
+    assert "--premium" in ratelevel(*run).err
+    assert "above zero" in ratelevel(*run, "--premium", premium, "--cap", 0).err
+    assert ratelevel(*run, "--premium", premium, "--cap", 100, "--json").json["version"] == 1
+    book = workspace.books.open("run")
+    rows = workspace.books.table(book, "experience")
+    cells = rows[["period", "reported_losses", "paid_losses", "claim_count"]].to_numpy().tolist()
+    assert cells == [["2023", 70, 40, 1], ["2023", 105, 95, 2], ["2024", 20, 9, 1]]
+    kept = zipfile.ZipFile(io.BytesIO(workspace.store.original(book.versions["experience"])))
+    assert kept.namelist() == ["loss_run/run.csv", "premium/premium.csv"]
+    assert kept.read("loss_run/run.csv").decode() == claims

@@ -3,6 +3,8 @@ import io
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from data.exporting import FORMATS, table_csv
 from data.reading import read_table
@@ -26,6 +28,12 @@ def claims(names, amounts):
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 def test_every_kind_reads_back(kind):
     reads_back(read_table(template(kind), "template.xlsx", kind).rows, kind)
+
+
+@settings(max_examples=15)
+@given(st.lists(st.floats(0, 1e15) | st.floats(0, 2), min_size=len(TEXTS), max_size=len(TEXTS)))
+def test_any_text_and_every_digit_read_back(amounts):
+    reads_back(claims(TEXTS, amounts), CLAIMS)
 
 
 def test_a_change_that_looks_like_a_factor_reads_back():

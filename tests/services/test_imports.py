@@ -240,3 +240,17 @@ def test_a_typed_fault_names_the_grids_row(desk):
                 desk.space, desk.book, BENEFIT_CHANGES, [{}, good, row], note="", actor="a"
             )
     assert not desk.book.has("benefit_changes")
+
+
+def test_a_loss_run_is_previewed_once_both_files_are_there(desk, draw):
+    run, premium = (
+        desk.hold(desk.client.get(f"/templates/{kind}.csv").text, kind)
+        for kind in ("loss_run", "premium")
+    )
+    assert "save-upload" not in draw(f"start=loss-run&loss_run={run}")
+    both = f"start=loss-run&loss_run={run}&premium={premium}"
+    assert '"reported_losses": 14300' in draw(both)  # the template's 11,800 paid and 2,500 reserved
+    assert '"reported_losses": 14300' not in (capped := draw(f"{both}&cap=10,000"))
+    assert '"reported_losses": 10000' in capped
+    assert "Write an amount" in draw(f"{both}&cap=lots")
+    assert "cannot be by quarter" in draw(f"{both}&by=quarter")
