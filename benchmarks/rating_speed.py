@@ -3,17 +3,22 @@
 python -m benchmarks.rating_speed [RISKS]
 
 The book is simulated, with about ten claims to a risk, all in the experience period. It exits 1 if
-rating alone takes over five times as long as read_csv.
+reading, checking and rating together, under any kind of plan, take over five times as long as
+read_csv. Each time is the best of three, in turns, by the clock and then by the processor.
+
+The whole command also starts Python, imports its libraries and prints every step of every mod as
+JSON. Start-up is counted in it, and it is also set beside read_csv in a new Python.
 """
 
 import json
+import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -25,13 +30,14 @@ from rating import rate_book
 from services.files import read_rating_files
 
 TARGET, CLAIMS_A_RISK = 5, 10
-_Result = TypeVar("_Result")
+_PEER = "import sys, pandas; [pandas.read_csv(path) for path in sys.argv[1:]]"
 
 
-def _timed(work: Callable[..., _Result], *arguments: object) -> tuple[float, _Result]:
-    start = time.perf_counter()
-    result = work(*arguments)
-    return time.perf_counter() - start, result
+def timed(work: Callable[[], object]) -> tuple[float, float]:
+    """Seconds by the clock, and by the processor in all threads and child processes."""
+    clock, used = time.perf_counter(), sum(os.times()[:4])
+    work()
+    return time.perf_counter() - clock, sum(os.times()[:4]) - used
 
 
 def write_book(folder: Path, risks: int) -> dict[str, Path]:
@@ -47,23 +53,48 @@ def write_book(folder: Path, risks: int) -> dict[str, Path]:
     return {kind: folder / f"{kind}.csv" for kind in tables}
 
 
+def _run(command: list[str], output: Path) -> None:
+    with output.open("wb") as file:
+        subprocess.run([sys.executable, *command], stdout=file, check=True)
+
+
 def main(risks: int = 100_000) -> int:
     plans = illustrative_plans()
     with TemporaryDirectory() as name:
-        paths, plan = write_book(Path(name), risks), Path(name, "plan.toml")
+        paths, plan, printed = (
+            write_book(Path(name), risks),
+            Path(name, "p.toml"),
+            Path(name, "out"),
+        )
         plan.write_bytes(write_plan(plans["split"]))
-        base = min(_timed(lambda: [*map(pd.read_csv, paths.values())])[0] for _ in range(2))
-        times = {"pandas.read_csv": base}
-        times["checked reading"], (tables, _) = _timed(read_rating_files, paths, [])
-        rating = {f"rating alone, {k}": _timed(rate_book, p, *tables)[0] for k, p in plans.items()}
-        command = [sys.executable, "-m", "cli", "mod", "--json", f"--plan={plan}"]
+        command = ["-m", "cli", "mod", "--json", f"--plan={plan}"]
         command += [f"--{kind}={path}" for kind, path in paths.items()]
-        whole, printed = _timed(subprocess.check_output, command)
-    mods = sum(risk["mod"] is not None for risk in json.loads(printed)["risks"])
+
+        def read_and_rate(kind: str) -> object:
+            return rate_book(plans[kind], *read_rating_files(paths, [plans[kind]])[0])
+
+        judged = {f"read, check and rate, {kind}": partial(read_and_rate, kind) for kind in plans}
+        steps: dict[str, Callable[[], object]] = {
+            "pandas.read_csv": lambda: [*map(pd.read_csv, paths.values())],
+            "read and check": lambda: read_rating_files(paths, []),
+            **judged,
+            "read_csv, from start-up": lambda: _run(
+                ["-c", _PEER, *map(str, paths.values())], printed
+            ),
+            "whole command, from start-up": lambda: _run(command, printed),
+        }
+        best = np.min([[timed(work) for work in steps.values()] for _ in range(3)], axis=0)
+        mods = sum(risk["mod"] is not None for risk in json.loads(printed.read_bytes())["risks"])
     print(f"{mods:,} of {risks:,} risks have a mod")
-    for what, seconds in (times | rating | {"whole command, split": whole}).items():
-        print(f"{what:<28}{seconds:7.2f} s{seconds / base:7.1f}×")
-    return int(mods != risks or max(rating.values()) > TARGET * base)
+    print(f"{'':<36}{'clock':>17}{'processor':>17}")
+    for what, seconds in zip(steps, best, strict=True):
+        figures = (
+            f"{own:8.2f} s{own / peer:6.1f}×" for own, peer in zip(seconds, best[0], strict=True)
+        )
+        print(f"{what:<36}{''.join(figures)}")
+    print(f"The whole command is {best[-1, 0] / best[-2, 0]:.1f}× read_csv from start-up.")
+    slowest = max(seconds[0] for what, seconds in zip(steps, best, strict=True) if what in judged)
+    return int(mods != risks or slowest > TARGET * best[0, 0])
 
 
 if __name__ == "__main__":
