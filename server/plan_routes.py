@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from flask import Blueprint, Response, request
 
 from data.plan_toml import read_plan_among, write_plan
-from data.workbook import workbook
 from rating import InputError
 from rating.headings import heading
 from rating.plan_fields import DatedPlan
 from server.access import Role, actor, requires, sees_claims
-from server.rated_sheets import about, sheet
+from server.rated_sheets import about, sheet, sheets
 from server.transfers import Answer, attachment, receive
 from services import mods, premium
 from services.books import NoSuchBookError
@@ -76,8 +75,8 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Names containing", asked.get("search")),
             *(("Note", note) for note in rated.notes),
         ]
-        sheets = [sheet("Mods", rows), sheet("Problems", rated.problems), about(opened, lines)]
-        return attachment(workbook(sheets), f"{book}-mods.xlsx")
+        content = sheets("Mods", rows, sheet("Problems", rated.problems), about(opened, lines))
+        return attachment(content, f"{book}-mods.xlsx")
 
     @routes.get("/books/<book>/comparison.xlsx")
     @requires(Role.VIEWER)
@@ -93,8 +92,8 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Size", heading(found.sized_by)),
             *(("Left out", name) for name in found.left_out),
         ]
-        sheets = [sheet("Risks", found.risks), sheet("By size", found.by_size)]
-        return attachment(workbook([*sheets, about(opened, lines)]), f"{book}-comparison.xlsx")
+        others = sheet("By size", found.by_size), about(opened, lines)
+        return attachment(sheets("Risks", found.risks, *others), f"{book}-comparison.xlsx")
 
     routes.register_blueprint(_premium(workspace))
     return routes
@@ -122,11 +121,8 @@ def _premium(workspace: Workspace) -> Blueprint:
             ("Names containing", search),
             *(("Note", note) for note in rated.notes),
         ]
-        sheets = [
-            sheet("Premiums", rows.drop(columns="minimums")),
-            sheet("Left out", rated.left_out),
-        ]
-        content = workbook([*sheets, about(opened, lines, terms.tables)])
+        others = sheet("Left out", rated.left_out), about(opened, lines, terms.tables)
+        content = sheets("Premiums", rows.drop(columns="minimums"), *others)
         return attachment(content, f"{book}-premium.xlsx")
 
     return routes

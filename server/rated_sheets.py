@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from data.long_workbook import long_workbook
 from data.workbook import Worksheet
 from rating.headings import heading
 from services import mods
@@ -13,13 +14,18 @@ _MONEY = {"payroll", "premium", "expected", "actual", "incurred", "size", "disco
 _MONEY |= {"experience", "constant", "twice"}
 
 
+def sheets(name: str, rows: pd.DataFrame, *others: Worksheet) -> bytes:
+    """A workbook that starts with a row for each risk."""
+    if "status" in rows:
+        rows = rows.assign(status=rows["status"].str.replace("_", " "))
+    return long_workbook(sheet(name, rows[:0]), rows, others)
+
+
 def sheet(name: str, rows: pd.DataFrame) -> Worksheet:
     formats = [
         "#,##0" if set(column.split("_")) & _MONEY or column == "schedule" else "General"
         for column in rows.columns
     ]
-    if "status" in rows:
-        rows = rows.assign(status=rows["status"].str.replace("_", " "))
     return Worksheet(
         name, [heading(column) for column in rows.columns], rows.to_numpy(dtype=object), formats
     )
