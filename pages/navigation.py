@@ -17,6 +17,7 @@ GROUPS = {
     "Load": ("data", "indices"),
     "Oversee": ("audit", "users"),
 }
+OF_NO_BOOK = (*GROUPS["Oversee"], "account")
 
 
 def sidebar(view: View) -> Node:

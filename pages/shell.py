@@ -123,7 +123,7 @@ def _review(view: View, shows: Shows) -> Locked | None:
 
 
 def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
-    settings = view.book.settings
+    settings, of_book = view.book.settings, chosen and view.path not in navigation.OF_NO_BOOK
     books = [{"value": key, "label": each.name} for key, each in view.workspace.books.all().items()]
     header = html.Header(
         html.Div(
@@ -141,11 +141,13 @@ def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
     return html.Div(
         [
             header,
-            dcc.Store(id="provenance", data=_provenance(view)),
+            dcc.Store(id="provenance", data=_provenance(view) if of_book else []),
             navigation.sidebar(view),
-            html.Div(simulated if chosen and settings.simulated else None, className="simulated"),
+            html.Aside(
+                simulated if of_book and settings.simulated else None, className="simulated"
+            ),
             html.Main(content, key=f"{view.path} {view.book.id}", **marked),
-            html.Footer(f"Source: {settings.source}" if chosen and settings.source else None),
+            html.Footer(f"Source: {settings.source}" if of_book and settings.source else None),
         ],
         className="frame",
     )

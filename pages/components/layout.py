@@ -111,7 +111,7 @@ def needs_table(view: View, kind: TableKind, *others: Node) -> Node:
     return state(
         f"This page needs the {kind.title.lower()} table",
         f"{view.book.settings.name} has none yet. {kind.about}",
-        link_button("Upload it", view.link("data")),
+        link_button("Upload it", view.link("data", table=kind.name)),
         html.A(
             "Download the template",
             href=view.url(f"templates/{kind.name}.xlsx"),

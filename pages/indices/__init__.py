@@ -1,7 +1,114 @@
-"""Economic indices, and refreshing them."""
+"""The Indices page: each series, where it came from, and fetching from FRED."""
 
-from dash import Dash
+import json
+
+import pandas as pd
+from dash import Dash, Input, State, dcc, html
+
+from data.store import ConflictError
+from data.tables import INDICES
+from pages.components import charts, layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.indices import fetching
+from pages.shell import add_page
+from pages.view import View
+from pages.wiring import callback, redraw
+from server import workspace
+from server.access import Role, actor
+from services import indices
+
+_COLUMNS = [
+    Column("series", "Index", width=170, renderer="Link"),
+    Column("segment", "Segment", width=120),
+    Column("source", "Source", width=190),
+    Column("last", "Last date", width=115),
+    Column("first", "First date", width=115),
+    Column("role", "Role", width=115),
+    Column("publication_lag", "Published after, months", "whole", 125),
+    Column("saved", "Last changed", width=125),
+    Column("saved_by", "By", width=100),
+]
 
 
 def register(app: Dash) -> None:
-    pass
+    add_page(__name__, "indices", "Indices", Role.VIEWER, draw)
+    fetching.register(app)
+
+    @callback(app, Role.ACTUARY, Input("remove-index", "n_clicks"), State("index-shown", "data"))
+    def remove(clicks: int | None, shown: tuple[str, int, str, str]) -> None:
+        if clicks:
+            book_id, version, segment, name = shown
+            book = workspace().books.open(book_id)
+            if book.number("indices") != version:
+                raise ConflictError
+            indices.remove(workspace(), book, segment, name, actor().name)
+            redraw(removed=name)
+
+
+def draw(view: View) -> list[Node]:
+    rows = indices.inventory(view.workspace, view.book)
+    about = "Employment, payroll and prices are known long before losses are."
+    removed = (view.outcome or {}).get("removed")
+    kept = f"{removed} is removed. The Data page can restore the version that had it."
+    return [
+        layout.heading("Indices", about, fetching.refresh_button(view)),
+        fetching.outcome(view),
+        removed and layout.notice("success", kept),
+        *([_empty(view)] if rows.empty else _series(view, rows.fillna({"segment": ""}))),
+        fetching.card(view),
+    ]
+
+
+def _empty(view: View) -> Node:
+    return layout.card(
+        f"{view.book.settings.name} has no indices yet",
+        "Fetch some from FRED, or upload a file downloaded from FRED or BLS.",
+        html.Div(
+            [
+                layout.link_button("Upload a file", view.link("data"), quiet=True),
+                *layout.template_buttons(view, [INDICES]),
+            ],
+            className="actions",
+        ),
+    )
+
+
+def _series(view: View, rows: pd.DataFrame) -> list[Node]:
+    rows = rows.sort_values("version", ascending=False, kind="stable")
+    keys = {json.dumps(key): key for key in zip(rows["segment"], rows["series"], strict=True)}
+    chosen = view.pick("index", list(keys), next(iter(keys)))
+    table = rows.assign(
+        href=[view.link("indices", index=each) for each in keys],
+        segment=rows["segment"].replace("", "All"),
+        role=rows["role"].str.capitalize(),
+    )
+    about = "A date stands for the month, quarter or year that it is in. Roles are set on Data."
+    return [
+        layout.card("Series in this book", about, grid("indices", table, _COLUMNS)),
+        _chart(view, *keys[chosen]),
+    ]
+
+
+def _chart(view: View, segment: str, name: str) -> Node:
+    values = indices.values_of(view.workspace, view.book, segment, name)
+    title = f"{name}, {segment}" if segment else name
+    trace = charts.line(
+        title, values["date"], values["value"], charts.INDICES[0], shown_as=",.6~g", mode="lines"
+    )
+    dated = {"showlegend": False, "xaxis": {"type": "date"}}
+    units, dates = charts.Axis("In the source's units", ",~g"), charts.Axis("Date")
+    remove = [
+        dcc.Store(
+            id="index-shown", data=[view.book.id, view.book.number("indices"), segment, name]
+        ),
+        html.Button("Remove this index", id="remove-index", className="text-button"),
+    ]
+    columns = [Column("date", "Date", width=120), Column("value", "Value", "number")]
+    return layout.card(
+        title,
+        "As stored. Choose another in the table above.",
+        charts.chart(title, [trace], units, x=dates, height=260, adjust=dated),
+        html.Div(remove if view.editable else None),
+        figures=grid("index-values", values[::-1], columns),
+    )

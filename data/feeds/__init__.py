@@ -1,0 +1,1 @@
+"""Where indices are fetched from. Nothing here runs unless a user asks."""

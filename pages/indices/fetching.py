@@ -1,0 +1,153 @@
+"""Choosing FRED series, and following their download."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, dcc, html, set_props
+
+from data.feeds.fred import NOTICE
+from data.feeds.suggested import STATES, SUGGESTED, state_named
+from forecasting import InputError
+from pages.components import jobs, layout
+from pages.components.layout import Node
+from pages.view import View
+from pages.wiring import LOCATION, callback
+from server import workspace
+from server.access import Role, actor
+from services import indices, wording
+from services.indices import Feed
+
+_BOOK, _OWN = "fred-book", "own"
+
+
+def refresh_button(view: View) -> Node:
+    if view.editable and indices.feeds_of(view.workspace, view.book):
+        return html.Button("Refresh from FRED", id="refresh-indices", className="button")
+    return None
+
+
+def outcome(view: View) -> Node:
+    """The fetch that the address names, so that a reload still shows it."""
+    job = view.workspace.jobs.get(view.query.get("job", ""))
+    if job is None or job.name != "fetch indices" or job.arguments["book"] != view.book.id:
+        return None
+    if not job.done:
+        return jobs.progress(view, job, "The fetch from FRED")
+    result = view.workspace.jobs.result(job)
+    saved = result["version"] and f"Saved as indices version {result['version']}"
+    return layout.notice(
+        "success", html.Strong(saved or "Nothing changed"), layout.bullets(result["lines"])
+    )
+
+
+def card(view: View) -> Node:
+    notice = html.P(NOTICE, className="hint")
+    if not view.editable:
+        return notice
+    own = indices.states_of(view.workspace, view.book)
+    places = [{"value": state.code, "label": state.name} for state in STATES]
+    if own:
+        label = f"Each segment's own ({wording.count(len(own), 'state')})"
+        places.insert(0, {"value": _OWN, "label": label})
+    state = dmc.Select(
+        **_control(view, "state"),
+        label="State",
+        data=places,
+        value=_OWN if own else None,
+        searchable=True,
+    )
+    segments = view.workspace.results.extent(view.book, "experience").segments
+    other = [
+        html.H3("Any other"),
+        dmc.TextInput(**_control(view, "id"), label="FRED series id", placeholder="Such as UNRATE"),
+        dmc.TextInput(
+            **_control(view, "name"), label="Call it", placeholder="Its id, if left blank"
+        ),
+        dmc.Select(
+            **_control(view, "segment"),
+            label="For one segment",
+            data=list(segments),
+            placeholder="Every segment",
+            searchable=True,
+        ),
+    ]
+    groups = (
+        [html.H3("National"), _boxes(view, by_state=False)],
+        [html.H3("By state"), _boxes(view, by_state=True), state],
+        other,
+    )
+    return layout.card(
+        "Fetch from FRED",
+        "FRED is contacted only when you ask. A series replaces any index of the same name.",
+        dcc.Store(id=_BOOK, data=view.book.id),
+        layout.columns(*(html.Div(group, className="stack tight") for group in groups)),
+        html.Div(id="fred-message"),
+        html.Div(html.Button("Fetch", id="fetch-indices", className="button")),
+        notice,
+    )
+
+
+def _control(view: View, field: str) -> dict[str, Any]:
+    """What was chosen outlasts a failed fetch."""
+    kept_for = f"{view.book.id} {view.book.number('indices')}"
+    return {"id": f"fred-{field}", "persistence": kept_for, "persistence_type": "memory"}
+
+
+def _boxes(view: View, *, by_state: bool) -> Node:
+    boxes = [
+        dmc.Checkbox(
+            value=each.name,
+            label=each.name if by_state else f"{each.name} ({each.pattern})",
+            description=each.about,
+        )
+        for each in SUGGESTED
+        if each.by_state == by_state
+    ]
+    named = _control(view, "by-state" if by_state else "national")
+    return dmc.CheckboxGroup(html.Div(boxes, className="stack tight"), value=[], **named)
+
+
+def _start(book: str, feeds: Sequence[Feed]) -> None:
+    space, arguments = workspace(), {"book": book, "feeds": [asdict(feed) for feed in feeds]}
+    job = space.jobs.start(indices.fetch, arguments, actor().name, role=Role.VIEWER, wait=1)
+    query = urlencode({"book": book, "job": job.id})
+    set_props(LOCATION, {"href": f"{space.settings.path_prefix}indices?{query}"})
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.ACTUARY, Input("refresh-indices", "n_clicks"), State(_BOOK, "data"))
+    def refresh(clicks: int | None, book: str) -> None:
+        if clicks:
+            _start(book, [])
+
+    fields = ("national", "by-state", "state", "id", "name", "segment")
+
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input("fetch-indices", "n_clicks"),
+        State(_BOOK, "data"),
+        *(State(f"fred-{field}", "value") for field in fields),
+    )
+    def fetch(
+        clicks: int | None, book: str, national: list[str], local: list[str], *typed: str | None
+    ) -> None:
+        if not clicks:
+            return
+        place, series, name, segment = (text or "" for text in typed)
+        if place == _OWN:
+            states = indices.states_of(workspace(), workspace().books.open(book))
+        else:
+            states = {"": state} if (state := state_named(place)) else {}
+        try:
+            feeds = indices.suggested_feeds([*national, *local], states)
+            feeds += [Feed.typed(series, name, segment)] if series.strip() else []
+            if not feeds:
+                raise InputError("Tick a series, or type its id.")
+        except InputError as error:
+            set_props("fred-message", {"children": layout.notice("error", str(error))})
+            return
+        _start(book, feeds)
