@@ -6,7 +6,7 @@ from typing import TypeVar
 import pandas as pd
 
 from data.samples import illustrative_schedules
-from data.tables.inspections import INSPECTIONS
+from data.tables.inspections import CAUSE_CLAIMS, COSTS, INSPECTIONS
 from rating import InputError
 from rating.schedule import (
     SCHEDULE_KINDS,
@@ -16,10 +16,30 @@ from rating.schedule import (
     rate_inspections,
     schedule_worksheet,
 )
+from rating.schedule.audit import drift
+from rating.schedule.calibration import Calibration, Evidence, calibrate, fit_lmn
+from rating.schedule.outcomes import LossTest, loss_test, outcomes
+from rating.schedule.safety import Safety, safety_worth
 from services.books import Book, Books
 from services.plans import PlanShelf
 from services.results import Results
 
+TESTED = ("classes", "exposure", "claims")  # what a test of the credits needs
+SORTS = {
+    "schedule_factor": "Largest credit",
+    "-schedule_factor": "Largest debit",
+    "-manual_premium": "Largest premium",
+    "manual_premium": "Smallest premium",
+    "-cap": "At a cap",
+    "risk": "Name",
+    "status": "Too small, and not rated",
+}
+SAFETY_SORTS = {
+    "-premium_saved": "Most premium saved",
+    "payback_years": "Quickest payback",
+    "-factor_saved": "Most points saved",
+    "risk": "Name",
+}
 _Result = TypeVar("_Result")
 _Manual = tuple[pd.DataFrame | None, pd.DataFrame | None]
 
@@ -49,6 +69,57 @@ class Schedules:
             return schedule_worksheet(plan, rows, risk, *self.manual(book), rating_year=year)
 
         return self.cached(f"worksheet {(risk, year)!r}", book, plan, compute)
+
+    def safety(
+        self, book: Book, plan: SchedulePlan, year: int | None = None, risk: str | None = None
+    ) -> Safety:
+        """Of the whole book, or of one risk."""
+
+        def compute() -> Safety:
+            rows, (classes, exposure) = self.inspections(book, plan), self.manual(book)
+            if risk is not None:
+                rows = rows[rows["risk"] == risk]
+                exposure = None if exposure is None else exposure[exposure["risk"] == risk]
+            costs = self.optional(book, COSTS.name)
+            return safety_worth(plan, rows, classes, exposure, costs, rating_year=year)
+
+        return self.cached(f"safety {(year, risk)!r}", book, plan, compute, COSTS.name)
+
+    def drift(self, book: Book, plan: SchedulePlan) -> pd.DataFrame:
+        return self.cached("drift", book, plan, lambda: drift(self.rating(book, plan)))
+
+    def loss_test(
+        self, book: Book, plan: SchedulePlan, measure: str = "losses", limit: float | None = None
+    ) -> LossTest:
+        def compute() -> LossTest:
+            classes, exposure, claims = (self._results.table(book, kind) for kind in TESTED)
+            rows = outcomes(self.rating(book, plan), classes, exposure, claims, limit)
+            return loss_test(rows, measure)
+
+        return self.cached(f"loss test {measure} {limit}", book, plan, compute, "claims")
+
+    def calibration(self, book: Book, plan: SchedulePlan, year: int | None = None) -> Calibration:
+        losses = (CAUSE_CLAIMS.name, "claims")
+
+        def compute() -> Calibration:
+            classes, exposure = self.manual(book)
+            by_cause, claims = (self.optional(book, kind) for kind in losses)
+            rows = self.inspections(book, plan)
+            return calibrate(plan, Evidence(rows, classes, exposure, by_cause, claims, year))
+
+        return self.cached(f"calibration {year}", book, plan, compute, *losses)
+
+    def lmn(self, book: Book, plan: SchedulePlan, year: int | None = None) -> pd.DataFrame:
+        """What the plan's factors come to, in the terms of an additive plan."""
+        return self.cached(
+            f"lmn {year}", book, plan, lambda: fit_lmn(self.rating(book, plan, year).risks)
+        )
+
+    def years(self, book: Book, plan: SchedulePlan) -> list[str]:
+        """Those that have an inspection, latest first."""
+        rows = self.optional(book, table_for(plan))
+        dated = [] if rows is None or "policy_year" not in rows else rows["policy_year"].unique()
+        return sorted((year for year in dated if isinstance(year, str)), reverse=True)
 
     def inspections(self, book: Book, plan: SchedulePlan) -> pd.DataFrame:
         if not book.has(table_for(plan)):

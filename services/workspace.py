@@ -7,6 +7,7 @@ from data.store import Store
 from services.audit import Audit
 from services.books import Books
 from services.caching import Cache
+from services.inspecting import Inspecting
 from services.jobs import Jobs
 from services.mods import Mods
 from services.plans import Plans
@@ -70,6 +71,10 @@ class Workspace:
             Audit(store),
         )
         return opened
+
+    @property
+    def inspecting(self) -> Inspecting:
+        return Inspecting(self.books, self.schedules)
 
     def close(self) -> None:
         self.jobs.stop()

@@ -27,6 +27,15 @@ class Improvement:
     units: Floats
 
 
+@dataclass(frozen=True)
+class Question:
+    """A row of the inspection form. `keys` are its cells that the inspector does not fill in."""
+
+    keys: dict[str, str]
+    label: str
+    hint: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class SchedulePlan(Dated, ABC):
     item_column: ClassVar[str]  # which names what each row of an inspection is about
@@ -65,6 +74,10 @@ class SchedulePlan(Dated, ABC):
     @abstractmethod
     def item_names(self) -> tuple[str, ...]:
         """What `item_column` may hold."""
+
+    @abstractmethod
+    def questions(self) -> list[Question]:
+        """The rows of its inspection form."""
 
     @abstractmethod
     def steps(self, book: Inspected) -> Floats:

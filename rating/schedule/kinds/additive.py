@@ -8,9 +8,21 @@ import numpy as np
 from rating.plan_fields import REQUIRED, Checked, setting
 from rating.rounding import Floats
 from rating.schedule.inspected import Inspected
-from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+from rating.schedule.plan import (
+    Improvement,
+    Question,
+    SchedulePlan,
+    label,
+    require_distinct,
+    require_known,
+)
 
 FORMS = ("constant", "proportional", "premium")
+_WORDING = {
+    "constant": "{:,.4g} on the rate",
+    "proportional": "{:.2%} of the rate",
+    "premium": "${:,.2f} of premium",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +86,14 @@ class AdditivePlan(SchedulePlan):
     def named_classes(self) -> frozenset[str]:
         return frozenset(each.class_code for each in self.class_items)
 
+    def questions(self) -> list[Question]:
+        return [
+            Question(
+                {"item": i.name}, label(i.name), f"{_WORDING[i.form].format(i.coefficient)} each"
+            )
+            for i in self.items
+        ]
+
     def coefficients(self, book: Inspected) -> Floats:
         own = ((c.class_code, c.item, c.coefficient) for c in self.class_items)
         return book.by_class_and_item([item.coefficient for item in self.items], own)
@@ -98,14 +118,12 @@ class AdditivePlan(SchedulePlan):
         return steps
 
     def explain(self, book: Inspected) -> list[tuple[str, str]]:
-        wording = {
-            "constant": "{:,.4g} on the rate",
-            "proportional": "{:.2%} of the rate",
-            "premium": "${:,.2f} of premium",
-        }
         own = zip(self.items, self.coefficients(book)[0], self.departures(book)[0], strict=True)
         return [
-            (label(item.name), f"{n:g} × {wording[item.form].format(each)}" if n else "At standard")
+            (
+                label(item.name),
+                f"{n:g} × {_WORDING[item.form].format(each)}" if n else "At standard",
+            )
             for item, each, n in own
         ]
 

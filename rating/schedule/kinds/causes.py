@@ -11,7 +11,14 @@ from rating.mod_inputs import Codes
 from rating.plan_fields import REQUIRED, Checked, setting
 from rating.rounding import Floats
 from rating.schedule.inspected import Inspected, same_name, unknown
-from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+from rating.schedule.plan import (
+    Improvement,
+    Question,
+    SchedulePlan,
+    label,
+    require_distinct,
+    require_known,
+)
 
 SUSCEPTIBILITY, CATASTROPHE = "susceptibility", "catastrophe"
 
@@ -186,6 +193,22 @@ class CausesPlan(SchedulePlan):
         return frozenset(
             [c.class_code for c in self.classes] + [c.class_code for c in self.class_causes]
         )
+
+    def questions(self) -> list[Question]:
+        questions = []
+        for cause in self.item_names:
+            keys = {"cause": cause, "point_type": ""}
+            questions.append(Question(keys, label(cause), "Standard danger points"))
+            questions += [
+                Question(
+                    keys | {"point_type": each.name},
+                    f"{label(cause)}: {each.name.replace('_', ' ')}",
+                    f"Each counts as {each.weight:g}",
+                )
+                for each in self.point_types
+                if each.cause == cause
+            ]
+        return questions
 
     def shares(self, class_code: str) -> dict[str, float]:
         """Each cause's, and the catastrophe's."""

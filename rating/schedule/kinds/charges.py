@@ -8,7 +8,14 @@ import numpy as np
 from rating.plan_fields import REQUIRED, Checked, setting
 from rating.rounding import Floats
 from rating.schedule.inspected import Inspected
-from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+from rating.schedule.plan import (
+    Improvement,
+    Question,
+    SchedulePlan,
+    label,
+    require_distinct,
+    require_known,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +110,12 @@ class ChargesPlan(SchedulePlan):
         return frozenset(
             [c.class_code for c in self.classes] + [c.class_code for c in self.class_groups]
         )
+
+    def questions(self) -> list[Question]:
+        return [
+            Question({"item": i.name}, label(i.name), f"{label(i.group)}, weight {i.weight:g}")
+            for i in self.items
+        ]
 
     def charged(self, book: Inspected) -> Floats:
         return book.by_item(book.numbers("charged", most=1))

@@ -8,7 +8,14 @@ import numpy as np
 from rating.plan_fields import REQUIRED, Checked, setting
 from rating.rounding import Floats
 from rating.schedule.inspected import Inspected
-from rating.schedule.plan import Improvement, SchedulePlan, label, require_distinct, require_known
+from rating.schedule.plan import (
+    Improvement,
+    Question,
+    SchedulePlan,
+    label,
+    require_distinct,
+    require_known,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +74,18 @@ class JudgementPlan(SchedulePlan):
     @property
     def named_classes(self) -> frozenset[str]:
         return frozenset(each.class_code for each in self.class_categories)
+
+    def questions(self) -> list[Question]:
+        varying = {each.category for each in self.class_categories}
+        return [
+            Question(
+                {"category": each.name},
+                label(each.name),
+                f"From −{each.credit * 100:g}% to +{each.debit * 100:g}%"
+                + "; some classes differ" * (each.name in varying),
+            )
+            for each in self.categories
+        ]
 
     def ranges(self, book: Inspected) -> tuple[Floats, Floats]:
         """Inspections × categories: the least and the most modification."""
