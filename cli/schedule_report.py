@@ -81,7 +81,7 @@ def print_text(report: Report) -> None:
     else:
         output.say(name)
         if not (report.safety or report.audit or report.calibration):
-            shown = ["risk", "policy_year", "schedule_factor", "cap", "manual_rate"]
+            shown = ["risk", "policy_year", "schedule_factor", "manual_rate"]
             shown += ["scheduled_rate", "manual_premium", "scheduled_premium", "reason"]
             frames.print_frame(rating.risks[shown], _DECIMALS)
         if rating.off_balance is not None:

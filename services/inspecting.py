@@ -148,7 +148,7 @@ class Inspecting:
     def save(
         self, book: Book, plan: SchedulePlan, answers: Answers, seen: str, actor: str
     ) -> ScheduleWorksheet:
-        """It takes the place of that risk and year's, if that is the one that the user had `seen`."""
+        """It takes the place of that risk and year's, if that is the one that was `seen`."""
         sheet, stored = self.rate(book, plan, answers)[0], self._stored(book, plan)
         risk, year = sheet.risk, sheet.policy_year
         what = risk + f" for {year}" * bool(year)

@@ -23,7 +23,7 @@ def verdict(test: LossTest, measure: str = "losses") -> list[str]:
     if math.isnan(lower):
         lines = [
             "There are too few risks to tell.",
-            f"It takes {FEWEST_RISKS} with a credit and {FEWEST_RISKS} without, and losses in both.",
+            f"It takes {FEWEST_RISKS} with a credit and as many without, and losses in both.",
         ]
     else:
         answer = f"The data cannot tell whether credited risks had lower {noun}."

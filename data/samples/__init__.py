@@ -12,10 +12,14 @@ from data.documents import BookSettings, Choices
 from data.plan_toml import read_plan, read_plan_among
 from data.reading import read_table
 from data.samples.employers import simulate_employers
+from data.samples.inspections import simulate_inspections
+from data.samples.premium import illustrative_premium
 from data.samples.simulated import simulate
+from data.tables import RATING, SCHEDULE
 from forecasting import Basis, IndexInfo
 from forecasting.overrides import Override
 from rating import PLAN_KINDS, Plan
+from rating.premium import rate_premium
 from rating.schedule import SCHEDULE_KINDS, SchedulePlan
 
 NEW_YORK = "new-york-1921"
@@ -44,6 +48,14 @@ def illustrative_schedules() -> dict[str, SchedulePlan]:
         kind: read_plan_among(SCHEDULE_KINDS, folder.joinpath(f"{kind}.toml").read_bytes(), kind)
         for kind in SCHEDULE_KINDS
     }
+
+
+def _simulated_tables() -> dict[str, pd.DataFrame]:
+    states, employers = simulate().tables, simulate_employers()
+    rated = (employers.tables[kind.name] for kind in RATING)
+    premium = rate_premium(illustrative_premium(), illustrative_plans()["split"], *rated)
+    plans, experience = illustrative_schedules(), states["experience"]
+    return states | employers.tables | simulate_inspections(employers, plans, premium, experience)
 
 
 def _from_files(*names: str) -> dict[str, pd.DataFrame]:
@@ -101,7 +113,8 @@ SAMPLES = {
             variable_expense_ratio=0.21,
             profit_ratio=0.05,
         ),
-        lambda: simulate().tables | simulate_employers().tables,
+        _simulated_tables,
+        later={kind.name: ("experience", *(each.name for each in RATING)) for kind in SCHEDULE},
     ),
     "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),
     "schedule-p-total": _schedule_p("Schedule P: all insurers", "schedule_p_total.csv"),

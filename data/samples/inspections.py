@@ -178,7 +178,7 @@ def _following_the_market(
     unscheduled: BookPremium,
     experience: pd.DataFrame,
 ) -> pd.DataFrame:
-    """The latest credits meet each state's latest merit factor, and earlier ones drift as it did."""
+    """The latest credits meet each state's latest merit factor, and earlier ones its drift."""
     seen, ranges = _seen(rng, risks, len(JUDGED), len(plan.item_names)), _ranges(risks, plan)
     state, states = pd.factorize(risks["segment"])
     periods = experience.groupby(["period", "segment"])[["earned_premium", "manual_premium"]].last()

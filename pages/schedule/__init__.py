@@ -1,7 +1,64 @@
-"""Schedule rating."""
+"""Schedule rating: the book's factors, inspections, what safety is worth, and the plans."""
 
-from dash import Dash
+from dash import Dash, dcc
+
+from pages.components import layout
+from pages.components.layout import Node
+from pages.rating import place, plan_form, plans
+from pages.schedule import audit, book, calibrate, inspect, safety, worksheet
+from pages.schedule.shared import FAMILY, PATH, Chosen
+from pages.shell import add_page
+from pages.view import View
+from rating import InputError
+from server.access import Role
+
+_TABS = {
+    "book": ("Book", book.draw),
+    "worksheet": ("Worksheet", worksheet.draw),
+    "inspect": ("Inspect", inspect.draw),
+    "safety": ("Safety", safety.draw),
+    "plans": ("Plans", lambda view, chosen: plans.draw(view, chosen, FAMILY)),
+    "calibrate": ("Calibrate", calibrate.draw),
+    "audit": ("Audit", audit.draw),
+}
 
 
 def register(app: Dash) -> None:
-    pass
+    add_page(__name__, PATH, "Schedule", Role.VIEWER, draw)
+    plan_form.register(app, FAMILY)
+    for part in (calibrate, inspect, worksheet):
+        part.register(app)
+
+
+def draw(view: View) -> list[Node]:
+    tab, chosen = view.pick("tab", list(_TABS), "book"), None
+    try:
+        chosen = view.workspace.schedules.plans.open(view.book, view.query.get("plan"))
+        content = _TABS[tab][1](view, chosen)
+    except InputError as error:  # the controls stay, so that another plan can be chosen
+        again = dcc.Link("Start again", href=view.link(PATH))
+        content = [layout.notice("error", f"{error} ", again)]
+    illustrative = layout.notice(
+        "warning",
+        "This plan is illustrative: its values are made up, and are not filed. "
+        "Enter or upload your own under Plans before quoting a rate.",
+    )
+    return [
+        place.store(view),
+        layout.heading(
+            "Schedule",
+            "Credits and debits from an inspection of each risk, and what safety would save.",
+            layout.query_select("plan", "Plan", *plans.options(view, chosen, FAMILY)),
+            _year_select(view, chosen) if chosen and tab != "plans" else None,
+        ),
+        illustrative if chosen and chosen.plan.illustrative else None,
+        layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
+    ]
+
+
+def _year_select(view: View, chosen: Chosen) -> Node:
+    asked = view.query.get("year", "")
+    years = {*view.workspace.schedules.years(view.book, chosen.plan), asked} - {""}
+    options = [{"value": year, "label": year} for year in sorted(years, reverse=True)]
+    latest = {"value": "", "label": "Latest"}
+    return layout.query_select("year", "Year rated", [latest, *options], asked) if years else None

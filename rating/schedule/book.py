@@ -12,7 +12,7 @@ from rating.mod_inputs import Codes
 from rating.rounding import Floats
 from rating.schedule.inspected import Fault, Inspected
 from rating.schedule.manual import UNDATED, YEARS, latest
-from rating.schedule.plan import SchedulePlan
+from rating.schedule.plan import SchedulePlan, fault_in_words
 
 STATUSES = ("rated", "ineligible", "not_rated")
 CAPS = ("", "credit", "debit")
@@ -28,7 +28,7 @@ class ScheduleRating:
     schedule_factor     after the caps; 1 if ineligible, NaN if not rated
     formula_factor      before the caps
     cap                 "credit" or "debit" where that cap binds, else ""
-    status, reason      "rated", "ineligible" or "not_rated"; and why
+    status, reason      "rated", "ineligible" or "not_rated"; and why, or that a cap binds
     class_code, payroll, manual_rate, manual_premium      "" or NaN where no table gives them
     scheduled_rate, scheduled_premium                     those, times the factor
 
@@ -129,7 +129,7 @@ def rate_in_full(
             "formula_factor": formula,
             "cap": _words(CAPS, cap),
             "status": _words(STATUSES, status),
-            "reason": _reasons(plan, status, faults, at),
+            "reason": _reasons(plan, np.where(cap > 0, cap + 1, status), faults, at),
             "class_code": _words(book.class_codes, book.class_at),
             "payroll": book.payroll,
             "manual_rate": book.manual_rate,
@@ -178,17 +178,17 @@ def _words(words: "tuple[str, ...] | list[str]", places: Codes) -> "pd.Index[Any
     return pd.Index(words, dtype="str").take(places)
 
 
-def _reasons(plan: SchedulePlan, status: Codes, faults: pd.DataFrame, at: Codes) -> "pd.Index[Any]":
+def _reasons(plan: SchedulePlan, places: Codes, faults: pd.DataFrame, at: Codes) -> "pd.Index[Any]":
     words = ["", f"Manual premium is below the {plan.eligible_premium or 0:,.0f} to qualify."]
+    words += ["Held at the cap on credits.", "Held at the cap on debits."]
     faulty, first, counts = np.unique(at, return_index=True, return_counts=True)
     words += [
-        f"{column}: {problem}" + f" And {count - 1} more." * (count > 1)
+        fault_in_words(column, problem) + f" And {count - 1} more." * (count > 1)
         for (column, problem), count in zip(
             faults[["column", "problem"]].to_numpy()[first], counts.tolist(), strict=True
         )
     ]
-    places = status.copy()
-    places[faulty] = 2 + np.arange(len(faulty))
+    places[faulty] = 4 + np.arange(len(faulty))
     return _words(words, places)
 
 

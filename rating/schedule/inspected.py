@@ -78,7 +78,7 @@ class Inspected:
             cell = cell * (key.max() + 1) + key
         if np.bincount(cell).max() > 1:
             again = pd.Series(cell).duplicated().to_numpy() & (self.item < len(self.items))
-            self.refuse(again, self.item_column, "This inspection has it twice.")
+            self.refuse(again, self.item_column, "It is given twice in this inspection.")
 
     def texts(self, column: str) -> tuple[Codes, list[str]]:
         """Each row's place among the column's distinct texts, the first of which is blank."""

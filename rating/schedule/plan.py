@@ -101,6 +101,11 @@ def label(name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def fault_in_words(column: str, cause: str) -> str:
+    """A fault in one cell of an inspection."""
+    return cause.replace("It ", f"{label(column)} ", 1) if cause.startswith("It ") else cause
+
+
 def require_distinct(field: str, keys: Iterable[Hashable], *, some: bool = False) -> None:
     counts = Counter(keys)
     if some and not counts:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from rating.errors import InputError
 from rating.schedule.book import in_force, inspect, rate_in_full
-from rating.schedule.plan import SchedulePlan
+from rating.schedule.plan import SchedulePlan, fault_in_words, label
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,10 @@ def schedule_worksheet(
             how = f"The items come to a {cap} of {asked:.1%}, and the plan allows {most:.1%}"
             parts.append((f"Cap on {cap}s", how, held))
     lines, factor = [], 1.0
-    for label, how, change in parts:
+    for name, how, change in parts:
         factor += change
         amounts = (change, factor, change * rated["manual_rate"], change * rated["manual_premium"])
-        lines.append(ScheduleLine(label, how, *(float(each) + 0 for each in amounts)))
+        lines.append(ScheduleLine(name, how, *(float(each) + 0 for each in amounts)))
     figures = ["payroll", "manual_rate", "manual_premium", "formula_factor", "schedule_factor"]
     return ScheduleWorksheet(
         plan=plan,
@@ -96,7 +96,7 @@ def schedule_worksheet(
         cap=rated["cap"],
         rows=rows,
         problems=tuple(
-            f"{rows[plan.item_column].iloc[row]}, {column}: {problem}"
+            f"{label(str(rows[plan.item_column].iloc[row]))}: {fault_in_words(column, problem)}"
             for row, column, problem in rating.problems[["row", "column", "problem"]].to_numpy()
         ),
         notes=rating.notes,

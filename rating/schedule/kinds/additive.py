@@ -102,7 +102,7 @@ class AdditivePlan(SchedulePlan):
         return book.by_item(book.numbers("departure", least=-1e15))
 
     def scales(self, book: Inspected) -> Floats:
-        """Inspections × items: 1/R, 1 or 1/(P·R), which turn each form into a share of the rate."""
+        """Inspections × items: 1/R, 1 or 1/(P·R), which make each form a share of the rate."""
         rate, premium = (np.where(x > 0, x, np.nan) for x in (book.manual_rate, book.premium))
         by_form = np.column_stack([1 / rate, np.ones(book.count), 1 / premium])
         return by_form[:, [FORMS.index(item.form) for item in self.items]]

@@ -227,7 +227,7 @@ class CausesPlan(SchedulePlan):
             absent.any(axis=1) & (np.bincount(book.at, book.item == len(self.causes)) == 0),
             "cause",
             lambda at: (
-                f"It has no row for {self.item_names[absent[at].argmax()]}. "
+                f"There is no row for {self.item_names[absent[at].argmax()]}. "
                 "Give 0 danger points if there are none."
             ),
         )

@@ -1,0 +1,136 @@
+"""The credits audited: whether losses bore them out, their drift, and their distribution."""
+
+import plotly.graph_objects as go
+from dash import html
+
+from data.tables import KINDS
+from pages.components import charts, layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.rating import place
+from pages.rating.book import CREDIT, DEBIT
+from pages.schedule import book
+from pages.schedule.shared import Chosen, no_inspections
+from pages.view import View
+from rating import InputError
+from rating.schedule.outcomes import LossTest
+from services import schedule_wording, wording
+from services.schedules import TESTED
+
+_MEASURES = {
+    "limited": ("Losses, to $100,000 a claim", "losses", 100_000),
+    "losses": ("Losses in full", "losses", None),
+    "claims": ("Claim counts", "claims", None),
+}
+
+
+def draw(view: View, chosen: Chosen) -> list[Node]:
+    if empty := no_inspections(view, chosen):
+        return [empty]
+    rated = view.workspace.schedules.rating(view.book, chosen.plan, place.year(view))
+    return [
+        book.problems(view, rated),
+        _losses(view, chosen),
+        _drift(view, chosen),
+        book.summary(rated),
+    ]
+
+
+def _losses(view: View, chosen: Chosen) -> Node:
+    title = "Did credited risks have lower losses?"
+    if absent := [KINDS[kind] for kind in TESTED if not view.book.has(kind)]:
+        names = ", ".join(kind.title.lower() for kind in absent)
+        upload = layout.link_button("Upload them", view.link("data"))
+        actions = html.Div([upload, *layout.template_buttons(view, absent)], className="actions")
+        return layout.card(title, f"To tell, the book needs these tables: {names}.", actions)
+    key = view.pick("measure", list(_MEASURES), "limited")
+    (name, measure, limit), schedules = _MEASURES[key], view.workspace.schedules
+    options = [{"value": value, "label": each[0]} for value, each in _MEASURES.items()]
+    choice = html.Div(layout.query_select("measure", "Measure", options, key), className="controls")
+    try:
+        test = schedules.loss_test(view.book, chosen.plan, measure, limit)
+    except InputError as error:
+        return layout.card(title, None, layout.notice("note", str(error)))
+    answer, *support = schedule_wording.verdict(test, measure)
+    about = (
+        f"{wording.count(test.risks, 'risk')}, policy years {test.years[0]} to {test.years[1]}, "
+        "each under the inspection then in force. Ranges come from resampling whole risks. "
+        "This shows what went together, and not what a safety measure caused."
+    )
+    columns = [
+        Column("band", "Band", width=170),
+        Column("risks", "Risks", "amount"),
+        Column("manual_premium", "Manual premium", "amount"),
+        Column("losses", name, "amount"),
+        Column("priced", "As the factors assume", "factor"),
+        Column("relative", "As it turned out", "factor"),
+        Column("lower", "95% range, from", "factor"),
+        Column("upper", "To", "factor"),
+    ]
+    return layout.card(
+        title,
+        about,
+        choice,
+        html.P([html.Strong(answer), " ", " ".join(support)], id="verdict"),
+        _bands(test, title),
+        figures=grid("bands", test.bands, columns),
+    )
+
+
+def _bands(test: LossTest, title: str) -> Node:
+    bands = test.bands
+    names = [name.replace(" ", "<br>", 1) for name in bands["band"]]
+    spans = {
+        "array": list((bands["upper"] - bands["relative"]).fillna(0)),
+        "arrayminus": list((bands["relative"] - bands["lower"]).fillna(0)),
+    }
+    found = go.Scatter(
+        name="As it turned out, with its 95% range",
+        x=names,
+        y=list(bands["relative"]),
+        mode="markers",
+        marker={"color": charts.LOSS_RATIO, "size": 9},
+        error_y=spans | {"type": "data", "color": charts.LOSS_RATIO, "thickness": 1.5},
+        hovertemplate="%{y:.2f}",
+    )
+    priced = charts.line("As the factors assume", names, bands["priced"], charts.MERIT, dash="dash")
+    return charts.chart(
+        title, [found, priced], charts.Axis("Relative to the book", ".2f"), x=charts.Axis("")
+    )
+
+
+def _drift(view: View, chosen: Chosen) -> Node:
+    title, rows = "Drift over time", view.workspace.schedules.drift(view.book, chosen.plan)
+    rows = rows.dropna(subset="off_balance")
+    if len(rows) < 2:
+        return layout.card(title, "It needs inspections of two or more policy years.")
+    years, balance = rows["policy_year"].astype(str), rows["off_balance"]
+    about = (
+        f"The off-balance went from {balance.iloc[0]:.3f} in {years.iloc[0]} to "
+        f"{balance.iloc[-1]:.3f} in {years.iloc[-1]}. Every year is rated under this plan. "
+        "A fall takes from the collected rate as surely as a filed cut."
+    )
+    traces = [
+        charts.line("Off-balance", years, balance, charts.MERIT),
+        charts.line("Credited", years, rows["credited"], CREDIT, shown_as=".0%", yaxis="y2"),
+        charts.line(
+            "Debited", years, rows["debited"], DEBIT, shown_as=".0%", dash="dash", yaxis="y2"
+        ),
+    ]
+    chart = charts.chart(
+        title,
+        traces,
+        charts.Axis("Mean factor", ".3f"),
+        x=charts.Axis("Policy year"),
+        lower=charts.Axis("Risks", ".0%"),
+    )
+    columns = [
+        Column("policy_year", "Policy year", "whole"),
+        Column("risks", "Risks", "amount"),
+        Column("inspected", "Inspected that year", "amount"),
+        Column("off_balance", "Off-balance", "factor"),
+        Column("credited", "Credited", "percent"),
+        Column("debited", "Debited", "percent"),
+        Column("capped", "At a cap", "percent"),
+    ]
+    return layout.card(title, about, chart, figures=grid("drift", rows, columns))

@@ -1,0 +1,154 @@
+"""A plan's values estimated from the book, and saved as its next version."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import Dash, Input, State, dcc, html, set_props
+
+from data.store import StoreError
+from data.tables.inspections import CAUSE_CLAIMS
+from pages.components import layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.rating import place
+from pages.schedule.shared import Chosen, go, link, no_inspections, remarks
+from pages.view import View
+from pages.wiring import callback
+from rating import InputError
+from rating.schedule.calibration import CALIBRATED, Calibration
+from rating.schedule.plan import label
+from server import workspace
+from server.access import Role, actor, may
+from services.mods import read_year
+
+_METHODS = {
+    "causes": "Shares come from claims by cause. Exposures per employee are payroll-weighted means "
+    "over the inspected risks, so that each class balances to its pure premium.",
+    "additive": "One regression scales the constant (L), proportional (M) and premium (N) items. "
+    "Each figure is the average risk's.",
+    "charges": "The average risk's charges are a payroll-weighted mean, which balances a class.",
+}
+_PARAMETERS = {
+    "share": "Share of losses (h)",
+    "exposures_per_employee": "Exposures per employee (e)",
+    "average_susceptibility": "Average susceptibility",
+    "average_catastrophe": "Average catastrophe hazard",
+    "average_coefficient": "Average risk's charges (L)",
+    "L": "L, dollars on the rate",
+    "M": "M, share of the rate",
+    "N": "N, dollars of premium",
+}
+_PARAMETER = Column("parameter", "Value", width=220)
+_FIGURES = (
+    Column("estimate", "Estimate", "coefficient", 100),
+    Column("standard_error", "Standard error", "coefficient"),
+    Column("observations", "Risks or claims", "amount"),
+)
+
+
+def draw(view: View, chosen: Chosen) -> list[Node]:
+    if empty := no_inspections(view, chosen):
+        return [empty]
+    return [*_calibration(view, chosen), _terms(view, chosen)]
+
+
+def _calibration(view: View, chosen: Chosen) -> list[Node]:
+    plan, title = chosen.plan, "The plan's values, estimated from this book"
+    if plan.kind not in CALIBRATED:
+        audit = layout.link_button("Test the credits", link(view, "audit"), quiet=True)
+        about = f"A {plan.kind} plan's ranges are filed, not estimated. Losses can still test it."
+        return [layout.card("Nothing to calibrate", about, html.Div(audit, className="actions"))]
+    try:
+        found = view.workspace.schedules.calibration(view.book, plan, place.year(view))
+    except InputError as error:
+        return [layout.card(title, _METHODS[plan.kind], layout.notice("warning", str(error)))]
+    rows = found.estimates.assign(
+        class_code=found.estimates["class_code"].replace("", "General"),
+        parameter=found.estimates["parameter"].map(_PARAMETERS),
+        item=found.estimates["item"].map(label),
+    ).replace("", None)
+    columns = [
+        Column("class_code", "Class", width=90),
+        _PARAMETER,
+        Column("item", "Of", width=120),
+        Column("current", "Now", "coefficient", 100),
+        *_FIGURES,
+        Column("thin", "Thin", width=280),
+    ]
+    before, after = (f"{x or 0:.3f}" for x in (found.off_balance_before, found.off_balance_after))
+    thin = str(rows["thin"].notna().sum())
+    tiles = layout.tiles(
+        ("Off-balance now", before, "The mean factor, weighted by size"),
+        ("With these values", after, "1 collects the manual premium"),
+        ("Thin estimates", thin, f"Of {len(rows):,}"),
+    )
+    lacking = plan.kind == "causes" and not view.book.has(CAUSE_CLAIMS.name)
+    template = layout.template_buttons(view, [CAUSE_CLAIMS] * lacking)
+    warnings = layout.notice("warning", layout.bullets(found.warnings), *template)
+    return [
+        layout.card(
+            title,
+            _METHODS[plan.kind],
+            tiles,
+            warnings if found.warnings else None,
+            grid("estimates", rows, columns),
+            remarks(found.notes),
+            _saving(view, chosen, found),
+        )
+    ]
+
+
+def _saving(view: View, chosen: Chosen, found: Calibration) -> Node:
+    newest = view.workspace.schedules.plans.open(view.book, chosen.key)
+    if found.plan == newest.plan:
+        return layout.notice("success", f"{newest.label} has these values.")
+    if not may(Role.ACTUARY):
+        return None
+    shown = {"plan": chosen.address, "follows": newest.number, "book": view.book.fingerprint}
+    save = html.Button(
+        f"Save as version {newest.number + 1}", id="calibration-save", className="button"
+    )
+    parts = [dcc.Store(id="calibrating", data=shown), html.Div(id="calibration-message"), save]
+    return html.Div(parts, className="actions")
+
+
+def _terms(view: View, chosen: Chosen) -> Node:
+    title = "What the schedule comes to: L, M and N"
+    about = (
+        "Whitney's regression of each risk's change in rate on 1 ÷ rate, 1, and 1 ÷ premium. "
+        "It shows whether the factors act as a flat charge, a share of the rate, or a fixed sum."
+    )
+    try:
+        rows = view.workspace.schedules.lmn(view.book, chosen.plan, place.year(view))
+    except InputError as error:
+        return layout.card(title, about, layout.notice("note", str(error)))
+    rows = rows.assign(parameter=rows["parameter"].map(_PARAMETERS))
+    columns = [_PARAMETER, *_FIGURES[:2], Column("observations", "Risks", "amount")]
+    return layout.card(title, about, grid("terms", rows, columns))
+
+
+def register(app: Dash) -> None:
+    @callback(
+        app,
+        Role.ACTUARY,
+        Input("calibration-save", "n_clicks"),
+        State("calibrating", "data"),
+        place.PLACE,
+    )
+    def save(clicks: int, shown: Mapping[str, Any], here: place.Place) -> None:
+        if not clicks:
+            return
+        space, who = workspace(), actor().name
+        book, shelf = space.books.open(here["book"]), space.schedules.plans
+        try:
+            if book.fingerprint != shown["book"]:
+                raise InputError("The book has changed since this was drawn. Reload the page.")
+            chosen = shelf.open(book, shown["plan"])
+            plan = space.schedules.calibration(book, chosen.plan, read_year(here.get("year"))).plan
+            note = "Calibrated to the book"
+            shelf.save(book, chosen.key, plan, who, follows=shown["follows"], note=note)
+        except (InputError, StoreError) as error:
+            refusal = layout.notice("error", f"Not saved. {error}")
+            set_props("calibration-message", {"children": refusal})
+            return
+        go(here, tab="plans", plan=chosen.key)

@@ -1,0 +1,127 @@
+"""One risk, from the manual rate to the scheduled rate."""
+
+import math
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import Dash, Input, dcc, html
+
+from pages.components import layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.components.waterfall import Step, waterfall
+from pages.rating import place
+from pages.schedule import safety
+from pages.schedule.shared import Chosen, go, link, no_inspections, remarks
+from pages.view import View
+from pages.wiring import callback
+from rating.schedule import ScheduleWorksheet
+from rating.schedule.safety import Safety
+from server.access import Role
+from services import wording
+from services.listing import listed
+from services.schedules import SORTS
+
+_SUGGESTED = 8
+_LINES = (
+    Column("label", "Item", width=170),
+    Column("change", "Change in factor", "coefficient"),
+    Column("factor", "Factor so far", "coefficient"),
+    Column("rate", "Change in rate", "coefficient"),
+    Column("premium", "Change in premium", "amount"),
+    Column("how", "From", width=380),
+    Column("risk", "Risk", shown=False),
+    Column("plan", "Plan", shown=False),
+)
+
+
+def draw(view: View, chosen: Chosen) -> list[Node]:
+    if empty := no_inspections(view, chosen):
+        return [empty]
+    schedules, asked, year = view.workspace.schedules, view.query.get("risk", ""), place.year(view)
+    risks = schedules.rating(view.book, chosen.plan, year).risks
+    finder = dmc.TextInput(
+        id="schedule-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=True
+    )
+    if not (risks["risk"] == asked).any():
+        names = listed(risks, SORTS, asked, "-manual_premium")["risk"]
+        links = [dcc.Link(n, href=link(view, "worksheet", risk=n)) for n in names[:_SUGGESTED]]
+        about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
+        about += "These are the largest." if len(names) > _SUGGESTED else ""
+        new = layout.link_button("Inspect a new risk", link(view, "inspect"), quiet=True)
+        choose = layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))
+        return [html.Div([finder, new], className="schedule-finder"), choose]
+    sheet = schedules.worksheet(view.book, chosen.plan, asked, year)
+    actions = [
+        finder,
+        layout.link_button("Open the inspection", link(view, "inspect", risk=asked), quiet=True),
+    ]
+    head = html.Div(actions, className="schedule-finder")
+    if not sheet.lines:
+        title = html.Strong(f"{sheet.risk} cannot be rated")
+        return [head, layout.notice("error", title, layout.bullets(sheet.problems))]
+    return [head, *cards(sheet, schedules.safety(view.book, chosen.plan, year, asked))]
+
+
+def cards(sheet: ScheduleWorksheet, worth: Safety) -> list[Node]:
+    lines = pd.DataFrame(list(sheet.lines)).assign(risk=sheet.risk, plan=sheet.plan.name)
+    priced = not math.isnan(sheet.manual_rate)
+    return [
+        _headline(sheet),
+        layout.card(
+            "From the manual rate to the scheduled rate",
+            "Per $100 of payroll." if priced else "With no manual rate, as a factor on it.",
+            html.Div(_waterfall(sheet, priced), className="schedule-steps"),
+            figures=grid("worksheet", lines, _LINES),
+        ),
+        safety.of_one_risk(worth),
+    ]
+
+
+def _headline(sheet: ScheduleWorksheet) -> Node:
+    moved = sheet.schedule_factor - 1
+    side = f"A {'credit' if moved < 0 else 'debit'} of {wording.percent(abs(moved))}"
+    tiles = [("Schedule factor", f"{sheet.schedule_factor:.3f}", side if moved else "As manual")]
+    if not math.isnan(sheet.manual_rate):
+        manual = f"The manual rate is ${sheet.manual_rate:.3f}"
+        tiles.append(("Scheduled rate", f"${sheet.scheduled_rate:.3f}", manual))
+    if not math.isnan(sheet.manual_premium):
+        manual = f"A year, on ${sheet.manual_premium:,.0f} at manual rates"
+        tiles.append(("Scheduled premium", f"${sheet.scheduled_premium:,.0f}", manual))
+    about = [sheet.plan.name or sheet.plan.title]
+    about += [f"class {sheet.class_code}"] * bool(sheet.class_code)
+    about += [f"inspected for {sheet.policy_year}"] * bool(sheet.policy_year)
+    cap = layout.notice(
+        "note", html.Strong(f"The cap on {sheet.cap}s binds. "), f"{sheet.lines[-1].how}."
+    )
+    return layout.card(
+        sheet.risk,
+        f"{', '.join(about)}.",
+        html.Div(layout.tiles(*tiles), id="schedule-factor"),
+        cap if sheet.cap else None,
+        remarks(sheet.notes),
+    )
+
+
+def _waterfall(sheet: ScheduleWorksheet, priced: bool) -> Node:
+    start, end = (sheet.manual_rate, sheet.scheduled_rate) if priced else (1, sheet.schedule_factor)
+    steps = [
+        Step("Manual rate", start, level=True),
+        *(
+            Step(
+                line.label + f", {wording.change(line.change)}" * bool(priced and line.change),
+                line.rate if priced else line.change,
+                line.how,
+            )
+            for line in sheet.lines
+        ),
+        Step("Scheduled rate", end, level=True),
+    ]
+    return waterfall(steps, lambda x: "$" * priced + f"{x:.3f}", lambda x: wording.signed(x, 3))
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.VIEWER, Input("schedule-risk", "value"), place.PLACE)
+    def find(risk: str, here: place.Place) -> None:
+        if risk != here.get("risk", ""):
+            go(here, risk=risk.strip())
