@@ -4,6 +4,7 @@ import pandas as pd
 from flask import Blueprint, Response, request
 
 from data.workbook import Worksheet, workbook
+from rating.headings import heading
 from server.access import Role, requires
 from server.plan_routes import shelf_blueprint
 from server.transfers import attachment
@@ -53,6 +54,6 @@ def blueprint(workspace: Workspace) -> Blueprint:
 
 
 def _sheet(name: str, rows: pd.DataFrame) -> Worksheet:
-    headings = [column.replace("_", " ").capitalize() for column in rows.columns]
+    headings = [heading(column) for column in rows.columns]
     formats = ["#,##0" if column in _MONEY else "General" for column in rows.columns]
     return Worksheet(name, headings, rows.to_numpy(dtype=object), formats)

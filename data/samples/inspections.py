@@ -5,7 +5,7 @@ Underwriters' credits also follow the market: each state's are shifted until the
 collects what its experience table says.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -61,8 +61,10 @@ def simulate_inspections(
     seed: int = 1920,
 ) -> dict[str, pd.DataFrame]:
     """`unscheduled` is the employers' premium with no schedule, and `experience` their states'."""
-    rng, risks = np.random.default_rng(seed), describe(employers)
-    made = {kind: make(rng, risks, plans[kind], INSPECTED) for kind, make in MAKERS.items()}
+    rng, risks = np.random.default_rng(seed), _describe(employers)
+    made = {
+        k: make(rng, risks, plans[k], INSPECTED) for k, make in MAKERS.items() if k != "judgement"
+    }
     judgement, causes = plans["judgement"], plans["causes"]
     assert isinstance(judgement, JudgementPlan)
     assert isinstance(causes, CausesPlan)
@@ -73,7 +75,7 @@ def simulate_inspections(
     }
 
 
-def describe(employers: SimulatedEmployers) -> pd.DataFrame:
+def _describe(employers: SimulatedEmployers) -> pd.DataFrame:
     """Each risk's state, governing class, latest payroll, and `hazard` as a standard score."""
     exposure = employers.tables["exposure"]
     latest = exposure[exposure["policy_year"] == str(LAST_YEAR)].groupby("risk", sort=False)
@@ -163,7 +165,7 @@ def _judged(
     return _rows(risks, years, category=plan.item_names, modification=given, reason=reason)
 
 
-def judgements(
+def _judgements(
     rng: np.random.Generator, risks: pd.DataFrame, plan: JudgementPlan, years: tuple[int, ...]
 ) -> pd.DataFrame:
     """With no market to follow."""
@@ -182,8 +184,10 @@ def _following_the_market(
     seen, ranges = _seen(rng, risks, len(JUDGED), len(plan.item_names)), _ranges(risks, plan)
     state, states = pd.factorize(risks["segment"])
     periods = experience.groupby(["period", "segment"])[["earned_premium", "manual_premium"]].last()
-    merit = (periods["earned_premium"] / periods["manual_premium"]).unstack()[states]
-    merit = merit.groupby(merit.index.str[:4]).last().loc[[str(year) for year in JUDGED]].to_numpy()
+    ratios = (periods["earned_premium"] / periods["manual_premium"]).unstack()[states]
+    merit = (
+        ratios.groupby(ratios.index.str[:4]).last().loc[[str(year) for year in JUDGED]].to_numpy()
+    )
     wanted = merit[-1] / unscheduled.by_segment.set_index("segment")["merit_factor"][states]
     premium = unscheduled.risks.set_index("risk")["premium"][risks["risk"]].to_numpy()
     low, high = np.full(len(states), -1.0), np.full(len(states), 1.0)
@@ -214,4 +218,9 @@ def _causes_of(
     )
 
 
-MAKERS = {"causes": _danger_points, "additive": _departures, "charges": _charges}
+MAKERS: dict[str, Callable[..., pd.DataFrame]] = {
+    "judgement": _judgements,
+    "causes": _danger_points,
+    "additive": _departures,
+    "charges": _charges,
+}

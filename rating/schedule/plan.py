@@ -11,7 +11,7 @@ import numpy as np
 from rating.errors import InputError
 from rating.plan_fields import Dated, setting
 from rating.rounding import Floats
-from rating.schedule.inspected import Inspected
+from rating.schedule.inspected import Inspected, spelling
 
 
 @dataclass(frozen=True)
@@ -107,15 +107,15 @@ def fault_in_words(column: str, cause: str) -> str:
 
 
 def require_distinct(field: str, keys: Iterable[Hashable], *, some: bool = False) -> None:
-    counts = Counter(keys)
+    given = [tuple(map(str, key)) if isinstance(key, tuple) else (str(key),) for key in keys]
+    counts = Counter(tuple(map(spelling, parts)) for parts in given)
     if some and not counts:
         raise InputError(f"{field} needs at least one row.")
-    for key, count in counts.items():
-        parts = key if isinstance(key, tuple) else (key,)
-        if not all(str(part).strip() for part in parts):
+    for parts, count in counts.items():
+        if not all(parts):
             raise InputError(f"{field} has a row with a blank name or class.")
         if count > 1:
-            raise InputError(f"{field} has {' and '.join(map(str, parts))} {count} times.")
+            raise InputError(f"{field} has {' and '.join(parts)} {count} times.")
 
 
 def require_known(field: str, names: Iterable[str], known: Collection[str]) -> None:

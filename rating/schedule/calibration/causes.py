@@ -4,6 +4,7 @@ The halves are independent: with these exposures a class balances whatever its s
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,8 @@ def fit(plan: CausesPlan, evidence: Evidence) -> Fitted:
     thin = [each for each in fitted.estimates if each.thin and each.parameter == SHARE]
     for cause in dict.fromkeys(each.item for each in thin):
         own = [each for each in thin if each.item == cause]
-        places = ", ".join(f"{e.class_code or 'the whole book'} ({e.observations})" for e in own)
-        fitted.warnings.append(f"The share of {cause} rests on thin claims in {places}.")
+        where = ", ".join(f"{e.class_code or 'the whole book'} ({e.observations})" for e in own)
+        fitted.warnings.append(f"The share of {cause} rests on thin claims in {where}.")
     return fitted
 
 
@@ -95,6 +96,7 @@ def _claims(plan: CausesPlan, book: Inspected, evidence: Evidence, fitted: Fitte
     if given is None or not {"cause", "incurred"} <= set(given.columns):
         raise InputError("Claims by cause need the columns cause and incurred.")
     rows = given.reindex(columns=["risk", "policy_year", "class_code", "cause", "incurred"])
+    rows = rows.reset_index(drop=True)
     known = (*plan.item_names, CATASTROPHE)
     causes = rows["cause"].map({c: same_name(str(c), known) or "" for c in rows["cause"].unique()})
     if not (rows["incurred"] >= 0).all():
@@ -116,7 +118,7 @@ def _claims(plan: CausesPlan, book: Inspected, evidence: Evidence, fitted: Fitte
 
 def _shares(plan: CausesPlan, claims: pd.DataFrame, codes: list[str], fitted: Fitted) -> None:
     def share(code: str, rows: pd.DataFrame, cause: str, scale: float) -> Estimate:
-        own = (rows["cause"] == cause).to_numpy(float)
+        own = np.asarray(rows["cause"] == cause, float)
         mean, error = (scale * x for x in weighted_mean(own, rows["incurred"].to_numpy(float)))
         count = int(own.sum())
         thin = too_few(count, THIN_CLAIMS, "claim", mean, error)
@@ -128,7 +130,7 @@ def _shares(plan: CausesPlan, claims: pd.DataFrame, codes: list[str], fitted: Fi
         fitted.estimates.append(catastrophe)
     elif plan.catastrophe_share:
         fitted.notes.append("No claim's cause is catastrophe, so that share is left as it is.")
-    ordinary, pooled = claims[claims["cause"] != CATASTROPHE], []
+    ordinary, pooled = claims[claims["cause"] != CATASTROPHE], list[str]()
     for code in codes:
         rows = ordinary[ordinary["class_code"] == code]
         if not code or len(rows) < FEWEST_CLASS_CLAIMS:
@@ -145,12 +147,12 @@ def _shares(plan: CausesPlan, claims: pd.DataFrame, codes: list[str], fitted: Fi
 def _with(plan: CausesPlan, codes: list[str], fitted: Fitted) -> CausesPlan:
     found = {(e.class_code, e.parameter, e.item): tidy(e.estimate) for e in fitted.estimates}
 
-    def levels(code: str) -> dict[str, float]:
+    def levels(code: str) -> dict[str, Any]:
         share = found.get((GENERAL, SHARE, CATASTROPHE), plan.shares(code)[CATASTROPHE])
         own = {name: found[code, name, ""] or _current(plan, code, name) for name in _LEVELS}
         return own | {"catastrophe_share": share}
 
-    def values(code: str, cause: str) -> dict[str, float]:
+    def values(code: str, cause: str) -> dict[str, Any]:
         if exposures := found[code, EXPOSURES, cause]:
             share = found.get((code, SHARE, cause), plan.shares(code)[cause])
             return {SHARE: share, EXPOSURES: exposures}
