@@ -1,6 +1,7 @@
 """One inspection as the answers to a plan's form: read from a book, rated, and saved to it."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -69,7 +70,7 @@ def _percent(column: Column) -> bool:
 def _value(column: Column, given: object) -> str | float | None:
     if not (text := " ".join(str("" if given is None else given).split())):
         return None
-    if column.holds == "year" and not (text.isascii() and text.isdecimal() and len(text) == 4):
+    if column.holds == "year" and not re.fullmatch("[1-9][0-9]{3}", text):
         raise InputError("It must be a year, such as 2025.")
     if len(text) > _LONGEST_TEXT:
         raise InputError(f"It can have at most {_LONGEST_TEXT} characters.")

@@ -23,7 +23,7 @@ from rating.schedule import (
 from rating.schedule.calibration import Calibration, Evidence, calibrate
 from rating.schedule.outcomes import LossTest, loss_test, outcomes
 from rating.schedule.safety import Safety, safety_worth
-from services.files import content_of, read_file
+from services.files import content_of, read_file, write
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,11 @@ class RatedFiles:
         return loss_test(outcomes(self.rating, classes, exposure, claims))
 
     def calibrate(self, path: Path) -> Calibration:
-        """Write the new plan to `path`, which must not be there already."""
+        """Write the new plan to `path`."""
+        if path.exists():
+            raise InputError(f"{path}: It is there already. Give the new plan a file of its own.")
         found = calibrate(self.rating.plan, self.given)
-        try:
-            with path.open("xb") as file:
-                file.write(write_plan(found.plan))
-        except OSError as error:
-            raise InputError(f"{path}: It cannot be written: {error.strerror}.") from error
+        write(path, write_plan(found.plan))
         return found
 
 

@@ -151,4 +151,5 @@ def register(app: Dash) -> None:
             refusal = layout.notice("error", f"Not saved. {error}")
             set_props("calibration-message", {"children": refusal})
             return
+        space.premium.follow(book.id, who)
         go(here, tab="plans", plan=chosen.key)

@@ -202,7 +202,7 @@ def _notes(plan: SchedulePlan, book: Inspected, year: int | None, later: int) ->
         notes.append(f"Risks first inspected after {year}, and left out: {later:,}.")
     used = {book.class_codes[place] for place in np.flatnonzero(np.bincount(book.class_at))}
     if plan.named_classes and (others := sorted(used - plan.named_classes)):
-        names = ", ".join(f"class {code}" if code else "risks with no class" for code in others[:8])
+        names = ", ".join(code or "(none given)" for code in others[:8])
         more = f" and {len(others) - 8} more" * (len(others) > 8)
-        notes.append(f"The plan's general values were used for {names}{more}.")
+        notes.append(f"Classes that have the plan's general values: {names}{more}.")
     return (*notes, *plan.notes(book))

@@ -1,0 +1,68 @@
+import io
+
+import pandas as pd
+import pytest
+
+from data.documents import BookSettings
+from rating.schedule import SCHEDULE_KINDS
+from services.inspecting import Answers
+from tests.pages.test_drawing import drawer
+
+TABS = {
+    "book": "Off-balance",
+    "worksheet": "From the manual rate to the scheduled rate",
+    "inspect": "Inspection of Employer 280",
+    "safety": "Payback, years",
+    "plans": "Save as version 1",
+    "calibrate": "N, dollars of premium",
+    "audit": "95% range",
+}
+
+
+@pytest.fixture
+def draw(client, caplog):
+    return drawer(client, caplog)
+
+
+def test_every_tab_has_something_to_show_under_every_kind_of_plan(draw):
+    for kind in SCHEDULE_KINDS:
+        for tab, text in TABS.items():
+            drawn = draw(f"/schedule?book=eight-states&plan={kind}&tab={tab}&risk=Employer 280")
+            assert text in drawn, (kind, tab)
+            assert "could not be rated" not in drawn
+    assert draw("/schedule?book=eight-states&page=2").count("tab=worksheet") == 20
+
+
+def test_a_book_with_nothing_and_then_one_inspection(draw, workspace):
+    book = workspace.books.open(workspace.books.create(BookSettings(name="New"), "ann"))
+    assert "templates/inspections_judgement.xlsx" in draw("/schedule?book=new")
+    plan = workspace.schedules.plans.open(book, "charges").plan
+    answers = Answers({"risk": "Bolt"}, [{"charged": "1"}, {}, {}, {}, {}])
+    workspace.inspecting.save(book, plan, answers, "", "ann")
+    assert "Open Charges (illustrative)" in draw("/schedule?book=new")
+    for query, text in {
+        "tab=book": "with risks weighted alike",
+        "tab=book&search=zz": "No risk's name contains 'zz'",
+        "tab=book&year=soon": "must be a year",
+        "tab=worksheet&risk=Bolt": "With no manual rate",
+        "tab=safety": "and so no dollars",
+        "tab=calibrate": "at least two inspected risks",
+        "tab=audit": "needs these tables: classes, exposure, claims",
+    }.items():
+        assert text in draw(f"/schedule?book=new&plan=charges&{query}"), query
+
+
+def test_a_year_before_any_inspection(draw):
+    for tab in TABS:
+        assert "cannot be drawn" not in draw(f"/schedule?book=eight-states&year=2001&tab={tab}")
+
+
+def test_downloads(client):
+    def sheet(address):
+        return pd.read_excel(io.BytesIO(client.get(f"/books/eight-states/{address}").data))
+
+    factors = sheet("schedule.xlsx?plan=causes&search=employer 00&sort=risk")
+    assert factors["Risk"].tolist() == [f"Employer 00{n}" for n in range(1, 10)]
+    assert sheet("safety.xlsx?search=001")["Premium saved"].is_monotonic_decreasing
+    assert b"[groups]" in client.get("/books/eight-states/schedule-plans/charges.toml").data
+    assert client.get("/books/new-york-1921/schedule.xlsx").status_code == 422
