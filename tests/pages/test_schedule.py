@@ -59,7 +59,8 @@ def test_a_year_before_any_inspection(draw):
 
 def test_downloads(client):
     def sheet(address):
-        return pd.read_excel(io.BytesIO(client.get(f"/books/eight-states/{address}").data))
+        content = client.get(f"/books/eight-states/{address}").data
+        return pd.read_excel(io.BytesIO(content), engine="calamine")
 
     factors = sheet("schedule.xlsx?plan=causes&search=employer 00&sort=risk")
     assert factors["Risk"].tolist() == [f"Employer 00{n}" for n in range(1, 10)]
