@@ -4,12 +4,11 @@ import base64
 import io
 import itertools
 import json
+import re
 import zipfile
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from pypdf import PdfReader
-
-_CHOOSES_A_VIEW = ("tab", "step", "view", "show")
 
 
 def dictionaries(value):
@@ -37,12 +36,13 @@ def onward(address, drawn):
                     yield f"{path}?{urlencode(query | {identity['query']: tab['props']['value']})}"
 
 
-def shape(address):
-    """The same for two addresses that show one view of different rows."""
+def features(address):
+    """What an address asks for, such as a tab or some risk, but not which risk."""
     parts = urlsplit(address)
     query = dict(parse_qsl(parts.query))
-    kept = {k: v if k in _CHOOSES_A_VIEW else "" for k, v in query.items()}
-    return parts.path, *sorted(i for i in kept.items() if i[0] not in ("segment", "review"))
+    place = parts.path, query.get("tab"), query.get("step")
+    words = {k: v for k, v in query.items() if re.fullmatch("[a-z_-]+", v) and k != "sort"}
+    return {place, *((*place, name, words.get(name)) for name in query)}
 
 
 def matching(wire, parts):
