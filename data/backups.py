@@ -57,7 +57,7 @@ def check(path: Path) -> Manifest:
             raise ValueError("its members are not those that it lists")
         for name, expected in manifest.sha256.items():
             with archive.open(name) as member:
-                if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[arg-type]
+                if hashlib.file_digest(member, "sha256").hexdigest() != expected:  # type: ignore[call-overload]
                     raise ValueError(f"{name} has changed")
     return manifest
 

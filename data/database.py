@@ -1,6 +1,7 @@
 """Connections to SQLite and PostgreSQL, set up so that the two behave alike."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from sqlite3 import Connection as SqliteConnection
 from typing import Any
@@ -40,11 +41,18 @@ def describe(engine: sa.Engine) -> str:
     return f"postgresql://{url.host or ''}{port}/{url.database or ''}"
 
 
+def make_private(path: Path) -> None:
+    """Make the file, if it is missing, for its owner alone. It will hold password hashes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):
+        path.touch(0o600, exist_ok=False)
+
+
 def _sqlite(path: Path) -> sa.Engine:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_private(path)
     except OSError as error:
-        raise StoreError(f"The folder {path.parent} cannot be made: {error.strerror}.") from error
+        raise StoreError(f"{error.filename} cannot be made: {error.strerror}.") from error
     url = sa.URL.create("sqlite", database=str(path))
     engine = sa.create_engine(
         url, connect_args={"timeout": 30}, hide_parameters=True, pool_size=10, max_overflow=30

@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
+from typing import TypeVar
 
 import sqlalchemy as sa
 
@@ -17,6 +18,8 @@ from data.schema import books, secrets, versions
 
 __all__ = ["ConflictError", "Draft", "Store", "StoreError", "Version", "pack", "utc_now"]
 
+_Value = TypeVar("_Value")
+_SMALL, _MOST_SMALL = 32 * 1024, 1000  # bytes, and documents kept in memory
 _COMPRESSED = (b"PAR1", b"ARROW1", b"PK\x03\x04", b"%PDF")
 
 
@@ -55,6 +58,15 @@ class Draft:
 
 
 _VERSION = sa.select(*(versions.c[field.name] for field in fields(Version)))
+_OTHER = versions.alias()
+_NEWEST = sa.select(sa.func.max(_OTHER.c.number)).where(
+    _OTHER.c.book == versions.c.book, _OTHER.c.kind == versions.c.kind
+)
+_LATEST = (
+    _VERSION.join(books)
+    .where(versions.c.number == _NEWEST.scalar_subquery())
+    .order_by(books.c.position)
+)
 
 
 class Store:
@@ -62,6 +74,7 @@ class Store:
         """Open an SQLite file, or a PostgreSQL URL as text. Its tables are made or upgraded."""
         self._engine = connect(path)
         self._writer = self._engine.execution_options(write=True)
+        self._small: dict[str, bytes] = {}  # by digest. Each page reads every book's settings.
         self.name = describe(self._engine)
         try:
             with self.transaction() as db:
@@ -85,10 +98,7 @@ class Store:
 
     def latest(self, book: str | None = None, kind: str | None = None) -> list[Version]:
         """The newest version of each kind in each book, as of one instant."""
-        other = versions.alias()
-        same = (other.c.book == versions.c.book) & (other.c.kind == versions.c.kind)
-        newest = sa.select(sa.func.max(other.c.number)).where(same).scalar_subquery()
-        query = _VERSION.join(books).where(versions.c.number == newest).order_by(books.c.position)
+        query = _LATEST
         if book is not None:
             query = query.where(versions.c.book == book)
         if kind is not None:
@@ -103,15 +113,27 @@ class Store:
             return [Version(*row) for row in rows]
 
     def document(self, version: Version) -> bytes:
+        if (found := self._small.get(version.digest)) is not None:
+            return found
         with self.transaction() as db:
             packed = db.execute(_select(versions.c.document, version)).scalar_one()
-        return zlib.decompress(packed)
+        found = zlib.decompress(packed)
+        if len(found) <= _SMALL:
+            if len(self._small) >= _MOST_SMALL:
+                self._small.clear()
+            self._small[version.digest] = found
+        return found
 
     def original(self, version: Version) -> bytes | None:
         """The file that was uploaded, if one was."""
         with self.transaction() as db:
             packed = db.execute(_select(versions.c.original, version)).scalar_one()
         return None if packed is None else zlib.decompress(packed)
+
+    def has_original(self, version: Version) -> bool:
+        """Without fetching it, as it may be large."""
+        with self.transaction() as db:
+            return bool(db.scalar(_select(versions.c.original.is_not(None), version)))
 
     def create_book(self, book: str, drafts: Sequence[Draft], actor: str) -> None:
         rows = [_row(book, draft, 1, actor) for draft in drafts]
@@ -186,8 +208,12 @@ def pack(content: bytes) -> bytes:
     return zlib.compress(content, level)
 
 
-def _select(column: sa.ColumnElement[bytes], version: Version) -> sa.Select[bytes]:
-    return sa.select(column).filter_by(book=version.book, kind=version.kind, number=version.number)
+def _select(column: sa.ColumnElement[_Value], version: Version) -> sa.Select[_Value]:
+    return (
+        sa.select(column)
+        .select_from(versions)
+        .filter_by(book=version.book, kind=version.kind, number=version.number)
+    )
 
 
 def _row(book: str, draft: Draft, number: int, actor: str) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Listen: with waitress in one process, or with gunicorn in several."""
 
+import gc
 import signal
 import socket
 import sys
@@ -33,6 +34,9 @@ def serve_forever(
             f"Ratelevel is at http://{address}:{listener.getsockname()[1]}{settings.path_prefix}\n"
             f"Its books are kept in {kept}. Press Ctrl+C to stop."
         )
+        # A full collection would otherwise walk every imported module, in the middle of a page.
+        gc.freeze()
+        gc.set_threshold(20_000)
         if workers > 1:
             from server import workers as gunicorn  # noqa: PLC0415
 

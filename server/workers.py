@@ -1,6 +1,5 @@
 """Several web workers on gunicorn, and beside them one process that runs jobs."""
 
-import gc
 import logging
 import os
 import socket
@@ -66,5 +65,4 @@ def run(
             # After the fork, so that no connection is shared.
             return build(replace(settings, job_threads=0))
 
-    gc.freeze()  # what is imported stays in pages that the workers share
     Application().run()

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from itertools import count
 
 import pandas as pd
-import sqlalchemy as sa
 
-from data import documents, schema
+from data import documents
 from data.documents import CHOICES, SETTINGS, BookSettings, Choices
 from data.samples import SAMPLES, Sample
 from data.store import ConflictError, Draft, Store, Version
@@ -106,14 +105,6 @@ class Books:
             if (version.kind, version.number) == (kind, number):
                 return version
         raise NoSuchVersionError(f"There is no {kind.replace('_', ' ')} version {number}.")
-
-    def has_original(self, version: Version) -> bool:
-        """Without fetching it, as it may be large."""
-        query = sa.select(schema.versions.c.original.is_not(None)).filter_by(
-            book=version.book, kind=version.kind, number=version.number
-        )
-        with self._store.transaction() as db:
-            return bool(db.scalar(query))
 
     def find(self, name: str) -> Book:
         """By its id, or by its name in any case."""

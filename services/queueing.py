@@ -15,6 +15,8 @@ from huey.registry import Message
 from huey.serializer import Serializer
 from huey.storage import RedisStorage, SqliteStorage
 
+from data.database import make_private
+
 QUEUE_ERRORS = (redis.RedisError, sqlite3.Error, OSError)
 _log = logging.getLogger("ratelevel.jobs")
 
@@ -58,7 +60,7 @@ class Queue:
         """`place` is an SQLite file or a Redis URL. `run` is given the id of each job taken."""
         options: dict[str, Any]
         if isinstance(place, Path):
-            place.parent.mkdir(parents=True, exist_ok=True)
+            make_private(place)
             options = {"storage_class": SqliteStorage, "filename": str(place)}
         else:
             pool = redis.ConnectionPool.from_url(place, socket_connect_timeout=1, socket_timeout=2)

@@ -47,7 +47,7 @@ def address_in(announcement):
     return found[0]
 
 
-def page_request(address):
+def page_request(address: str) -> dict[str, object]:
     """What the browser posts to `_dash-update-component` to have a page drawn."""
     path, _, query = address.partition("?")
     return {

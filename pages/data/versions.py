@@ -92,7 +92,7 @@ def draw(view: View) -> list[Node]:
 
 def _facts(view: View, version: Version, newest: int) -> Node:
     files = ["Download", *shared.downloads(view, version)] if version.row_count else []
-    if may(Role.ACTUARY) and view.workspace.books.has_original(version):
+    if may(Role.ACTUARY) and view.workspace.store.has_original(version):
         url = shared.file_url(view, version, "/original")
         files.append(html.A(f"The original, {version.filename}", href=url, className="text-button"))
     restore = html.Button(

@@ -54,6 +54,7 @@ def test_a_save_adds_a_version_and_keeps_the_last(store, database):
         ]
         assert seen == [(2, "bob", b"two", b"PK\x03\x04\x00"), (1, "ann", b"one", None)]
         assert [version.note for version in reopened.latest("a")] == ["why"]
+        assert [reopened.has_original(v) for v in reopened.history("a")] == [True, False]
 
 
 def test_of_writers_who_saw_one_version_only_one_saves(store):
@@ -122,6 +123,11 @@ def test_a_file_that_is_no_database_is_named(tmp_path):
     (tmp_path / "x.sqlite").write_text("not a database, but long enough to be looked at " * 9)
     with pytest.raises(StoreError, match=r"x\.sqlite"):
         Store(tmp_path / "x.sqlite")
+
+
+def test_a_new_file_is_its_owners_alone(tmp_path):
+    Store(tmp_path / "x.sqlite").close()
+    assert (tmp_path / "x.sqlite").stat().st_mode & 0o077 == 0
 
 
 def test_a_database_opens_while_another_process_is_writing(tmp_path):

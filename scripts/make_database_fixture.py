@@ -1,0 +1,107 @@
+"""Make the database and the backup that every later release must open unchanged.
+
+python -m scripts.make_database_fixture
+
+It writes tests/fixtures/databases/REVISION.{sqlite,zip,json}. Run it for a release that adds a
+migration or a stored format, and never again for one that is out. The data is simulated.
+"""
+
+import hashlib
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from data.backups import back_up
+from data.documents import BookSettings
+from data.samples import SAMPLES
+from data.schema import books, secrets, versions
+from data.upgrading import REVISIONS
+from services.plans import PlanShelf
+from services.settings import Settings
+from services.users import Role
+from services.workspace import Workspace
+
+FOLDER = Path(__file__).parents[1] / "tests" / "fixtures" / "databases"
+PASSWORD = "only for this fixture 1923"
+_SAMPLE, _STATES, _ACTOR = "eight-states", ["Georgia", "Oregon"], "actuary"
+
+
+def summary(rows: pd.DataFrame) -> dict[str, str]:
+    """A digest of each column's values, whatever pandas calls their types."""
+    plain = rows.astype(object).where(rows.notna(), None)
+    return {
+        str(name): hashlib.sha256(json.dumps(list(values)).encode()).hexdigest()[:16]
+        for name, values in plain.items()
+    }
+
+
+def _tables() -> dict[str, pd.DataFrame]:
+    """The sample's, for two states. The rating tables are long enough to be kept as Parquet."""
+    return {
+        kind: rows[rows["segment"].isin(_STATES)]
+        if "segment" in rows and "risk" not in rows
+        else rows
+        for kind, rows in SAMPLES[_SAMPLE].tables().items()
+    }
+
+
+def _fill(space: Workspace) -> dict[str, object]:
+    for role in (Role.ADMIN, Role.ACTUARY, Role.VIEWER):
+        space.users.add(role.word, role, PASSWORD, "admin")
+    key = space.books.create(BookSettings(name="Kept (simulated)", simulated=True), _ACTOR)
+    originals = {kind: rows.to_csv(index=False).encode() for kind, rows in _tables().items()}
+    for kind, content in originals.items():
+        space.uploads.upload(key, kind, content, f"{kind}.csv", replace=True, actor=_ACTOR)
+    space.books.save_choices(space.books.open(key), SAMPLES[_SAMPLE].choices, "Stated", _ACTOR)
+    shelves: list[PlanShelf[Any]] = [space.plans, space.schedules.plans]
+    for shelf in shelves:
+        for shipped in shelf.all(space.books.open(key)).values():
+            own = replace(shipped.plan, name=f"Our {shipped.key}")
+            shelf.add(space.books.open(key), own, _ACTOR)
+    changes = {}
+    for name, horizon in (("First", None), ("Second", 2)):  # the second has a bridge
+        space.selecting.set_horizon(key, horizon, _ACTOR)
+        book = space.books.open(key)
+        total = space.results.indication(book).total
+        changes[name] = total and total.indicated_change
+        space.reviews.lock(key, name, book.fingerprint, _ACTOR)
+    book = space.books.open(key)
+    return {
+        "book": key,
+        "versions": len(space.books.history(book)),
+        "indicated_changes": changes,
+        "plans": sorted(
+            each.plan.name for shelf in shelves for each in shelf.all(book).values() if each.version
+        ),
+        "tables": {kind: summary(space.books.table(book, kind)) for kind in originals},
+        "originals": {kind: hashlib.sha256(held).hexdigest() for kind, held in originals.items()},
+    }
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    stem = FOLDER / REVISIONS[-1]
+    with TemporaryDirectory() as home:
+        with closing(Workspace.open(Settings(home=Path(home)))) as space:
+            expected = _fill(space)
+            with space.store.transaction(write=True) as db:  # the samples are made again on opening
+                db.execute(versions.delete().where(versions.c.book.in_(SAMPLES)))
+                db.execute(books.delete().where(books.c.id.in_(SAMPLES)))
+                db.execute(secrets.delete())
+            back_up(space.store, stem.with_suffix(".zip"))
+        with closing(sqlite3.connect(space.settings.database)) as file:
+            file.execute("VACUUM")
+        shutil.copyfile(space.settings.database, stem.with_suffix(".sqlite"))
+    stem.with_suffix(".json").write_text(json.dumps(expected, indent=1) + "\n", encoding="utf-8")
+    print(f"Wrote {stem}.sqlite, .zip and .json")
+
+
+if __name__ == "__main__":
+    main()

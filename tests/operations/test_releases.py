@@ -1,0 +1,73 @@
+"""What each release stored opens in this one. The files in fixtures/databases are never edited."""
+
+import hashlib
+import json
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from app import create_app
+from data import backups, documents
+from data.store import Store
+from data.upgrading import REVISIONS
+from scripts.make_database_fixture import FOLDER, PASSWORD, summary
+from services.settings import Settings
+from tests.running import page_request
+
+KEPT = sorted([*FOLDER.glob("*.sqlite"), *FOLDER.glob("*.zip")])
+
+
+def test_this_release_has_its_fixture():
+    assert FOLDER / f"{REVISIONS[-1]}.sqlite" in KEPT, "Run scripts/make_database_fixture.py."
+
+
+@pytest.mark.parametrize("kept", KEPT, ids=lambda path: path.name)
+def test_it_opens_whole(kept: Path, tmp_path, request):
+    """A database is opened in place, and a backup is restored to PostgreSQL."""
+    expected = json.loads(kept.with_suffix(".json").read_text(encoding="utf-8"))
+    if kept.suffix == ".sqlite":
+        settings = Settings(home=tmp_path)
+        shutil.copyfile(kept, settings.database)
+    else:
+        url = request.getfixturevalue("postgres").new_database()
+        settings = Settings(home=tmp_path, database_url=url)
+        with closing(Store(url)) as store:
+            backups.restore(store, kept)
+    server = create_app(settings).server
+    with closing(server.extensions["ratelevel"]) as space:
+        book = space.books.open(expected["book"])
+        history = space.books.history(book)
+        stored = [space.store.document(version) for version in history]
+        assert len(history) == expected["versions"]
+        assert [hashlib.sha256(each).hexdigest() for each in stored] == [v.digest for v in history]
+        assert any(map(documents.is_compressed, stored))
+        for kind, columns in expected["tables"].items():
+            assert summary(space.books.table(book, kind)) == columns
+            original = space.store.original(book.versions[kind])
+            assert hashlib.sha256(original).hexdigest() == expected["originals"][kind]
+        shelves = (space.plans, space.schedules.plans)
+        plans = [each for shelf in shelves for each in shelf.all(book).values() if each.version]
+        assert sorted(each.plan.name for each in plans) == expected["plans"]
+        roles = {user.name: user.role.word for user in space.users.all()}
+        assert roles == {name: name for name in ("admin", "actuary", "viewer")}
+        assert space.users.proof("viewer", PASSWORD)
+
+        token = space.sessions.make_token("viewer", "test", 1, "test")
+
+        def draw(address):
+            answer = server.test_client().post(
+                "/_dash-update-component",
+                json=page_request(f"{address}book={book.id}"),
+                headers={"Authorization": f"Bearer {token}"},
+            )
+            assert (answer.status_code, "cannot be drawn" in answer.text) == (200, False), address
+            return answer.text
+
+        for number, (name, change) in enumerate(expected["indicated_changes"].items(), 1):
+            review = space.reviews.open(book, number).review
+            assert (review.name, review.indication.total.indicated_change) == (name, change)
+            assert f"{abs(change):.1%}" in draw(f"/?review={number}&")
+        for page in ("review?tab=bridge&review=2&", "forecast?review=2&", "rating?", "data?"):
+            draw(f"/{page}")
