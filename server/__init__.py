@@ -18,14 +18,14 @@ from server import (
     sign_in,
 )
 from server.gate import Gate
-from server.transfers import LARGEST_UPLOAD
+from server.transfers import largest_upload
 from services.settings import Settings
 from services.workspace import Workspace
 
 
 def create_server(settings: Settings) -> Flask:
     server = Flask("ratelevel", static_folder=None, root_path=str(Path(__file__).parent))
-    server.config["MAX_CONTENT_LENGTH"] = LARGEST_UPLOAD
+    server.config["MAX_CONTENT_LENGTH"] = largest_upload()
     Compress(server)
     workspace = Workspace.open(settings)
     server.extensions["ratelevel"] = workspace

@@ -43,7 +43,7 @@ class Gate:
         guards.refuse_other_sites(self._settings)
         g.static = self._rule() in _STATIC
         if g.static or request.endpoint == "healthz":
-            return  # these answer even when the database does not
+            return  # these need no session, so none is looked up
         g.actor = identity.identify(self._workspace)
         view = self._server.view_functions.get(request.endpoint or "")
         if declared(view) is Role.ANYONE:

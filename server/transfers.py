@@ -15,7 +15,6 @@ from forecasting import InputError
 from services.books import NoSuchBookError
 from services.uploads import Receipt, problem_lines
 
-LARGEST_UPLOAD = 200 * 1024 * 1024
 _ENVELOPE = 65_536  # bytes of a form that are not the file
 Answer = tuple[dict[str, object], int]
 

@@ -242,7 +242,7 @@ def test_a_failing_database_lets_nobody_in(app, workspace, monkeypatch, later):
     monkeypatch.setattr(workspace.store, "transaction", lambda **_: full(write=True))
     for visitor in (ann, Visitor(app)):
         assert visitor.open("_dash-layout").status_code == 503
-        assert visitor.open("/healthz").status_code == 200
+        assert visitor.open("assets/base.css").status_code == 200
 
 
 @pytest.mark.parametrize(
