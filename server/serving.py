@@ -25,10 +25,10 @@ def serve_forever(
     settings = admit_host(settings, host)
     host = "127.0.0.1" if host.lower() == "localhost" else host
     with _listen(host, port) as listener:
-        logs.configure(settings)
         # Here, so that a bad database is one clear message and not a crash in every worker.
         with closing(Workspace.open(settings)) as opened:
             kept = opened.store.name if settings.database_url else settings.home
+        logs.configure(settings)
         address = f"[{host}]" if ":" in host else host
         announcement = (
             f"Ratelevel is at http://{address}:{listener.getsockname()[1]}{settings.path_prefix}\n"

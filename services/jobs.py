@@ -76,7 +76,7 @@ class Jobs:
         self._records = JobRecords(store, settings.job_silence)
         self._settings, self._workspace = settings, workspace
         self._queues: dict[Path | str, Queue] = {}
-        self._opening = threading.Lock()
+        self._opening, self._threads = threading.Lock(), settings.job_threads
 
     def start(
         self,
@@ -130,6 +130,7 @@ class Jobs:
 
     def serve(self, threads: int, wanted: Callable[[], bool]) -> None:
         """Take jobs for as long as `wanted`, which is asked often, and finish those in hand."""
+        self._threads = threads
         self._queue(self._settings.redis_url or self._settings.queue_file).consume(threads)
         looked = time.monotonic()
         while wanted():
@@ -157,7 +158,7 @@ class Jobs:
             self._send(job_id)
 
     def _send(self, job_id: str) -> None:
-        threads = self._settings.job_threads
+        threads = self._threads
         if self._settings.redis_url:
             try:
                 shared = self._queue(self._settings.redis_url)

@@ -14,6 +14,7 @@ from forecasting import InputError
 from services import jobs as job_service
 from services.jobs import File, job
 from services.settings import Settings
+from services.users import Role
 from services.workspace import Workspace
 from tests.running import until
 
@@ -132,6 +133,39 @@ def test_a_file_is_downloaded_through_the_route(workspace, client):
     assert (answer.data, answer.mimetype) == (b"\x00bytes", "application/pdf")
     assert client.get(f"/jobs/{run(workspace, {}).id}/file").status_code == 404
     assert client.get("/jobs/unknown").status_code == 404
+
+
+def test_a_viewer_cancels_only_their_own_job(app, workspace, client):
+    (output,) = [
+        key
+        for key, each in app.callback_map.items()
+        if '"job":["ALL"],"part":"cancel"' in str(each["inputs"])
+    ]
+    workspace.users.add("eve", Role.VIEWER, None, "test")
+    headers = {"Authorization": f"Bearer {workspace.sessions.make_token('eve', 't', 1, 'test')}"}
+
+    def press_cancel(job_id):
+        button = {"job": job_id, "part": "cancel"}
+        body = {
+            "output": output,
+            "outputs": [],
+            "inputs": [[{"id": button, "property": "n_clicks", "value": 1}]],
+            "changedPropIds": [f"{json.dumps(button, separators=(',', ':'))}.n_clicks"],
+        }
+        return client.post("/_dash-update-component", json=body, headers=headers).text
+
+    own, others = (
+        workspace.jobs.start(endless, {"of": name}, name, role=Role.VIEWER, wait=0).id
+        for name in ("eve", "ann")
+    )
+    try:
+        assert "Only an actuary" in press_cancel(others)
+        press_cancel(own)
+        assert workspace.jobs.wait(own, PATIENCE).state == "cancelled"
+        assert workspace.jobs.get(others).state in ("queued", "running")
+    finally:
+        workspace.jobs.cancel(own)
+        workspace.jobs.cancel(others)
 
 
 def test_a_pending_file_waits_for_any_worker_and_then_expires(space, other):
