@@ -1,1 +1,1 @@
-"""Workbooks and PDFs, made from result objects."""
+"""Workbooks, papers and archives, made from the result objects that the pages show."""

@@ -1,7 +1,126 @@
-"""Exhibits: the workbook, the paper and the review as an archive."""
+"""Exhibits: the paper, the workbook, worksheets, and the review as an archive."""
 
-from dash import Dash
+from typing import Any
+
+from dash import Dash, html
+
+from forecasting import InputError
+from pages.components import exhibits, layout, rates, reviewing
+from pages.components.layout import Node
+from pages.exhibits import outcomes, worksheets
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role, may
+from services import wording
 
 
 def register(app: Dash) -> None:
-    pass
+    add_page(__name__, "exhibits", "Exhibits", Role.VIEWER, draw, shows="locked")
+
+
+def draw(view: View) -> list[Node]:
+    about = "The review as a paper and a workbook, with the same figures as its pages."
+    return [
+        layout.heading("Exhibits", about, reviewing.badge(view), reviewing.picker(view)),
+        outcomes.draw(view),
+        *_review(view),
+        worksheets.draw(view),
+    ]
+
+
+def _obstacle(view: View) -> tuple[str, str, str] | None:
+    """Why the review has no exhibits, and the page that cures it."""
+    if not view.has_experience:
+        return "It needs the experience table.", "Go to Data", "data"
+    try:
+        indication = view.indication()
+    except InputError as error:
+        return str(error), "Go to the Review", "review"
+    if indication is None:
+        return "State the assumptions, to get an indication.", "Go to the Review", "review"
+    if indication.total is None:
+        return "No segment can be projected. The Overview says why.", "Go to the Overview", ""
+    return None
+
+
+def _review(view: View) -> list[Node]:
+    if obstacle := _obstacle(view):
+        why, text, path = obstacle
+        go = html.Div(layout.link_button(text, view.same_review(path)), className="downloads")
+        nothing = layout.card("This review has no exhibits yet", why, go)
+        return [layout.columns(nothing, _arriving(view))]
+    indication, result = view.indication(), view.forecast()
+    assert indication is not None
+    assert indication.total is not None
+    marked = "" if view.locked else " Every page is marked as a draft until the review is locked."
+    answer = [
+        html.H2(rates.sentence(indication.total)),
+        html.P(wording.data_dates(result) + marked, className="muted"),
+    ]
+    return [
+        html.Section(answer, className="card"),
+        layout.columns(_paper(view), _workbook(view)),
+        layout.columns(_leaving(view), _arriving(view)),
+    ]
+
+
+def _offer(title: str, about: str, points: list[str], *links: Node) -> Node:
+    body = [layout.bullets(points), html.Div(list(links), className="downloads")]
+    return layout.card(title, about, html.Div(body, className="offer"))
+
+
+def _paper(view: View) -> Node:
+    return _offer(
+        "The paper",
+        "A PDF for a committee to read.",
+        [
+            "One page for executives: the answer, its range, the dollars and what changed.",
+            "Exhibits for the book and for each segment.",
+            "An appendix of data, methods, assumptions, selections, backtest and limits.",
+        ],
+        exhibits.review_link(view, "pdf", "Download the paper", quiet=False),
+        exhibits.review_link(view, "pdf", "Without each segment's pages", short=True),
+    )
+
+
+def _workbook(view: View) -> Node:
+    return _offer(
+        "The workbook",
+        "For another actuary to check.",
+        [
+            "Numbered exhibits from the data to the indication, in live formulas.",
+            "Change an expense ratio or a selected factor, and the indication moves.",
+            "Inputs and fitted values are marked, and it says what is held fixed.",
+        ],
+        exhibits.review_link(view, "xlsx", "Download the workbook", quiet=False),
+    )
+
+
+def _leaving(view: View) -> Node:
+    return _offer(
+        "Send this review",
+        "One archive, from which another installation works out the same figures.",
+        [
+            "It holds the review's tables, settings, selections with their reasons, and results.",
+            "It holds no claims or employers.",
+        ],
+        exhibits.review_link(view, "zip", "Download the archive"),
+    )
+
+
+def _arriving(view: View) -> Node:
+    if not may(Role.ACTUARY):
+        return None
+    wired: dict[str, Any] = {
+        "data-upload": view.url("reviews/import"),
+        "data-kind": outcomes.IMPORT,
+        "data-title": "A review's archive",
+        "data-accept": ".zip",
+    }
+    zone = html.Div(
+        html.Label(html.Span("Drop its .zip here, or choose it"), className="drop"), **wired
+    )
+    about = (
+        "It becomes a new book. Its figures are worked out again, and compared with the sender's."
+    )
+    return layout.card("Take in a review", about, zone)

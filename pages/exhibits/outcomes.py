@@ -1,0 +1,61 @@
+"""A file being made, or a review being taken in: its progress, and then its result."""
+
+from dataclasses import asdict
+
+import pandas as pd
+from dash import html
+
+from pages.components import jobs, layout
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.view import DRAFT, View
+from server.access import Role, may
+from services.exhibits import FORMS
+from services.importing import Reproduction
+
+IMPORT = "import review"
+_MOST_SHOWN = 2_000
+
+
+def draw(view: View) -> Node:
+    outcome = view.outcome or {}
+    if outcome.get("kind") == IMPORT and not outcome.get("ok"):
+        return layout.notice(
+            "error", html.Strong(outcome["title"]), layout.bullets(outcome["lines"])
+        )
+    if not (asked := outcome.get("job") or view.query.get("job")):
+        return None
+    job = view.workspace.jobs.get(str(asked))
+    if job is None or job.name not in ("exhibit", "worksheets", IMPORT) or not may(Role(job.role)):
+        return layout.notice("note", "That file is no longer kept. Make it again below.")
+    title = {IMPORT: "Taking in the review", "worksheets": "The archive of worksheets"}.get(
+        job.name
+    )
+    title = title or FORMS[job.arguments["form"]]
+    if not job.done:
+        return jobs.progress(view, job, title)
+    if job.name == IMPORT:
+        return _reproduced(view, Reproduction.from_json(view.workspace.jobs.result(job)))
+    link = html.A("Download it", href=jobs.file_url(view, job), className="button")
+    ready = html.P([html.Strong(f"{title} is ready: "), job.filename])
+    return layout.notice("success", html.Div([ready, link], className="prompt"))
+
+
+def _reproduced(view: View, found: Reproduction) -> Node:
+    there = view.link("review", book=found.book, review=DRAFT, segment=None)
+    said = html.P([html.Strong(found.verdict), " It is now the draft of a new book."])
+    prompt = html.Div([said, layout.link_button("Open it", there)], className="prompt")
+    if not found.differences:
+        return layout.notice("success", prompt)
+    rows = pd.DataFrame(asdict(each) for each in found.differences[:_MOST_SHOWN])
+    columns = [
+        Column("segment", "Segment", width=160),
+        Column("figure", "Figure", width=200),
+        Column("there", "In the archive", "number", 150),
+        Column("here", "Here", "number", 150),
+    ]
+    about = "A blank is a figure that one side does not have."
+    about += f" These are the first {_MOST_SHOWN:,}." * (len(found.differences) > _MOST_SHOWN)
+    table = grid("differences", rows.replace({"segment": {"": "Whole book"}}), columns)
+    parts = [layout.notice("warning", prompt), layout.card("What differs", about, table)]
+    return html.Div(parts, className="stack")

@@ -1,0 +1,54 @@
+"""Many risks' worksheets as one archive."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from forecasting import InputError
+from pages.components import exhibits, layout
+from pages.components.layout import Node
+from pages.view import View
+from server.access import sees_claims
+from services import wording, worksheets
+from services.plans import PlanShelf
+
+
+def draw(view: View) -> Node:
+    space = view.workspace
+    about = "A file for each employer, from today's data. One employer's is on its own page."
+    return layout.columns(
+        _card(view, "mod", "Experience rating worksheets", about, space.plans),
+        _card(view, "schedule", "Schedule rating worksheets", about, space.schedules.plans),
+    )
+
+
+def _card(view: View, family: str, title: str, about: str, shelf: PlanShelf[Any]) -> Node:
+    plans = shelf.all(view.book)
+    plan = view.pick(f"{family}_plan", list(plans), next(iter(plans)))
+    query = {"plan": plan, "search": view.query.get(f"{family}_search", "")}
+    options = [{"value": key, "label": each.label} for key, each in plans.items()]
+    search = dmc.TextInput(
+        id={"query": f"{family}_search"},
+        label="Names containing",
+        value=query["search"],
+        debounce=True,
+        className="query",
+    )
+    fields = [layout.query_select(f"{family}_plan", "Plan", options, plan), search]
+    try:
+        asked = worksheets.request(view.book, family, "pdf", query, claims=False)
+        count = len(worksheets.risks(view.workspace, asked))
+    except InputError as error:
+        return layout.card(title, str(error), html.Div(fields[0], className="downloads"))
+    said, fits = f"{wording.count(count, 'risk')}.", 0 < count <= worksheets.MOST_RISKS
+    if count and not fits:
+        said += f" An archive holds up to {worksheets.MOST_RISKS:,}, so narrow the names."
+    if family == "mod" and not sees_claims():
+        said += " Yours show each one's claims in total."
+    body = [
+        html.Div(fields, className="downloads"),
+        html.P(said, className="hint"),
+        exhibits.archive_buttons(view, family, **query) if fits else None,
+    ]
+    return layout.card(title, about, html.Div(body, className="offer"))

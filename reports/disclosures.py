@@ -1,0 +1,90 @@
+"""What a reader must be told, in the same words in the workbook and the paper."""
+
+from forecasting.overrides import SELECTABLE, Override
+from forecasting.periods import long_date
+from reports.dossier import Dossier, release
+from reports.tables import Column, Table
+from services import wording
+
+NO_OPINION = (
+    "These exhibits support the responsible actuary's disclosures. They are not an actuarial "
+    "opinion, and make no claim to comply with any standard of practice."
+)
+
+
+def status(dossier: Dossier) -> str:
+    state = dossier.locked or "A draft, which may still change."
+    return f"{state} Made on {long_date(dossier.made)} by Ratelevel {release()}."
+
+
+def rate_unit(dossier: Dossier) -> str:
+    with_payroll = {each.rates.per_payroll for each in dossier.indication.segments.values()}
+    text = "Rates are per $100 of payroll"
+    if with_payroll == {False}:
+        text = "There is no payroll, so rates are index numbers on collected = 100"
+    elif len(with_payroll) > 1:
+        text += ", or without payroll index numbers on collected = 100"
+    return f"{text}. {money(dossier)}"
+
+
+def money(dossier: Dossier) -> str:
+    unit = dossier.indication.basis.unit
+    return f"Amounts are in {'dollars' if unit == 1 else wording.money_unit(unit)}."
+
+
+def warnings(dossier: Dossier) -> list[str]:
+    result, old = dossier.indication, wording.old_data(dossier.forecast)
+    absent = len(dossier.forecast.segments) - len(result.in_total)
+    partial = f"The book's figures leave out {wording.count(absent, 'segment')}."
+    return [*filter(None, [old]), *[partial] * bool(absent), *result.warnings]
+
+
+def left_out(dossier: Dossier) -> list[str]:
+    result = dossier.indication
+    stopped = [name for name in result.segments if name not in result.in_total]
+    return [
+        *(f"{name} has no indication. {reason}" for name, reason in result.reasons.items()),
+        *(f"{name} is not in the book: it has no premium in the latest year." for name in stopped),
+    ]
+
+
+def sources(dossier: Dossier, title: str = "") -> Table:
+    stored = any(each.version for each in dossier.sources)
+    columns = [
+        Column("table", "Table"),
+        Column("origin", "From"),
+        *[Column("version", "Version"), Column("saved", "Saved")] * stored,
+        Column("digest", "SHA-256 begins"),
+        Column("rows", "Rows", "money"),
+    ]
+    rows = [
+        vars(each)
+        | {
+            "version": str(each.version),
+            "saved": f"{long_date(each.when)} by {each.who}" if each.when else "",
+            "digest": each.digest[:12],
+        }
+        for each in dossier.sources
+    ]
+    return Table(columns, rows, title, numbered=False)
+
+
+def selections(overrides: list[Override], title: str = "") -> Table:
+    def said(each: Override, value: object) -> str:
+        return "" if value is None else wording.selected(SELECTABLE[each.what], value)
+
+    rows = [
+        {
+            "what": wording.subject(*each.key),
+            "default": said(each, each.default),
+            "value": said(each, each.value),
+            "why": (each.why or "No reason is given.")
+            + f" Needs another look: {each.look}" * bool(each.look),
+            "who": ", ".join(filter(None, [each.who, each.when[:10]])),
+        }
+        for each in overrides
+    ]
+    headings = {"what": "Item", "default": "Default", "value": "Selected", "why": "Reason"}
+    columns = [Column(*each) for each in (*headings.items(), ("who", "By"))]
+    kept = [c for c in columns if c.key in ("what", "value") or any(row[c.key] for row in rows)]
+    return Table(kept, rows, title, ["Nothing departs from its default."] * (not rows), False)

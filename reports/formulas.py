@@ -1,0 +1,226 @@
+"""Spreadsheet formulas that know their own values.
+
+Arithmetic on terms builds a formula and works it out in one step, so the value stored beside a
+formula is the one that a spreadsheet would get. A cell has no address until its sheet is laid out.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
+
+import numpy as np
+
+Look = Literal["plain", "input", "held"]
+_COMPARE, _ADD, _MULTIPLY, _POWER, _ATOM = range(5)
+_MOST_ARGUMENTS = 250  # a function takes 255
+
+
+class Term:
+    """A formula, or a part of one. `value` is NaN for a blank, text or an error."""
+
+    __slots__ = ("parts", "rank", "value")
+
+    def __init__(self, value: float, parts: Sequence["Part"] = (), rank: int = _ATOM) -> None:
+        self.value, self.parts, self.rank = value, parts, rank
+
+    def __add__(self, other: "Operand") -> "Term":
+        return _binary(self, "+", other, operator.add, _ADD)
+
+    def __radd__(self, other: float) -> "Term":
+        return _binary(other, "+", self, operator.add, _ADD)
+
+    def __sub__(self, other: "Operand") -> "Term":
+        return _binary(self, "-", other, operator.sub, _ADD)
+
+    def __rsub__(self, other: float) -> "Term":
+        return _binary(other, "-", self, operator.sub, _ADD)
+
+    def __mul__(self, other: "Operand") -> "Term":
+        return _binary(self, "*", other, operator.mul, _MULTIPLY)
+
+    def __rmul__(self, other: float) -> "Term":
+        return _binary(other, "*", self, operator.mul, _MULTIPLY)
+
+    def __truediv__(self, other: "Operand") -> "Term":
+        return _binary(self, "/", other, operator.truediv, _MULTIPLY)
+
+    def __rtruediv__(self, other: float) -> "Term":
+        return _binary(other, "/", self, operator.truediv, _MULTIPLY)
+
+    def __pow__(self, other: "Operand") -> "Term":
+        return _binary(self, "^", other, math.pow, _POWER)
+
+
+class Cell(Term):
+    """A number, a `text`, or a `formula` with its value. In another formula it is its address."""
+
+    __slots__ = ("formula", "look", "place", "text")
+
+    def __init__(
+        self, content: "Term | float | str | None", look: Look = "plain", text: str | None = None
+    ) -> None:
+        self.formula = content if isinstance(content, Term) else None
+        self.text = content if isinstance(content, str) else text
+        if isinstance(content, Term):
+            self.value = content.value
+        else:
+            self.value = math.nan if content is None or isinstance(content, str) else float(content)
+        self.parts, self.rank, self.look = (), _ATOM, look
+        self.place: tuple[str, int, int] | None = None  # sheet, row, column
+
+
+class Span:
+    """Cells as a function's argument: one range where they adjoin, and otherwise several."""
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        self.cells = list(cells)
+        self.values = np.array([cell.value for cell in self.cells])
+
+
+Part = str | Term | Span
+Operand = Term | float
+BLANK = Term(math.nan)
+
+
+def held(value: float | None) -> Cell:
+    """A figure that Ratelevel worked out and the workbook cannot."""
+    return Cell(value, "held")
+
+
+def tied(formula: Term, figure: float | None) -> Cell:
+    """The formula if it gives Ratelevel's figure, and otherwise that figure, marked as held."""
+    if figure is not None and math.isclose(formula.value, figure, rel_tol=1e-9, abs_tol=1e-12):
+        return Cell(formula)
+    return held(figure)
+
+
+def _term(operand: Operand) -> Term:
+    if isinstance(operand, Term):
+        return operand
+    return Term(operand, [f"{operand:.17g}".upper()], _ATOM if operand >= 0 else _ADD)
+
+
+def _worked(function: Callable[..., float], *values: float) -> float:
+    if any(map(math.isnan, values)):
+        return math.nan
+    try:
+        return function(*values)
+    except (ArithmeticError, ValueError):
+        return math.nan
+
+
+def _binary(
+    first: Operand, sign: str, second: Operand, work: Callable[[float, float], float], rank: int
+) -> Term:
+    left, right = _term(first), _term(second)
+    before = ("(", left, ")") if left.rank < rank else (left,)
+    after = ("(", right, ")") if right.rank <= rank else (right,)
+    return Term(_worked(work, left.value, right.value), (*before, sign, *after), rank)
+
+
+def call(name: str, value: float, *arguments: Part | float) -> Term:
+    """Any function, given its value. A string argument is formula text, never a user's."""
+    parts: list[Part] = [f"{name}("]
+    for each in arguments:
+        parts += [each if isinstance(each, str | Span) else _term(each), ","]
+    return Term(value, (*parts[:-1], ")"))
+
+
+def _function(name: str, work: Callable[..., float]) -> Callable[..., Term]:
+    return lambda *each: call(name, _worked(work, *(_term(x).value for x in each)), *each)
+
+
+ln, exp = _function("LN", math.log), _function("EXP", math.exp)
+least, most = _function("MIN", min), _function("MAX", max)
+sqrt = _function("SQRT", math.sqrt)
+
+
+def added(terms: Iterable[Term]) -> Term:
+    first, *rest = terms
+    return sum(rest, first)
+
+
+def total(cells: Iterable[Cell], *, scattered: bool = False) -> Term:
+    """Blanks count as nothing. `scattered` cells each take an argument, of which there are few."""
+    span = Span(cells)
+    if not span.cells or (scattered and len(span.cells) > _MOST_ARGUMENTS):
+        return BLANK
+    return call("SUM", float(np.nansum(span.values)), span)
+
+
+def average(cells: Iterable[Cell]) -> Term:
+    span = Span(cell for cell in cells if not math.isnan(cell.value))
+    return call("AVERAGE", float(span.values.mean()), span) if span.cells else BLANK
+
+
+def sumproduct(first: Iterable[Cell], second: Iterable[Cell]) -> Term:
+    """Each side must be cells that adjoin."""
+    one, other = Span(first), Span(second)
+    return call("SUMPRODUCT", float(one.values @ other.values), one, other) if one.cells else BLANK
+
+
+def slope(ys: Iterable[Cell], xs: Iterable[Cell]) -> Term:
+    y, x = Span(ys), Span(xs)
+    both = ~np.isnan(y.values + x.values)
+    if both.sum() < 2:
+        return BLANK
+    return call("SLOPE", float(np.polyfit(x.values[both], y.values[both], 1)[0]), y, x)
+
+
+def if_number(cell: Cell, then: Operand, otherwise: Operand) -> Term:
+    chosen = otherwise if math.isnan(cell.value) else then
+    return call("IF", _term(chosen).value, call("ISNUMBER", math.nan, cell), then, otherwise)
+
+
+def if_text(cell: Cell, text: str, then: Operand, otherwise: Operand) -> Term:
+    test = Term(math.nan, (cell, f'="{text}"'), _COMPARE)
+    return call("IF", _term(then if cell.text == text else otherwise).value, test, then, otherwise)
+
+
+def spelt(part: Part, sheet: str) -> str:
+    """The text of a formula, as written on `sheet`."""
+    if isinstance(part, str):
+        return part
+    if isinstance(part, Cell):
+        return _address(part, part, sheet)
+    if isinstance(part, Span):
+        return ",".join(_address(first, last, sheet) for first, last in _runs(part.cells))
+    return "".join([spelt(each, sheet) for each in part.parts]) or "NA()"
+
+
+def place_of(cell: Cell) -> tuple[str, int, int]:
+    if cell.place is None:
+        raise ValueError("A formula refers to a cell that is on no sheet.")
+    return cell.place
+
+
+def _runs(cells: Sequence[Cell]) -> list[tuple[Cell, Cell]]:
+    runs = [(cells[0], cells[0])]
+    for cell in cells[1:]:
+        first, last = runs[-1]
+        (sheet, row, column), (_, top, left) = place_of(cell), place_of(first)
+        below = left == column and last.place == (sheet, row - 1, column)
+        beside = top == row and last.place == (sheet, row, column - 1)
+        if below or beside:
+            runs[-1] = first, cell
+        else:
+            runs.append((cell, cell))
+    return runs
+
+
+def _address(first: Cell, last: Cell, on: str) -> str:
+    sheet, row, column = place_of(first)
+    text = f"{_letters(column)}{row + 1}"
+    if last is not first:
+        _, row, column = place_of(last)
+        text += f":{_letters(column)}{row + 1}"
+    return text if sheet == on else f"{quoted(sheet)}!{text}"
+
+
+def quoted(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'"
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

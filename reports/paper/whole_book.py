@@ -1,0 +1,170 @@
+"""The paper's first page, for executives, and its exhibits on the whole book."""
+
+from forecasting.periods import long_date
+from reports import blocks, disclosures, plots
+from reports.blocks import Block
+from reports.dossier import Dossier
+from reports.paper import figures
+from reports.tables import Column, Row, Table, records
+from services import wording
+
+_FIRST_WARNINGS, _LARGEST = 2, 5
+_SEGMENT = Column("segment", "Segment")
+_BOOK = "Whole book"
+
+
+def first_page(dossier: Dossier) -> Block:
+    rates, result = dossier.total, dossier.indication
+    about = f"{wording.data_dates(dossier.forecast)} {dossier.locked}".strip()
+    page = [
+        blocks.title(f"Rate level indication · {dossier.review}", dossier.book, about),
+        blocks.answer(wording.need(rates)),
+        blocks.text(figures.likely(rates, result.basis.unit)),
+        figures.tiles(rates, result.basis.unit),
+        figures.charts(rates, dossier.forecast.total.history),
+        blocks.beside(
+            [figures.drivers(rates)], figures.since_last(dossier.bridge, dossier.earlier, "")
+        ),
+    ]
+    if len(result.in_total) > 1:
+        page.append(_largest_gaps(dossier))
+    if warnings := disclosures.warnings(dossier):
+        first, more = warnings[:_FIRST_WARNINGS], len(warnings) - _FIRST_WARNINGS
+        rest = [f"The appendix has {wording.count(more, 'more warning')}."] * (more > 0)
+        page.append(blocks.notice([*first, *rest]))
+    return blocks.one_page(page)
+
+
+def _largest_gaps(dossier: Dossier) -> Block:
+    result = dossier.indication
+    members = sorted((result[name].rates for name in result.in_total), key=lambda r: -abs(r.gap))
+    rising, largest = sum(each.gap > 0 for each in members), members[:_LARGEST]
+    return plots.ranges(
+        f"Rates need to rise in {rising} of {len(members)} segments",
+        "Those with the largest gaps a year: the indicated change, on its 80% range",
+        {r.segment: (r.lower_80, r.indicated_change, r.upper_80) for r in largest},
+        {
+            r.segment: f", {wording.dollars(abs(r.gap) * result.basis.unit)} "
+            + ("short" if r.gap > 0 else "over")
+            for r in largest
+        },
+    )
+
+
+def exhibits(dossier: Dossier) -> list[Block]:
+    found = [
+        blocks.heading("Exhibit A. Indicated against collected", new_page=len(dossier.names) > 12),
+        blocks.table(_compared(dossier)),
+    ]
+    if dossier.several:
+        ranked = sorted(
+            (dossier.indication[name].rates for name in dossier.names),
+            key=lambda rates: -rates.indicated_change,
+        )
+        changes = {r.segment: (r.lower_80, r.indicated_change, r.upper_80) for r in ranked}
+        about = "Each bar is the 80% range, and the upright line is no change"
+        found.append(plots.ranges("The indicated change by segment", about, changes))
+    swings = [
+        Column("input", "Input, and its step"),
+        Column("lower", "A step lower", "decimal"),
+        Column("higher", "A step higher", "decimal"),
+    ]
+    note = (
+        "In points of indicated change. The range holds no doubt about expenses, loads or the law."
+    )
+    at_filed = f"At the rates already filed, before loads. {disclosures.money(dossier)}"
+    return [
+        *found,
+        blocks.heading("Exhibit B. The indication"),
+        blocks.table(_indication(dossier)),
+        blocks.table(
+            Table(swings, figures.sensitivity(dossier.total), "Sensitivity", [note], False)
+        ),
+        *_bridge(dossier),
+        blocks.heading("Exhibit C. The projected loss ratio"),
+        blocks.table(Table(figures.PROJECTION, records(dossier.total.outlook), notes=[at_filed])),
+    ]
+
+
+def _with_book(dossier: Dossier, columns: list[Column], rows: list[Row], notes: list[str]) -> Table:
+    if not dossier.several:
+        return Table(columns, rows, notes=notes)
+    book = vars(dossier.total) | {"segment": _BOOK}
+    return Table(columns, [*rows, book], notes=notes, strong_rows={len(rows)})
+
+
+def _compared(dossier: Dossier) -> Table:
+    columns = [
+        _SEGMENT,
+        Column("premium", "A year's premium", "money"),
+        Column("collected_rate", "Collected rate", "factor"),
+        Column("indicated_change", "Indicated change", "change"),
+        Column(
+            "indicated_rate",
+            "Indicated rate",
+            "factor",
+            "= {collected_rate} × (1 + {indicated_change})",
+        ),
+        Column("gap", "Shortfall a year", "money", "= {premium} × {indicated_change}"),
+        Column("lower_80", "80% low", "change"),
+        Column("upper_80", "80% high", "change"),
+        Column("filed_change", "Change to file", "change"),
+    ]
+    rows = [vars(dossier.indication[name].rates) for name in dossier.names]
+    notes = [f"Premium is at today's collected level. {disclosures.rate_unit(dossier)}"]
+    return _with_book(dossier, columns, rows, [*notes, *disclosures.left_out(dossier)])
+
+
+def _indication(dossier: Dossier) -> Table:
+    formula = (
+        "= ({projected_loss_ratio} × (1 + {lae_ratio}) + {fixed_expense_ratio}) ÷ "
+        "(1 − {variable_expense_ratio} − {profit_ratio}) − 1"
+    )
+    blend = "= {credibility} × {experience_change} + (1 − {credibility}) × {complement}"
+    columns = [
+        _SEGMENT,
+        Column("projected_loss_ratio", "Loss ratio", "percent", "Projected, with loads"),
+        Column("lae_ratio", "LAE", "percent"),
+        Column("fixed_expense_ratio", "Fixed expense", "percent"),
+        Column("variable_expense_ratio", "Variable expense", "percent"),
+        Column("profit_ratio", "Profit", "percent"),
+        Column("experience_change", "On own experience", "change", formula),
+        Column("credibility", "Credibility", "percent"),
+        Column("complement", "Complement", "change"),
+        Column("indicated_change", "Indicated change", "change", blend),
+        Column("textbook_change", "Textbook method", "change"),
+    ]
+    each = [dossier.indication[name] for name in dossier.names]
+    rows = [vars(own.assumptions) | vars(own) | vars(own.rates) for own in each]
+    day = dossier.total.effective_date
+    start = long_date(day) if day else "each segment's effective date"
+    note = f"For policies written in the twelve months from {start}, at today's collected level."
+    note += " The book's figures are its segments', weighted by premium." * dossier.several
+    return _with_book(dossier, columns, rows, [note])
+
+
+def _bridge(dossier: Dossier) -> list[Block]:
+    found = dossier.bridge
+    if found is None or not dossier.several or not found.start:
+        return []
+    causes = [c for c in found.steps.index if found.steps.loc[c].abs().max() > 1e-9]
+    names = sorted(found.start, key=lambda name: not name)
+    rows = []
+    for name in names:
+        start, end = found.start[name], found.end[name]
+        moves = (
+            wording.adding_up(start, found.steps.loc[causes, name].tolist(), end) if causes else []
+        )
+        rows.append(
+            {"segment": name or _BOOK, "start": start, "end": end}
+            | {cause: wording.points(move) for cause, move in zip(causes, moves, strict=True)}
+        )
+    columns = [
+        _SEGMENT,
+        Column("start", "Was", "change"),
+        *(Column(cause, cause, "decimal") for cause in causes),
+        Column("end", "Now", "change"),
+    ]
+    notes = ["Causes are in points, each on top of those before it.", *found.notes]
+    title, last = f"The change since {dossier.earlier}", {len(rows) - 1} if "" in names else set()
+    return [blocks.table(Table(columns, rows, title, notes, False, strong_rows=last))]

@@ -1,0 +1,104 @@
+"""A review as a workbook whose arithmetic is in live formulas.
+
+Each formula is checked against Ratelevel's own figure as it is built (`formulas.tied`), so a
+workbook never opens on other figures than the review's.
+"""
+
+from reports import disclosures, xlsx
+from reports.dossier import Dossier, Progress
+from reports.tables import Row
+from reports.workbook import (
+    assumptions,
+    history,
+    indication,
+    pricing,
+    projection,
+    summary,
+    textbook,
+)
+from reports.workbook.periods import Past, past_of
+from reports.workbook.projection import Future
+from reports.workbook.triangles import triangles
+from reports.xlsx import Sheet
+from services import wording
+
+_BUILDING = 0.3  # of the time; the rest is writing
+
+
+def workbook(dossier: Dossier, progress: Progress = lambda _: None) -> bytes:
+    result, segments = dossier.indication, dossier.forecast.segments
+    by_name: dict[str, Past] = {}
+    developed: list[Sheet] = []
+    for segment in segments:
+        progress(_BUILDING * len(by_name) / len(segments))
+        found, sheet = triangles(segment, f"2.{len(developed) + 1}")
+        own = result.segments.get(segment.segment)
+        by_name[segment.segment] = past_of(segment, own.workings if own else None, found)
+        developed += [sheet] if sheet else []
+    pasts, projected = list(by_name.values()), [by_name[name] for name in dossier.names]
+    futures = {p.name: projection.future_of(p, result[p.name].rates.outlook) for p in projected}
+    inputs, assumed = assumptions.inputs(dossier)
+    book, compared, indicated = _indicate(dossier, projected, futures, inputs)
+    whole, chart = projection.book(dossier, pasts, futures)
+    sheets = [
+        assumed,
+        history.data(pasts, wording.money_unit(result.basis.unit)),
+        history.development(pasts),
+        *(() if dossier.several else developed),
+        history.on_level(pasts),
+        history.changes(dossier),
+        history.fs(pasts),
+        projection.regression(dossier),
+        projection.models(dossier),
+        projection.weights(projected, list(futures.values())),
+        projection.projection(projected, list(futures.values())),
+        whole,
+        *indicated,
+        summary.selections(dossier),
+        summary.notes(dossier),
+        *(developed if dossier.several else ()),
+    ]
+    sheets.insert(0, summary.summary(dossier, book, compared, chart, sheets))
+    return xlsx.write(
+        sheets,
+        dossier.title,
+        dossier.marks,
+        lambda done: progress(_BUILDING + (1 - _BUILDING) * done),
+    )
+
+
+def _indicate(
+    dossier: Dossier, pasts: list[Past], futures: dict[str, Future], inputs: dict[str, Row]
+) -> tuple[Row, Row, list[Sheet]]:
+    """The book's column of Exhibit 7, its row of Exhibit 8, and those exhibits."""
+    result = dossier.indication
+    columns = {
+        p.name: indication.on_experience(p, futures[p.name], result, inputs[p.name]) for p in pasts
+    }
+    members = [columns[name] for name in result.in_total]
+    book = indication.book_on_experience(members, dossier.total) if dossier.several else members[0]
+    typed = {each.segment: each.selections.textbook.weight for each in dossier.forecast.segments}
+    worked, rows = {}, {}
+    for past in pasts:
+        name, own, column = past.name, result[past.name], columns[past.name]
+        worked[name] = textbook.work(past, result, inputs[name], column, typed[name])
+        lines = worked[name].lines
+        column["complement"] = indication.complement(
+            column, book, inputs[name], lines, own.complement
+        )
+        change = pricing.blended(column, own.rates.indicated_change)
+        indication.with_ranges(column, change, own.rates)
+        textbook.finish(worked[name], own, column["complement"])
+        rows[name] = indication.compared(name, column, lines, inputs[name], own.rates)
+    subjects, whole = list(columns.items()), None
+    if dossier.several:
+        indication.finish_book(book, members, dossier.total)
+        whole = indication.book_compared(book, [rows[n] for n in result.in_total], dossier.total)
+        subjects.insert(0, (indication.BOOK, book))
+    notes = [disclosures.rate_unit(dossier), *disclosures.left_out(dossier)]
+    sheets = [
+        indication.sheet(subjects, history.parts_of(pasts)),
+        *textbook.sheets(worked),
+        indication.comparison(rows, whole, notes),
+    ]
+    return book, whole or rows[pasts[0].name], sheets

@@ -1,0 +1,86 @@
+"""The Assumptions sheet: the book's inputs, which each segment follows unless it has its own."""
+
+from dataclasses import dataclass
+
+from forecasting.overrides import SELECTABLE, assumptions_for, selections_for
+from reports.dossier import Dossier
+from reports.formulas import Cell
+from reports.tables import Column, Holds, Row, in_lines
+from reports.xlsx import Sheet
+
+DEFAULT = "default"
+TRENDS = ("premium_trend", "loss_trend", "future_premium_trend", "future_loss_trend")
+_FITTED = "Textbook. By default, fitted to the years"
+
+
+@dataclass(frozen=True)
+class _Input:
+    key: str
+    holds: Holds
+    about: str
+    limits: tuple[float, float] | None = None  # None where a word may stand for a number
+
+
+_INPUTS = (
+    _Input("lae_ratio", "share", "A share of losses", (0, 1)),
+    _Input("fixed_expense_ratio", "share", "A share of today's premium", (0, 0.95)),
+    _Input("variable_expense_ratio", "share", "A share of premium", (0, 0.95)),
+    _Input("profit_ratio", "share", "A share of premium", (-0.5, 0.95)),
+    _Input("excess_load", "factor", "A factor on losses", (1, 3)),
+    _Input("catastrophe_load", "factor", "A factor on losses", (1, 3)),
+    _Input("assessment_load", "factor", "A factor on losses", (1, 3)),
+    _Input("credibility_standard", "money", "For the square-root rule", (1, 1e7)),
+    _Input("buhlmann_k", "money", "A number replaces the square-root rule"),
+    _Input("complement", "change", "A change, no change, book or trended present rates"),
+    _Input("last_indicated_change", "change", "For trended present rates", (-0.9, 1)),
+    _Input("last_taken_change", "change", "For trended present rates", (-0.9, 1)),
+    _Input("premium_trend", "change", "Textbook", (-0.5, 0.5)),
+    _Input("loss_trend", "change", _FITTED),
+    _Input("future_premium_trend", "change", "Textbook. By default, the past one"),
+    _Input("future_loss_trend", "change", "Textbook. By default, the past one"),
+    _Input("written_rate", "factor", "Textbook. A rate replaces the past premium trend"),
+    _Input("filed_change", "change", "By default, the indicated change"),
+)
+
+
+def _stated(dossier: Dossier, segment: str) -> dict[str, float | str]:
+    chosen = selections_for(dossier.overrides, segment)
+    stated = vars(assumptions_for(dossier.overrides, segment)) | vars(chosen.textbook)
+    stated["filed_change"] = chosen.filed_change
+    values = {each.key: stated[each.key] for each in _INPUTS}
+    return {
+        key: DEFAULT if v is None else v.replace("_", " ") if isinstance(v, str) else v
+        for key, v in values.items()
+    }
+
+
+def inputs(dossier: Dossier) -> tuple[dict[str, Row], Sheet]:
+    """Each segment's input cells, and their sheet."""
+    names = dossier.names
+    book = {
+        key: Cell(value, "input")
+        for key, value in _stated(dossier, "" if dossier.several else names[0]).items()
+    }
+    cells = dict.fromkeys(names, book)
+    subjects = [("Whole book" if dossier.several else names[0], book)]
+    if dossier.several:
+        own = {(each.segment, each.what) for each in dossier.overrides}
+        for name in names:
+            cells[name] = {
+                key: Cell(value, "input")
+                if (name, key) in own
+                else Cell(book[key], text=book[key].text)
+                for key, value in _stated(dossier, name).items()
+            }
+        subjects += cells.items()
+    lines = [Column(i.key, SELECTABLE[i.key].title, i.holds, i.about) for i in _INPUTS]
+    notes = [
+        "Type over any figure here, and the indication follows. "
+        + "A segment takes the book's figure until you type its own. " * dossier.several
+        + "Selected factors are on the triangles' sheets, and the years' weights in Exhibit 7.2.",
+        "The effective date and the policy term decide which periods are projected, so they can "
+        "be changed only in Ratelevel.",
+    ]
+    limits = [([row[i.key] for _, row in subjects], *i.limits) for i in _INPUTS if i.limits]
+    table = in_lines(lines, subjects, notes=notes, about="Meaning")
+    return cells, Sheet("Assumptions", "Assumptions", [table], frozen_columns=2, limits=limits)

@@ -1,0 +1,195 @@
+"""Exhibits 1 to 4: data, development, on-levelling and fs, a row for each segment and period."""
+
+import calendar
+import math
+from collections.abc import Sequence
+from datetime import date
+
+from forecasting.periods import long_date
+from reports.dossier import Dossier
+from reports.formulas import Cell
+from reports.tables import Column, Holds, Row, Table
+from reports.workbook.periods import ALL, Past
+from reports.xlsx import Sheet
+
+SEGMENT, PERIOD = Column("segment", "Segment"), Column("period", "Period")
+_MOST_INDICES = 12
+
+
+def parts_of(pasts: Sequence[Past]) -> list[str]:
+    """The parts that any segment has, the whole last."""
+    return sorted({part for past in pasts for part in past.parts}, key=lambda p: (p == ALL, p))
+
+
+def of_part(key: str, heading: str, part: str, holds: Holds, how: str = "") -> Column:
+    """A column for one part of the losses. In `how`, PART stands for the part."""
+    title = heading if part == ALL else f"{heading}, {part}"
+    return Column(f"{key}_{part}", title, holds, how.replace("PART", part))
+
+
+def _has(rows: Sequence[Row], key: str) -> bool:
+    values = (row.get(key) for row in rows)
+    return any(not math.isnan(v.value) if isinstance(v, Cell) else v for v in values)
+
+
+def long_sheet(
+    number: str,
+    title: str,
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    notes: Sequence[str] = (),
+    optional: Sequence[str] = (),
+) -> Sheet:
+    """One table for every segment. Columns whose keys start as `optional` go if they are empty."""
+    kept = [c for c in columns if not c.key.startswith(tuple(optional)) or _has(rows, c.key)]
+    table = Table([SEGMENT, *kept], rows, notes=notes, grouped=True)
+    frozen = 1 + (columns[0].holds == "text")
+    return Sheet(f"{number} {title}", f"Exhibit {number}. {title}", [table], frozen)
+
+
+def data(pasts: Sequence[Past], unit: str) -> Sheet:
+    rows = [period.data for past in pasts for period in past.periods]
+    indices = list(dict.fromkeys(key for row in rows for key in row if key.startswith("index ")))
+    columns = [
+        PERIOD,
+        Column("earned_premium", "Earned premium", "money"),
+        Column("manual_premium", "Manual premium", "money"),
+        Column("payroll", "Payroll", "money"),
+        Column("age_months", "Age, months", "whole"),
+        Column("losses", "Losses to date", "money"),
+        *(Column(key, key.removeprefix("index "), "decimal") for key in indices[:_MOST_INDICES]),
+    ]
+    notes = [
+        f"Amounts are in {unit}. An index is averaged over the period's accidents, and forecast "
+        "past its last value. Correct data in Ratelevel, not here: rate levels and fits would "
+        "not follow."
+    ]
+    return long_sheet("1", "Data", columns, rows, notes, ["index "])
+
+
+def development(pasts: Sequence[Past]) -> Sheet:
+    rows = [period.development for past in pasts for period in past.periods]
+    columns = [PERIOD, Column("age_months", "Age, months", "whole"), Column("method", "Method")]
+    parts = parts_of(pasts)
+    for part in parts:
+        how = "= {latest_PART} × {factor_PART}"
+        if _has(rows, f"expected_{part}"):
+            how += (
+                ", or by Bornhuetter-Ferguson and Cape Cod {latest_PART} + {expected_PART} × "
+                "(1 − 1 ÷ {factor_PART})"
+            )
+        columns += [
+            of_part("latest", "Losses to date", part, "money"),
+            of_part("factor", "Factor to ultimate", part, "fine"),
+            of_part("expected", "Expected losses", part, "money"),
+            of_part("ultimate", "Ultimate", part, "money", how),
+        ]
+    if ALL not in parts:
+        how = "= " + " + ".join(f"{{ultimate_{part}}}" for part in parts)
+        columns.append(Column("ultimate_all", "Ultimate losses", "money", how, strong=True))
+    counted = "= {claims_latest} × {claims_factor}" * _has(rows, "claims_factor")
+    columns += [
+        Column("error", "Development error", "percent", "The standard error of the ultimate"),
+        Column("claims_latest", "Claims to date", "money"),
+        Column("claims_factor", "Factor to ultimate, claims", "fine"),
+        Column("claims", "Ultimate claims", "money", counted),
+    ]
+    notes = ["Factors are selected on each segment's sheet of triangles, from Exhibit 2.1 on."]
+    optional = ["expected_", "claims"]
+    return long_sheet("2", "Development", columns, rows, notes, optional)
+
+
+def on_level(pasts: Sequence[Past]) -> Sheet:
+    columns = [
+        PERIOD,
+        Column("premium", "Earned premium", "money"),
+        Column(
+            "manual",
+            "Manual rate level",
+            "fine",
+            "By the parallelogram method from Exhibit 3.1, or with no rate history from payroll",
+        ),
+        Column("on_level_factor", "Manual on-level factor", "fine", "To the last change filed"),
+        Column("merit", "Merit factor", "fine", "Earned ÷ manual premium, from Exhibit 1"),
+        Column("level", "Collected level, R", "fine", "= {manual} × {merit}"),
+        Column(
+            "today",
+            "Today's level",
+            "fine",
+            "Every rate change before the effective date, fully earned, × the latest merit factor",
+        ),
+        Column(
+            "premium_today",
+            "Premium at today's level",
+            "money",
+            "= {premium} × {today} ÷ {level}",
+            strong=True,
+        ),
+        *(of_part("benefit", "Benefit level, r", part, "fine") for part in parts_of(pasts)),
+    ]
+    return long_sheet("3", "On-level", columns, [p.on_level for x in pasts for p in x.periods])
+
+
+def _day_of(year: float) -> date:
+    """The inverse of `year_fraction`."""
+    months = math.floor(year * 12 + 1e-6)
+    whole, month = divmod(months, 12)
+    days = calendar.monthrange(whole, month + 1)[1]
+    return date(whole, month + 1, 1 + round((year * 12 - months) * days))
+
+
+def changes(dossier: Dossier) -> Sheet:
+    rows: list[Row] = []
+    for each in dossier.forecast.segments:
+        indicated, reserving = dossier.indication.segments.get(each.segment), each.reserving
+        rates = reserving.rate_changes if reserving else indicated.rate_changes if indicated else ()
+        listed = {"Rates": rates, "Benefits": reserving.benefit_changes if reserving else ()}
+        rows += [
+            {
+                "segment": each.segment,
+                "kind": kind if change.component == ALL else f"{kind}, {change.component}",
+                "date": long_date(_day_of(change.year)),
+                "applies": "Policies in force" if change.in_force else "New and renewal",
+                "change": change.factor - 1,
+            }
+            for kind, changed in listed.items()
+            for change in sorted(changed, key=lambda change: change.year)
+        ]
+    columns = [
+        Column("kind", "Change to"),
+        Column("date", "Effective"),
+        Column("applies", "Applies to"),
+        Column("change", "Change", "change"),
+    ]
+    return long_sheet("3.1", "Rate and benefit changes", columns, rows, ["None."] * (not rows))
+
+
+def fs(pasts: Sequence[Past]) -> Sheet:
+    parts = parts_of(pasts)
+    columns = [
+        PERIOD,
+        Column("premium", "Earned premium", "money"),
+        Column("ultimate", "Ultimate losses", "money"),
+        Column("loss_ratio", "Loss ratio", "percent", "= {ultimate} ÷ {premium}"),
+        Column("level", "Collected level, R", "fine"),
+        *(of_part("benefit", "Benefit level, r", part, "fine") for part in parts),
+    ]
+    for part in parts:
+        own = "{loss_ratio}" if part == ALL else f"Exhibit 2's {part} ultimate ÷ {{premium}}"
+        columns.append(
+            of_part("cost", "Cost", part, "fine", f"= {own} × {{level}} ÷ {{benefit_PART}}")
+        )
+    if ALL not in parts:
+        how = "= " + " + ".join(f"{{cost_{part}}}" for part in parts)
+        columns.append(Column("cost_all", "Cost", "fine", how))
+    columns += [
+        Column("fs", "fs", "factor", "= {cost_all} ÷ that of the first period fitted", strong=True),
+        Column("f", "Frequency, f", "factor", "Claims for each unit of wage-adjusted exposure"),
+        Column("s", "Severity, s", "factor", "= {fs} ÷ {f}"),
+        Column("note", "Not fitted because"),
+    ]
+    rows = [period.fs for past in pasts for period in past.periods]
+    if not _has(rows, "f"):
+        columns = [column for column in columns if column.key not in ("f", "s")]
+    notes = ["Cost is the loss ratio with rate and benefit changes taken out."]
+    return long_sheet("4", "fs", columns, rows, notes)

@@ -1,0 +1,165 @@
+"""A segment's past periods in formulas: data, development, on-levelling and fs."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from forecasting import SegmentForecast
+from forecasting.indication.workings import Workings
+from reports.formulas import BLANK, Cell, Term, added, held, tied
+from reports.tables import Row
+from reports.workbook.triangles import Triangle
+from services import wording
+
+ALL = "all"
+_BLENDED = ("bornhuetter_ferguson", "cape_cod")
+
+
+@dataclass(frozen=True)
+class Period:
+    """One period's row in each exhibit, and `given`, Ratelevel's figures for it."""
+
+    label: str
+    given: dict[Any, Any]
+    data: Row
+    development: Row
+    on_level: Row
+    fs: Row
+
+
+@dataclass(frozen=True)
+class Past:
+    """`workings` is None for a segment that has no projection, and in an older locked review."""
+
+    name: str
+    parts: tuple[str, ...]
+    periods: list[Period]
+    workings: Workings | None
+
+    @property
+    def used(self) -> list[Period]:
+        return [period for period in self.periods if period.given["used"]]
+
+
+def past_of(
+    segment: SegmentForecast, workings: Workings | None, triangles: dict[str, Triangle]
+) -> Past:
+    history, parts = segment.history, tuple(workings.benefits) if workings else (ALL,)
+    own = {"ultimate_all": history["ultimate_losses"], "benefit_all": history["benefit_level"]}
+    tables = [history, workings.past.drop(columns="period") if workings else pd.DataFrame(own)]
+    if segment.reserving:
+        tables.append(segment.reserving.methods[["method", "chain_ladder", "expected_losses"]])
+    indices: dict[str, Row] = {}
+    for each in segment.indices.to_dict("records"):
+        indices.setdefault(each["period"], {})[f"index {each['index']}"] = held(each["value"])
+    periods = []
+    for given in pd.concat(tables, axis="columns").to_dict("records"):
+        key = {"segment": segment.segment, "period": given["period"]}
+        amounts = ("earned_premium", "manual_premium", "payroll", "age_months", "losses")
+        data: Row = key | {name: Cell(given[name]) for name in amounts}
+        data |= indices.get(given["period"], {})
+        development = key | _development(given, data, parts, triangles)
+        on_level = key | _on_level(given, data, parts, workings)
+        fs = key | _costs(given, data, development, on_level, parts)
+        periods.append(Period(given["period"], given, data, development, on_level, fs))
+    past = Past(segment.segment, parts, periods, workings)
+    bases = [period.fs["cost"] for period in past.used if period.fs["cost"].value > 0]
+    for period in periods:
+        row, given = period.fs, period.given
+        row["fs"] = tied(row["cost"] / (bases[0] if bases else BLANK), given["fs"])
+        row["f"] = held(given.get("f"))
+        row["s"] = tied(row["fs"] / row["f"], given.get("s"))
+    return past
+
+
+def _diagonals(given: dict[Any, Any], triangles: dict[str, Triangle]) -> dict[str, Any]:
+    """By part, the latest amount and its factor, from the triangles that gave this ultimate."""
+    for measure in dict.fromkeys(name.split("_losses")[0] for name in triangles):
+        found = {
+            name.partition("_losses_")[2] or ALL: each.diagonal[given["period"]]
+            for name, each in triangles.items()
+            if name.startswith(f"{measure}_losses") and given["period"] in each.diagonal
+        }
+        ultimate = sum(latest.value * factor.value for latest, factor in found.values())
+        if found and math.isclose(ultimate, given.get("chain_ladder", given["ultimate_losses"])):
+            return found
+    return {}
+
+
+def _development(
+    given: dict[Any, Any], data: Row, parts: tuple[str, ...], triangles: dict[str, Triangle]
+) -> Row:
+    method, diagonals = given.get("method", "chain_ladder"), _diagonals(given, triangles)
+    row: Row = {"age_months": Cell(data["age_months"]), "error": held(given["development_error"])}
+    for part in parts:
+        figure = given[f"ultimate_{part}"]
+        latest: Term = BLANK
+        factor: Term = BLANK
+        if part in diagonals:
+            latest, factor = diagonals[part]
+        elif part == ALL:
+            latest = data["losses"]
+            if diagonals:
+                factor = added(amount * own for amount, own in diagonals.values()) / latest
+        latest, factor = Cell(latest), Cell(factor)
+        row |= {f"latest_{part}": latest, f"factor_{part}": factor}
+        formula = latest * factor if diagonals else latest
+        if method in _BLENDED:
+            to_come = 1 - 1 / factor
+            expected = (figure - latest.value) / to_come.value if to_come.value else math.nan
+            if math.isnan(expected) and part == ALL and method == _BLENDED[0]:
+                expected = given["expected_losses"]
+            row[f"expected_{part}"] = held(expected)
+            formula = latest + row[f"expected_{part}"] * to_come
+        row[f"ultimate_{part}"] = tied(formula, figure)
+        if method not in ("chain_ladder", *_BLENDED):
+            row[f"ultimate_{part}"] = held(figure)
+    if ALL not in parts:
+        ultimates = added(row[f"ultimate_{part}"] for part in parts)
+        row["ultimate_all"] = tied(ultimates, given["ultimate_losses"])
+    if not math.isnan(given["ultimate_losses"]):
+        plain = method == "chain_ladder" and not diagonals
+        row["method"] = "As given" if plain else wording.METHODS[method]
+    counts = triangles["claim_count"].diagonal if "claim_count" in triangles else {}
+    row["claims"] = Cell(given.get("claim_count"))
+    if given["period"] in counts:
+        row["claims_latest"], row["claims_factor"] = map(Cell, counts[given["period"]])
+        row["claims"] = tied(row["claims_latest"] * row["claims_factor"], given.get("claim_count"))
+    return row
+
+
+def _on_level(
+    given: dict[Any, Any], data: Row, parts: tuple[str, ...], workings: Workings | None
+) -> Row:
+    premium, manual = Cell(data["earned_premium"]), held(given["manual_level"])
+    merit = tied(data["earned_premium"] / data["manual_premium"], given["merit_factor"])
+    level = tied(manual * merit, given["collected_level"])
+    today = held(workings.level if workings else None)
+    return {
+        "premium": premium,
+        "manual": manual,
+        "on_level_factor": held(given["on_level_factor"]),
+        "merit": merit,
+        "level": level,
+        "today": today,
+        "premium_today": Cell(premium * today / level),
+        **{f"benefit_{part}": held(given[f"benefit_{part}"]) for part in parts},
+    }
+
+
+def _costs(
+    given: dict[Any, Any], data: Row, development: Row, on_level: Row, parts: tuple[str, ...]
+) -> Row:
+    premium, level = Cell(data["earned_premium"]), Cell(on_level["level"])
+    ultimate = Cell(development["ultimate_all"])
+    row: Row = {"premium": premium, "ultimate": ultimate, "level": level, "note": given["note"]}
+    row["loss_ratio"] = tied(ultimate / premium, given["loss_ratio"])
+    for part in parts:
+        benefit = row[f"benefit_{part}"] = Cell(on_level[f"benefit_{part}"])
+        own = row["loss_ratio"] if part == ALL else development[f"ultimate_{part}"] / premium
+        row[f"cost_{part}"] = Cell(own * level / benefit)
+    if ALL not in parts:
+        row["cost_all"] = Cell(added(row[f"cost_{part}"] for part in parts))
+    return row | {"cost": row["cost_all"]}

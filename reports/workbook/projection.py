@@ -1,0 +1,227 @@
+"""Exhibits 5 and 6: the fits, and the projection as weights on each period's log cost."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from forecasting.results import BOUNDS
+from reports import palette
+from reports.dossier import Dossier
+from reports.formulas import BLANK, Cell, added, exp, held, ln, sumproduct, tied, total
+from reports.tables import Column, Row, Table, records
+from reports.workbook.history import PERIOD, long_sheet, of_part, parts_of
+from reports.workbook.periods import ALL, Past
+from reports.xlsx import Chart, Series, Sheet
+
+RANGES = {
+    "lower_80": "80% range, from",
+    "upper_80": "80% range, to",
+    "lower_95": "95% range, from",
+    "upper_95": "95% range, to",
+}
+
+
+@dataclass(frozen=True)
+class Future:
+    """`weights` has a row for each period fitted, and `rows` one for each projected."""
+
+    weights: list[Row]
+    rows: list[Row]
+
+
+def future_of(past: Past, outlook: pd.DataFrame) -> Future:
+    weights = _weights(past)
+    figures = records(outlook)
+    known = past.workings.future.to_dict("records") if past.workings else [{}] * len(figures)
+    rows = []
+    for given, worked in zip(figures, known, strict=True):
+        row: Row = {"segment": past.name, "period": given["period"]}
+        row |= {"level": held(worked.get("collected_level")), "share": held(worked.get("share"))}
+        for part in past.parts:
+            logs = (each[f"log_{part}"] for each in weights)
+            own = Cell(sumproduct((each[given["period"]] for each in weights), logs))
+            cost = held(worked.get(f"cost_{part}"))
+            rest = held(round((ln(cost) - own).value, 14))
+            row |= {f"own_{part}": own, f"rest_{part}": rest}
+            row[f"cost_{part}"] = tied(exp(own + rest), cost.value)
+            row[f"benefit_{part}"] = held(worked.get(f"benefit_{part}"))
+        losses = added(row[f"cost_{part}"] * row[f"benefit_{part}"] for part in past.parts)
+        row["loss_ratio"] = tied(losses / row["level"], given["loss_ratio"])
+        row["premium"] = held(given["premium"])
+        row["losses"] = Cell(row["premium"] * row["loss_ratio"])
+        rows.append(row | _ranges(row, given))
+    return Future(weights, rows)
+
+
+def _ranges(row: Row, given: Row) -> Row:
+    """A range keeps its width, in logs, as the loss ratio moves."""
+    found: Row = {}
+    for level in (80, 95):
+        spread = found[f"spread_{level}"] = held(given[f"upper_{level}"] / given["loss_ratio"])
+        found[f"lower_{level}"] = tied(row["loss_ratio"] / spread, given[f"lower_{level}"])
+        found[f"upper_{level}"] = Cell(row["loss_ratio"] * spread)
+    return found
+
+
+def _weights(past: Past) -> list[Row]:
+    if past.workings is None:
+        return []
+    costs = {period.label: period.fs for period in past.periods}
+    table = past.workings.weights.to_dict("index")
+    # A part that is ever nil has no log, and then every part follows the whole.
+    apart = all(costs[str(p)][f"cost_{part}"].value > 0 for p in table for part in past.parts)
+    return [
+        {"segment": past.name, "period": label}
+        | {
+            f"log_{part}": Cell(ln(costs[str(label)][f"cost_{part if apart else ALL}"]))
+            for part in past.parts
+        }
+        | {str(ahead): held(weight) for ahead, weight in row.items()}
+        for label, row in table.items()
+    ]
+
+
+def regression(dossier: Dossier) -> Sheet:
+    columns = [
+        Column("term", "Term"),
+        Column("coefficient", "Coefficient", "fine", "Weighted least squares of log fs"),
+        Column("standard_error", "Standard error", "fine", "Newey-West (HAC)"),
+        Column("t", "t", "rate", "= {coefficient} ÷ {standard_error}"),
+        Column("p", "p", "factor"),
+        Column("p_with_drift", "p, allowing for drift", "factor", "Allows for fs wandering"),
+        Column("periods", "Periods", "whole"),
+        Column("r_squared", "R²", "factor"),
+        Column("durbin_watson", "Durbin-Watson", "rate"),
+    ]
+    rows = []
+    for each in dossier.forecast.segments:
+        if (fit := each.regression) is None:
+            continue
+        whole = {key: getattr(fit, key) for key in ("periods", "r_squared", "durbin_watson")}
+        for at, given in enumerate(fit.coefficients.to_dict("records")):
+            figures = given | (whole if at == 0 else {})
+            row: Row = {c.key: held(figures.get(c.key)) for c in columns[1:]}
+            row["t"] = tied(row["coefficient"] / row["standard_error"], given["t"])
+            rows.append(row | {"segment": each.segment, "term": given["term"]})
+    note = "This is the fit on the indices, whether or not it is the model in use: see Exhibit 5.1."
+    if not rows:
+        note = "No segment has a fit on the indices. Exhibit 5.1 says why."
+    return long_sheet("5", "Regression", columns, rows, [note])
+
+
+def models(dossier: Dossier) -> Sheet:
+    rows = [
+        {
+            "segment": each.segment,
+            "model": "None" if each.reason else each.model,
+            "why": each.reason or each.why,
+            "indices": " ".join(each.regression.meaning) if each.regression else each.no_regression,
+        }
+        for each in dossier.forecast.segments
+    ]
+    columns = [Column("model", "Model"), Column("why", "Why"), Column("indices", "The indices")]
+    return long_sheet("5.1", "Models", columns, rows)
+
+
+def weights(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
+    ahead = sorted({row["period"] for each in futures if each.weights for row in each.rows})
+    columns = [
+        PERIOD,
+        *(of_part("log", "Log cost", part, "fine", "Of Exhibit 4's") for part in parts_of(pasts)),
+        *(Column(period, f"Weight for {period}", "fine") for period in ahead),
+    ]
+    note = (
+        "Each weight is how far the log of a projected cost moves with the log of a past one. "
+        "They are the fit's own, and are held: Ratelevel would weigh the periods again."
+    )
+    rows = [row for each in futures for row in each.weights]
+    return long_sheet("5.2", "Weights", columns, rows, [note])
+
+
+def _range_columns() -> list[Column]:
+    how = {"lower": "= {loss_ratio} ÷ {spread_LEVEL}", "upper": "= {loss_ratio} × {spread_LEVEL}"}
+    return [
+        *(Column(f"spread_{n}", f"{n}% spread", "factor") for n in (80, 95)),
+        *(Column(k, RANGES[k], "percent", how[k[:5]].replace("LEVEL", k[-2:])) for k in BOUNDS),
+    ]
+
+
+def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
+    parts, columns = parts_of(pasts), [PERIOD]
+    for part in parts:
+        columns += [
+            of_part("own", "Weighted log cost", part, "fine", "Exhibit 5.2's weights × log costs"),
+            of_part(
+                "rest",
+                "Rest of the fit",
+                part,
+                "fine",
+                "What the model adds from outside the segment's own history",
+            ),
+            of_part("cost", "Cost", part, "fine", "= exp({own_PART} + {rest_PART})"),
+            of_part("benefit", "Benefit level, r", part, "fine"),
+        ]
+    losses = " + ".join(f"{{cost_{part}}} × {{benefit_{part}}}" for part in parts)
+    losses = f"({losses})" if len(parts) > 1 else losses
+    columns += [
+        Column("level", "Collected level, R", "fine"),
+        Column("loss_ratio", "Loss ratio", "percent", f"= {losses} ÷ {{level}}", strong=True),
+        *_range_columns(),
+        Column("premium", "Premium", "money"),
+        Column("losses", "Losses", "money", "= {premium} × {loss_ratio}"),
+        Column("share", "Share of new policies", "percent", "Of their cover, written evenly"),
+    ]
+    return long_sheet("6", "Projection", columns, [row for each in futures for row in each.rows])
+
+
+def book(
+    dossier: Dossier, pasts: Sequence[Past], futures: dict[str, Future]
+) -> tuple[Sheet, Chart]:
+    """The book's loss ratio, past and projected, and its chart."""
+    by_period: dict[str, list[Row]] = {}
+    for period in (period for past in pasts for period in past.periods):
+        if not math.isnan(period.fs["loss_ratio"].value):
+            by_period.setdefault(period.label, []).append(period.fs)
+    rows = []
+    for given in dossier.forecast.total.history.dropna(subset="loss_ratio").to_dict("records"):
+        own = by_period.get(given["period"], [])
+        premium = tied(total((r["premium"] for r in own), scattered=True), given["earned_premium"])
+        losses = tied(total((r["ultimate"] for r in own), scattered=True), given["ultimate_losses"])
+        ratio = tied(losses / premium, given["loss_ratio"])
+        rows.append({"period": given["period"], "premium": premium, "losses": losses})
+        rows[-1] |= {"past": ratio} if given["used"] else {"left_out": ratio}
+    members = [{r["period"]: r for r in futures[n].rows} for n in dossier.indication.in_total]
+    for given in records(dossier.total.outlook):
+        own = [each[given["period"]] for each in members if given["period"] in each]
+        premium = tied(total((r["premium"] for r in own), scattered=True), given["premium"])
+        expected = given["premium"] * given["loss_ratio"]
+        losses = tied(total((r["losses"] for r in own), scattered=True), expected)
+        row: Row = {"period": given["period"], "premium": premium, "losses": losses}
+        row["loss_ratio"] = tied(losses / premium, given["loss_ratio"])
+        rows.append(row | _ranges(row, given))
+    columns = [
+        PERIOD,
+        Column("premium", "Premium", "money"),
+        Column("losses", "Losses", "money"),
+        Column("past", "Loss ratio", "percent", "= {losses} ÷ {premium}"),
+        Column("left_out", "Loss ratio, not fitted", "percent", "= {losses} ÷ {premium}"),
+        Column("loss_ratio", "Projected loss ratio", "percent", "= {losses} ÷ {premium}"),
+        *_range_columns(),
+    ]
+    for row in rows:
+        row["period"] = Cell(row["period"])
+        row |= {key: Cell(BLANK) for key in ("past", "loss_ratio", *BOUNDS) if key not in row}
+    ahead = Series("Projected", [row["loss_ratio"] for row in rows], palette.PROJECTED)
+    series = [
+        Series("At ultimate", [row["past"] for row in rows], palette.INK),
+        ahead,
+        *(
+            replace(ahead, name=RANGES[key], cells=[row[key] for row in rows], dash="round_dot")
+            for key in BOUNDS[:2]
+        ),
+    ]
+    title, labels = "The loss ratio at filed rates, past and projected", [r["period"] for r in rows]
+    sheet = Sheet("6.1 Book", "Exhibit 6.1. The book's loss ratio", [Table(columns, rows)], 1)
+    return sheet, Chart("line", title, "Losses, % of premium", "0%", labels, series)

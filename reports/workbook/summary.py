@@ -1,0 +1,110 @@
+"""The first sheet, and the last two: selections, and notes on the data."""
+
+import math
+from collections.abc import Sequence
+
+from forecasting.periods import long_date
+from reports import disclosures
+from reports.dossier import Dossier
+from reports.formulas import Cell, Span, Term, call, held
+from reports.tables import Column, Row, Table, in_lines
+from reports.xlsx import Chart, Sheet, Text
+from services import wording
+
+_LIVE = (
+    "Expenses, profit, loads, credibility and the complement give exactly what Ratelevel would. So "
+    "do the textbook's trends and weights, and selected factors in the textbook indication."
+)
+_HELD = (
+    "A selected factor reaches the fitted indication through the weights in Exhibit 5.2. The "
+    "model, its weights, what it takes from other segments, and the width of each range are held. "
+    "Ratelevel would fit again, so its answer will differ a little. Also held: rate and benefit "
+    "levels, and the expected losses of any method but chain ladder."
+)
+_OLDER = (
+    "This review was locked before the fit's weights were kept. Its projected loss ratios are "
+    "held, so a factor or a trend typed here does not reach the indication. Expenses, profit, "
+    "loads and credibility do."
+)
+_UNCHANGED = "The figures are as Ratelevel gave them."
+_CHANGED = "AN INPUT HAS BEEN CHANGED: these are no longer the review's figures."
+
+
+def _answer(change: Cell, dossier: Dossier) -> Cell:
+    """The answer as a sentence that follows its figure."""
+    day = dossier.total.effective_date
+    when = f" from {long_date(day)}." if day else "."
+    # FIXED takes no format code, which would depend on the reader's locale.
+    parts = ("IF(", change, '>0,"Rates need to rise ","Rates could fall ")&FIXED(100*ABS(', change)
+    verb = "need to rise" if change.value > 0 else "could fall"
+    text = f"Rates {verb} {abs(change.value):.1%}{when}"
+    return Cell(Term(math.nan, (*parts, f'),1)&"%{when}"')), text=text)
+
+
+def summary(
+    dossier: Dossier, book: Row, compared: Row, chart: Chart, others: Sequence[Sheet]
+) -> Sheet:
+    lines = [
+        Column("loss_ratio", "Projected loss ratio, at today's rates", "percent"),
+        Column("change", "Indicated change", "change", strong=True),
+        Column("lower_80", "80% range, from", "change"),
+        Column("upper_80", "80% range, to", "change"),
+        Column("textbook", "By the textbook method", "change"),
+        Column("filed", "Change to file", "change"),
+        Column("collected", "Collected rate", "factor"),
+        Column("indicated", "Indicated rate", "factor"),
+        Column("premium", "A year's premium", "money"),
+        Column("gap", "Shortfall a year", "money"),
+    ]
+    now = {line.key: Cell((book | compared)[line.key]) for line in lines}
+    then = {key: held(cell.value) for key, cell in now.items()}
+    watched = [Span(column[line.key] for line in lines[:6]) for column in (now, then)]
+    moved = Term(math.nan, (call("SUMXMY2", 0, *watched), ">1E-18"))
+    check = Cell(call("IF", math.nan, moved, f'"{_CHANGED}"', f'"{_UNCHANGED}"'), text=_UNCHANGED)
+    columns = [("In this workbook", now), ("From Ratelevel", then)]
+    older = any(each.workings is None for each in dossier.indication.segments.values())
+    triangles = [sheet for sheet in others if sheet.name.startswith("2.")]
+    contents = [Text(each.title, link=each.name) for each in others if each not in triangles[1:]]
+    warnings = len(disclosures.warnings(dossier))
+    blocks: list[Table | Text | Chart] = [
+        Text(_answer(now["change"], dossier), "answer"),
+        Text(check),
+        Text(f"{wording.data_dates(dossier.forecast)} {disclosures.status(dossier)}", "note"),
+        Text(f"Read {wording.count(warnings, 'warning')} in the Notes.", link="Notes")
+        if warnings
+        else Text(""),
+        in_lines(lines, columns, notes=[disclosures.rate_unit(dossier)]),
+        chart,
+        Text("How to read it", "heading"),
+        Text("Blue on cream is an input: type over it.", look="input"),
+        Text("Purple italics are fitted or worked out by Ratelevel, and are held.", look="held"),
+        Text("The rest is data, and formulas."),
+        Text("What moves, and what is held", "heading"),
+        *map(Text, [_OLDER] if older else [_LIVE, _HELD]),
+        Text("Contents", "heading"),
+        *contents,
+        *[Text("The other segments' triangles follow, on the last sheets.", "note")]
+        * (len(triangles) > 1),
+    ]
+    return Sheet("Summary", "Rate level indication", blocks, portrait=True)
+
+
+def selections(dossier: Dossier) -> Sheet:
+    ordered = sorted(dossier.overrides, key=lambda each: each.is_assumption)
+    title = "Exhibit 9. Selections and assumptions, as made in Ratelevel"
+    return Sheet("9 Selections", title, [disclosures.selections(ordered)])
+
+
+def notes(dossier: Dossier) -> Sheet:
+    result = dossier.indication
+    lists = {
+        "Warnings": disclosures.warnings(dossier),
+        "Left out": disclosures.left_out(dossier),
+        "Notes": result.notes,
+        "Source": [dossier.credit] * bool(dossier.credit),
+        "Use": [disclosures.NO_OPINION],
+    }
+    blocks: list[Table | Text] = [disclosures.sources(dossier, "Data")]
+    for heading, lines in lists.items():
+        blocks += [Text(heading, "heading"), *map(Text, lines)] if lines else []
+    return Sheet("Notes", "Notes", blocks)

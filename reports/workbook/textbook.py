@@ -1,0 +1,251 @@
+"""Exhibits 7.1 to 7.3: the textbook indication, wholly in formulas."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasting import Indication
+from forecasting.indication.results import SegmentIndication
+from forecasting.periods import parse_period, year_fraction
+from reports import formulas as f
+from reports.formulas import Cell, Span, Term, held, if_number, tied, total
+from reports.tables import Column, Row, in_lines, records
+from reports.workbook import pricing
+from reports.workbook.assumptions import TRENDS
+from reports.workbook.history import PERIOD, long_sheet
+from reports.workbook.periods import Past
+from reports.xlsx import Sheet
+
+
+@dataclass(frozen=True)
+class Worked:
+    """`lines` lacks the complement and what follows, until `finish`."""
+
+    lines: Row
+    years: list[Row]
+    periods: list[Row]
+
+
+def work(
+    past: Past,
+    result: Indication,
+    inputs: Row,
+    indicated: Row,
+    typed_weights: Mapping[str, float],
+) -> Worked:
+    """`indicated` is the segment's column of Exhibit 7, for its benefit levels and its rate."""
+    own, grain = result[past.name], int(result.grain)
+    stated = records(own.textbook.years)
+    last = parse_period(stated[-1]["year"])[1]
+    spans = _by_year(past, [parse_period(row["year"])[1] for row in stated], grain, indicated)
+    years: list[Row] = []
+    for given, periods in zip(stated, spans, strict=True):
+        row: Row = {"segment": past.name, "year": given["year"]}
+        row["premium"] = tied(total(p["premium"] for p in periods), given["earned_premium"])
+        levelled = given["earned_premium"] * given["on_level_factor"] * given["merit_adjustment"]
+        row["on_level"] = tied(total(p["on_level"] for p in periods), levelled)
+        row["ultimate"] = Cell(total(p["ultimate"] for p in periods))
+        restated = row["ultimate"].value * given["benefit_adjustment"]
+        row["restated"] = tied(total(p["restated"] for p in periods), restated)
+        whole = len(periods) == grain
+        row["time"] = Cell((parse_period(given["year"])[1] - last) / grain if whole else None)
+        row["log"] = Cell(f.ln(row["restated"] / row["on_level"]) if whole else None)
+        paid = all(p["payroll"].value >= 0 for p in periods)
+        row["payroll"] = Cell(total(p["payroll"] for p in periods) if paid else None)
+        row["typed"] = Cell(typed_weights.get(given["year"]), "input")
+        years.append(row)
+
+    lines = _trends(own, result, years, inputs, last)
+    for given, row, periods in zip(stated, years, spans, strict=True):
+        for each in periods:
+            for key, trend in (("restated", "loss_trend"), ("on_level", "premium_trend")):
+                each[f"{key}_trended"] = Cell(each[key] * (1 + lines[trend]) ** each["past"])
+        _project(row, periods, given, lines, inputs)
+    _weigh(years, [row["weight"] for row in stated])
+
+    weights, figures = [row["weight"] for row in years], own.textbook
+    ratios = (row["loss_ratio"] for row in years)
+    lines["loss_ratio"] = tied(f.sumproduct(weights, ratios), figures.loss_ratio)
+    needed = pricing.rate(lines["loss_ratio"], inputs["fixed_expense_ratio"], inputs)
+    lines["experience"] = tied(needed - 1, figures.experience_change)
+    periods = [each for span in spans for each in span]
+    lines["claims"] = tied(total(each["claims"] for each in periods), figures.claims)
+    lines["credibility"] = pricing.credibility(lines["claims"], inputs, figures.credibility)
+    costs = (row["loss_cost"] for row in years)
+    lines["loss_cost"] = tied(f.sumproduct(weights, costs), figures.loss_cost)
+    fixed = inputs["fixed_expense_ratio"] * indicated["collected"]
+    pure = pricing.rate(lines["loss_cost"], fixed, inputs)
+    lines["pure_rate"] = tied(pure, figures.pure_premium_rate)
+    lines["pure"] = tied(
+        lines["pure_rate"] / indicated["collected"] - 1, figures.pure_premium_change
+    )
+    return Worked(lines, years, periods)
+
+
+def _by_year(past: Past, ends: Sequence[int], grain: int, indicated: Row) -> list[list[Row]]:
+    spans: list[list[Row]] = [[] for _ in ends]
+    for period in past.used:
+        ordinal = parse_period(period.label)[1]
+        if not (within := [at for at, end in enumerate(ends) if 0 <= end - ordinal < grain]):
+            continue
+        restated = f.added(
+            period.development[f"ultimate_{part}"]
+            * indicated[f"benefit_{part}"]
+            / period.on_level[f"benefit_{part}"]
+            for part in past.parts
+        )
+        spans[within[0]].append(
+            {
+                "segment": past.name,
+                "period": period.label,
+                "premium": Cell(period.data["earned_premium"]),
+                "on_level": Cell(period.on_level["premium_today"]),
+                "payroll": Cell(period.data["payroll"]),
+                "claims": Cell(period.development["claims"]),
+                "ultimate": Cell(period.development["ultimate_all"]),
+                "restated": Cell(restated),
+                "past": Cell((ends[-1] - (grain - 1) / 2 - ordinal) / grain),
+            }
+        )
+    return spans
+
+
+def _trends(
+    own: SegmentIndication, result: Indication, years: Sequence[Row], inputs: Row, last: int
+) -> Row:
+    figures, assumed = own.textbook, own.assumptions
+    fitted = f.exp(f.slope((row["log"] for row in years), (row["time"] for row in years))) - 1
+    lines: Row = {"net": Cell(0.0 if math.isnan(fitted.value) else fitted)}
+    for name in TRENDS:
+        used: Term = inputs[name]
+        if name == "loss_trend":
+            used = if_number(inputs[name], used, (1 + lines["net"]) * (1 + lines[TRENDS[0]]) - 1)
+        elif name.startswith("future_"):
+            used = if_number(inputs[name], used, lines[name.removeprefix("future_")])
+        lines[name] = tied(used, figures.trends[name])
+    assert assumed.effective_date is not None
+    longer = ((assumed.term_months or 0) - result.basis.term_months) / 24
+    return lines | {
+        "loss_years": held(figures.loss_trend_years),
+        "premium_years": held(figures.loss_trend_years - longer),
+        "written_years": held(
+            year_fraction(assumed.effective_date) + 1 - (last + 1) / result.grain
+        ),
+    }
+
+
+def _project(row: Row, periods: Sequence[Row], given: Row, lines: Row, inputs: Row) -> None:
+    growing = 1 + lines["future_premium_trend"]
+    grown = total(p["on_level_trended"] for p in periods) * growing ** lines["premium_years"]
+    written, hundreds = inputs["written_rate"], row["payroll"] / 100
+    if hundreds.value > 0:
+        grown = if_number(written, written * hundreds * growing ** lines["written_years"], grown)
+    premium = row["projected_premium"] = tied(grown, given["projected_premium"])
+    trended = total(p["restated_trended"] for p in periods)
+    trended *= (1 + lines["future_loss_trend"]) ** lines["loss_years"]
+    unloaded = row["restated"].value * given["loss_trend"]
+    row["trended"] = tied(trended, unloaded)
+    losses = row["losses"] = tied(row["trended"] * pricing.load(inputs), given["projected_losses"])
+    row["loss_ratio"] = tied(losses / premium, given["loss_ratio"])
+    exposure = hundreds * if_number(written, 1, premium / row["on_level"])
+    row["loss_cost"] = tied(losses / exposure, given["loss_cost"])
+
+
+def _weigh(years: Sequence[Row], figures: Sequence[float]) -> None:
+    """Years with no typed weight share what is left, by premium."""
+    typed, premium = (Span(row[key] for row in years) for key in ("typed", "projected_premium"))
+    taken = f.call(
+        "SUMIF", float(premium.values @ ~np.isnan(typed.values)), typed, '">=0"', premium
+    )
+    left = f.most(1 - total(typed.cells), 0) / (total(premium.cells) - taken)
+    for row in years:
+        row["share"] = Cell(if_number(row["typed"], row["typed"], left * row["projected_premium"]))
+    for row, figure in zip(years, figures, strict=True):
+        row["weight"] = tied(row["share"] / total(each["share"] for each in years), figure)
+
+
+def finish(worked: Worked, own: SegmentIndication, complement: Cell) -> None:
+    worked.lines["complement"] = Cell(complement)
+    worked.lines["change"] = pricing.blended(worked.lines, own.textbook.indicated_change)
+
+
+_LINES = (
+    Column("net", "Fitted trend in the loss ratio", "change", "Exhibit 7.2, whole years"),
+    Column("premium_trend", "Past premium trend", "change", "Assumptions"),
+    Column(
+        "loss_trend", "Past loss trend", "change", "Typed, or {net} and {premium_trend} together"
+    ),
+    Column("future_premium_trend", "Future premium trend", "change", "Typed, or {premium_trend}"),
+    Column("future_loss_trend", "Future loss trend", "change", "Typed, or {loss_trend}"),
+    Column("premium_years", "Years of future premium trend", "factor"),
+    Column("written_years", "The same, from a written rate", "factor"),
+    Column("loss_years", "Years of future loss trend", "factor"),
+    Column("loss_ratio", "Projected loss ratio", "share", "Exhibit 7.2, weighted"),
+    Column("experience", "Change on experience", "change", "As in Exhibit 7, from {loss_ratio}"),
+    Column("claims", "Ultimate claims", "money", "Exhibit 7.3"),
+    Column("credibility", "Credibility", "percent", "As in Exhibit 7, from {claims}"),
+    Column("complement", "Complement", "change", "Exhibit 7"),
+    Column(
+        "change",
+        "Textbook indicated change",
+        "change",
+        "= {credibility} × {experience} + (1 − {credibility}) × {complement}",
+        strong=True,
+    ),
+    Column("loss_cost", "Loss cost, per $100 of payroll", "factor", "Exhibit 7.2, weighted"),
+    Column("pure_rate", "Pure premium rate", "factor", "{loss_cost} with LAE, expenses and profit"),
+    Column("pure", "Pure premium change", "change", "= {pure_rate} ÷ the collected rate − 1"),
+)
+_YEARS = (
+    Column("year", "Year to"),
+    Column("premium", "Earned premium", "money", "Exhibit 7.3"),
+    Column("on_level", "At today's level", "money"),
+    Column("payroll", "Payroll", "money"),
+    Column(
+        "projected_premium",
+        "Projected premium",
+        "money",
+        "Exhibit 7.3's trended premium, or a written rate × {payroll}, with the future trend",
+    ),
+    Column("ultimate", "Ultimate losses", "money"),
+    Column("restated", "At the new policies' benefits", "money"),
+    Column("time", "Years from the latest", "whole"),
+    Column("log", "Log loss ratio", "fine", "= ln({restated} ÷ {on_level})"),
+    Column("trended", "Trended losses", "money", "Exhibit 7.3's, with the future trend"),
+    Column("losses", "Projected losses", "money", "= {trended} × loads"),
+    Column("loss_ratio", "Loss ratio", "percent", "= {losses} ÷ {projected_premium}", strong=True),
+    Column("loss_cost", "Loss cost", "factor", "{losses} per $100 of payroll, grown as premium is"),
+    Column("typed", "Typed weight", "percent"),
+    Column("share", "Share", "percent", "{typed}, or what is left, shared by {projected_premium}"),
+    Column("weight", "Weight", "percent", "= {share} ÷ its total"),
+)
+_PERIODS = (
+    PERIOD,
+    Column("premium", "Earned premium", "money"),
+    Column("on_level", "At today's level", "money", "Exhibit 3"),
+    Column("payroll", "Payroll", "money"),
+    Column("claims", "Ultimate claims", "money"),
+    Column("ultimate", "Ultimate losses", "money", "Exhibit 2"),
+    Column(
+        "restated",
+        "At the new policies' benefits",
+        "money",
+        "Each part of {ultimate} × Exhibit 7's benefit level ÷ Exhibit 3's",
+    ),
+    Column("past", "Years to the middle of the latest", "factor"),
+    Column("on_level_trended", "Trended premium", "money", "= {on_level} × (1 + trend)^{past}"),
+    Column("restated_trended", "Trended losses", "money", "= {restated} × (1 + trend)^{past}"),
+)
+
+
+def sheets(worked: Mapping[str, Worked]) -> list[Sheet]:
+    lines = in_lines(_LINES, [(name, each.lines) for name, each in worked.items()])
+    years = [row for each in worked.values() for row in each.years]
+    periods = [row for each in worked.values() for row in each.periods]
+    return [
+        Sheet("7.1 Textbook", "Exhibit 7.1. The textbook indication", [lines], 2),
+        long_sheet("7.2", "Textbook years", _YEARS, years),
+        long_sheet("7.3", "Textbook periods", _PERIODS, periods),
+    ]

@@ -1,0 +1,160 @@
+"""A review's workbook, paper and archive, from a stored book or from files."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from data import documents
+from data.documents import BookSettings, Choices
+from data.tables import KINDS
+from forecasting import Indication, InputError
+from forecasting.periods import long_date
+from forecasting.review import TABLES, ReviewInputs
+from reports import archive
+from reports.dossier import Dossier, Source
+from reports.names import file_stem
+from reports.paper import paper
+from reports.pdf import Made
+from reports.workbook import workbook
+from services import files
+from services.books import Book
+from services.jobs import File, Progress, job, no_progress
+from services.provenance import made_up_changes
+from services.workspace import Workspace
+
+FORMS = {"pdf": "The paper", "xlsx": "The workbook", "zip": "The archive"}
+DRAFT = "Draft review"
+_COMPUTING = 0.2  # of a job's time
+
+
+def request(book: Book, review: int | None, form: str, *, short: bool = False) -> dict[str, Any]:
+    """The arguments of `make`. They change with the book and the day, as the file would."""
+    asked = {"book": book.id, "review": review, "form": form, "short": short and form == "pdf"}
+    return asked | {"state": book.fingerprint, "day": date.today().isoformat()}
+
+
+@job("exhibit")
+def make(space: Workspace, asked: dict[str, Any], _actor: str, progress: Progress) -> File:
+    return of_book(space, asked, progress)[0]
+
+
+def of_book(
+    space: Workspace, asked: Mapping[str, Any], progress: Progress = no_progress
+) -> tuple[File, tuple[str, ...]]:
+    """The file, and what its maker must be told."""
+    progress(0, "Working out the review")
+    dossier, used = _dossier(space, space.books.open(asked["book"]), asked["review"])
+    if asked["form"] == "zip":
+        cautions = [each.text for each in made_up_changes(space.books, used)]
+        settings = replace(used.settings, name=dossier.book, simulated=dossier.simulated)
+        tables = space.results.inputs(used).tables
+        choices = Choices(overrides=dossier.overrides, horizon=used.choices.horizon)
+        made = Made(archive.pack(dossier, tables, settings, choices, cautions))
+    else:
+        made = render(dossier, asked["form"], progress, short=asked["short"])
+    stem = file_stem(dossier.book, dossier.review, "short" * asked["short"])
+    return File(f"{stem}.{asked['form']}", made.content), made.warnings
+
+
+def render(
+    dossier: Dossier, form: str, progress: Progress = no_progress, *, short: bool = False
+) -> Made:
+    def report(done: float) -> None:
+        progress(_COMPUTING + (1 - _COMPUTING) * done, f"Laying out {FORMS[form].lower()}")
+
+    return paper(dossier, report, short=short) if form == "pdf" else Made(workbook(dossier, report))
+
+
+def _dossier(space: Workspace, book: Book, number: int | None) -> tuple[Dossier, Book]:
+    """Also the book as the review saw it. A locked review's results are its stored ones."""
+    if number is None:
+        if not any(each.is_assumption for each in book.choices.overrides):
+            raise InputError("State the assumptions on the Review page first.")
+        used, follows = book, book.number("review")
+        found: dict[str, Any] = {
+            "review": DRAFT,
+            "forecast": space.results.forecast(book),
+            "indication": space.results.indication(book),
+            "overrides": book.choices.overrides,
+            "bridge": space.reviews.bridge(book),
+        }
+    else:
+        locked = space.reviews.open(book, number)
+        kept, version = locked.review, locked.version
+        used, follows = space.books.as_of_versions(book, kept.versions), kept.follows
+        found = {
+            key: getattr(kept, key) for key in ("forecast", "indication", "overrides", "bridge")
+        }
+        found |= {"review": kept.name}
+        found["locked"] = f"Locked by {version.actor} on {long_date(version.saved_at.date())}."
+    sources = [
+        Source(
+            KINDS[kind].title,
+            each.filename or each.note,
+            each.row_count,
+            each.digest,
+            each.number,
+            each.actor,
+            each.saved_at.date(),
+        )
+        for kind in TABLES
+        if used.has(kind) and (each := used.versions[kind])
+    ]
+    names = {each.number: each.note for each in space.reviews.all(book)}
+    dossier = Dossier(
+        book=book.settings.name,
+        sources=tuple(sources),
+        made=date.today(),
+        simulated=book.settings.simulated or used.settings.simulated,
+        credit=used.settings.source,
+        earlier=names.get(follows, ""),
+        **found,
+    )
+    return dossier, used
+
+
+def from_files(
+    inputs: ReviewInputs,
+    indication: Indication,
+    paths: Mapping[str, Sequence[Path]],
+    title: str,
+    *,
+    simulated: bool,
+) -> Dossier:
+    """A review that is stored nowhere is always a draft."""
+    sources = [
+        Source(
+            KINDS[kind].title,
+            ", ".join(path.name for path in paths[kind]),
+            len(rows),
+            hashlib.sha256(documents.dump_rows(rows)).hexdigest(),
+        )
+        for kind, rows in inputs.tables.items()
+    ]
+    return Dossier(
+        book=title,
+        review=DRAFT,
+        forecast=inputs.forecast(),
+        indication=indication,
+        overrides=inputs.overrides,
+        sources=tuple(sources),
+        made=date.today(),
+        simulated=simulated,
+    )
+
+
+def write(
+    dossier: Dossier, inputs: ReviewInputs, paths: Mapping[str, Path], *, short: bool
+) -> list[str]:
+    """Write each form to its path, once all are made. Returns what their maker must be told."""
+    made = {form: render(dossier, form, short=short) for form in paths if form != "zip"}
+    if "zip" in paths:
+        settings = BookSettings(name=dossier.book, basis=inputs.basis, simulated=dossier.simulated)
+        choices = Choices(overrides=inputs.overrides)
+        made["zip"] = Made(archive.pack(dossier, inputs.tables, settings, choices, []))
+    for form, path in paths.items():
+        files.write(path, made[form].content)
+    return [warning for each in made.values() for warning in each.warnings]

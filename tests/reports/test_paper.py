@@ -1,0 +1,87 @@
+import os
+from functools import cache
+
+import pytest
+import typst
+
+from forecasting.overrides import Override
+from reports import blocks
+from reports.paper import paper
+from reports.pdf import NO_FONT, Press
+from reports.tables import Column, Table
+from services import wording
+from tests.reports.books import HOSTILE, dossier, pages, review, says
+
+REASON = "Reserves were strengthened: #panic() *twice*."
+
+
+@cache
+def hostile():
+    chosen = [
+        Override("factor", 1.7, "reported_losses 12", HOSTILE[0], 1.61, REASON, "actuary"),
+        Override("exclude", True, "2019", why="A strike."),
+    ]
+    made = dossier(review(HOSTILE, *chosen, split=False), '#read("x")', simulated=True)
+    printed = paper(made)
+    return made, printed, pages(printed.content)
+
+
+def test_the_first_page_has_the_answer_and_every_page_its_marks():
+    made, _, text = hostile()
+    rates = made.total
+    for words in (
+        wording.verdict(rates),
+        wording.changes(rates.lower_80, rates.upper_80),
+        wording.dollars(abs(rates.gap)),
+        "What drives it",
+        "What changed since the last review",
+    ):
+        assert says(text[0], words), words
+    assert says(text[1], "Contents")
+    assert all(says(page, "DRAFT · SIMULATED DATA") for page in text)
+
+
+def test_the_appendix_discloses_and_claims_nothing():
+    appendix = "".join(hostile()[2]).rpartition("Appendix" + "Data")[2]
+    for words in (
+        REASON,
+        "1.610",
+        "2019 not fitted",
+        "Variable expense 20.0%",
+        "no claim to comply",
+    ):
+        assert says(appendix, words), words
+
+
+def test_names_stay_text():
+    _, printed, text = hostile()
+    if not any("CJK" in family for family in typst.Fonts().families()):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Noto Sans CJK is not installed")
+    assert printed.warnings == ()
+    for name in (*HOSTILE, '#read("x")'):
+        assert says("".join(text), name), name
+
+
+def test_with_no_font_for_a_name_it_says_which_to_install():
+    press = Press(system_fonts=False)
+    assert press.set([blocks.text("Łódź ρ Москва − ÷")], "Title", "").warnings == ()
+    made = press.set([blocks.text("北京")], "Title", "")
+    assert made.warnings == (NO_FONT,)
+    assert says(pages(made.content)[0], "fonts-noto-cjk")
+
+
+def test_a_locked_short_paper_has_no_mark_and_no_segments_pages():
+    made = dossier(review(["A", "B"], split=False), locked="Locked by someone on 1 March 2025.")
+    text = "".join(pages(paper(made, short=True).content))
+    assert says(text, "Locked by someone")
+    assert "DRAFT" not in text
+    assert not says(text, "Exhibit D")
+
+
+def test_a_long_table_repeats_its_headings_and_loses_no_row():
+    rows = [{"name": f"Row{n:03d}", "amount": n * 1e12} for n in range(130)]
+    table = Table([Column("name", "Who"), Column("amount", "Amount", "money")], rows)
+    text = pages(Press(system_fonts=False).set([blocks.table(table)], "Title", "").content)
+    assert len(text) == 3
+    assert all(says(page, "Who Amount") for page in text)
+    assert all(says("".join(text), f"{row['name']} {row['amount']:,.0f}") for row in rows)

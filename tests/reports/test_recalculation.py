@@ -1,0 +1,175 @@
+"""LibreOffice works every formula out afresh, with inputs changed, and gets Ratelevel's figures.
+
+It is slow to start, so one test holds every case and converts them in one call.
+"""
+
+import math
+import os
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from forecasting.overrides import SELECTABLE, Override
+from forecasting.periods import Grain
+from reports.handouts import as_file
+from reports.workbook import workbook
+from tests.reports.books import HOSTILE, cell, chosen, dossier, opened, review
+from tests.reports.risks import every_kind_of_worksheet
+
+FIRST, SECOND = HOSTILE[:2]
+FIGURES = {
+    "projected_loss_ratio": ("7 Indication", "Projected loss ratio"),
+    "indicated_change": ("7 Indication", "Indicated change"),
+    "lower_80": ("7 Indication", "80% range, from"),
+    "upper_95": ("7 Indication", "95% range, to"),
+    "indicated_rate": ("8 Indicated against collected", "Indicated rate"),
+    "gap": ("8 Indicated against collected", "Shortfall a year"),
+    "filed_change": ("8 Indicated against collected", "Change to file"),
+    "textbook_change": ("8 Indicated against collected", "Textbook change"),
+}
+POINTS = [key for key in FIGURES if not key.startswith(("lower", "upper"))]
+TEXTBOOK = ["textbook_change"]
+
+
+def soffice():
+    if found := shutil.which("soffice"):
+        return found
+    (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+    return None
+
+
+def type_in(book, change):
+    """Make in the workbook the change that `change` makes in Ratelevel."""
+    if change.what in ("factor", "tail"):
+        column, _, age = change.item.partition(" ")
+        sheet = book.worksheets[-2 if change.segment == FIRST else -1]
+        title = column.replace("losses_", "losses, ").replace("_", " ").capitalize()
+        target = cell(sheet, "Selected", age or "48", after=f"{title}: factors")
+    elif change.what == "weight":
+        target = cell(book["7.2 Textbook years"], (change.segment, change.item), "Typed weight")
+    else:
+        title = SELECTABLE[change.what].title
+        target = cell(book["Assumptions"], title, change.segment or "Whole book")
+    assert target.font.color.rgb == "FF0000FF" or change.segment, "it is not styled as an input"
+    target.value = change.value.replace("_", " ") if isinstance(change.value, str) else change.value
+
+
+def figure(book, key, segment):
+    sheet, label = FIGURES[key]
+    place = (label, segment or "Whole book")
+    return cell(book[sheet], *(place if sheet.startswith("7") else place[::-1])).value
+
+
+def cases():
+    """Each is a name, a review, the changes, and the figures that must then be exact."""
+    annual = review([FIRST, SECOND])
+    quarterly = review(
+        [FIRST, SECOND],
+        Override("exclude", True, "2022Q2"),
+        Override("average", "volume_3"),
+        Override("exclude_link", True, "reported_losses_medical 2024Q1 3", FIRST),
+        Override("method", "bornhuetter_ferguson", "2024Q4", SECOND),
+        Override("method", "expected_ratio", "2024Q3", SECOND),
+        Override("term_months", 6),
+        Override("profit_ratio", 0.04, segment=SECOND),
+        Override("weight", 0.5, "2024Q4", FIRST),
+        grain=Grain.QUARTER,
+        periods=14,
+    )
+    unsplit = review(
+        [FIRST, SECOND],
+        Override("model", "latest"),
+        Override("method", "bornhuetter_ferguson", "2024", FIRST),
+        Override("expected_loss_ratio", 0.7),
+        split=False,
+    )
+    factor = Override("factor", 1.9, "reported_losses_indemnity 12", FIRST)
+    claims = Override("factor", 1.5, "claim_count 12", SECOND)
+    tail = Override("tail", 1.08, "reported_losses", SECOND)
+    costs = {"lae_ratio": 0.2, "variable_expense_ratio": 0.26, "excess_load": 1.07}
+    trends = {"premium_trend": 0.01, "future_loss_trend": 0.04, "last_indicated_change": 0.09}
+    return [
+        ("annual", annual, [], FIGURES),
+        ("quarterly", quarterly, [], FIGURES),
+        ("expenses", annual, [Override(*each) for each in costs.items()], FIGURES),
+        (
+            "a segment's own",
+            quarterly,
+            [
+                Override("fixed_expense_ratio", 0.1, segment=FIRST),
+                Override("filed_change", 0.03, segment=SECOND),
+                Override("complement", "book"),
+                Override("buhlmann_k", 400),
+            ],
+            FIGURES,
+        ),
+        (
+            "textbook",
+            quarterly,
+            [
+                *(Override(*each) for each in trends.items()),
+                Override("complement", "trended_present_rates"),
+                Override("weight", 0.1, "2023Q4", SECOND),
+                Override("written_rate", 1.7, segment=SECOND),
+                Override("credibility_standard", 5000),
+            ],
+            FIGURES,
+        ),
+        ("latest", chosen(annual, Override("model", "latest")), [factor, claims], POINTS),
+        ("blended", unsplit, [replace(factor, item="reported_losses 12")], POINTS),
+        ("tail", review([FIRST, SECOND], Override("model", "trend"), split=False), [tail], POINTS),
+        ("auto", annual, [factor], TEXTBOOK),
+    ]
+
+
+def handouts(fixtures):
+    for name, sheet in every_kind_of_worksheet(fixtures).items():
+        yield name, as_file(sheet, "xlsx").content
+
+
+def assert_same_values(supplied, recalculated, name):
+    for sheet in supplied:
+        again = recalculated[sheet.title]
+        for each in (each for row in sheet.iter_rows() for each in row if each.value):
+            got, place = again[each.coordinate].value, (name, sheet.title, each.coordinate)
+            assert got == each.value or math.isclose(got, each.value, abs_tol=1e-9), place
+
+
+def test_libreoffice_gets_ratelevels_figures_before_and_after_a_change(tmp_path, fixtures):
+    program, listed, made = soffice(), cases(), {}
+    for name, inputs, _, _ in listed:
+        same = (made[other] for other, given, _, _ in listed if given is inputs and other in made)
+        made[name] = next(same, None) or workbook(dossier(inputs))
+    made |= dict(handouts(fixtures))
+    changes = {name: changed for name, _, changed, _ in listed}
+    for number, (name, content) in enumerate(made.items()):
+        book = opened(content, values=False)  # saving it again drops every supplied value
+        for change in changes.get(name, ()):
+            type_in(book, change)
+        book.save(tmp_path / f"{number}.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [program, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
+    subprocess.run(
+        [*command, *tmp_path.glob("*.xlsx")], check=True, timeout=600, capture_output=True
+    )
+    out = {n: opened((tmp_path / "out" / f"{at}.xlsx").read_bytes()) for at, n in enumerate(made)}
+
+    for name in (name for name in made if not changes.get(name)):
+        assert_same_values(opened(made[name]), out[name], name)
+    for name, inputs, changed, exact in listed:
+        result, book = chosen(inputs, *changed).indication(), out[name]
+        for segment in ("", FIRST, SECOND):
+            for key in exact:
+                expected = pytest.approx(getattr(result.rates(segment), key), rel=1e-8, abs=1e-9)
+                assert figure(book, key, segment) == expected, (name, segment, key)
+        assert ("CHANGED" in book["Summary"]["A5"].value) == bool(changed), name
+        assert f"{abs(figure(book, 'indicated_change', '')):.1%}" in book["Summary"]["A4"].value
+
+    # Under a fitted model the weights are held, so the workbook is close but not exact.
+    name, inputs, changed, _ = listed[-1]
+    was, now = (each.indication()[FIRST].rates for each in (inputs, chosen(inputs, *changed)))
+    moved = figure(out[name], "indicated_change", FIRST) - was.indicated_change
+    assert moved > 0.002
+    assert moved == pytest.approx(now.indicated_change - was.indicated_change, rel=0.5)

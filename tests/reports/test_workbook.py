@@ -1,0 +1,119 @@
+import io
+import math
+import zipfile
+from dataclasses import replace
+from functools import cache
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from forecasting import InputError
+from forecasting.overrides import Override
+from reports import names
+from reports.formulas import Cell, spelt, tied, total
+from reports.workbook import workbook
+from tests.reports.books import HOSTILE, cell, dossier, opened, review
+
+
+@cache
+def hostile():
+    why = Override("tail", 1.02, "reported_losses", why="=HYPERLINK(1)\x07", who="+cmd")
+    made = dossier(review(HOSTILE, why, split=False, periods=7), "&P =A1", simulated=True)
+    return made, workbook(made)
+
+
+def test_names_stay_text_and_give_valid_sheets():
+    book = opened(hostile()[1], values=False)
+    cells = [each for sheet in book for row in sheet.iter_rows() for each in row if each.value]
+    for text in (*HOSTILE, "=Jobs", "=HYPERLINK(1) ", "+cmd"):
+        assert {each.data_type for each in cells if each.value == text} == {"s"}, text
+    assert all(len(name) <= 31 and not set(name) & set("[]:*?/\\'") for name in book.sheetnames)
+    assert [
+        sheet["A1"].value.partition("Triangles: ")[2] for sheet in book.worksheets[-5:]
+    ] == HOSTILE
+
+
+def test_every_sheet_is_marked_and_set_up_to_read_and_print():
+    book = opened(hostile()[1])
+    for sheet in book:
+        assert sheet["A2"].value.startswith("DRAFT · SIMULATED DATA"), sheet.title
+        assert "DRAFT · SIMULATED DATA" in sheet.oddHeader.center.text
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+    development = book["2 Development"]
+    assert (development.freeze_panes, development.print_title_rows) == ("C6", "$1:$5")
+    assert "(4) = (2) × (3)" in [each.value for each in development["A"]]
+    listed = zipfile.ZipFile(io.BytesIO(hostile()[1])).namelist()
+    assert sum(name.startswith("xl/charts/chart") for name in listed) == 2
+
+
+def test_the_chain_from_a_factor_to_the_indication_is_all_formulas():
+    book, name = opened(hostile()[1], values=False), HOSTILE[0]
+    chain = [
+        cell(book["2 Development"], (name, "2024"), "Ultimate"),
+        cell(book["4 fs"], (name, "2024"), "fs"),
+        cell(book["6 Projection"], (name, "2025"), "Loss ratio"),
+        cell(book["6.1 Book"], "2025", "Projected loss ratio"),
+        cell(book["6.1 Book"], "2024", "Loss ratio"),
+        cell(book["7 Indication"], "Indicated change", name),
+        cell(book["7.1 Textbook"], "Pure premium change", name),
+    ]
+    assert [each.data_type for each in chain] == ["f"] * len(chain)
+    weight = cell(book["5.2 Weights"], (name, "2024"), "Weight for 2025")
+    assert (weight.data_type, weight.font.italic) == ("n", True)
+
+
+def test_a_rate_changes_date_is_the_one_given():
+    dates = {row[2] for row in opened(hostile()[1])["3.1 Rate and benefit changes"].values}
+    assert {"15 April 2022", "1 July 2024", "28 February 2023", "1 October 2025"} <= dates
+
+
+def test_segments_with_no_indication_or_no_latest_premium_are_listed_and_not_summed():
+    inputs = review(["Stopped", "Short", "Whole"], split=False)
+    rows = inputs.tables["experience"]
+    short = (rows["segment"] == "Short") & (rows["period"] < "2024")
+    stopped = (rows["segment"] == "Stopped") & (rows["period"] > "2022")
+    made = dossier(replace(inputs, tables={"experience": rows[~short & ~stopped]}))
+    book = opened(workbook(made))
+    said = " ".join(str(row[0]) for row in book["Notes"].values)
+    assert "Short has no indication" in said
+    assert "Stopped is not in the book" in said
+    change = cell(book["7 Indication"], "Indicated change", "Whole book")
+    assert change.value == pytest.approx(made.indication["Whole"].rates.indicated_change)
+    assert not change.font.italic
+
+
+def test_given_ultimates_need_no_triangle_and_no_indication_is_refused():
+    rows = pd.DataFrame(
+        {"period": ["2020", "2021", "2022", "2023", "2024"], "earned_premium": 100.0}
+    )
+    rows["ultimate_losses"] = [60.0, 64, 61, 66, 65]
+    inputs = replace(review(["All"], Override("model", "latest")), tables={"experience": rows})
+    change = cell(opened(workbook(dossier(inputs)))["7 Indication"], "Indicated change", "All")
+    assert change.value == pytest.approx((0.65 * 1.12 + 0.06) / 0.8 - 1)
+    with pytest.raises(InputError, match=r"No segment has an indication.*too short"):
+        dossier(replace(inputs, tables={"experience": rows[:1]}))
+
+
+def test_a_formula_keeps_its_order_and_gives_way_to_ratelevels_figure():
+    a, b, c = cells = [Cell(8.0), Cell(4.0), Cell(2.0)]
+    for row, each in zip((0, 1, 3), cells, strict=True):
+        each.place = "it's", row, 26
+    formula = a / (b / c) - (a - -1) ** c
+    assert (spelt(formula, "it's"), formula.value) == ("AA1/(AA2/AA4)-(AA1-(-1))^AA4", -77)
+    assert spelt(total(cells), "Other") == "SUM('it''s'!AA1:AA2,'it''s'!AA4)"
+    assert tied(a / b, 2.0).formula is not None
+    assert (tied(a / b, 2.1).formula, tied(a / b, 2.1).look) == (None, "held")
+    assert math.isnan((a / (b - b)).value)
+
+
+@given(st.text() | st.sampled_from(["CON", "../..", "😀" * 40, "'", "中" * 200]))
+def test_any_name_gives_a_valid_sheet_and_file(name):
+    sheet, stem = names.sheet_name("2.10", name), names.file_stem(name)
+    assert sheet.startswith("2.10")
+    assert len(sheet.encode("utf-16-le")) <= 62
+    assert not set(sheet) & set("[]:*?/\\'\x00\n")
+    assert 0 < len(stem.encode()) <= 125
+    assert not set(stem) & set('<>:"/\\|?*. \x00')
+    assert stem.upper() != "CON"

@@ -1,0 +1,56 @@
+import io
+import zipfile
+
+import pytest
+
+import rating
+from data.samples import illustrative_plans
+from reports import handouts
+from reports.handouts import Origin
+from reports.mod_worksheet import mod_worksheet
+from reports.pdf import Press
+from services import worksheets
+from tests.reports.books import HOSTILE, cell, opened, pages, says
+from tests.reports.risks import every_kind_of_worksheet, tables
+
+PLAN = illustrative_plans()["split"]
+
+
+def test_every_kind_of_plan_prints_its_figure_and_works_it_in_formulas(fixtures):
+    press = Press(system_fonts=False)
+    for kind, sheet in every_kind_of_worksheet(fixtures).items():
+        text = pages(handouts.as_file(sheet, "pdf", press).content)
+        assert says(text[0], f"{sheet.tiles[0][0]} {sheet.tiles[0][1]}"), kind
+        assert float(sheet.tiles[0][1]) == pytest.approx(sheet.figure, abs=0.0005)
+        is_mod = sheet.tiles[0][0] == "Mod"
+        place = ("Formula mod", "Value") if is_mod else ("Scheduled", "Factor so far")
+        book = opened(handouts.as_file(sheet, "xlsx").content, values=False)
+        assert cell(book["Worksheet"], *place).data_type == "f", kind
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_without_claims_none_is_named_in_either_form(broken):
+    classes, exposure, claims = tables("A")
+    exposure = exposure[exposure["policy_year"] != 2022] if broken else exposure
+    sheet = rating.worksheet(PLAN, classes, exposure, claims, "A")
+    assert bool(sheet.problems) == broken
+    for shown in (True, False):
+        made = mod_worksheet(sheet, Origin(simulated=True), claims=shown)
+        text = "".join(pages(handouts.as_file(made, "pdf").content))
+        book = opened(handouts.as_file(made, "xlsx").content)
+        cells = str([list(each.values) for each in book])
+        assert ("SECRET" in text, "SECRET" in cells) == (shown, shown)
+        assert says(text, "ILLUSTRATIVE PLAN · SIMULATED DATA")
+
+
+def test_an_archive_has_a_distinct_valid_file_for_each_risk(tmp_path):
+    names = [*HOSTILE[:2], "../a/b", "A b", "INDEX"]
+    given, path = tables(*names), tmp_path / "all.zip"
+    worksheets.write(lambda name: rating.worksheet(PLAN, *given, name), names, pdf=None, xlsx=path)
+    archive = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
+    stems = ["1-1-strong-x-b", "North-South-it-s-a", "a-b", "A-b-2", "INDEX-2", "index"]
+    assert archive.namelist() == [f"{stem}.xlsx" for stem in stems]
+    index = opened(archive.read("index.xlsx"), values=False)["Index"]
+    assert [cell(index, name, "File").value for name in names] == archive.namelist()[:-1]
+    with pytest.raises(rating.InputError, match=r"name a \.zip"):
+        worksheets.write(pytest.fail, names, pdf=tmp_path / "all.pdf", xlsx=None)
