@@ -1,5 +1,6 @@
 """The three tables, checked and joined. Names become numbers once, so the rest is array work."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,7 @@ from rating.rounding import Floats
 Codes = NDArray[np.intp]
 RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
 CLAIM_COLUMNS = ("risk", "claim_id", "policy_year", "injury_type", "incurred")
+_SAMPLE = 1000  # rows
 _REQUIRED = {
     "classes": ("class_code",),
     "exposure": ("risk", "class_code", "policy_year", "payroll"),
@@ -44,11 +46,23 @@ def _refuse(bad: NDArray[np.bool_], table: str, column: str, cause: str) -> None
         )
 
 
+def _factorized(values: "pd.Series[Any]") -> tuple[Codes, Any]:
+    """Neighbouring rows mostly share a risk and a state, and comparing is quicker than hashing."""
+    cells = values.array
+    if values.dtype != "str" or len(cells) < _SAMPLE:
+        return values.factorize()
+    if (cells[1:_SAMPLE] != cells[: _SAMPLE - 1]).mean() > 0.4:
+        return values.factorize()
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
+    codes, found = cells.take(starts).factorize()
+    return np.repeat(codes, np.diff(starts, append=len(cells))), found
+
+
 def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDArray[Any]]:
     """Each cell's place among the distinct texts. With a table's `name`, a blank is refused."""
     if column not in table:
         return np.zeros(len(table), np.intp), np.array([""], object)
-    codes, found = table[column].factorize()
+    codes, found = _factorized(table[column])
     blank = codes < 0
     if name:
         _refuse(blank, name, column, "It is blank.")
@@ -112,6 +126,16 @@ def join(
     require_columns(claims, "claims")
     if exposure.empty:
         raise InputError("The exposure table has no rows.")
+    # Nearly every accident has its own id, so coding them takes as long as all the other columns.
+    with ThreadPoolExecutor(1) as beside:
+        accidents = beside.submit(_accident_codes, claims)
+        names, rows, losses = _joined(classes, exposure, claims)
+        return Joined(names, rows, losses.assign(accident=accidents.result()))
+
+
+def _joined(
+    classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame
+) -> tuple[NDArray[Any], pd.DataFrame, pd.DataFrame]:
     row_at, claim_at, names = _shared(
         _coded(exposure, "risk", "exposure"), _coded(claims, "risk", "claims")
     )
@@ -150,11 +174,10 @@ def join(
             "policy_year": policy_years(claims, "claims"),
             "injury_type": pd.Categorical.from_codes(injury, pd.Index(INJURY_TYPES)),
             "incurred": _amounts(claims, "claims", "incurred", blanks=False),
-            "accident": _accident_codes(claims),
         },
         copy=False,
     )
-    return Joined(names, rows, losses)
+    return names, rows, losses
 
 
 def _accident_codes(claims: pd.DataFrame) -> Codes:

@@ -125,3 +125,13 @@ def test_mods_follow_the_simulated_hazard():
         assert plan.illustrative
         assert rated.problems.empty
         assert np.corrcoef(rated.risks["mod"], simulated.hazard)[0, 1] > 0.3
+
+
+def test_a_long_table_rates_the_same_in_order_and_shuffled():
+    """Rows in order take a quicker path."""
+    tables, plan = simulate_employers(150).tables, illustrative_plans()["split"]
+    tables["claims"].loc[100:200, "segment"] = None
+    mixed = {kind: rows.sample(frac=1, random_state=0) for kind, rows in tables.items()}
+    one, other = (rate_book(plan, **each).risks.set_index("risk") for each in (tables, mixed))
+    assert len(tables["claims"]) > 1000
+    assert one["mod"].equals(other["mod"][one.index])
