@@ -127,13 +127,16 @@ def export(
         for path, v in written.items()
     ]
     if as_json:
-        output.print_json({"book": book.id, "simulated": book.settings.simulated, "files": files})
+        about = {"unit": book.settings.basis.unit, "simulated": book.settings.simulated}
+        output.print_json({"book": book.id, **about, "files": files})
         return
     output.print_table(
         ["Table", "Version", "Rows", "File"],
         ([v.kind, str(v.number), f"{v.row_count:,}", str(path)] for path, v in written.items()),
         left=(0, 3),
     )
+    if (unit := book.settings.basis.unit) != 1:
+        output.say(f"\nThe book's amounts are in units of ${unit:,.15g}.")
     if book.settings.simulated:
         output.say("\nThis book is simulated.")
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import PlainSerializer, PlainValidator
 
 from data.reading.rules import with_defaults
-from data.tables import EXPERIENCE, TableKind
+from data.tables import EXPERIENCE, SCHEDULE, TableKind
 from forecasting.arrays import Ints
 from forecasting.experience import MEASURES
 from forecasting.inputs import ONLY_SEGMENT
@@ -100,10 +100,14 @@ def _paired(was: Ints, now: Ints) -> Ints:
     return np.asarray(pd.Index(was).get_indexer(pd.Index(now)), dtype=np.int64)
 
 
-def absent(old: pd.DataFrame, places: Ints) -> pd.DataFrame:
-    """The rows of `old` that no place names."""
+def absent(old: pd.DataFrame, new: pd.DataFrame, places: Ints, kind: TableKind) -> pd.DataFrame:
+    """The rows of `old` that `new` lacks. Premium that has since been valued is not lacking."""
     found = np.zeros(len(old), dtype=bool)
     found[places[places >= 0]] = True
+    if kind is EXPERIENCE and "valuation_date" in old:
+        was, now = key_codes(old.assign(valuation_date=""), new.assign(valuation_date=""), kind)
+        valued = np.isin(was, now[new["valuation_date"].notna()])
+        found |= valued & ~np.isin(was, was[old["valuation_date"].notna()])
     return old[~found]
 
 
@@ -123,7 +127,7 @@ def compare(old: pd.DataFrame, new: pd.DataFrame, kind: TableKind) -> Comparison
         for earlier, row, marks in zip(before, after, differs.to_numpy()[restated], strict=False)
         for c in new.columns[marks]
     ]
-    missing = absent(old, places)
+    missing = absent(old, new, places, kind)
     totals, measures = _totals(old, new, kind)
     return Comparison(
         added=int((~known).sum()),
@@ -195,6 +199,10 @@ def _sums(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
         rows, summed = latest_values(rows), ["earned_premium", *MEASURES]
     elif "notices" in rows:
         summed = ["notices"]
+    elif kind in SCHEDULE and "payroll" in rows:
+        # An inspection's payroll repeats on each of its rows.
+        inspection = [column for column in ("risk", "policy_year") if column in rows]
+        rows = rows.groupby(inspection, as_index=False, dropna=False)[summed].first()
     by = groups(rows)
     for column in summed:
         sums[column] = rows[column].groupby(by).sum(min_count=1)

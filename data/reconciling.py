@@ -47,10 +47,7 @@ def reconcile(
     old, new = aligned(stored, file, kind)
     places = places_in(old, new, kind)
     if merged:
-        left = absent(old, places)
-        if changes.missing:  # rows of premium alone, which gave way to their valuations
-            kept, _ = aligned(rows, left, kind)
-            left = left[places_in(kept, left.reset_index(drop=True), kind) >= 0]
+        left = absent(old, new, places, kind)
         changes = replace(
             changes,
             missing=len(left),

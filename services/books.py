@@ -179,8 +179,8 @@ class Books:
         """Add a version, and with it remember the columns that were chosen for its files."""
         drafts = [(draft, book.number(draft.kind))]
         known, number = self._mappings(book)
-        if known | mappings != known:
-            drafts.append((Draft(_MAPPINGS, documents.dump(known | mappings)), number))
+        if (kept := {k: chosen for k, chosen in (known | mappings).items() if chosen}) != known:
+            drafts.append((Draft(_MAPPINGS, documents.dump(kept)), number))
         self._store.save_all(book.id, drafts, actor)
 
     def _add_later_tables(self, book_id: str, sample: Sample) -> None:

@@ -30,7 +30,8 @@ class Effect:
         lead = "The book's projected loss ratio"
         if self.was == self.now:
             return (f"{lead} {'is still' if saved else 'would stay at'} {self.now}.",)
-        earlier = f" It {'was' if saved else 'is now'} {self.was}." if self.was else ""
+        was = self.was and self.was.removesuffix(self.now[self.now.index(" for ") :])
+        earlier = f" It {'was' if saved else 'is now'} {was}." if was else ""
         return (f"{lead} {'is' if saved else 'would be'} {self.now}.{earlier}",)
 
 
@@ -60,18 +61,19 @@ def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> 
     except InputError:
         then = None
     warnings = tuple(w for w in now.warnings if then is None or w not in then.warnings)
-    if (headline := _headline(now)) is None:
-        return Effect(
-            warnings=("No segment can be projected yet. The Overview says why.", *warnings)
-        )
-    return Effect(_headline(then) if then else None, headline, warnings, _by_segment(then, now))
+    if now.total.projection.empty:
+        reason = next((each.reason for each in now.segments if each.reason), "")
+        return Effect(warnings=(f"No segment can be projected yet. {reason}".strip(), *warnings))
+    period = now.total.projection["period"].iloc[0]
+    was = _headline(then, period) if then and not then.total.projection.empty else None
+    return Effect(was, _headline(now, period), warnings, _by_segment(then, now))
 
 
-def _headline(result: Forecast) -> str | None:
-    if result.total.projection.empty:
-        return None
-    first = result.total.projection.iloc[0]
-    return f"{wording.percent(first['loss_ratio'])} for {first['period']}"
+def _headline(result: Forecast, period: str) -> str:
+    """For that period if it is projected, so that a season is not taken for the upload's effect."""
+    ratios = result.total.projection.set_index("period")["loss_ratio"]
+    period = period if period in ratios else ratios.index[0]
+    return f"{wording.percent(ratios[period])} for {period}"
 
 
 def _projections(result: Forecast) -> list[tuple[str, pd.DataFrame]]:

@@ -27,6 +27,7 @@ from services.jobs import Progress, job, no_progress
 from services.uploads import Incoming, Receipt, problem_lines
 from services.workspace import Workspace
 
+AUTOMATIC = "auto"  # in place of a column's name: forget what was chosen for this heading
 SAVE = "save an upload"
 _READING = 0.6  # of the whole wait
 
@@ -133,13 +134,17 @@ def read(
     """The table, under the columns chosen last time and now, and those choices."""
     remembered, own = space.books.mappings(book), dict(file.options.columns)
 
+    def chosen(kind: str | None) -> dict[str, str]:
+        both = remembered.get(kind or "", {}) | own
+        return {heading: name for heading, name in both.items() if name != AUTOMATIC}
+
     def as_kind(kind: str | None) -> Table:
         return read_table(
             file.content,
             file.name,
             READABLE[kind] if kind else None,
             book.settings.basis.unit,
-            options=file.options.mapping(remembered.get(kind or "", {}) | own),
+            options=replace(file.options, columns=tuple(chosen(kind).items())),
             progress=lambda fraction, text: progress(fraction * _READING, text),
         )
 
@@ -161,14 +166,14 @@ def read(
     if again := known(table.source, table.kind.name):
         said = [f"{h.text} as {(h.column or 'ignored').replace('_', ' ')}" for h in again]
         table = replace(table, notes=(f"Read {some_of(said, 5)}, as last time.", *table.notes))
-    return table, remembered.get(table.kind.name, {}) | own
+    return table, chosen(table.kind.name)
 
 
 def incoming(
     files: list[File], tables: list[tuple[Table, dict[str, str]]], loss_run: LossRun | None
 ) -> Incoming:
     """One file's rows, or the experience that a loss run and its premium make."""
-    mappings = {table.kind.name: chosen for table, chosen in tables if chosen}
+    mappings = {table.kind.name: chosen for table, chosen in tables}
     (table, _), file = tables[0], files[0]
     if loss_run is None:
         if table.kind.name not in KINDS:

@@ -73,6 +73,8 @@ def draw(view: View) -> list[Node]:
         id={"save-typed": kind.name, "seen": number},
         className="button",
     )
+    stored = view.book.versions[kind.name] if view.book.has(kind.name) else None
+    files = shared.downloads(view, stored) if stored else []
     key = f"{view.book.id} {kind.name} {number}"
     return [
         layout.heading(f"Correct the {kind.title.lower()}", kind.about, shared.back(view)),
@@ -82,6 +84,7 @@ def draw(view: View) -> list[Node]:
             "Click a cell to change it, or type a new change in a blank row. A blank segment "
             "means every segment.",
             html.Div(table, className="grid typed", key=key),
+            html.Div(["Download as stored", *files] if files else None, className="hint inline"),
             html.Div(id=_MESSAGE, key=f"{key} message", children=[]),
             html.Div(
                 [shared.note_field(key), html.Div([add, save], className="actions")],

@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 
 from data.comparing import SHOWN, Comparison
-from data.tables import RATING, TableKind
+from data.tables import BY_RISK, TableKind
 from pages.components import layout
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
@@ -78,17 +78,22 @@ def _text(value: str | float | None, holds: str) -> str:
     return shared.percent(value) if holds == "change" else f"{value:,.15g}"
 
 
+def _width(names: "pd.Series[str]") -> int:
+    return min(max([30 + 7 * len(name) for name in names] + [100]), 250)
+
+
 def totals_card(view: View, kind: TableKind, changes: Comparison, sides: Sides) -> Node:
     by = "Series" if "series" in kind.key else "Segment"
-    columns = [Column("group", by, width=150)]
+    columns = [Column("group", by, width=_width(changes.totals["group"]))]
     amounts = [each for each in changes.measures if each not in ("rows", "change")]
     for measure in changes.measures:
         title = "Changes compounded" if measure == "change" else shared.words(measure)
         shows = "change" if measure == "change" else "amount"
         shown = measure != "rows" or len(amounts) < 3
+        width = 132 if measure in amounts else 116  # room for tens of billions
         columns += [
-            Column(f"{measure}_was", f"{title}, {sides.was.lower()}", shows, shown=shown),
-            Column(f"{measure}_now", f"{title}, {sides.now.lower()}", shows, shown=shown),
+            Column(f"{measure}_was", f"{title}, {sides.was.lower()}", shows, width, shown),
+            Column(f"{measure}_now", f"{title}, {sides.now.lower()}", shows, width, shown),
         ]
         if measure != "rows":
             columns.append(Column(f"{measure}_change", "Change", "change"))
@@ -96,7 +101,7 @@ def totals_card(view: View, kind: TableKind, changes: Comparison, sides: Sides) 
     if "earned_premium" in amounts:
         unit = wording.money_unit(view.book.settings.basis.unit)
         about = f"Every period at its latest valuation, in {unit}."
-    elif amounts and kind in RATING:
+    elif amounts and kind in BY_RISK:
         about = "In dollars."
     return layout.card(f"Totals by {by.lower()}", about, grid("totals", changes.totals, columns))
 
@@ -105,7 +110,7 @@ def projection_card(effect: Effect, sides: Sides) -> Node:
     if effect.segments.empty:
         return None
     columns = [
-        Column("segment", "Segment", width=150),
+        Column("segment", "Segment", width=_width(effect.segments["segment"])),
         PERIOD,
         Column("was", sides.was, "percent"),
         Column("now", sides.now, "percent"),

@@ -13,7 +13,7 @@ from pages.components import layout
 from pages.components.layout import Node
 from pages.data import shared
 from pages.view import View
-from services.imports import Reading
+from services.imports import AUTOMATIC, Reading
 
 _COLUMN = "column:"
 _MONTHS = {str(number): calendar.month_name[number] for number in range(1, 13)}
@@ -115,7 +115,7 @@ def _column(kind: TableKind, heading: Heading) -> Node:
     return _select(
         f"{kind.name}:{_COLUMN}{heading.text}",
         heading.text,
-        choices | {IGNORED: "Not used"},
+        choices | {IGNORED: "Not used", AUTOMATIC: "Go by its heading"},
         chosen,
         description=" · ".join(heading.samples[:3]) or "Blank",
         className="unused" if chosen == IGNORED else "",

@@ -19,6 +19,7 @@ from pages.wiring import LOCATION
 from server import workspace
 
 BOOK = "data-book"
+_MOST_AS_XLSX = 200_000  # rows. A longer workbook takes too long to write in a request
 _WORDS = {"d_ratio": "D-ratio", "claim_id": "Claim", "accident_id": "Accident", "rows": "Rows"}
 
 
@@ -46,9 +47,10 @@ def file_url(view: View, version: Version, ending: str) -> str:
 
 
 def downloads(view: View, version: Version) -> list[Node]:
+    formats = ("xlsx", "CSV") if (version.row_count or 0) <= _MOST_AS_XLSX else ("CSV",)
     return [
         html.A(text, href=file_url(view, version, f".{text.lower()}"), className="text-button")
-        for text in ("xlsx", "CSV")
+        for text in formats
     ]
 
 

@@ -7,7 +7,7 @@ from data.comparing import SHOWN, compare
 from data.reading import TableError, read_table
 from data.reconciling import reconcile
 from data.samples.simulated import simulate
-from data.tables import CLAIMS, EXPERIENCE
+from data.tables import CLAIMS, EXPERIENCE, KINDS
 
 DATED = "period,valuation_date,earned_premium,paid_losses"
 PLAIN = "period,earned_premium,paid_losses"
@@ -83,6 +83,10 @@ def test_changes_on_one_date_are_paired_by_value_and_compounded():
 def test_premium_that_gives_way_to_its_valuation_is_not_missing():
     found = reconciled(f"{TRIANGLE} 2024,,1150,", f"{DATED} 2024,2024-12-31,1150,380").changes
     assert counts(found) == (1, 0, 3, 0)
+    whole = reconciled(
+        f"{TRIANGLE} 2024,,1150,", f"{TRIANGLE} 2024,2024-12-31,1150,380", replacing=True
+    )
+    assert counts(whole.changes) == (1, 0, 0, 3)
 
 
 def test_a_triangle_of_losses_alone_keeps_the_stored_premium():
@@ -94,6 +98,12 @@ def test_a_triangle_of_losses_alone_keeps_the_stored_premium():
     for held in (stored[:2], NOTHING):
         with pytest.raises(TableError, match=r"none is stored for .*2023"):
             reconcile(held, file, EXPERIENCE, "wide.xlsx", replacing=False)
+
+
+def test_an_inspections_payroll_is_totalled_once():
+    rows = pd.DataFrame({"risk": list("AAB"), "item": list("xyx"), "payroll": [5.0, 5.0, 7.0]})
+    found = compare(NOTHING, rows.assign(policy_year="2024"), KINDS["inspections_additive"])
+    assert found.totals[["rows_now", "payroll_now"]].to_numpy().tolist() == [[3, 12]]
 
 
 def test_a_long_table_is_counted_whole_and_listed_in_part():

@@ -139,6 +139,25 @@ def test_a_chosen_column_is_remembered_for_the_next_file(desk, draw):
     )
 
 
+def test_a_remembered_column_can_be_forgotten(desk):
+    series = "date,jobs,wages\n2024-01-01,1,2\n"
+    desk.save(desk.ask(series, "indices", columns={"wages": "ignore"}))
+    assert desk.preview(desk.ask(series, "indices")).readings[0].row_count == 1
+    desk.save(desk.ask(series, "indices", columns={"wages": "auto"}))
+    assert desk.rows("indices")["series"].tolist() == ["jobs", "wages"]
+    assert desk.space.books.mappings(desk.book) == {}
+
+
+def test_a_new_quarters_effect_is_told_for_one_period(desk):
+    rows = [
+        f"{2020 + n // 4}Q{n % 4 + 1},100,{(50, 70, 55, 62)[n % 4] + n % 3}\n" for n in range(16)
+    ]
+    desk.store(HEAD + "".join(rows))
+    before = desk.space.results.forecast(desk.book).total.projection.set_index("period")
+    (said,) = desk.preview(desk.ask(HEAD + "2024Q1,100,80\n")).effect.said(saved=False)
+    assert said.endswith(f"for 2024Q2. It is now {before['loss_ratio']['2024Q2']:.1%}.")
+
+
 def test_the_page_offers_the_readers_question_and_takes_the_answer(desk, draw):
     held = desk.hold("effective_date,change\n3/4/2024,5%\n5/6/2024,2%\n", "rate_changes")
     asked = draw(f"upload={held}")
