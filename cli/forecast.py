@@ -1,5 +1,6 @@
 """`ratelevel forecast`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,15 +13,27 @@ from cli import inputs, output
 def forecast(
     flags: inputs.Flags,
     assumptions: Annotated[Path | None, Option(help="A TOML file whose selections to use.")] = None,
+    target: Annotated[
+        float | None, Option(help="A loss ratio, such as 0.65: give the chance of passing it.")
+    ] = None,
+    apart: Annotated[
+        str | None, Option(help="Fit frequency_severity or indemnity_medical apart.")
+    ] = None,
     as_json: output.AsJson = False,
 ) -> None:
     """Project each segment's loss ratio, with its range."""
     from cli import forecast_report
+    from forecasting.checks import require_ratio
+    from forecasting.overrides import Override
 
     with output.refusing():
+        if target is not None:
+            require_ratio("The target loss ratio", target, 0.01, 3)
         given, notes = inputs.read(flags, assumptions)
+        if apart is not None:
+            given = replace(given, overrides=(*given.overrides, Override("apart", apart)))
         result = given.forecast(flags.horizon)
     if as_json:
-        output.print_json(forecast_report.as_json(result, notes))
+        output.print_json(forecast_report.as_json(result, notes, target))
     else:
-        forecast_report.print_report(result, notes)
+        forecast_report.print_report(result, notes, target)

@@ -8,8 +8,12 @@ from cli import output
 from forecasting import Forecast, SegmentForecast
 from services import wording
 
+_EXPLAINED = 12  # segments; the JSON explains any number
 
-def as_json(result: Forecast, file_notes: Sequence[str]) -> dict[str, object]:
+
+def as_json(
+    result: Forecast, file_notes: Sequence[str], target: float | None = None
+) -> dict[str, object]:
     return {
         "warnings": result.warnings,
         "notes": _notes(result, file_notes),
@@ -17,16 +21,26 @@ def as_json(result: Forecast, file_notes: Sequence[str]) -> dict[str, object]:
         "last_period": result.last_period,
         "indices_to": result.indices_to and result.indices_to.isoformat(),
         "unit": result.basis.unit,
-        "segments": [_segment(segment) for segment in result.segments],
+        "segments": [
+            _segment(segment, _projection(result, segment.segment, target))
+            for segment in result.segments
+        ],
         "total": {
             "segments": list(result.total.segments),
             "history": output.records(result.total.history),
-            "projection": output.records(result.total.projection),
+            "projection": output.records(_projection(result, "", target)),
         },
     }
 
 
-def _segment(segment: SegmentForecast) -> dict[str, object]:
+def _projection(result: Forecast, segment: str, target: float | None) -> pd.DataFrame:
+    ahead = (result[segment] if segment else result.total).projection
+    if target is None:
+        return ahead
+    return ahead.assign(chance_over=result.chance_over(target, segment)["chance_over"])
+
+
+def _segment(segment: SegmentForecast, projection: pd.DataFrame) -> dict[str, object]:
     history, regression = segment.history, segment.regression
     left_out = history.loc[~history["used"], ["period", "note"]].rename(columns={"note": "reason"})
     return {
@@ -37,8 +51,10 @@ def _segment(segment: SegmentForecast) -> dict[str, object]:
         "warnings": [caveat.text for caveat in segment.caveats if caveat.serious],
         "history": output.records(history.dropna(subset="loss_ratio")),
         "left_out": output.records(left_out),
-        "projection": output.records(segment.projection),
+        "projection": output.records(projection),
         "coefficients": output.records(regression.coefficients) if regression else [],
+        "links": [] if segment.links is None else output.records(segment.links),
+        "blend": [] if segment.blend is None else output.records(segment.blend),
     }
 
 
@@ -46,14 +62,21 @@ def _notes(result: Forecast, file_notes: Sequence[str]) -> list[str]:
     return [*filter(None, [wording.old_data(result)]), *result.notes, *file_notes]
 
 
-def print_report(result: Forecast, file_notes: Sequence[str]) -> None:
+def print_report(result: Forecast, file_notes: Sequence[str], target: float | None = None) -> None:
     output.say(wording.data_dates(result) + "\n")
-    rows = [row for s in result.segments for row in _rows(s.segment, s.model, s.projection)]
+    rows = [
+        row
+        for s in result.segments
+        for row in _rows(s.segment, s.model, _projection(result, s.segment, target))
+    ]
     if len(result.total.segments) > 1:
-        rows += _rows("Whole book", "", result.total.projection)
+        rows += _rows("Whole book", "", _projection(result, "", target))
     if rows:
         headings = ["Segment", "Model", "Period", "Loss ratio", "80% range", "95% range"]
+        headings += [] if target is None else [f"Chance over {wording.percent(target)}"]
         output.print_table(headings, rows, left=(0, 1, 2))
+    if len(result.segments) <= _EXPLAINED:
+        output.print_list("Why", [f"{s.segment}: {s.why}" for s in result.segments if s.why])
     refused = [f"{each.segment}: {each.reason}" for each in result.segments if each.reason]
     output.print_list("Not projected", refused, most=len(refused))
     output.print_list("Warnings", result.warnings)
@@ -68,4 +91,5 @@ def _rows(name: str, model: str, projection: pd.DataFrame) -> Iterator[list[str]
             wording.percent(row["loss_ratio"]),
             wording.between(row["lower_80"], row["upper_80"]),
             wording.between(row["lower_95"], row["upper_95"]),
+            *([f"{row['chance_over']:.0%}"] if "chance_over" in row else []),
         ]

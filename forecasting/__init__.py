@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from forecasting.assumptions import Assumptions
+    from forecasting.backtesting import Backtest, backtest
     from forecasting.book import forecast
     from forecasting.development import chain_ladder
     from forecasting.development_options import DevelopmentSelections
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assumptions",
+    "Backtest",
     "Basis",
     "DevelopmentSelections",
     "Forecast",
@@ -34,6 +36,7 @@ __all__ = [
     "Term",
     "TextbookSelections",
     "annual_trend",
+    "backtest",
     "chain_ladder",
     "forecast",
     "frequency_monitor",
@@ -44,6 +47,7 @@ __all__ = [
 
 _HOMES = {
     "Assumptions": "assumptions",
+    "Backtest": "backtesting",
     "Basis": "options",
     "DevelopmentSelections": "development_options",
     "Forecast": "results",
@@ -55,6 +59,7 @@ _HOMES = {
     "Term": "options",
     "TextbookSelections": "options",
     "annual_trend": "trend",
+    "backtest": "backtesting",
     "chain_ladder": "development",
     "forecast": "book",
     "frequency_monitor": "monitor",

@@ -1,4 +1,6 @@
-"""Array types, and the one division that the package uses."""
+"""Array types, and the few operations on many rows at once that NumPy lacks."""
+
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +8,40 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+_Cell = TypeVar("_Cell", bound=np.generic)
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """top ÷ bottom, and NaN where the bottom is blank, zero or negative."""
     return np.asarray(top / np.where(bottom > 0, bottom, np.nan), dtype=float)
+
+
+def last_true(mask: Mask) -> Ints:
+    """The last true place along the last axis, or the last place if there is none."""
+    return np.asarray(mask.shape[-1] - 1 - mask[..., ::-1].argmax(axis=-1))
+
+
+def pick(values: NDArray[_Cell], places: Ints) -> NDArray[_Cell]:
+    """One value from each row."""
+    return np.take_along_axis(values, places[..., None], axis=-1)[..., 0]
+
+
+def mean_where(values: Floats, mask: Mask) -> Floats:
+    """Each row's mean over `mask`, or zero if that is empty."""
+    return np.asarray(np.where(mask, values, 0).sum(axis=-1) / np.maximum(mask.sum(axis=-1), 1))
+
+
+def median_where(values: Floats, mask: Mask) -> Floats:
+    """Each row's median over `mask`, or NaN if that is empty."""
+    ordered, count = np.sort(np.where(mask, values, np.nan), axis=-1), mask.sum(axis=-1)
+    lower, upper = pick(ordered, np.maximum(count - 1, 0) // 2), pick(ordered, count // 2)
+    return np.asarray((lower + upper) / 2)
+
+
+def outer(values: Floats) -> Floats:
+    """Each row times itself: the covariance of errors that move as one."""
+    return values[..., :, None] * values[..., None, :]
+
+
+def diagonal(matrices: Floats) -> Floats:
+    return np.diagonal(matrices, axis1=-2, axis2=-1)

@@ -1,25 +1,24 @@
 """A whole book from its tables to its forecast."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from forecasting import inputs
+from forecasting.arrays import mean_where
 from forecasting.checks import require_whole
-from forecasting.errors import Caveat, InputError, some_of
+from forecasting.errors import Caveat, some_of
 from forecasting.experience import Experience, arrange
-from forecasting.history import SegmentInputs
-from forecasting.indices import build_indices
 from forecasting.inputs import EVERY_SEGMENT
-from forecasting.models import MODELS
-from forecasting.options import MAX_LAG, Basis, Selections
-from forecasting.periods import periods_in
+from forecasting.options import Basis, Selections
+from forecasting.periods import Grain, periods_in
+from forecasting.projection import fit_segments, project, require_models
 from forecasting.results import Forecast, SegmentForecast, Total
-from forecasting.segment import Fitted, forecast_segment
+from forecasting.segment import Fitted, fitted_segment, segment_forecasts
+from forecasting.tables import read_tables
 from forecasting.total import attention, book_total
-from forecasting.ultimates import Developer
+from forecasting.vintage import Vintage
 
 LONGEST_HORIZON_YEARS = 10
 
@@ -35,20 +34,26 @@ def forecast(
     selections: Selections | None = None,
     by_segment: Mapping[str, Selections] | None = None,
     horizon: int | None = None,
+    index_paths: pd.DataFrame | None = None,
 ) -> Forecast:
     """Project each segment's loss ratio, ρ(t) = ρ(0) · fs(t)/fs(0) · r(t)/r(0) · R(0)/R(t).
 
     The tables have the columns in docs/tables.md, and are not changed. `by_segment` replaces
     `selections` for the segments that it names. `horizon` is in periods; the default is a year.
+    `index_paths` carries indices on by given values, in place of a forecast of them.
     Bad input raises InputError. A segment that cannot be projected gets a reason instead.
     """
-    basis, selections, by_segment = basis or Basis(), selections or Selections(), by_segment or {}
+    basis = basis or Basis()
     book = arrange(experience, basis)
-    grain = book.grain
+    horizon = checked_horizon(horizon, book.grain)
+    given = rate_changes, benefit_changes, indices, pattern, selections, by_segment, index_paths
+    return forecast_of(Vintage(book, read_tables(*given), basis, horizon))[0]
+
+
+def checked_horizon(horizon: int | None, grain: Grain) -> int:
     horizon = int(grain) if horizon is None else horizon
     require_whole(f"The horizon, in {grain.noun}s,", horizon, 1, LONGEST_HORIZON_YEARS * grain)
-    tables = rate_changes, benefit_changes, indices, pattern
-    return run(book, *tables, basis, selections, by_segment, horizon)[0]
+    return horizon
 
 
 def run(
@@ -63,70 +68,57 @@ def run(
     horizon: int,
 ) -> tuple[Forecast, dict[str, Fitted]]:
     """The forecast, and the workings of each segment that could be projected."""
-    grain, chosen = book.grain, [selections, *by_segment.values()]
-    for each in chosen:
-        if each.model not in MODELS:
-            raise InputError(f"The model must be one of {', '.join(MODELS)}, not '{each.model}'.")
+    tables = read_tables(rate_changes, benefit_changes, indices, pattern, selections, by_segment)
+    result, workings = forecast_of(Vintage(book, tables, basis, horizon))
+    return result, workings()
 
-    rates = inputs.changes_by_segment(rate_changes, "rate changes", "new_and_renewal")
-    benefits = inputs.changes_by_segment(benefit_changes, "benefit changes", "in_force")
-    developer = Developer(book, inputs.patterns_by_segment(pattern), basis)
-    last = max(book.last_period + horizon, int(book.periods.max()))
-    span = np.arange(book.periods.min() - MAX_LAG - grain, last + 1)
-    series = build_indices(inputs.long_indices(indices), span, grain, basis)
 
-    def inputs_of(name: str) -> SegmentInputs:
-        own_rates = rates.get(EVERY_SEGMENT, []) + rates.get(name, [])
-        own_benefits = benefits.get(EVERY_SEGMENT, []) + benefits.get(name, [])
-        own = by_segment.get(name, selections)
-        return SegmentInputs(
-            name=name,
-            ultimates=developer.ultimates(name, own, own_rates, own_benefits),
-            rate_changes=own_rates,
-            benefit_changes=own_benefits,
-            indices=series[EVERY_SEGMENT] | series.get(name, {}),
-            selections=own,
-        )
-
-    done = [forecast_segment(inputs_of(name), book, basis, horizon) for name in book.segments]
-    segments = tuple(result for result, _ in done)
-    last_period = grain.label(book.last_period)
-    fits = {result.segment: fitted for result, fitted in done if fitted}
-    total = book_total(
-        segments, {n: each.unexplained for n, each in fits.items()}, grain, last_period
-    )
+def forecast_of(vintage: Vintage) -> tuple[Forecast, Callable[[], dict[str, Fitted]]]:
+    book, tables, series = vintage.book, vintage.tables, vintage.series
+    chosen = [tables.selections, *tables.by_segment.values()]
+    require_models([each.model for each in chosen])
+    fits = fit_segments(vintage, [each.selections for each in vintage.segments])
+    found = project(vintage, fits)
+    segments, total = segment_forecasts(vintage, found, fits), book_total(vintage, found)
     owners: dict[str, Iterable[str]] = {
-        "Rate changes": rates,
-        "Benefit changes": benefits,
+        "Rate changes": tables.rates,
+        "Benefit changes": tables.benefits,
         "Indices": series,
-        "Patterns": [segment for segment, _ in developer.patterns],
-        "Selections": by_segment,
+        "Patterns": [segment for segment, _ in tables.patterns],
+        "Selections": tables.by_segment,
+        "Index paths": tables.paths,
     }
     known_to = [index.known_to for named in series.values() for index in named.values()]
-    sizes = {each.segment: each.history["earned_premium"].abs().mean() for each in segments}
+    premium = np.abs(vintage.histories.premium)
+    sizes = dict(zip(book.segments, mean_where(premium, ~np.isnan(premium)).tolist(), strict=True))
     result = Forecast(
-        basis=basis,
-        grain=grain,
-        segments=segments,
+        basis=vintage.basis,
+        grain=book.grain,
+        segments=tuple(segments),
         total=total,
-        attention=attention(segments, total),
-        last_period=last_period,
+        attention=attention(book.segments, found, total),
+        last_period=book.grain.label(book.last_period),
         valued=book.valued,
         indices_to=max(known_to, default=None),
         caveats=(
             *book.caveats,
             *unmatched(book, owners),
             *_missing_periods(book, chosen),
-            *_missing_indices(chosen, {name for named in series.values() for name in named}),
+            *_missing_indices(vintage, chosen),
             *_stopped(segments, total),
             *gathered({each.segment: each.caveats for each in segments}, sizes),
         ),
     )
-    return result, fits
+    return result, lambda: {
+        book.segments[place]: fitted_segment(vintage, found, place, *fit)
+        for place, fit in fits.items()
+        if not found.reasons[place]
+    }
 
 
 def _stopped(segments: Sequence[SegmentForecast], total: Total) -> list[Caveat]:
-    names = [s.segment for s in segments if s.reason is None and s.segment not in total.segments]
+    members = set(total.segments)
+    names = [s.segment for s in segments if s.reason is None and s.segment not in members]
     text = "Segments with no premium in the book's latest year are left out of its projection."
     return [Caveat(f"{text} ({some_of(names, 2)})")] if names else []
 
@@ -144,21 +136,29 @@ def unmatched(book: Experience, owners: Mapping[str, Iterable[str]]) -> list[Cav
 def _missing_periods(book: Experience, chosen: Sequence[Selections]) -> list[Caveat]:
     caveats = []
     for label in dict.fromkeys(label for each in chosen for label in each.exclude):
-        if not np.isin(periods_in(label, book.grain), book.periods).any():
+        if not np.isin(periods_in(label, book.grain), book.periods[book.given.any(axis=0)]).any():
             caveats.append(Caveat(f"{label} is excluded, but the experience has no such period."))
     return caveats
 
 
-def _missing_indices(chosen: Sequence[Selections], known: set[str]) -> list[Caveat]:
-    names = dict.fromkeys(term.index for each in chosen for term in each.terms or ())
-    text = "The index {} is selected, but has no values to use."
-    return [Caveat(text.format(name)) for name in names if name not in known]
+def _missing_indices(vintage: Vintage, chosen: Sequence[Selections]) -> list[Caveat]:
+    known = {name for named in vintage.series.values() for name in named}
+    asked = {
+        "is selected": (term.index for each in chosen for term in each.terms or ()),
+        "is given a path": (name for named in vintage.tables.paths.values() for name in named),
+    }
+    return [
+        Caveat(f"The index {name} {how}, but has no values to use.")
+        for how, names in asked.items()
+        for name in dict.fromkeys(names)
+        if name not in known
+    ]
 
 
 def gathered(remarks: Mapping[str, Sequence[Caveat]], size: Mapping[str, float]) -> list[Caveat]:
     """Each caveat once, naming its segments, those that touch the most premium first."""
     touched: dict[Caveat, list[str]] = {}
-    for name in sorted(remarks, key=lambda name: -np.nan_to_num(size[name])):
+    for name in sorted(remarks, key=lambda name: -size[name] if size[name] > 0 else 0):
         for caveat in remarks[name]:
             touched.setdefault(caveat, []).append(name)
     ordered = sorted(touched.items(), key=lambda item: -np.nansum([size[n] for n in item[1]]))

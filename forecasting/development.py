@@ -1,13 +1,13 @@
-"""Chain ladder, with Mack's standard error."""
+"""Chain ladder, with Mack's standard error, for a stack of triangles at once."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from forecasting import inputs
-from forecasting.arrays import Floats, Ints, Mask, ratio
+from forecasting.arrays import Floats, Ints, Mask, last_true, median_where, pick, ratio
 from forecasting.errors import InputError
 
 # With no triangle to measure it, the error is taken as this share of the development to come.
@@ -15,11 +15,12 @@ ASSUMED_ERROR = 0.25
 _WIDEST_INTERPOLATION = 12  # months
 _THIN = 0.25  # losses behind a factor, over those of a usual period that it will develop
 _MATERIAL = np.log(1.05)
+SOURCES = ("triangle", "book", "selected", "tail", "interpolated", "pattern")
 
 
 @dataclass(frozen=True)
 class Links:
-    """Age-to-age factors. `target` is the position of the age that each leads to, or -1."""
+    """Factors (triangles, ages). `target` is the position of the age that each leads to, or -1."""
 
     ages: Ints
     target: Ints
@@ -29,6 +30,27 @@ class Links:
     final: Mask  # ages at which only the tail is left
     borrowed: Mask
     thin: Mask  # factors that matter, yet rest on far less than they develop
+
+    def row(self, place: int) -> "Links":
+        """One triangle's, as views that may be written to."""
+        return Links(self.ages, *(getattr(self, f.name)[place] for f in fields(self)[1:]))
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The columns of `Development.factors` as arrays (triangles, ages), and Mack's variances.
+
+    The squared relative error is `process` ÷ the ultimate + `parameter`.
+    """
+
+    next_age: Floats
+    volume_weighted: Floats
+    default: Floats
+    selected: Floats
+    to_ultimate: Floats
+    source: Ints  # a place in SOURCES
+    process: Floats
+    parameter: Floats
 
 
 @dataclass(frozen=True)
@@ -59,18 +81,19 @@ def chain_ladder(
     gives one for each age but the last. A zero counts as a value.
     """
     triangle = _checked(triangle)
-    links = link_factors(triangle.to_numpy(), triangle.columns.to_numpy())
+    values = triangle.to_numpy()[None]
+    links = link_factors(values, triangle.columns.to_numpy())
     if selected is not None and len(selected) != len(links.ages) - 1:
         raise InputError(f"selected needs {len(links.ages) - 1} factors, not {len(selected)}.")
     if selected is None and (links.target < 0).all():
         raise InputError("The triangle gives no factor: no period has losses at two ages.")
     if not all(0 < factor < np.inf for factor in [tail, *([] if selected is None else selected)]):
         raise InputError("Selected factors and the tail must be above zero.")
-    if selected is None:
-        return develop(triangle, links, tail=tail)
-    target = np.append(np.arange(1, len(links.ages)), -1)
-    typed = dict(zip(links.ages[:-1], selected, strict=True))
-    return develop(triangle, replace(links, target=target, final=target < 0), typed, tail)
+    typed = np.full(links.factor.shape, np.nan)
+    if selected is not None:
+        target = np.append(np.arange(1, len(links.ages)), -1)[None]
+        links, typed[0, :-1] = replace(links, target=target, final=target < 0), selected
+    return development(triangle, by_links(links, typed, np.array([tail]), links.factor), 0)
 
 
 def _checked(triangle: pd.DataFrame) -> pd.DataFrame:
@@ -86,47 +109,67 @@ def _checked(triangle: pd.DataFrame) -> pd.DataFrame:
 
 
 def link_factors(values: Floats, ages: Ints, book: Links | None = None) -> Links:
-    """Volume-weighted factors, with the book's wherever the triangle has none of its own.
+    """Volume-weighted factors, with the book's wherever a triangle has none of its own.
 
-    The book's also replaces a factor that is 5% from it and rests on very little, as when a
-    segment's oldest years were a sliver of its present size.
+    `values` is (triangles, periods, ages). The book's also replaces a factor that is 5% from it
+    and rests on very little, as when a segment's oldest years were a sliver of its present size.
 
     Valuations need not be evenly spaced: each age links to the later age that shares the most
     periods with it, among those that lead on to the end of the triangle.
     """
     known = ~np.isnan(values)
-    pairs = np.triu(known.T.astype(float) @ known, 1)
-    final = _final_ages(known, ages, pairs) if book is None else book.final
-    target = np.full(len(ages), -1)
-    factor, sigma2, volume = np.full((3, len(ages)), np.nan)
-    borrowed, thin = np.zeros((2, len(ages)), dtype=bool)
+    counts = known.astype(np.float32)
+    pairs = np.triu(counts.swapaxes(1, 2) @ counts, 1)
+    final = _final_ages(known[0], ages, pairs[0])[None] if book is None else book.final
+    spare = np.full(final.shape, -1) if book is None else book.target
+    leads = final | pairs.any(axis=2) | (spare >= 0)
+    while True:  # An age that loses its link strands those that led to it.
+        shared = pairs * leads[:, None, :]
+        later = shared.argmax(axis=2)
+        before, after = linked_pairs(values, later)
+        volume, grown = before.sum(axis=1), after.sum(axis=1)
+        own = shared.any(axis=2) & (volume > 0) & (grown > 0)
+        were, leads = leads, final | own | (spare >= 0)
+        if np.array_equal(leads, were):
+            break
+    factor = ratio(np.where(own, grown, np.nan), volume)
+    slight = own & _slight(values, volume)
+    if book is not None:
+        checked = slight & (book.target == later) & ~book.thin
+        own &= ~checked | (np.abs(np.log(factor / book.factor)) <= _MATERIAL)
+        slight &= ~checked
+    positive = before > 0
+    squares = (after - factor[:, None] * before) ** 2 / np.where(positive, before, np.inf)
+    measured = [factor, ratio(squares.sum(axis=1), positive.sum(axis=1) - 1.0), volume]
+    others: Sequence[Floats | float] = (
+        [np.nan] * 3 if book is None else [book.factor, book.sigma2, book.volume]
+    )
+    factor, sigma2, volume = (np.where(own, *two) for two in zip(measured, others, strict=True))
+    target, thin = np.where(own, later, spare), slight & (np.abs(np.log(factor)) > _MATERIAL)
+    linked = target >= 0
+    _extend_sigma(sigma2, linked)
+    return Links(ages, target, factor, sigma2, volume, final & ~linked, linked & ~own, thin)
+
+
+def linked_pairs(values: Floats, later: Ints) -> tuple[Floats, Floats]:
+    """Each value and the one at its age's `later` position, or zeros where either is blank."""
+    if (later == later[:1]).all():
+        after = values[..., later[0]]
+    else:
+        after = np.take_along_axis(values, later[:, None, :], axis=2)
+    blank = np.isnan(values + after)
+    return np.where(blank, 0, values), np.where(blank, 0, after)
+
+
+def _slight(values: Floats, volume: Floats) -> Mask:
+    """Ages whose volume is far below a usual period that has still to pass them."""
     reached, latest = latest_diagonal(values)
-    for age in reversed(range(len(ages))):
-        shared = pairs[age] * (final | (target >= 0))
-        later = int(shared.argmax())
-        both = known[:, age] & known[:, later]
-        before, after = values[both, age], values[both, later]
-        own = shared[later] and before.sum() > 0 and after.sum() > 0
-        waiting = latest[(reached <= age) & (latest > 0)]
-        # The median is slow, and the largest rules most ages out.
-        slight = own and before.sum() < _THIN * waiting.max(initial=0)
-        slight = slight and before.sum() < _THIN * np.median(waiting)
-        if slight and book is not None and book.target[age] == later and not book.thin[age]:
-            own = abs(np.log(after.sum() / before.sum() / book.factor[age])) <= _MATERIAL
-            slight = False
-        if own:
-            target[age], volume[age] = later, before.sum()
-            factor[age] = after.sum() / volume[age]
-            thin[age] = slight and abs(np.log(factor[age])) > _MATERIAL
-            before, after = before[before > 0], after[before > 0]
-            if len(before) > 1:
-                squares = (after - factor[age] * before) ** 2 / before
-                sigma2[age] = squares.sum() / (len(before) - 1)
-        elif book is not None and book.target[age] >= 0:
-            target[age], factor[age], borrowed[age] = book.target[age], book.factor[age], True
-            sigma2[age], volume[age] = book.sigma2[age], book.volume[age]
-    _extend_sigma(sigma2, np.flatnonzero(target >= 0))
-    return Links(ages, target, factor, sigma2, volume, final & (target < 0), borrowed, thin)
+    # The median is slow, and the largest rules most ages out.
+    slight = (volume > 0) & (volume < _THIN * np.fmax.reduce(latest, axis=1)[:, None])
+    rows, ages = np.nonzero(slight)
+    waiting = (reached[rows] <= ages[:, None]) & (latest[rows] > 0)
+    slight[rows, ages] = volume[rows, ages] < _THIN * median_where(latest[rows], waiting)
+    return np.asarray(slight)
 
 
 def _final_ages(known: Mask, ages: Ints, pairs: Floats) -> Mask:
@@ -138,124 +181,127 @@ def _final_ages(known: Mask, ages: Ints, pairs: Floats) -> Mask:
     return np.asarray(ages > ages[pairs.any(axis=0)].max() - usual_step)
 
 
-def _extend_sigma(sigma2: Floats, linked: Ints) -> None:
+def _extend_sigma(sigma2: Floats, linked: Mask) -> None:
     """Mack's rule for a factor that rests on one period."""
-    for place, age in enumerate(linked):
-        if place and np.isnan(sigma2[age]):
-            older, last = sigma2[linked[max(place - 2, 0)]], sigma2[linked[place - 1]]
-            sigma2[age] = 0 if older == 0 else min(last**2 / older, older, last)
+    places = np.maximum.accumulate(np.where(linked, np.arange(linked.shape[1]), -1), axis=1)
+    previous = np.column_stack([np.full(len(linked), -1), places[:, :-1]])
+    lacking = linked & np.isnan(sigma2) & (previous >= 0)
+    for age in np.flatnonzero(lacking.any(axis=0)):
+        rows = np.flatnonzero(lacking[:, age])
+        near = previous[rows, age]
+        far = np.where(previous[rows, near] < 0, near, previous[rows, near])
+        older, last = sigma2[rows, far], sigma2[rows, near]
+        least = np.minimum(ratio(last**2, older), np.minimum(older, last))
+        sigma2[rows, age] = np.where(older == 0, 0, least)
 
 
-def develop(
-    triangle: pd.DataFrame,
-    links: Links,
-    typed: Mapping[int, float] | None = None,
-    tail: float = 1.0,
-    volume_weighted: Floats | None = None,
-) -> Development:
-    """`typed` replaces factors by age. Give `volume_weighted` if the links are another average."""
+def along(steps: Floats, target: Ints, combine: np.ufunc) -> Floats:
+    """Add or multiply each age's step with all that its links lead on to."""
+    rows = np.arange(len(target))[:, None]
+    while (goes_on := target >= 0).any():  # each pass doubles the links covered
+        steps = np.where(goes_on, combine(steps, steps[rows, target]), steps)
+        target = np.where(goes_on, target[rows, target], -1)
+    return steps
+
+
+def by_links(links: Links, typed: Floats, tail: Floats, volume_weighted: Floats) -> Factors:
+    """`typed` replaces factors where it is not NaN. Each triangle has a `tail`."""
     ages, target, final = links.ages, links.target, links.final
-    chosen, is_typed = _typed_over(links.factor, ages, target >= 0, typed or {})
-    source = np.where(is_typed, "selected", np.where(links.borrowed, "book", "triangle"))
-    # Mack's squared relative error is process ÷ ultimate + parameter, summed along the links.
-    to_ultimate = np.where(final, tail, np.nan)
-    process, parameter = np.where(final, 0.0, np.nan), np.where(final, 0.0, np.nan)
-    for age in np.flatnonzero(target >= 0)[::-1]:
-        to_ultimate[age] = chosen[age] * to_ultimate[target[age]]
-        noise = links.sigma2[age] / chosen[age] ** 2
-        process[age] = noise * to_ultimate[age] + process[target[age]]
-        parameter[age] = noise / links.volume[age] + parameter[target[age]]
-    linked = ~np.isnan(to_ultimate)
-    to_ultimate = 1 / _between(ages, linked, 1 / to_ultimate)
-    process, parameter = _between(ages, linked, process), _between(ages, linked, parameter)
-
-    factors = pd.DataFrame(
-        {
-            "next_age": np.where(target >= 0, ages[target], np.nan),
-            "volume_weighted": links.factor if volume_weighted is None else volume_weighted,
-            "default": np.where(final, 1.0, links.factor),
-            "selected": np.where(final, tail, chosen),
-            "to_ultimate": to_ultimate,
-            "source": np.select([final, linked], ["tail", source], "interpolated"),
-        },
-        index=pd.Index(ages, name="age_months"),
+    is_typed = (target >= 0) & ~np.isnan(typed)
+    selected = np.where(final, tail[:, None], np.where(is_typed, typed, links.factor))
+    to_ultimate = along(selected, target, np.multiply)
+    noise = links.sigma2 / selected**2
+    process, parameter = (
+        along(np.where(final, 0, each), target, np.add)
+        for each in (noise * to_ultimate, noise / links.volume)
     )
-    return _apply(triangle, factors, process, parameter)
+    linked = ~np.isnan(to_ultimate)
+    sources = {"tail": final, "interpolated": ~linked, "selected": is_typed, "book": links.borrowed}
+    return Factors(
+        next_age=np.where(target >= 0, ages[target], np.nan),
+        volume_weighted=volume_weighted.copy(),
+        default=np.where(final, 1.0, links.factor),
+        selected=selected,
+        to_ultimate=1 / between(ages, linked, 1 / to_ultimate),
+        source=np.select(list(sources.values()), [SOURCES.index(name) for name in sources]),
+        process=between(ages, linked, process),
+        parameter=between(ages, linked, parameter),
+    )
 
 
-def _typed_over(
-    factors: Floats, ages: Ints, linked: Mask, typed: Mapping[int, float]
-) -> tuple[Floats, Mask]:
-    given = np.array([typed.get(age, np.nan) for age in ages], dtype=float)
-    is_typed = linked & ~np.isnan(given)
-    return np.where(is_typed, given, factors), is_typed
-
-
-def _between(ages: Ints, linked: Mask, curve: Floats) -> Floats:
+def between(ages: Ints, linked: Mask, curves: Floats) -> Floats:
     """Fill ages that no link starts from, where linked ages lie close on both sides."""
-    if linked.all() or not linked.any():
-        return curve
-    anchors = ages[linked]
-    gap = np.diff(anchors, prepend=-np.inf, append=np.inf)[np.searchsorted(anchors, ages)]
-    close = ~linked & (gap <= _WIDEST_INTERPOLATION)
-    return np.where(close, np.interp(ages, anchors, curve[linked]), curve)
+    curves = curves.copy()
+    for row in np.flatnonzero(linked.any(axis=1) & ~linked.all(axis=1)):
+        anchors = ages[linked[row]]
+        gap = np.diff(anchors, prepend=-np.inf, append=np.inf)[np.searchsorted(anchors, ages)]
+        close = ~linked[row] & (gap <= _WIDEST_INTERPOLATION)
+        curves[row, close] = np.interp(ages[close], anchors, curves[row, linked[row]])
+    return curves
 
 
-def develop_by_pattern(
-    triangle: pd.DataFrame,
-    pattern: "pd.Series[float]",
-    typed: Mapping[int, float] | None = None,
-    tail: float | None = None,
-) -> Development:
-    """Develop by given factors to ultimate, indexed by age.
+def by_pattern(
+    ages: Ints, pattern: "pd.Series[float]", typed: Floats, tail: float | None
+) -> Factors:
+    """One triangle's factors from given factors to ultimate, indexed by age in order.
 
     The share developed is interpolated between ages and held after the last. A period younger
     than the first age is not developed. The tail is what is left at the triangle's oldest age.
     """
-    ages = triangle.columns.to_numpy()
-    pattern = pattern.sort_index()
     developed = np.interp(ages, pattern.index.to_numpy(), 1 / pattern.to_numpy(), left=np.nan)
     default = np.append(developed[1:], 1) / developed
-    chosen, is_typed = _typed_over(default, ages, ages < ages[-1], typed or {})
-    if tail is not None:
-        chosen[-1], is_typed[-1] = tail, True
-    factors = pd.DataFrame(
-        {
-            "next_age": np.append(ages[1:], np.nan),
-            "volume_weighted": np.nan,
-            "default": default,
-            "selected": chosen,
-            "to_ultimate": np.cumprod(chosen[::-1])[::-1] if is_typed.any() else 1 / developed,
-            "source": np.where(is_typed, "selected", "pattern"),
-        },
-        index=pd.Index(ages, name="age_months"),
+    typed = np.append(typed[:-1], np.nan if tail is None else tail)
+    is_typed, unknown = ~np.isnan(typed), np.full(len(ages), np.nan)
+    selected = np.where(is_typed, typed, default)
+    return Factors(
+        next_age=np.append(ages[1:], np.nan),
+        volume_weighted=unknown,
+        default=default,
+        selected=selected,
+        to_ultimate=np.cumprod(selected[::-1], dtype=float)[::-1]
+        if is_typed.any()
+        else 1 / developed,
+        source=np.where(is_typed, SOURCES.index("selected"), SOURCES.index("pattern")),
+        process=unknown,
+        parameter=unknown,
     )
-    unknown = np.full(len(ages), np.nan)
-    return _apply(triangle, factors, unknown, unknown)
 
 
 def latest_diagonal(values: Floats) -> tuple[Ints, Floats]:
     """Each row's last column with a value, and that value (NaN for an empty row)."""
-    last = values.shape[1] - 1 - (~np.isnan(values))[:, ::-1].argmax(axis=1)
-    return last, values[np.arange(len(values)), last]
+    last = last_true(~np.isnan(values))
+    return last, pick(values, last)
 
 
-def _apply(
-    triangle: pd.DataFrame, factors: pd.DataFrame, process: Floats, parameter: Floats
-) -> Development:
-    last, latest = latest_diagonal(triangle.to_numpy())
+def ultimates_of(
+    values: Floats, ages: Ints, factors: Factors, rows: slice = slice(None)
+) -> dict[str, Floats]:
+    """The columns of `Development.ultimates` as arrays (triangles, periods)."""
+    last, latest = latest_diagonal(values)
     blank = np.isnan(latest)
-    to_ultimate = np.where(blank, np.nan, factors["to_ultimate"].to_numpy()[last])
-    ultimate = latest * to_ultimate
-    mack = np.sqrt(ratio(process[last], ultimate) + parameter[last])
-    ultimates = pd.DataFrame(
-        {
-            "age_months": np.where(blank, np.nan, factors.index.to_numpy()[last]),
-            "latest": latest,
-            "to_ultimate": to_ultimate,
-            "ultimate": ultimate,
-            "error": np.where(np.isnan(mack), ASSUMED_ERROR * np.abs(np.log(to_ultimate)), mack),
-        },
-        index=triangle.index,
+    to_ultimate, process, parameter = (
+        np.where(blank, np.nan, np.take_along_axis(each[rows], last, axis=1))
+        for each in (factors.to_ultimate, factors.process, factors.parameter)
     )
-    return Development(triangle, factors, ultimates)
+    ultimate = latest * to_ultimate
+    mack = np.sqrt(ratio(process, ultimate) + parameter)
+    return {
+        "age_months": np.where(blank, np.nan, ages[last]),
+        "latest": latest,
+        "to_ultimate": to_ultimate,
+        "ultimate": ultimate,
+        "error": np.where(np.isnan(mack), ASSUMED_ERROR * np.abs(np.log(to_ultimate)), mack),
+    }
+
+
+def development(triangle: pd.DataFrame, factors: Factors, row: int) -> Development:
+    """One triangle of a stack, as tables."""
+    ages = triangle.columns.to_numpy()
+    shown = {f.name: getattr(factors, f.name)[row] for f in fields(factors)[:-2]}
+    shown["source"] = np.array(SOURCES)[shown["source"]]
+    found = ultimates_of(triangle.to_numpy()[None], ages, factors, slice(row, row + 1))
+    return Development(
+        triangle,
+        pd.DataFrame(shown, index=pd.Index(ages, name="age_months")),
+        pd.DataFrame({name: each[0] for name, each in found.items()}, index=triangle.index),
+    )

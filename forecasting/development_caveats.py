@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from forecasting.arrays import Mask, last_true, pick
 from forecasting.development import Development, Links
 from forecasting.development_options import DevelopmentSelections
 from forecasting.errors import Caveat, some_of
@@ -25,31 +26,32 @@ def undeveloped(column: str, other_patterns: bool) -> Caveat:
     )
 
 
-def link_caveats(links: Links, book: Links, *, has_tail: bool) -> list[Caveat]:
-    caveats = []
+def link_caveats(links: Links, book: Links, has_tail: Mask) -> list[list[Caveat]]:
+    """Each triangle's."""
     comparable = (links.target >= 0) & (links.target == book.target)
-    apart = np.cumsum(np.log(links.factor / book.factor)[comparable][::-1])
-    if (np.abs(apart) > np.log(_ODD_DEVELOPMENT)).any():
-        text = "Its factors to ultimate are far from the whole book's. Check its triangle."
-        caveats.append(Caveat(text))
-    if links.borrowed.any():
-        text = "Where its own triangle is too thin to give a factor, the whole book's is used."
-        caveats.append(Caveat(text, serious=False))
-    if links.thin.any():
-        caveats.append(
+    apart = np.where(comparable, np.log(links.factor / book.factor), 0)[:, ::-1].cumsum(axis=1)
+    odd = "Its factors to ultimate are far from the whole book's. Check its triangle."
+    borrowed = "Where its own triangle is too thin to give a factor, the whole book's is used."
+    thin = (
+        "Some development factors rest on far smaller losses than they are applied to. "
+        "Check the triangle, or give a development pattern."
+    )
+    caveats: list[list[Caveat]] = [[] for _ in has_tail]
+    for caveat, found in (
+        (Caveat(odd), np.abs(apart) > np.log(_ODD_DEVELOPMENT)),
+        (Caveat(borrowed, serious=False), links.borrowed),
+        (Caveat(thin), links.thin),
+    ):
+        for row in np.flatnonzero(found.any(axis=1)):
+            caveats[row].append(caveat)
+    last = last_true(links.target >= 0)
+    oldest = links.ages[pick(links.target, last)]
+    growth = pick(links.factor, last) ** (12 / (oldest - links.ages[last]))
+    for row in np.flatnonzero((growth > 1 + _STILL_DEVELOPING) & ~has_tail):
+        caveats[row].append(
             Caveat(
-                "Some development factors rest on far smaller losses than they are applied to. "
-                "Check the triangle, or give a development pattern."
-            )
-        )
-    last = np.flatnonzero(links.target >= 0)[-1]
-    oldest = links.ages[links.target[last]]
-    growth = links.factor[last] ** (12 / (oldest - links.ages[last]))
-    if growth > 1 + _STILL_DEVELOPING and not has_tail:
-        caveats.append(
-            Caveat(
-                f"Losses are still developing at {oldest} months, where the triangle ends, and no "
-                "tail is added, so ultimates may be too low. Type one, or give a pattern."
+                f"Losses are still developing at {oldest[row]} months, where the triangle ends, "
+                "and no tail is added, so ultimates may be too low. Type one, or give a pattern."
             )
         )
     return caveats

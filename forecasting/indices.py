@@ -1,14 +1,16 @@
 """Economic indices: what is known, what is forecast, and their values over loss periods."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from forecasting.arrays import Floats, Ints, Mask
-from forecasting.errors import Caveat, some_of
-from forecasting.inputs import EVERY_SEGMENT
+from forecasting.arrays import Floats, Ints, Mask, mean_where, median_where
+from forecasting.errors import Caveat, InputError, some_of
+from forecasting.inputs import EVERY_SEGMENT, long_indices
 from forecasting.options import Basis, Form, Role
 from forecasting.periods import Grain
 
@@ -51,87 +53,138 @@ class Index:
         return changes[places - back], np.minimum(self.error[places], usual)
 
 
-def build_indices(
-    table: pd.DataFrame, periods: Ints, grain: Grain, basis: Basis
-) -> dict[str, dict[str, Index]]:
+@dataclass(frozen=True)
+class Series:
+    """One index as it was given, in date order."""
+
+    days: NDArray[np.datetime64]
+    values: Floats
+
+
+AllSeries = dict[str, dict[str, Series]]  # by segment and name
+
+
+def read_series(table: pd.DataFrame | None) -> AllSeries:
     """Each segment's own indices by name, with those for all under EVERY_SEGMENT."""
+    found: AllSeries = {}
+    if table is None:
+        return found
+    rows = long_indices(table)
+    days, values = rows["date"].to_numpy().astype("datetime64[D]"), rows["value"].to_numpy()
+    groups = rows.groupby(["segment", "series"], sort=False).indices
+    for key, places in sorted(groups.items(), key=lambda item: item[1][0]):
+        segment, name = cast("tuple[str, str]", key)
+        order = places[np.argsort(days[places])]
+        found.setdefault(segment, {})[name] = Series(days[order], values[order])
+    return found
+
+
+def build_indices(
+    series: AllSeries, paths: AllSeries, periods: Ints, grain: Grain, basis: Basis
+) -> dict[str, dict[str, Index]]:
+    """The series as known at `basis.as_of`, carried on by `paths` and then by forecast."""
     built: dict[str, dict[str, Index]] = {EVERY_SEGMENT: {}}
-    for (segment, name), rows in table.groupby(["segment", "series"], sort=False):
-        series = rows.set_index("date")["value"].sort_index()
-        if basis.as_of is not None:
-            series = series[: pd.Timestamp(basis.as_of)]
-        if index := _build(str(name), series, periods, grain, basis):
-            built.setdefault(str(segment), {})[str(name)] = index
+    for segment in series | paths:
+        own_paths = paths.get(segment, {})
+        shared = {n: each for n, each in series.get(EVERY_SEGMENT, {}).items() if n in own_paths}
+        for name, each in (shared | series.get(segment, {})).items():
+            path = own_paths.get(name) or paths.get(EVERY_SEGMENT, {}).get(name)
+            if index := _build(name, each, path, periods, grain, basis):
+                built.setdefault(segment, {})[name] = index
     return built
 
 
 def _build(
-    name: str, series: "pd.Series[float]", periods: Ints, grain: Grain, basis: Basis
+    name: str, series: Series, path: Series | None, periods: Ints, grain: Grain, basis: Basis
 ) -> Index | None:
-    info = basis.index_info(name)
-    own, observed = _on_own_grain(series)
-    if basis.as_of is not None:
-        # Months that had ended by then, less those still waiting to be published.
-        ended = basis.as_of.year * 12 + basis.as_of.month - 1
-        ended += Grain.MONTH.last_day(ended) == basis.as_of
-        observed = observed[(observed.index + 1) * own.months + info.publication_lag <= ended]
-    if len(observed) < 2:
+    info, as_of = basis.index_info(name), basis.as_of
+    seen = series.days <= np.datetime64(as_of or date.max)
+    if seen.sum() < 2:
         return None
-    start, last = int(observed.index[0]), int(observed.index[-1])
-    values, caveats = _fill_gaps(name, observed.reindex(range(start, last + 1)), own)
+    own, times, observed = _on_own_grain(series.days[seen], series.values[seen])
+    if as_of is not None:
+        # Months that had ended by then, less those still waiting to be published.
+        ended = Grain.MONTH.containing(as_of + timedelta(days=1))
+        published = (times + 1) * own.months + info.publication_lag <= ended
+        times, observed = times[published], observed[published]
+    if len(times) < 2:
+        return None
+    values, caveats = _fill_gaps(name, times, observed, own)
     if own < grain:
         text = f"{name} has one value a {own.noun}, which stands for each {grain.noun} in it."
         caveats.append(Caveat(text, serious=False))
+    count, logged = len(values), bool(observed.min() > 0)
+    if path is not None:
+        values = np.append(values, _follow(path, own, int(times[-1]), values[-1]))
+        if logged and np.nanmin(values) <= 0:
+            raise InputError(f"The path of {name} reaches zero, which the index never has.")
 
     weights = _exposure_by_month(grain, basis)
     months = periods[:, None] * grain.months + np.arange(len(weights))
-    places = months // own.months - start
-    logged = bool(np.nanmin(values) > 0)
+    places = months // own.months - times[0]
     steps = max(int(places.max()) + 1 - len(values), 0)
     ahead, error = _extend(np.log(values) if logged else values, own, steps)
     # The NaN at the end answers for months before the series starts.
-    path = np.concatenate([values, np.exp(ahead) if logged else ahead, [np.nan]])
+    whole = np.concatenate([values, np.exp(ahead) if logged else ahead, [np.nan]])
     errors = np.concatenate([np.zeros(len(values)), error, [0]])
     places = np.maximum(places, -1)
     return Index(
         name=name,
         role=info.role,
         first=int(periods[0]),
-        values=path[places] @ weights,
-        known=places[:, -1] < len(values),
+        values=whole[places] @ weights,
+        known=places[:, -1] < count,
         error=errors[places] @ weights,
         logged=logged,
-        known_to=own.last_day(last),
+        known_to=own.last_day(times[-1]),
         caveats=tuple(caveats),
     )
 
 
-def _on_own_grain(series: "pd.Series[float]") -> tuple[Grain, "pd.Series[float]"]:
+def _months(days: NDArray[np.datetime64]) -> Ints:
+    return days.astype("datetime64[M]").astype(np.int64) + 1970 * 12
+
+
+def _means(times: Ints, values: Floats) -> tuple[Ints, Floats]:
+    distinct, places = np.unique(times, return_inverse=True)
+    return distinct, np.bincount(places, values) / np.bincount(places)
+
+
+def _on_own_grain(days: NDArray[np.datetime64], values: Floats) -> tuple[Grain, Ints, Floats]:
     """Values by month, quarter or year, whichever the dates show. Weeks average to months."""
-    days = pd.DatetimeIndex(series.index)
-    months = (days.year * 12 + days.month - 1).to_numpy()
-    step = np.gcd.reduce(np.diff(months)) if len(months) > 1 else 1
-    weekly = len(np.unique(months)) < len(months)
+    months = _months(days)
+    gaps = np.diff(months)
+    step, weekly = np.gcd.reduce(gaps), not gaps.all()
     coarser = (g for g in (Grain.YEAR, Grain.QUARTER) if step % g.months == 0 and not weekly)
     own = next(coarser, Grain.MONTH)
-    means = series.groupby(months // own.months).mean()
-    unfinished = weekly and days[-1].days_in_month - days[-1].day >= 7
-    return own, means.iloc[:-1] if unfinished else means
+    times, means = _means(months // own.months, values)
+    unfinished = weekly and _months(days[-1:] + np.timedelta64(7, "D"))[0] == months[-1]
+    return (own, times[:-1], means[:-1]) if unfinished else (own, times, means)
 
 
-def _fill_gaps(name: str, values: "pd.Series[float]", own: Grain) -> tuple[Floats, list[Caveat]]:
-    missing = values.isna()
-    short = missing & (missing.groupby((~missing).cumsum()).transform("sum") <= _LONGEST_GAP)
+def _fill_gaps(name: str, times: Ints, observed: Floats, own: Grain) -> tuple[Floats, list[Caveat]]:
+    every = np.arange(times[0], times[-1] + 1)
+    after = np.searchsorted(times, every)
+    missing = times[after] != every
+    short = times[after] - times[after - 1] <= _LONGEST_GAP + 1
     outcomes = (
-        (short, "they are interpolated"),
+        (missing & short, "they are interpolated"),
         (missing & ~short, "their periods are not fitted"),
     )
     caveats = [
-        Caveat(f"{name} lacks values for {some_of(own.labels(values.index[gap]))}: {outcome}.")
+        Caveat(f"{name} lacks values for {some_of(own.labels(every[gap]))}: {outcome}.")
         for gap, outcome in outcomes
         if gap.any()
     ]
-    return np.asarray(values.mask(short, values.interpolate()), dtype=np.float64), caveats
+    return np.where(missing & ~short, np.nan, np.interp(every, times, observed)), caveats
+
+
+def _follow(path: Series, own: Grain, last: int, value: float) -> Floats:
+    """The values after `last`, in straight lines through the path's points."""
+    times, points = _means(_months(path.days) // own.months, path.values)
+    later = times > last
+    steps = np.arange(last + 1, times[-1] + 1)
+    return np.asarray(np.interp(steps, [last, *times[later]], [value, *points[later]]))
 
 
 def _exposure_by_month(grain: Grain, basis: Basis) -> Floats:
@@ -148,12 +201,14 @@ def _extend(scaled: Floats, own: Grain, steps: int) -> tuple[Floats, Floats]:
 
     The error k steps on is the spread of its past k-step moves.
     """
+    if not steps:
+        return np.zeros(0), np.zeros(0)
     growth = np.diff(scaled[-_GROWTH_YEARS * own - 1 :])
     growth = np.where(np.isnan(growth), 0 if np.isnan(growth).all() else np.nanmean(growth), growth)
     cycle = int(own) if len(growth) >= 3 * own else 1
     season = np.arange(len(growth) + steps) % cycle
     past = season[: len(growth)]
-    typical = np.array([np.median(growth[past == s]) for s in range(cycle)])
+    typical = median_where(growth, past == np.arange(cycle)[:, None])
     # One shock, such as April 2020, must not become a season.
     limit = 6 * np.median(np.abs(growth - typical[past]))
     tamed = typical[past] + np.clip(growth - typical[past], -limit, limit)
@@ -164,7 +219,9 @@ def _extend(scaled: Floats, own: Grain, steps: int) -> tuple[Floats, Floats]:
     path = scaled[-1] + np.cumsum(usual[season[len(growth) :]] + excess)
     wander = np.cumsum(np.append(0, growth - usual[past]))
     longest = max(min(len(growth) // 3, steps), 1)
-    spread = [np.sqrt(np.mean((wander[k:] - wander[:-k]) ** 2)) for k in range(1, longest + 1)]
+    ends = np.arange(len(wander)) + np.arange(1, longest + 1)[:, None]
+    moves = wander[np.minimum(ends, len(growth))] - wander
+    spread = np.sqrt(mean_where(moves**2, ends <= len(growth)))
     measured = np.minimum(ahead, longest)
     return path, np.maximum.accumulate(spread)[measured - 1] * np.sqrt(ahead / measured)
 

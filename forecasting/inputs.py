@@ -6,6 +6,7 @@ from typing import TypeGuard
 import numpy as np
 import pandas as pd
 
+from forecasting.arrays import Mask
 from forecasting.errors import InputError
 from forecasting.levels import Change
 from forecasting.periods import Grain, is_period, parse_periods, year_fraction
@@ -31,9 +32,11 @@ def _given(table: pd.DataFrame | None, name: str) -> TypeGuard[pd.DataFrame]:
     return table is not None and not table.empty
 
 
-def refuse(table: pd.DataFrame, name: str, column: str, bad: "pd.Series[bool]", cause: str) -> None:
+def refuse(
+    table: pd.DataFrame, name: str, column: str, bad: "pd.Series[bool] | Mask", cause: str
+) -> None:
     if bad.any():
-        row = int(bad.to_numpy().argmax())
+        row = int(np.argmax(bad))
         raise InputError(
             f"The {name} table, row {table.index[row]}, {column}: "
             f"'{table[column].iloc[row]}' {cause}."
@@ -51,8 +54,11 @@ def dates(table: pd.DataFrame, name: str, column: str) -> "pd.Series[pd.Timestam
     if pd.api.types.is_datetime64_dtype(given):
         return pd.to_datetime(given).dt.normalize()
     # A time of day or a zone would put a valuation after an as-of date on the same day.
-    days = given.astype("str").str.strip().str.replace(r"[ T]\d\d:\d\d.*", "", regex=True)
-    values = pd.to_datetime(days, errors="coerce", format="ISO8601")
+    codes, distinct = given.factorize(use_na_sentinel=False)
+    days = (
+        pd.Index(distinct).astype("str").str.strip().str.replace(r"[ T]\d\d:\d\d.*", "", regex=True)
+    )
+    values = pd.Series(pd.to_datetime(days, errors="coerce", format="ISO8601")[codes], table.index)
     refuse(table, name, column, values.isna() & given.notna(), "is not a date like 2024-12-31")
     return values
 
@@ -67,11 +73,11 @@ def periods(table: pd.DataFrame, name: str) -> tuple[Grain, "pd.Series[int]"]:
     """The table's one grain, and each row's ordinal."""
     if table.empty:
         raise InputError(f"The {name} table has no rows.")
-    labels = table["period"].unique()
-    unreadable = table["period"].isin([label for label in labels if not is_period(label)])
+    codes, labels = table["period"].factorize(use_na_sentinel=False)
+    unreadable = np.array([not is_period(label) for label in labels])[codes]
     refuse(table, name, "period", unreadable, "is not a period like 2024, 2024Q1 or 2024-01")
     grain, ordinals = parse_periods(labels)
-    return grain, table["period"].map(ordinals).astype(int)
+    return grain, pd.Series(np.array([ordinals[label] for label in labels])[codes], table.index)
 
 
 def _one_of(

@@ -1,7 +1,6 @@
 """Link ratios, and the averages that make factors of them."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -41,16 +40,14 @@ def averaged(before: Floats, after: Floats, excluded: Mask, average: str) -> tup
     return (float(top / bottom) if top > 0 and bottom > 0 else np.nan), taken
 
 
-def reaveraged(
-    values: Floats, links: Links, average: str, excluded: Mask, others: Floats
-) -> tuple[Links, Mask]:
-    """`links` by another average or without some ratios, and the ages left with no factor.
+def reaverage(book: Floats, row: int, links: Links, average: str, excluded: Mask) -> Mask:
+    """Rewrite one segment's `links` by another average, or without some ratios.
 
-    `others` is the rest of the book. It stands in, volume-weighted, where the segment has no
-    ratio left. Where it has none either, the factor is 1.
+    The whole `book` stands in, volume-weighted, where the segment has no ratio left. Where it has
+    none either, the factor is 1, and the mask of those ages is returned.
     """
-    factor, sigma2, volume = links.factor.copy(), links.sigma2.copy(), links.volume.copy()
-    borrowed, bare = links.borrowed.copy(), np.zeros(len(factor), dtype=bool)
+    factor, sigma2, volume, borrowed = links.factor, links.sigma2, links.volume, links.borrowed
+    values, bare = book[row], np.zeros(len(factor), dtype=bool)
     for age in np.flatnonzero(links.target >= 0):
         out, ends = excluded[:, age], [age, links.target[age]]
         if not out.any() and (borrowed[age] or average == "volume"):
@@ -58,8 +55,8 @@ def reaveraged(
         before, after = values[:, ends].T
         found, taken = averaged(before, after, out, average)
         if borrowed[age] or np.isnan(found):
-            before, after = np.vstack([values[:, ends], others[:, ends]]).T
-            out = np.append(out, np.zeros(len(others), dtype=bool))
+            before, after = book[:, :, ends].reshape(-1, 2).T
+            out = np.outer(np.arange(len(book)) == row, out).ravel()
             found, taken = averaged(before, after, out, "volume")
             borrowed[age] = not np.isnan(found)
         if np.isnan(found):
@@ -71,7 +68,7 @@ def reaveraged(
         if seen.sum() > 1:
             squares = (after[seen] - found * before[seen]) ** 2 / before[seen]
             sigma2[age] = squares.sum() / (seen.sum() - 1)
-    return replace(links, factor=factor, sigma2=sigma2, volume=volume, borrowed=borrowed), bare
+    return bare
 
 
 def _columns(development: Development) -> Iterable[tuple[int, Floats, Floats]]:

@@ -20,6 +20,7 @@ from forecasting.errors import InputError
 PeriodBasis = Literal["accident", "policy"]
 Role = Literal["employment", "payroll", "wage", "other"]
 Form = Literal["level", "change", "annual_change"]
+Apart = Literal["frequency_severity", "indemnity_medical"]
 
 MAX_LAG = 24
 
@@ -78,7 +79,8 @@ class Basis:
 class Term:
     """One index in the regression, `lag` periods back.
 
-    With no form, `auto` tries each one and `economic` takes the log level.
+    With no form, `economic` takes the log level, and `auto` and `pooled` try each one: at every
+    lag up to two years, unless a lag is given.
     """
 
     index: str
@@ -136,6 +138,7 @@ class Selections:
     filed_change: float | None = None  # in place of the indicated one
     # What each step of rating adds to `written_merit`, where it comes from the rated book.
     merit_parts: Mapping[str, float] = field(default_factory=dict)
+    apart: Apart | None = None  # two halves of fs that each get a fit of their own
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, str):
@@ -147,6 +150,8 @@ class Selections:
         if isinstance(self.exclude, str | int):
             raise InputError(f"exclude takes a list of periods, such as ['{self.exclude}'].")
         object.__setattr__(self, "exclude", tuple(str(period) for period in self.exclude))
+        if self.apart is not None:
+            require_one_of("What is projected apart", self.apart, Apart)
         if self.window is not None:
             require_whole("The window, in periods,", self.window, 3, 1200)
         if self.written_merit is not None and not within(self.written_merit, 0.1, 3):

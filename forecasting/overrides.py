@@ -32,6 +32,7 @@ class Selectable:
 SELECTABLE = {
     "model": Selectable("Model", Selections, "text"),
     "terms": Selectable("Indices", Selections, "terms"),
+    "apart": Selectable("Projected apart", Selections, "text"),
     "window": Selectable("Window", Selections, "number"),
     "exclude": Selectable("Exclude", Selections, "flag", "flags"),
     "written_merit": Selectable("Merit factor now written", Selections, "factor"),

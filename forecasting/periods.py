@@ -46,6 +46,9 @@ class Grain(IntEnum):
         place = int(ordinal) % self + 1
         return f"Q{place}" if self is Grain.QUARTER else calendar.month_abbr[place]
 
+    def containing(self, day: date) -> int:
+        return (day.year * 12 + day.month - 1) // self.months
+
     def last_day(self, ordinal: int) -> date:
         year, month = divmod((int(ordinal) + 1) * self.months - 1, 12)
         return date(year, month + 1, calendar.monthrange(year, month + 1)[1])

@@ -1,123 +1,196 @@
 """Step 6: from projected fs back to a loss ratio, with its range and what moved it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
-from forecasting.arrays import Floats, Ints
-from forecasting.errors import CannotProjectError, Caveat
-from forecasting.history import History
-from forecasting.models.base import Fit, Problem
-from forecasting.results import BOUNDS, DRIVERS, LEVELS
+from forecasting.arrays import Floats, Ints, Mask, last_true, pick, ratio
+from forecasting.errors import Caveat, InputError
+from forecasting.history import Histories
+from forecasting.models import MODELS
+from forecasting.models.apart import fit_apart
+from forecasting.models.base import Fit
+from forecasting.options import Apart, Selections, Term
+from forecasting.periods import Grain
+from forecasting.results import BOUNDS, DRIVERS
+from forecasting.vintage import Vintage
 
 COLUMNS = ["period", "loss_ratio", *BOUNDS]
-_STALEST_YEARS = 2
-_RUN_OFF = 0.05  # latest premium, against the segment's median
 _WIDE = 2.0  # top of the 80% range over its bottom
 _USELESS = 10.0
-_UNSEEN_SEASON = 0.05  # assumed spread of a season that the history is too short to measure
+_ERRATIC = (
+    "Its loss ratios are too erratic to project: the top of the 80% range would be over "
+    f"{_USELESS:.0f} times the bottom."
+)
 
 
-def future_periods(history: History, book_last: int, horizon: int) -> Ints:
-    """From after the segment's last losses to the end of the book's horizon."""
-    grain, periods = history.grain, history.periods
-    if not history.used.any():
-        raise CannotProjectError("No period can be used: none has premium and losses above zero.")
-    stated = np.flatnonzero(~np.isnan(history.premium) & ~history.excluded)[-1]
-    latest = grain.label(periods[stated])
-    if history.premium[stated] <= 0:
-        raise CannotProjectError(
-            f"Its premium in {latest}, its latest period, is zero or negative."
-        )
-    if history.premium[stated] < _RUN_OFF * np.median(history.premium[history.trusted]):
-        raise CannotProjectError(
-            f"Its premium in {latest} is under {_RUN_OFF:.0%} of its usual level, so its past is "
-            "no guide to it."
-        )
-    last_used = periods[history.used][-1]
-    excused = (history.excluded & (periods > last_used) & (periods <= book_last)).sum()
-    if book_last - last_used - excused > _STALEST_YEARS * grain:
-        raise CannotProjectError(
-            f"Its last period that can be used is {grain.label(last_used)}, over "
-            f"{_STALEST_YEARS} years before the book's."
-        )
-    return np.arange(periods[history.has_losses][-1] + 1, book_last + horizon + 1)
+@dataclass(frozen=True)
+class Projections:
+    """Every segment's projection. Arrays end in (segments, future), and count where `shown`."""
+
+    grain: Grain
+    future: Ints
+    shown: Mask
+    reasons: Sequence[str | None]
+    columns: dict[str, Floats]
+    halves: dict[str, Floats]  # columns that only some segments have
+    base_periods: Ints
+    cost: Floats  # by part, as in Histories
+    residuals: Floats  # (segments, periods)
+    pooled: Floats  # (segments,): see Fit
+
+    def table(self, row: int) -> pd.DataFrame:
+        if self.reasons[row]:
+            return pd.DataFrame(columns=COLUMNS)
+        own, labels = slice(self.shown[row].argmax(), None), self.grain.labels
+        columns: dict[str, object] = {"period": labels(self.future[own])}
+        for name, values in self.columns.items():
+            if name == "base_loss_ratio":
+                columns["base_period"] = labels(self.base_periods[row, own])
+            columns[name] = values[row, own]
+        halves = {name: values[row, own] for name, values in self.halves.items()}
+        return pd.DataFrame(columns | {k: v for k, v in halves.items() if not np.isnan(v).any()})
 
 
-def project(history: History, problem: Problem, fit: Fit) -> tuple[pd.DataFrame, list[Caveat]]:
+def require_models(names: Sequence[str]) -> None:
+    for name in names:
+        if name not in MODELS:
+            raise InputError(f"The model must be one of {', '.join(MODELS)}, not '{name}'.")
+
+
+def fit_segments(vintage: Vintage, chosen: Sequence[Selections]) -> dict[int, tuple[Fit, int]]:
+    """Each live segment's fit, and its row in it.
+
+    Each distinct choice is fitted to the whole book, so that one segment's model or indices do
+    not move another's projection.
+    """
+    fits: dict[tuple[str, tuple[Term, ...] | None, Apart | None], Fit] = {}
+    found = {}
+    for row, place in enumerate(vintage.live.tolist()):
+        model, terms, apart = key = chosen[place].model, chosen[place].terms, chosen[place].apart
+        if key not in fits:
+            panel = vintage.panel(terms)
+            if apart is None:
+                fits[key] = panel.once(MODELS[model])
+            else:
+                frequency = vintage.histories.frequency
+                counts = (frequency[:, : len(panel.periods)] > 0) | ~vintage.rows
+                counted = np.asarray(counts.all(axis=1))
+                has = counted if apart == "frequency_severity" else vintage.trended_apart
+                logs = vintage.fitted_logs(frequency)
+                fits[key] = fit_apart(panel, MODELS[model], apart, has[vintage.live], logs)
+        found[place] = fits[key], row
+    return found
+
+
+def project(vintage: Vintage, fits: dict[int, tuple[Fit, int]]) -> Projections:
     """ρ(t) = fs(t) · r(t) ÷ R(t), in the base period's terms."""
-    ahead = problem.future - history.periods[0]
-    rows = np.flatnonzero(history.used)[fit.design.rows]
-    cost = project_parts(history, fit.smoother, rows)
-    total_cost = np.sum(list(cost.values()), axis=0)
-    benefit = np.sum([cost[p] * history.benefit_by_part[p][ahead] for p in cost], axis=0)
-    benefit /= total_cost
-    collected = history.collected
-    loss_ratio = total_cost * benefit / collected.level[ahead]
-    fs = total_cost / history.base_cost
+    histories, ahead, reasons = vintage.histories, vintage.ahead, list(vintage.refusals)
+    shape = len(reasons), len(ahead)
+    centre, frequency, index_share, trend_share = np.full((4, *shape), np.nan)
+    shares, widths = np.full((2, 2, *shape), np.nan)
+    residuals, pooled = np.full(vintage.rows.shape, np.nan), np.zeros(len(reasons))
+    for place, (fit, row) in fits.items():
+        reasons[place] = fit.reasons[row]
+    for fit in {id(fit): fit for fit, _ in fits.values()}.values():
+        rows = np.array([r for p, (f, r) in fits.items() if f is fit and not reasons[p]], dtype=int)
+        places, ranges = vintage.live[rows], fit.spread().only(rows).ranges(np.eye(len(ahead)))
+        centre[places], shares[:, places] = fit.centre[rows], fit.shares[:, rows]
+        widths[:, places] = ranges.widths
+        index_share[places], trend_share[places] = ranges.index_share, ranges.trend_share
+        residuals[places] = fit.residuals[rows]
+        pooled[places] = np.broadcast_to(fit.pooled, len(vintage.live))[rows]
+        if fit.frequency is not None:
+            frequency[places] = fit.frequency[rows]
+    shown = vintage.future >= vintage.starts[:, None]
+    for place in np.flatnonzero(
+        2 * pick(widths[0], shown.argmax(axis=1)) > np.log(_USELESS)
+    ).tolist():
+        reasons[place] = _ERRATIC
+    shown &= np.array([reason is None for reason in reasons])[:, None]
 
-    unseasoned = (
-        np.bincount(problem.periods[fit.design.rows] % problem.grain, minlength=problem.grain).min()
-        < 2
+    # Indemnity and medical keep their past shares, unless both are always there to be trended.
+    totals = np.where(vintage.rows, histories.cost[..., : vintage.rows.shape[1]], 0).sum(axis=2)
+    held = ratio(totals, totals.sum(axis=0))[..., None]
+    trended = vintage.trended_apart[:, None] & shown
+    cost = np.where(trended, np.exp(np.where(trended, shares, 0)), held)
+    cost *= np.exp(np.where(shown, centre, np.nan)) / vintage.scale[:, None]
+    base = base_places(histories.used, histories.periods, vintage.future, histories.grain)
+    columns = _loss_ratios(histories, ahead, base, cost, np.where(shown, widths, np.nan))
+    return Projections(
+        grain=histories.grain,
+        future=vintage.future,
+        shown=shown,
+        reasons=reasons,
+        columns=columns | {"index_share": index_share, "trend_share": trend_share},
+        halves=_halves(histories, cost, np.exp(np.where(shown, frequency, np.nan))),
+        base_periods=histories.periods[base],
+        cost=cost,
+        residuals=residuals,
+        pooled=pooled,
     )
-    season = _UNSEEN_SEASON**2 * (unseasoned and problem.grain > 1)
-    extra = np.broadcast_to(fit.index_variance + fit.trend_variance + season, ahead.shape)
-    levels = tuple(level / 100 for level in LEVELS)
-    widths, variance = fit.scatter.half_widths(fit.smoother, problem.future, extra, levels)
-    if 2 * widths[0, 0] > np.log(_USELESS):
-        raise CannotProjectError(
-            "Its loss ratios are too erratic to project: the top of the 80% range would be over "
-            f"{_USELESS:.0f} times the bottom."
-        )
+
+
+def _loss_ratios(
+    histories: Histories, ahead: Ints, base: Ints, cost: Floats, widths: Floats
+) -> dict[str, Floats]:
+    def at_base(values: Floats) -> Floats:
+        found = np.take_along_axis(values, base, axis=1)
+        return np.where(np.isnan(cost[0]), np.nan, found)
+
+    total_cost, level = cost.sum(axis=0), histories.manual * histories.merit
+    benefit = (cost * histories.part_benefits[..., ahead]).sum(axis=0) / total_cost
+    loss_ratio = total_cost * benefit / level[:, ahead]
     bounds = [loss_ratio * np.exp(sign * width) for width in widths for sign in (-1, 1)]
-
-    latest = np.flatnonzero(history.trusted)[-1]
-    premium = history.premium[latest] * collected.level[ahead] / collected.level[latest]
-    premium = np.where(history.trusted[ahead], history.premium[ahead], premium)
-    base = base_places(history, problem.future)
+    units = pick(histories.premium / level, last_true(histories.trusted))
+    stated = histories.trusted[:, ahead]
+    premium = np.where(stated, histories.premium[:, ahead], units[:, None] * level[:, ahead])
     moves = [
-        fs / history.fs[base],
-        benefit / history.benefit[base],
-        collected.manual[base] / collected.manual[ahead],
-        collected.merit[base] / collected.merit[ahead],
+        total_cost / at_base(histories.cost.sum(axis=0)),
+        benefit / at_base(histories.benefit),
+        at_base(histories.manual) / histories.manual[:, ahead],
+        at_base(histories.merit) / histories.merit[:, ahead],
     ]
-    table = pd.DataFrame(
-        {
-            "period": history.grain.labels(problem.future),
-            "loss_ratio": loss_ratio,
-            **dict(zip(BOUNDS, bounds, strict=True)),
-            "premium": premium,
-            "losses": premium * loss_ratio,
-            "fs": fs,
-            "benefit_level": benefit,
-            "manual_level": collected.manual[ahead],
-            "merit_factor": collected.merit[ahead],
-            "collected_level": collected.level[ahead],
-            "base_period": history.grain.labels(history.periods[base]),
-            "base_loss_ratio": history.loss_ratio[base],
-            "change": loss_ratio - history.loss_ratio[base],
-            **dict(zip(DRIVERS, _points(history.loss_ratio[base], moves), strict=True)),
-            "index_share": fit.index_variance / variance,
-            "trend_share": fit.trend_variance / variance,
-        }
-    )
-    return table, _caveats(problem, fit, widths[0, 0])
+    before = at_base(histories.loss_ratio)
+    return {
+        "loss_ratio": loss_ratio,
+        **dict(zip(BOUNDS, bounds, strict=True)),
+        "premium": premium,
+        "losses": premium * loss_ratio,
+        "fs": total_cost / histories.base_cost[:, None],
+        "benefit_level": benefit,
+        "manual_level": histories.manual[:, ahead],
+        "merit_factor": histories.merit[:, ahead],
+        "collected_level": level[:, ahead],
+        "base_loss_ratio": before,
+        "change": loss_ratio - before,
+        **dict(zip(DRIVERS, _points(before, moves), strict=True)),
+    }
 
 
-def project_parts(history: History, smoother: Floats, rows: Ints) -> dict[str, Floats]:
-    """Indemnity and medical apart, each with its own coefficients, when both are always there."""
-    past = {part: values[rows] for part, values in history.cost.items()}
-    if all((values > 0).all() for values in past.values()):
-        return {part: np.exp(smoother @ np.log(values)) for part, values in past.items()}
-    total = np.sum(list(past.values()), axis=0)
-    projected = np.exp(smoother @ np.log(total))
-    return {part: projected * values.sum() / total.sum() for part, values in past.items()}
+def _halves(histories: Histories, cost: Floats, frequency: Floats) -> dict[str, Floats]:
+    """On the history's scale, where each is 1 in the first used period that has it."""
+
+    def rebased(values: Floats, past: Floats) -> Floats:
+        return ratio(values, pick(past, (histories.used & (past > 0)).argmax(axis=1))[:, None])
+
+    split = np.where(histories.ultimates.split[:, None], cost, np.nan)
+    f = rebased(frequency, histories.frequency)
+    return {
+        "fs_indemnity": rebased(split[0], histories.cost[0]),
+        "fs_medical": rebased(split[1], histories.cost[1]),
+        "f": f,
+        "s": cost.sum(axis=0) / histories.base_cost[:, None] / f,
+    }
 
 
-def base_places(history: History, future: Ints) -> Ints:
+def base_places(used: Mask, periods: Ints, future: Ints, grain: Grain) -> Ints:
     """The latest used period in the same season, so that season is not taken for a change."""
-    used = np.flatnonzero(history.used)
-    by_season = {history.periods[place] % history.grain: place for place in used}
-    return np.array([by_season.get(period % history.grain, used[-1]) for period in future])
+    seasons = used[..., None, :] & (periods % grain == np.arange(grain)[:, None])
+    found = np.where(seasons.any(axis=-1), last_true(seasons), last_true(used)[..., None])
+    return found[..., future % grain]
 
 
 def _points(base: Floats, moves: list[Floats]) -> Floats:
@@ -128,12 +201,13 @@ def _points(base: Floats, moves: list[Floats]) -> Floats:
     return np.asarray(logs * base * np.where(still, 1, np.expm1(total) / np.where(still, 1, total)))
 
 
-def _caveats(problem: Problem, fit: Fit, half_width: float) -> list[Caveat]:
-    grain, caveats = problem.grain, []
-    if len(fit.design.past) < max(2 * grain, 5):
+def range_caveats(found: Projections, place: int, fitted: int) -> list[Caveat]:
+    """`fitted` is the number of periods behind the segment's projection."""
+    grain, caveats, first = found.grain, [], found.shown[place].argmax()
+    if fitted < max(2 * grain, 5):
         unseasoned = "" if grain == 1 else ", too few to measure the season"
         caveats.append(Caveat(f"The fit rests on a short history{unseasoned}. Treat it as rough."))
-    if 2 * half_width > np.log(_WIDE):
+    if found.columns["upper_80"][place, first] > _WIDE * found.columns["lower_80"][place, first]:
         text = "The range is very wide: the top of the 80% range is over twice the bottom."
         caveats.append(Caveat(text))
     return caveats

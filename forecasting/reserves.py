@@ -10,10 +10,9 @@ from forecasting.benefits import benefit_levels
 from forecasting.collected import collected_level
 from forecasting.development_options import METHODS, DevelopmentSelections
 from forecasting.errors import Caveat, InputError, some_of
-from forecasting.experience import Experience
 from forecasting.levels import Change
 from forecasting.options import Basis
-from forecasting.periods import periods_in
+from forecasting.periods import Grain, periods_in
 
 UNINFORMED_ERROR = 0.5  # of an ultimate that owes nothing to the period's own losses
 _LEAST_MISS = 0.1  # of an expected value, however well it has done
@@ -32,6 +31,9 @@ class Developed:
     """A segment by chain ladder. Two-way arrays have a row for each of `parts`."""
 
     segment: str
+    grain: Grain
+    periods: Ints
+    exposure: dict[str, Floats]
     parts: tuple[str, ...]
     latest: Floats
     share: Floats  # 1 ÷ the factor to ultimate, or NaN if there is none
@@ -66,21 +68,19 @@ class Reserves:
     caveats: list[Caveat]
 
 
-def reserve(
-    found: Developed, book: Experience, levels: Levels, chosen: DevelopmentSelections
-) -> Reserves:
+def reserve(found: Developed, levels: Levels, chosen: DevelopmentSelections) -> Reserves:
     """Every method for every period, and the one selected.
 
     Expected losses are a ratio times premium at the rate level of the latest period with losses,
     taken back to each period's own benefit level. They are not trended.
     """
-    periods = book.periods[book.segments[found.segment]]
-    labels, ladder = book.grain.labels(periods), found.ultimate.sum(axis=0)
+    periods = found.periods
+    labels, ladder = found.grain.labels(periods), found.ultimate.sum(axis=0)
     latest = found.latest.sum(axis=0)
     has_losses = ~np.isnan(latest)
-    left_out = [p for label in levels.excluded for p in periods_in(label, book.grain)]
+    left_out = [p for label in levels.excluded for p in periods_in(label, found.grain)]
     counted = ~np.isin(periods, left_out)
-    premium, benefits = _on_level(found, book, levels, counted, has_losses)
+    premium, benefits = _on_level(found, levels, counted, has_losses)
     exposure = premium * benefits
     claims = np.where(found.claims >= 0, found.claims, np.nan) * benefits / levels.basis.unit
     sound = counted & (premium > 0) & ~np.isnan(ladder)
@@ -88,7 +88,7 @@ def reserve(
     def usual(base: Floats) -> Floats:
         known = sound & (base[0] > 0)
         mature = known & (found.age_months >= _MATURE_MONTHS)
-        recent = _latest(mature if mature.any() else known, _DEFAULT_YEARS * book.grain)
+        recent = _latest(mature if mature.any() else known, _DEFAULT_YEARS * found.grain)
         return ratio(found.ultimate[:, recent].sum(axis=1), base[:, recent].sum(axis=1))
 
     used_up = exposure * found.share
@@ -122,7 +122,7 @@ def reserve(
             )
         miss = np.full(len(labels), UNINFORMED_ERROR)
         if name in prior:
-            recent = _latest(sound, _MISS_YEARS * book.grain)
+            recent = _latest(sound, _MISS_YEARS * found.grain)
             miss[:] = _miss(ladder[recent], prior[name].sum(axis=0)[recent])
         if name in ("bornhuetter_ferguson", "cape_cod"):
             miss *= np.abs(ratio(totals[name] - latest, prior[name].sum(axis=0)))  # share to come
@@ -159,15 +159,13 @@ def _total(parts: Floats) -> float | None:
 
 
 def _on_level(
-    found: Developed, book: Experience, levels: Levels, counted: Mask, has_losses: Mask
+    found: Developed, levels: Levels, counted: Mask, has_losses: Mask
 ) -> tuple[Floats, Floats]:
     """Premium at the latest period's R, and each part's r over that period's.
 
     That period, not today, is the anchor, so that filing a rate change moves no past ultimate.
     """
-    rows, grain, basis = book.segments[found.segment], book.grain, levels.basis
-    periods: Ints = book.periods[rows]
-    exposure = {name: values[rows] for name, values in book.exposure.items()}
+    periods, exposure, grain, basis = found.periods, found.exposure, found.grain, levels.basis
     premium = np.where(exposure["earned_premium"] > 0, exposure["earned_premium"], np.nan)
     trusted = counted & (premium > 0)
     anchor = max(np.flatnonzero(trusted & has_losses), default=-1)

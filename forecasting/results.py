@@ -1,24 +1,29 @@
 """What `forecast` returns. Pages and commands show these and do no arithmetic of their own."""
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import pandas as pd
 
+from forecasting.checks import require_ratio
+from forecasting.deferred import Deferred
 from forecasting.development import Development
 from forecasting.errors import Caveat, Caveated, InputError, some_of
 from forecasting.options import Basis, Selections, Term
 from forecasting.periods import Grain, months_between
 from forecasting.regression import Regression
 from forecasting.ultimates import Reserving
+from forecasting.uncertainty import LEVELS, chance_over
 
-LEVELS = (80, 95)
 BOUNDS = tuple(f"{side}_{level}" for level in LEVELS for side in ("lower", "upper"))
 DRIVERS = ("from_fs", "from_benefits", "from_rates", "from_merit")
 MATURE_MONTHS = 24
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SegmentForecast:
     """One segment, step by step. The columns of each table are in docs/library.md.
 
@@ -31,17 +36,20 @@ class SegmentForecast:
     model: str
     why: str
     reason: str | None
-    history: pd.DataFrame
-    projection: pd.DataFrame
-    development: dict[str, Development]
-    indices: pd.DataFrame
+    history: Deferred[pd.DataFrame] = Deferred()
+    projection: Deferred[pd.DataFrame] = Deferred()
+    development: Deferred[dict[str, Development]] = Deferred()
+    indices: Deferred[pd.DataFrame] = Deferred()
     terms: tuple[Term, ...]  # as selected, or by default
-    lag_correlations: pd.DataFrame
-    trends: pd.DataFrame
-    regression: Regression | None
-    no_regression: str | None
+    lag_correlations: Deferred[pd.DataFrame] = Deferred()
+    trends: Deferred[pd.DataFrame] = Deferred()
+    regression: Deferred[Regression | None] = Deferred()
+    no_regression: Deferred[str | None] = Deferred()
     caveats: tuple[Caveat, ...]
-    reserving: Reserving | None = None  # None in a review locked before it was kept
+    # These are None in a review locked before they were kept.
+    reserving: Deferred[Reserving | None] = Deferred(None)
+    links: Deferred[pd.DataFrame | None] = Deferred(None)
+    blend: Deferred[pd.DataFrame | None] = Deferred(None)  # and where the model is not `auto`
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ class Total:
     segments: tuple[str, ...]  # those in the projection
     history: pd.DataFrame
     projection: pd.DataFrame
-    correlation: float  # between segments' misses, apart from the indices that they share
+    correlation: float  # between segments' misses, apart from the index and trend shares
     premium_share: float  # of the latest period, in segments that are projected
 
 
@@ -69,12 +77,22 @@ class Forecast(Caveated):
     indices_to: date | None
     caveats: tuple[Caveat, ...]  # the book's own, and its segments' with their names
 
+    @cached_property
+    def _by_name(self) -> dict[str, SegmentForecast]:
+        return {each.segment: each for each in self.segments}
+
     def __getitem__(self, segment: str) -> SegmentForecast:
-        for each in self.segments:
-            if each.segment == segment:
-                return each
+        if segment in self._by_name:
+            return self._by_name[segment]
         names = some_of([each.segment for each in self.segments], 10)
         raise InputError(f"There is no segment '{segment}'. The segments are {names}.")
+
+    def chance_over(self, target: float, segment: str = "") -> pd.DataFrame:
+        """By `period`, the `chance_over` a target loss ratio, for a segment or else the book."""
+        require_ratio("The target loss ratio", target, 0.01, 3)
+        ahead = (self[segment] if segment else self.total).projection
+        median, upper_80, upper_95 = ahead[["loss_ratio", *BOUNDS[1::2]]].to_numpy(dtype=float).T
+        return ahead[["period"]].assign(chance_over=chance_over(median, upper_80, upper_95, target))
 
     def months_old(self, newest: date) -> int:
         """How far an index value is past the valuation, or 0 if under a period or six months."""

@@ -1,11 +1,12 @@
 """A review's inputs as one value, which is what is stored, compared and bridged."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from forecasting.backtesting import DEFAULT_ORIGINS, Backtest, backtest
 from forecasting.book import forecast
 from forecasting.indication import indicate
 from forecasting.indication.results import Indication
@@ -22,8 +23,32 @@ class ReviewInputs:
     basis: Basis
     overrides: tuple[Override, ...] = ()
 
-    def forecast(self, horizon: int | None = None) -> Forecast:
-        return forecast(self.tables["experience"], horizon=horizon, **self._arguments())
+    def forecast(
+        self, horizon: int | None = None, index_paths: pd.DataFrame | None = None
+    ) -> Forecast:
+        given = self._arguments()
+        return forecast(
+            self.tables["experience"], horizon=horizon, index_paths=index_paths, **given
+        )
+
+    def backtest(
+        self,
+        horizon: int | None = None,
+        *,
+        models: Sequence[str] | None = None,
+        origins: int = DEFAULT_ORIGINS,
+        index_lead: int = 0,
+        progress: Callable[[float, str], None] | None = None,
+    ) -> Backtest:
+        return backtest(
+            self.tables["experience"],
+            horizon=horizon,
+            models=models,
+            origins=origins,
+            index_lead=index_lead,
+            progress=progress,
+            **self._arguments(),
+        )
 
     def indication(self) -> Indication:
         named = segments_named(self.overrides, assumptions=True)

@@ -1,47 +1,55 @@
 """Which periods can be fitted, and which look like mistakes in the data."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from forecasting.arrays import Floats, Mask, ratio
+from forecasting.arrays import Floats, Ints, Mask, median_where, ratio
 from forecasting.errors import Caveat
 from forecasting.periods import Grain
 
-EXCLUDED = "Excluded"
-NO_LOSSES_YET = "No losses"
 _TINY = 0.05  # of the latest five years' median premium
 _SPIKE = np.log(1.25)  # against both neighbours
 _JUMP = np.log(2.0)  # against the one neighbour of a first or last period
 _OUTLIER = np.log(4.0)  # loss ratio against the segment's median
+REASONS = (
+    "",
+    "Excluded",
+    "No losses",
+    "Premium is blank",
+    "Premium is zero or negative",
+    "Losses cannot be developed from this age",
+    "Losses are zero or negative",
+    f"Premium is under {_TINY:.0%} of its recent level",
+)
+FIRST_FAULT = REASONS.index("Premium is blank")
 
 
 def reasons_left_out(
     premium: Floats, latest: Floats, ultimate: Floats, excluded: Mask, grain: Grain
-) -> NDArray[np.str_]:
-    """Why each period is not fitted, or "" for one that is."""
-    recent = premium[(premium > 0) & ~excluded][-5 * grain :]
-    usual = np.median(recent) if len(recent) else 0
+) -> Ints:
+    """Why each segment's periods are not fitted, as places in REASONS. Zero is a fitted one."""
+    trusted = (premium > 0) & ~excluded
+    recent = trusted & (trusted[:, ::-1].cumsum(axis=1)[:, ::-1] <= 5 * grain)
     tests = [
-        (excluded, EXCLUDED),
-        (np.isnan(latest), NO_LOSSES_YET),
-        (np.isnan(premium), "Premium is blank"),
-        (premium <= 0, "Premium is zero or negative"),
-        (np.isnan(ultimate), "Losses cannot be developed from this age"),
-        (ultimate <= 0, "Losses are zero or negative"),
-        (premium < _TINY * usual, f"Premium is under {_TINY:.0%} of its recent level"),
+        excluded,
+        np.isnan(latest),
+        np.isnan(premium),
+        premium <= 0,
+        np.isnan(ultimate),
+        ultimate <= 0,
+        premium < _TINY * median_where(premium, recent)[:, None],
     ]
-    return np.select([test for test, _ in tests], [reason for _, reason in tests], "")
+    return np.select(tests, list(range(1, len(REASONS))))
 
 
 def suspect_periods(
-    labels: list[str], premium: Floats, ultimate: Floats, excluded: Mask
+    grain: Grain, periods: Ints, premium: Floats, ultimate: Floats, excluded: Mask
 ) -> list[Caveat]:
     """Periods whose premium jumps while losses do not, or whose loss ratio is wild."""
     loss_ratio = ratio(ultimate, premium)
     sound = np.flatnonzero((loss_ratio > 0) & ~excluded)
     if len(sound) < 3:
         return []
-    wrong_premium = np.zeros(len(labels), dtype=bool)
+    wrong_premium = np.zeros(len(periods), dtype=bool)
     wrong_premium[sound] = _spikes(np.log(premium[sound])) * _spikes(np.log(loss_ratio[sound])) < 0
     between = slice(sound[0], sound[-1])
     wrong_premium[between] |= ((premium <= 0) & (ultimate > 0) & ~excluded)[between]
@@ -52,9 +60,9 @@ def suspect_periods(
         (wild, "the loss ratio is over four times, or under a quarter of, its usual level"),
     )
     return [
-        Caveat(f"{labels[i]} looks wrong: {finding}. Correct it or exclude it.", period=labels[i])
+        Caveat(f"{label} looks wrong: {finding}. Correct it or exclude it.", period=label)
         for places, finding in findings
-        for i in places
+        for label in grain.labels(periods[places])
     ]
 
 

@@ -1,126 +1,141 @@
-"""One segment from its history to its result."""
+"""One segment's part of a book's results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from forecasting import projection
-from forecasting.errors import CannotProjectError, Caveat
-from forecasting.experience import Experience
-from forecasting.history import History, SegmentInputs, restate
+from forecasting.arrays import Floats, Ints
+from forecasting.errors import Caveat
+from forecasting.history import Histories, History
 from forecasting.indices import Index
-from forecasting.models import MODELS, economic
-from forecasting.models.base import Fit, Problem
-from forecasting.options import Basis
-from forecasting.regression import Regression, describe, lag_correlations
+from forecasting.models.base import Fit, Link
+from forecasting.models.economic import terms_for
+from forecasting.projection import Projections, range_caveats
+from forecasting.regression import describe, lag_correlations, why_not
 from forecasting.results import SegmentForecast
+from forecasting.tables import SegmentInputs
 from forecasting.trend import trend_table
+from forecasting.uncertainty import Spread
+from forecasting.vintage import Vintage
 
 _TRENDED = ("fs", "f", "s", "fs_indemnity", "fs_medical")
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """The workings of a segment that could be projected."""
+    """The workings of a segment that could be projected.
+
+    `smoother` (future, rows) is how far each part's projected log `cost` moves with its log cost
+    in the `rows`, which are places in the history.
+    """
 
     inputs: SegmentInputs
     history: History
-    problem: Problem
-    fit: Fit
-
-    @property
-    def unexplained(self) -> "pd.Series[float]":
-        """By period, the part of log fs that the model's design does not explain."""
-        past, rows = self.fit.design.past, self.fit.design.rows
-        log_fs = self.problem.log_fs[rows]
-        return pd.Series(
-            log_fs - past @ np.linalg.lstsq(past, log_fs)[0], self.problem.periods[rows]
-        )
+    future: Ints
+    rows: Ints
+    cost: dict[str, Floats]
+    smoother: Floats
+    spread: Spread
 
 
-def forecast_segment(
-    segment: SegmentInputs, book: Experience, basis: Basis, horizon: int
-) -> tuple[SegmentForecast, Fitted | None]:
-    history = restate(segment, book, basis, book.last_period + horizon)
-    caveats = list(history.caveats)
-    fit, reason, problem = None, None, None
-    table, fitted = pd.DataFrame(columns=projection.COLUMNS), None
-    try:
-        used = history.used
-        future = projection.future_periods(history, book.last_period, horizon)
-        problem = Problem(
-            history.grain,
-            history.periods[used],
-            np.log(history.fs[used]),
-            history.error[used] ** 2,
-            future,
-            segment.indices,
-            segment.selections,
-        )
-        fit = MODELS[segment.selections.model](problem)
-        table, remarks = projection.project(history, problem, fit)
-        caveats += remarks
-        fitted = Fitted(segment, history, problem, fit)
-        if future[0] <= book.last_period:
-            text = "Its losses end before the rest of the book's, so it is projected further."
-            caveats.append(Caveat(text))
-    except CannotProjectError as refusal:
-        reason = str(refusal)
-
-    regression, no_regression = _regression(problem, fit) if problem else (None, reason)
-    if fit is not None and fit.regressors and regression is not None:
-        caveats += regression.caveats
-        caveats += [c for each in fit.regressors for c in segment.indices[each.index].caveats]
-    result = SegmentForecast(
-        segment=segment.name,
-        selections=segment.selections,
-        model=fit.model if fit else segment.selections.model,
-        why=fit.why if fit and not reason else "",
-        reason=reason,
-        history=history.table,
-        projection=table,
-        development=segment.ultimates.developments,
-        indices=_index_table(history, segment.indices),
-        terms=economic.terms_for(segment.selections, segment.indices),
-        lag_correlations=lag_correlations(problem) if problem else pd.DataFrame(),
-        trends=_trends(history, book, segment.name),
-        regression=regression,
-        no_regression=no_regression,
-        caveats=tuple(dict.fromkeys(caveats)),
-        reserving=segment.ultimates.reserving,
+def fitted_segment(vintage: Vintage, found: Projections, place: int, fit: Fit, row: int) -> Fitted:
+    history, own = vintage.histories.segment(place), found.shown[place]
+    rows, spread = np.flatnonzero(fit.rows[row]), fit.spread().only(np.array([row]))
+    sources = ("own", "shared", "index", "known")
+    return Fitted(
+        inputs=vintage.segments[place],
+        history=history,
+        future=found.future[own],
+        rows=rows + vintage.book.periods[0] - history.periods[0],
+        cost=dict(zip(history.cost, found.cost[:, place][:, own], strict=False)),
+        smoother=fit.smoother[row][np.ix_(own, rows)],
+        spread=replace(spread, **{s: getattr(spread, s)[:, own][..., own] for s in sources}),
     )
-    return result, fitted
 
 
-def _regression(problem: Problem, fit: Fit | None) -> tuple[Regression | None, str | None]:
-    try:
-        return describe(problem, fit if fit and fit.regressors else economic.fit(problem)), None
-    except CannotProjectError as refusal:
-        return None, str(refusal)
+def segment_forecasts(
+    vintage: Vintage, found: Projections, fits: dict[int, tuple[Fit, int]]
+) -> list[SegmentForecast]:
+    histories, ultimates = vintage.histories, vintage.histories.ultimates
+    # A result keeps its data, but none of the work that was done on it.
+    panel = replace(vintage.panel(None), earlier=tuple) if fits else None
+    results = []
+    for place, segment in enumerate(vintage.segments):
+        reason, indices, chosen = found.reasons[place], vintage.indices[place], segment.selections
+        caveats, terms = histories.caveats(place), terms_for(chosen.terms, indices)
+        fit, row = fits.get(place, (None, 0))
+        links = tuple(fit.links(row)) if fit and not reason else ()
+        if fit and not reason:
+            caveats += range_caveats(found, place, int(fit.rows[row].sum()))
+            if vintage.starts[place] <= vintage.book.last_period:
+                text = "Its losses end before the rest of the book's, so it is projected further."
+                caveats.append(Caveat(text))
+            caveats += fit.caveats(row)
+            used = (indices[each.term.index] for each in links if each.term.index in indices)
+            caveats += [caveat for index in used for caveat in index.caveats]
+        shown = tuple(dict.fromkeys(each.term for each in links))
+        if chosen.model == "economic" or not shown:
+            shown = terms
+        regression = (panel, row, shown) if fit and panel else None
+        start = int(vintage.starts[place])
+        results.append(
+            SegmentForecast(
+                segment=segment.name,
+                selections=chosen,
+                model=fit.models[row] if fit and not reason else chosen.model,
+                why=fit.why(row) if fit and not reason else "",
+                reason=reason,
+                history=partial(histories.table, place),
+                projection=partial(found.table, place),
+                development=partial(ultimates.developments, place),
+                indices=partial(_index_table, histories, place, indices),
+                terms=terms,
+                lag_correlations=partial(lag_correlations, panel, row)
+                if fit and panel
+                else pd.DataFrame(),
+                trends=partial(_trends, histories, place),
+                regression=partial(describe, *regression, start) if regression else None,
+                no_regression=partial(why_not, *regression) if regression else reason,
+                caveats=tuple(dict.fromkeys(caveats)),
+                reserving=partial(ultimates.reserving, place),
+                links=partial(_link_table, links),
+                blend=partial(pd.DataFrame, blend)
+                if fit and not reason and (blend := fit.blend(row))
+                else None,
+            )
+        )
+    return results
 
 
-def _index_table(history: History, indices: dict[str, Index]) -> pd.DataFrame:
+def _link_table(links: tuple[Link, ...]) -> pd.DataFrame:
+    rows = [(x.term.index, x.term.form, x.term.lag, x.chance, x.response) for x in links]
+    return pd.DataFrame(rows, columns=["index", "form", "lag", "chance", "response"])
+
+
+def _index_table(histories: Histories, place: int, indices: dict[str, Index]) -> pd.DataFrame:
     """Each index by period, and relative to the first used period so as to stand beside fs."""
+    own = slice(histories.given[place].argmax(), None)
+    periods, used = histories.periods[own], histories.used[place, own]
     columns: dict[str, list[object]] = {
         name: [] for name in ("period", "index", "value", "relative", "known")
     }
     for name, index in indices.items():
-        values = index.at(history.periods)
-        bases = values[history.used & (values > 0)]
-        columns["period"] += history.grain.labels(history.periods)
+        values = index.at(periods)
+        bases = values[used & (values > 0)]
+        columns["period"] += histories.grain.labels(periods)
         columns["index"] += [name] * len(values)
         columns["value"] += values.tolist()
         columns["relative"] += (values / (bases[0] if len(bases) else np.nan)).tolist()
-        columns["known"] += index.known[history.periods - index.first].tolist()
+        columns["known"] += index.known[periods - index.first].tolist()
     return pd.DataFrame(columns)
 
 
-def _trends(history: History, book: Experience, segment: str) -> pd.DataFrame:
-    places = book.periods[book.segments[segment]] - history.periods[0]
-    series = {}
-    for name in (name for name in _TRENDED if name in history.table):
-        values = np.full(len(history.periods), np.nan)
-        values[places] = history.table[name]
-        series[name] = np.where(history.used, values, np.nan)
-    return trend_table(series, history.periods.astype(float), history.grain)
+def _trends(histories: Histories, place: int) -> pd.DataFrame:
+    table, series = histories.table(place), {}
+    for name in (name for name in _TRENDED if name in table):
+        values = np.full(len(histories.periods), np.nan)
+        values[histories.given[place]] = table[name]
+        series[name] = np.where(histories.used[place], values, np.nan)
+    return trend_table(series, histories.periods.astype(float), histories.grain)

@@ -1,85 +1,96 @@
 """The book as a whole, and which of its segments need attention."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from forecasting.arrays import Floats, ratio
-from forecasting.periods import Grain, parse_period
-from forecasting.projection import COLUMNS
-from forecasting.results import BOUNDS, DRIVERS, LEVELS, SegmentForecast, Total
+from forecasting.arrays import Floats, Mask, last_true, mean_where, pick, ratio
+from forecasting.projection import COLUMNS, Projections
+from forecasting.results import BOUNDS, DRIVERS, Total
+from forecasting.uncertainty import LEVELS
+from forecasting.vintage import Vintage
 
 # A short history says little about how segments move together, so it is blended with this.
 _PRIOR_CORRELATION, _PRIOR_PERIODS = 0.5, 4
 
 
-def book_total(
-    segments: Sequence[SegmentForecast],
-    unexplained: Mapping[str, "pd.Series[float]"],
-    grain: Grain,
-    last_period: str,
-) -> Total:
-    columns = ["period", "earned_premium", "ultimate_losses", "used"]
-    rows = pd.concat([each.history[columns] for each in segments]).dropna()
-    rows["used_premium"] = rows["earned_premium"].abs() * rows["used"]
-    sums = rows.drop(columns="used").groupby("period", as_index=False).sum()
-    premium = sums["earned_premium"].to_numpy()
-    history = sums.drop(columns="used_premium").assign(
-        loss_ratio=ratio(sums["ultimate_losses"].to_numpy(), premium),
-        used=sums["used_premium"].to_numpy() > premium / 2,
+def book_total(vintage: Vintage, found: Projections) -> Total:
+    histories, grain, members = vintage.histories, found.grain, still_writing(vintage, found)
+    stated = ~np.isnan(histories.premium + histories.ultimate)
+    premium, losses, used_premium = (
+        np.where(stated, each, 0).sum(axis=0)
+        for each in (
+            histories.premium,
+            histories.ultimate,
+            np.abs(histories.premium) * histories.used,
+        )
     )
-    projected = _still_writing(segments, grain)
-    if not projected:
+    # A period that only some segments have reached would show their loss ratio as the book's.
+    reached = vintage.starts[members].min(initial=histories.periods[-1] + 1)
+    kept = stated.any(axis=0) & (histories.periods < reached)
+    past = {
+        "period": np.array(grain.labels(histories.periods)),
+        "earned_premium": premium,
+        "ultimate_losses": losses,
+        "loss_ratio": ratio(losses, premium),
+        "used": used_premium > premium / 2,
+    }
+    history = pd.DataFrame({name: values[kept] for name, values in past.items()})
+    if not members.any():
         return Total((), history, pd.DataFrame(columns=COLUMNS), 1.0, 0.0)
 
-    # A period that only some segments have reached would show their loss ratio as the book's.
-    reached = min(segments[i].projection["period"].iloc[0] for i in projected)
-    history = history[history["period"] < reached]
-    losses = np.array([segments[i].projection["losses"].iloc[-1] for i in projected])
-    correlation = _correlation([unexplained[segments[i].segment] for i in projected], losses, grain)
-    ahead = pd.concat([segments[i].projection for i in projected])
-    past = dict(zip(history["period"], history["loss_ratio"], strict=True))
-    periods = ahead[ahead["period"] > last_period].groupby("period")
-    projection = pd.DataFrame(
-        [{"period": period, **_combine(group, correlation, past)} for period, group in periods]
+    together = correlation(found, members)
+    by_period = dict(zip(history["period"], history["loss_ratio"], strict=True))
+    ahead = np.flatnonzero(found.future > vintage.book.last_period).tolist()
+    projection = pd.DataFrame([_combine(found, members, at, together, by_period) for at in ahead])
+    latest = np.fmax(histories.premium[:, vintage.book.last_period - histories.periods[0]], 0)
+    share = float(latest[members].sum() / latest.sum()) if latest.sum() else 1.0
+    names = tuple(
+        name for name, member in zip(vintage.book.segments, members, strict=True) if member
     )
-    latest = np.array([_premium_in(each, last_period) for each in segments])
-    share = float(latest[projected].sum() / latest.sum()) if latest.sum() else 1.0
-    names = tuple(segments[i].segment for i in projected)
-    return Total(names, history, projection, correlation, share)
+    return Total(names, history, projection, together, share)
 
 
-def _still_writing(segments: Sequence[SegmentForecast], grain: Grain) -> list[int]:
+def still_writing(vintage: Vintage, found: Projections) -> Mask:
     """Projected segments, but for those whose rows end a year before most of the premium's do."""
-    places = np.array([i for i, each in enumerate(segments) if each.reason is None])
-    if not len(places):
-        return []
-    ends = np.array([parse_period(segments[i].history["period"].iloc[-1])[1] for i in places])
-    premium = [segments[i].projection["premium"].iloc[0] for i in places]
-    usual_end = np.quantile(ends, 0.5, weights=premium, method="inverted_cdf")
-    return [int(place) for place in places[ends > usual_end - grain]]
+    projected, ends = found.shown[:, -1], last_true(vintage.histories.given)
+    if not projected.any():
+        return projected
+    premium = pick(found.columns["premium"], found.shown.argmax(axis=1))[projected]
+    usual_end = np.quantile(ends[projected], 0.5, weights=premium, method="inverted_cdf")
+    return np.asarray(projected & (ends > usual_end - found.grain))
 
 
-def _premium_in(segment: SegmentForecast, period: str) -> float:
-    history = segment.history
-    return max(float(history["earned_premium"][history["period"] == period].sum()), 0.0)
+def correlation(found: Projections, members: Mask) -> float:
+    """The size-weighted mean correlation of segments' unexplained moves over a year.
 
-
-def _correlation(unexplained: Sequence["pd.Series[float]"], sizes: Floats, grain: Grain) -> float:
-    """The size-weighted mean correlation of segments' unexplained moves over a year."""
-    if len(unexplained) == 1:
+    The pooled model has already set apart what its segments share.
+    """
+    if members.sum() == 1:
         return 1.0
-    wide = pd.concat(list(unexplained), axis="columns", ignore_index=True, sort=True)
-    moves = wide.reindex(range(wide.index.min(), wide.index.max() + 1)).diff(int(grain))
-    pairs = moves.corr(min_periods=3).to_numpy()
-    weights = np.outer(sizes, sizes) * ~np.isnan(pairs) * (1 - np.eye(len(sizes)))
-    if not weights.any():
-        return _PRIOR_CORRELATION
-    measured = np.clip((np.nan_to_num(pairs) * weights).sum() / weights.sum(), 0, 1 - 1e-12)
-    count = moves.count().to_numpy() @ sizes / sizes.sum()
+    sizes = found.columns["losses"][members, found.shown[members].all(axis=0).argmax()]
+    residuals, unpooled = (
+        found.residuals[members],
+        1 - np.average(found.pooled[members], weights=sizes),
+    )
+    moves = residuals[:, found.grain :] - residuals[:, : -found.grain]
+    seen = ~np.isnan(moves)
+    moves = np.where(seen, moves - mean_where(moves, seen)[:, None], 0)
+    spread = np.sqrt(mean_where(moves**2, seen))[:, None]
+    seen &= (seen.sum(axis=1, keepdims=True) >= 3) & (spread > 1e-9)
+    pairs, most = (
+        ((sizes @ each) ** 2 - sizes**2 @ each**2).sum()
+        for each in (seen * moves / np.maximum(spread, 1e-9), 1.0 * seen)
+    )
+    if not (seen.sum(axis=0) > 1).any() or most <= 0:
+        return float(_PRIOR_CORRELATION * unpooled)
+    measured, count = (
+        np.clip(pairs / most, 0, 1 - 1e-12),
+        np.average(seen.sum(axis=1), weights=sizes),
+    )
     blend = count * np.arctanh(measured) + _PRIOR_PERIODS * np.arctanh(_PRIOR_CORRELATION)
-    return float(np.tanh(blend / (count + _PRIOR_PERIODS)))
+    return float(np.tanh(blend / (count + _PRIOR_PERIODS)) * unpooled)
 
 
 def combined_width(widths: Floats, index: Floats, trend: Floats, correlation: float) -> float:
@@ -92,42 +103,62 @@ def combined_width(widths: Floats, index: Floats, trend: Floats, correlation: fl
     return float(np.sqrt(shared + correlation * own.sum() ** 2 + (1 - correlation) * own @ own))
 
 
-def _combine(rows: pd.DataFrame, correlation: float, past: dict[str, float]) -> dict[str, object]:
-    premium, losses = rows["premium"].sum(), rows["losses"].sum()
-    loss_ratio, weights = losses / premium, rows["premium"] / premium
-    total: dict[str, object] = {"loss_ratio": loss_ratio}
-    index, trend = rows["index_share"].to_numpy(), rows["trend_share"].to_numpy()
+def weighted(rows: dict[str, Floats], premium: Floats, together: float) -> dict[str, float]:
+    """The loss ratio and ranges of some segments' projections for one period, at these premiums."""
+    losses = premium * rows["loss_ratio"]
+    total = {"loss_ratio": losses.sum() / premium.sum()}
     for level in LEVELS:
-        widths = np.log(rows[f"upper_{level}"] / rows["loss_ratio"]) * rows["losses"] / losses
-        width = combined_width(widths.to_numpy(), index, trend, correlation)
-        total[f"lower_{level}"] = loss_ratio * np.exp(-width)
-        total[f"upper_{level}"] = loss_ratio * np.exp(width)
-    base_period = str(weights.groupby(rows["base_period"].to_numpy()).sum().idxmax())
-    at_new_mix = float(weights.to_numpy() @ rows["base_loss_ratio"].to_numpy())
+        widths = np.log(rows[f"upper_{level}"] / rows["loss_ratio"]) * losses / losses.sum()
+        width = combined_width(widths, rows["index_share"], rows["trend_share"], together)
+        total[f"lower_{level}"] = total["loss_ratio"] * np.exp(-width)
+        total[f"upper_{level}"] = total["loss_ratio"] * np.exp(width)
+    return total
+
+
+def _combine(
+    found: Projections, members: Mask, at: int, together: float, past: dict[str, float]
+) -> dict[str, object]:
+    rows = {name: values[members, at] for name, values in found.columns.items()}
+    total, weights = (
+        weighted(rows, rows["premium"], together),
+        rows["premium"] / rows["premium"].sum(),
+    )
+    base_period = found.grain.label(
+        int(np.bincount(found.base_periods[members, at], weights).argmax())
+    )
+    at_new_mix = float(weights @ rows["base_loss_ratio"])
     base = past[base_period] if past.get(base_period, 0) > 0 else at_new_mix
-    return total | {
-        "premium": premium,
-        "losses": losses,
+    return {
+        "period": found.grain.label(found.future[at]),
+        **total,
+        "premium": rows["premium"].sum(),
+        "losses": rows["losses"].sum(),
         "base_period": base_period,
         "base_loss_ratio": base,
-        "change": loss_ratio - base,
-        **{driver: weights.to_numpy() @ rows[driver].to_numpy() for driver in DRIVERS},
+        "change": total["loss_ratio"] - base,
+        **{driver: weights @ rows[driver] for driver in DRIVERS},
         "from_mix": at_new_mix - base,
     }
 
 
-def attention(segments: Sequence[SegmentForecast], total: Total) -> pd.DataFrame:
+def attention(names: Sequence[str], found: Projections, total: Total) -> pd.DataFrame:
     """Projected segments, ranked within each of the book's periods by money at risk.
 
     That is premium times the distance from the top of the 80% range down to the lower of the
     book's projection and the segment's own base. Size, level, rise and doubt all count.
     """
-    shown = ["period", "loss_ratio", *BOUNDS, "premium", "base_loss_ratio", "change", *DRIVERS]
+    shown = ["loss_ratio", *BOUNDS, "premium", "base_loss_ratio", "change", *DRIVERS]
+    if not total.segments:
+        return pd.DataFrame(columns=["rank", "segment", "period", *shown, "over_book", "at_risk"])
     members = set(total.segments)
-    frames = {each.segment: each.projection[shown] for each in segments if each.segment in members}
-    if not frames:
-        return pd.DataFrame(columns=["rank", "segment", *shown, "over_book", "at_risk"])
-    rows = pd.concat(frames, names=["segment"]).reset_index("segment").reset_index(drop=True)
+    places, ahead = np.nonzero(found.shown & np.array([name in members for name in names])[:, None])
+    rows = pd.DataFrame(
+        {
+            "segment": np.array(names, dtype=object)[places].tolist(),
+            "period": np.array(found.grain.labels(found.future))[ahead],
+            **{column: found.columns[column][places, ahead] for column in shown},
+        }
+    )
     book = rows["period"].map(total.projection.set_index("period")["loss_ratio"])
     rows["over_book"] = rows["loss_ratio"] - book
     benchmark = np.minimum(book, rows["base_loss_ratio"])

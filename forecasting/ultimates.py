@@ -1,30 +1,22 @@
-"""Step 1: one segment's losses and claim counts at ultimate."""
+"""Step 1: every segment's losses and claim counts at ultimate."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from forecasting.arrays import Floats, ratio
-from forecasting.development import (
-    Development,
-    Links,
-    develop,
-    develop_by_pattern,
-    latest_diagonal,
-    link_factors,
-)
-from forecasting.development_caveats import link_caveats, undeveloped, unused
-from forecasting.development_options import DevelopmentSelections
-from forecasting.errors import Caveat, some_of
+from forecasting.arrays import Floats, Ints, Mask, ratio
+from forecasting.development import Development, latest_diagonal
+from forecasting.development_caveats import unused
+from forecasting.errors import Caveat
 from forecasting.experience import MEASURES, Experience
-from forecasting.inputs import COMPONENTS, EVERY_SEGMENT
+from forecasting.inputs import COMPONENTS
+from forecasting.ladders import Ladder, climb
 from forecasting.levels import Change
-from forecasting.link_ratios import exclusions, reaveraged
-from forecasting.options import Basis, Selections
-from forecasting.periods import long_date
-from forecasting.reserves import Developed, Levels, reserve
+from forecasting.options import Basis
+from forecasting.reserves import Developed, Levels, Reserves, reserve
+from forecasting.tables import SegmentInputs
 
 _PARTS: tuple[str, ...] = ("all", *COMPONENTS)
 
@@ -49,191 +41,200 @@ class Reserving:
 
 
 @dataclass(frozen=True)
+class _Measure:
+    """Losses by chain ladder. `amounts` is (latest, share developed, ultimate) for each of _PARTS.
+
+    Each array ends in (segments, periods). `ladders` marks the segments that each one serves.
+    """
+
+    amounts: Floats
+    age_months: Floats
+    error: Floats
+    ladders: list[tuple[Ladder, Mask]]
+
+
+@dataclass(frozen=True)
 class Ultimates:
-    """A value a period. `parts` is indemnity and medical, or `all` where they are not split."""
+    """Arrays end in (segments, periods). `measure` is the place in MEASURES that a period takes.
+
+    `parts` is indemnity and medical where a segment is `split`, and else all of it and zero.
+    """
 
     latest: Floats
     age_months: Floats
-    parts: dict[str, Floats]
+    parts: Floats
+    split: Mask
     error: Floats
     claims: Floats
-    developments: dict[str, Development]
-    reserving: Reserving
-    caveats: tuple[Caveat, ...]
+    measure: Ints
+    caveats: list[list[Caveat]]
+    _book: Experience
+    _segments: Sequence[SegmentInputs]
+    _basis: Basis
+    _chosen: _Measure
+    _measures: dict[str, _Measure]
+    _counts: Ladder | None
 
+    def part_names(self, row: int) -> tuple[str, ...]:
+        return COMPONENTS if self.split[row] else ("all",)
 
-@dataclass(frozen=True)
-class _Ladder:
-    """One measure by chain ladder. Two-way arrays have a row for each of _PARTS."""
+    def developments(self, row: int, *, in_use: bool = True) -> dict[str, Development]:
+        """A segment's triangles that some ultimate comes from, or else the others."""
+        ladders = [
+            ladder
+            for name, measure in self._measures.items()
+            if (MEASURES.index(name) in self.measure[row]) == in_use
+            for ladder, serves in measure.ladders
+            if serves[row]
+        ]
+        ladders += [self._counts] if self._counts and in_use else []
+        return {x.column: x.development(self._book, row) for x in ladders if x.developed[row]}
 
-    latest: Floats
-    share: Floats
-    ultimate: Floats
-    age_months: Floats
-    error: Floats
-    developments: dict[str, Development]
-    caveats: list[Caveat]
-
-
-@dataclass(frozen=True)
-class Developer:
-    """Develops each segment of a book, by a pattern, its own triangle or the book's."""
-
-    experience: Experience
-    patterns: dict[tuple[str, str], "pd.Series[float]"]
-    basis: Basis
-    _book_links: dict[str, Links] = field(default_factory=dict)
-
-    def ultimates(
-        self,
-        segment: str,
-        selections: Selections,
-        rate_changes: Sequence[Change],
-        benefit_changes: Sequence[Change],
-    ) -> Ultimates:
-        """Each period takes the measure selected, or its first of ultimate, reported and paid."""
-        book, chosen = self.experience, selections.development
-        rows = book.segments[segment]
-        given = {c: v[rows] for c, v in book.triangles.items() if not np.isnan(v[rows]).all()}
-        ladders = {
-            m.removesuffix("_losses"): self._ladder(segment, m, given, chosen)
-            for m in MEASURES
-            if m in given
+    def reserving(self, row: int) -> Reserving:
+        given, segment, reserves = self._book.given[row], self._segments[row], self._reserves(row)
+        measures = {
+            name.removesuffix("_losses"): each
+            for name, each in self._measures.items()
+            if not np.isnan(each.amounts[0, 0, row]).all()
         }
-        age, error, claims = np.full((3, rows.stop - rows.start), np.nan)
-        latest, share, ultimate, nothing = np.full((4, len(_PARTS), len(age)), np.nan)
-        used: dict[str, Development] = {}
-        spare: dict[str, Development] = {}
-        caveats: list[Caveat] = []
-        for measure in sorted(ladders, key=lambda measure: measure != chosen.measure):
-            ladder = ladders[measure]
-            take = np.isnan(latest[0]) & ~np.isnan(ladder.latest[0])
-            (used if take.any() else spare).update(ladder.developments)
-            if not take.any():
-                continue
-            latest[:, take], share[:, take] = ladder.latest[:, take], ladder.share[:, take]
-            ultimate[:, take] = ladder.ultimate[:, take]
-            age[take], error[take] = ladder.age_months[take], ladder.error[take]
-            caveats += ladder.caveats
-            if chosen.measure not in (None, measure):
-                text = f"Periods with no {chosen.measure} losses take {measure} losses instead."
-                caveats.append(Caveat(text))
-
-        if "claim_count" in given:
-            claims = latest_diagonal(given["claim_count"])[1]
-            if found := self._develop(segment, "claim_count", "claims", chosen, caveats):
-                used["claim_count"] = found
-                claims = found.ultimates["ultimate"].to_numpy()
-
-        split = np.array_equal(np.isnan(ultimate[-1]), np.isnan(ultimate[0]))
-        kept: slice = slice(1, None) if split else slice(1)
-        paid = ladders["paid"].latest if "paid" in ladders else nothing
-        by_part = latest[kept], share[kept], ultimate[kept], paid[kept]
-        developed = Developed(segment, _PARTS[kept], *by_part, paid[0], age, error, claims)
-        levels = Levels(self.basis, rate_changes, benefit_changes, selections.exclude)
-        reserves = reserve(developed, book, levels, chosen)
-        beside = {f"{m}_chain_ladder": x.ultimate[0] for m, x in ladders.items() if x.developments}
-        methods = pd.DataFrame(reserves.columns | beside | {"claim_count": claims})
-        with_losses = set(methods["period"].to_numpy()[~np.isnan(latest[0])])
-        caveats += [*reserves.caveats, *unused(chosen, used | spare, with_losses)]
-        reserving = Reserving(
-            measures=tuple(ladders),
-            spare=spare,
-            methods=methods,
+        beside = {
+            f"{name}_chain_ladder": each.amounts[2, 0, row, given]
+            for name, each in measures.items()
+            if any(serves[row] and ladder.developed[row] for ladder, serves in each.ladders)
+        }
+        claims = {"claim_count": self.claims[row, given]}
+        return Reserving(
+            measures=tuple(measures),
+            spare=self.developments(row, in_use=False),
+            methods=pd.DataFrame(reserves.columns | beside | claims),
             expected_loss_ratio=reserves.expected_loss_ratio,
             cape_cod_ratio=reserves.cape_cod_ratio,
             average_value=reserves.average_value,
-            rate_changes=tuple(rate_changes),
-            benefit_changes=tuple(benefit_changes),
-        )
-        parts = dict(zip(developed.parts, reserves.ultimate, strict=True))
-        return Ultimates(
-            latest[0], age, parts, reserves.error, claims, used, reserving, tuple(caveats)
+            rate_changes=segment.rate_changes,
+            benefit_changes=segment.benefit_changes,
         )
 
-    def _ladder(
-        self, segment: str, measure: str, given: dict[str, Floats], chosen: DevelopmentSelections
-    ) -> _Ladder:
-        last, amount = latest_diagonal(given[measure])
-        latest, share, ultimate = np.full((3, len(_PARTS), len(amount)), np.nan)
-        age = np.where(self.experience.dated, self.experience.ages[last], np.nan)
-        developments: dict[str, Development] = {}
-        caveats: list[Caveat] = []
-        spread, columns = np.zeros(len(amount)), _columns(measure, given)
-        for part, column in columns.items():
-            row = _PARTS.index(part)
-            latest[row] = ultimate[row] = latest_diagonal(given[column])[1]
-            if measure == "ultimate_losses":
-                share[row] = 1
-            elif found := self._develop(segment, column, part, chosen, caveats):
-                developments[column] = found
-                ultimate[row] = found.ultimates["ultimate"].to_numpy()
-                share[row] = 1 / found.ultimates["to_ultimate"].to_numpy()
-                age = found.ultimates["age_months"].to_numpy()
-                # The parts are reserved together, so their errors add in full.
-                spread += found.ultimates["error"].to_numpy() * np.abs(ultimate[row])
-        if "all" not in columns:
-            latest[0], ultimate[0] = amount, ultimate[1:].sum(axis=0)
-            weighted = ratio((share * ultimate)[1:].sum(axis=0), ultimate[0])
-            share[0] = np.where(ultimate[0] > 0, weighted, share[1:].mean(axis=0))
-        error = ratio(spread, ultimate[0])
-        return _Ladder(latest, share, ultimate, age, error, developments, caveats)
+    def unused_selections(self, row: int) -> list[Caveat]:
+        chosen = self._segments[row].selections.development
+        if not (chosen.factor or chosen.tail or chosen.exclude_link or chosen.method):
+            return []
+        triangles = self.developments(row) | self.developments(row, in_use=False)
+        with_losses = self._book.periods[~np.isnan(self.latest[row])]
+        return unused(chosen, triangles, self._book.grain.labels(with_losses))
 
-    def _pattern(self, segment: str, part: str) -> "pd.Series[float] | None":
-        parts = [part] if part == "claims" else [part, "all"]
-        keys = [(owner, p) for owner in (segment, EVERY_SEGMENT) for p in parts]
-        return next((self.patterns[key] for key in keys if key in self.patterns), None)
-
-    def _develop(
-        self,
-        segment: str,
-        column: str,
-        part: str,
-        chosen: DevelopmentSelections,
-        caveats: list[Caveat],
-    ) -> Development | None:
-        book, rows = self.experience, self.experience.segments[segment]
-        values = book.triangles[column]
-        labels = pd.Index(book.grain.labels(book.periods[rows]), name="period")
-        triangle = pd.DataFrame(values[rows], index=labels, columns=book.ages)
-        typed, tail = chosen.factors_of(column), chosen.tail.get(column)
-        if (pattern := self._pattern(segment, part)) is not None:
-            if not book.dated:
-                caveats.append(
-                    Caveat(
-                        "There is no valuation_date, so the pattern takes the losses as valued "
-                        f"on {long_date(book.valued)}, the end of the last period that has them."
-                    )
-                )
-            return develop_by_pattern(triangle, pattern, typed, tail)
-        if column not in self._book_links:
-            self._book_links[column] = link_factors(values, book.ages)
-        if (self._book_links[column].target < 0).all():
-            caveats.append(undeveloped(column, bool(self.patterns)))
-            return None
-        links = link_factors(values[rows], book.ages, self._book_links[column])
-        plain, excluded = links.factor, chosen.excluded_from(column)
-        if excluded or chosen.average != "volume":
-            mask, others = exclusions(triangle, excluded), np.delete(values, rows, axis=0)
-            links, bare = reaveraged(values[rows], links, chosen.average, mask, others)
-            if ages := [str(age) for age in book.ages[bare] if age not in typed]:
-                caveats.append(
-                    Caveat(
-                        f"No link ratio of {column} is left at {some_of(ages)} months, so the "
-                        "factor is taken as 1. Type one, or restore a ratio."
-                    )
-                )
-        if column != "claim_count":
-            doubted = replace(links, thin=links.thin & ~np.isin(book.ages, list(typed)))
-            caveats += link_caveats(doubted, self._book_links[column], has_tail=tail is not None)
-        return develop(triangle, links, typed, tail or 1.0, plain)
+    def _reserves(self, row: int) -> Reserves:
+        book, segment, given = self._book, self._segments[row], self._book.given[row]
+        kept = slice(1, None) if self.split[row] else slice(1)
+        latest, share, ultimate = self._chosen.amounts[:, :, row][..., given]
+        paid = np.full(latest.shape, np.nan)
+        if "paid_losses" in self._measures:
+            paid = self._measures["paid_losses"].amounts[0, :, row][:, given]
+        developed = Developed(
+            segment=segment.name,
+            grain=book.grain,
+            periods=book.periods[given],
+            exposure={name: values[row, given] for name, values in book.exposure.items()},
+            parts=_PARTS[kept],
+            latest=latest[kept],
+            share=share[kept],
+            ultimate=ultimate[kept],
+            paid=paid[kept],
+            all_paid=paid[0],
+            age_months=self.age_months[row, given],
+            error=self._chosen.error[row, given],
+            claims=self.claims[row, given],
+        )
+        changes = segment.rate_changes, segment.benefit_changes
+        levels = Levels(self._basis, *changes, segment.selections.exclude)
+        return reserve(developed, levels, segment.selections.development)
 
 
-def _columns(measure: str, given: dict[str, Floats]) -> dict[str, str]:
-    columns = {part: f"{measure}_{part}" for part in COMPONENTS}
-    blank = np.isnan(given[measure])
-    split = all(
-        column in given and np.array_equal(np.isnan(given[column]), blank)
-        for column in columns.values()
+def develop_book(book: Experience, segments: Sequence[SegmentInputs], basis: Basis) -> Ultimates:
+    """Each period takes the measure selected, or its first of ultimate, reported and paid."""
+    measures = {name: _measure(book, segments, name) for name in MEASURES if name in book.triangles}
+    wanted = np.array([f"{each.selections.development.measure}_losses" for each in segments])
+    taken = np.full(book.given.shape, -1)
+    for only_if_selected in (True, False):
+        for name, each in measures.items():
+            allowed = (wanted == name) | (not only_if_selected)
+            take = allowed[:, None] & (taken < 0) & ~np.isnan(each.amounts[0, 0])
+            taken[take] = MEASURES.index(name)
+    takes = [taken == MEASURES.index(name) for name in measures]
+    amounts, age, error = (
+        np.select(takes, [getattr(each, field) for each in measures.values()], np.nan)
+        for field in ("amounts", "age_months", "error")
     )
-    return columns if split else {"all": measure}
+
+    caveats: list[list[Caveat]] = [[] for _ in segments]
+    for (name, each), take in zip(measures.items(), takes, strict=True):
+        for row in np.flatnonzero(take.any(axis=1)).tolist():
+            caveats[row] += [c for x, serves in each.ladders if serves[row] for c in x.caveats[row]]
+            selected, own = segments[row].selections.development.measure, name.split("_")[0]
+            if selected not in (None, own):
+                text = f"Periods with no {selected} losses take {own} losses instead."
+                caveats[row].append(Caveat(text))
+    counts, claims = None, np.full(age.shape, np.nan)
+    if "claim_count" in book.triangles:
+        counts = climb(book, segments, "claim_count", "claims")
+        claims = counts.ultimate
+        for own_caveats, more in zip(caveats, counts.caveats, strict=True):
+            own_caveats.extend(more)
+
+    ultimate = amounts[2]
+    split = (np.isnan(ultimate[-1]) == np.isnan(ultimate[0])).all(axis=1)
+    found = Ultimates(
+        latest=amounts[0, 0],
+        age_months=age,
+        parts=np.where(split[:, None], ultimate[1:], [ultimate[0], 0 * ultimate[0]]),
+        split=split,
+        error=error.copy(),
+        claims=claims,
+        measure=taken,
+        caveats=caveats,
+        _book=replace(book, rows=book.rows.where(np.zeros_like(book.rows.has_losses))),
+        _segments=segments,
+        _basis=basis,
+        _chosen=_Measure(amounts, age, error, []),
+        _measures=measures,
+        _counts=counts,
+    )
+    for row, segment in enumerate(segments):
+        if segment.selections.development.method:
+            reserves, given = found._reserves(row), book.given[row]
+            found.parts[: len(reserves.ultimate), row, given] = reserves.ultimate
+            found.error[row, given] = reserves.error
+            caveats[row] += reserves.caveats
+    return found
+
+
+def _measure(book: Experience, segments: Sequence[SegmentInputs], name: str) -> _Measure:
+    """A segment is developed in parts if every one of its amounts is split."""
+    last, amount = latest_diagonal(book.triangles[name])
+    columns = {part: name if part == "all" else f"{name}_{part}" for part in _PARTS}
+    split = np.zeros(len(amount), dtype=bool)
+    if all(column in book.triangles for column in columns.values()):
+        blank = np.array([np.isnan(book.triangles[column]) for column in columns.values()])
+        split = (blank == blank[0]).all(axis=(0, 2, 3))
+    amounts = np.full((3, len(_PARTS), *amount.shape), np.nan)
+    age = np.where(book.dated, book.ages[last], np.nan)
+    ladders, spread = [], np.zeros(amount.shape)
+    for place, (part, column) in enumerate(columns.items()):
+        if not (serves := ~split if part == "all" else split).any():
+            continue
+        if name == "ultimate_losses":
+            stated = latest_diagonal(book.triangles[column])[1]
+            amounts[:, place, serves] = np.array([stated, np.ones_like(stated), stated])[:, serves]
+            continue
+        ladder = climb(book, segments, column, part)
+        ladders.append((ladder, serves))
+        found = np.array([ladder.latest, 1 / ladder.to_ultimate, ladder.ultimate])
+        amounts[:, place, serves] = found[:, serves]
+        developed = (serves & ladder.developed)[:, None]
+        age = np.where(developed, ladder.age_months, age)
+        # The parts are reserved together, so their errors add in full.
+        spread += np.where(developed, ladder.error * np.abs(ladder.ultimate), 0)
+    share, ultimate = amounts[1:, 1:]
+    total = ultimate.sum(axis=0)
+    weighted = np.where(total > 0, ratio((share * ultimate).sum(axis=0), total), share.mean(axis=0))
+    amounts[:, 0, split] = np.array([amount, weighted, total])[:, split]
+    return _Measure(amounts, age, ratio(spread, amounts[2, 0]), ladders)

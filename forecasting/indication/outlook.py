@@ -10,8 +10,7 @@ from forecasting.benefits import benefit_levels
 from forecasting.levels import Change, average_level, current_level
 from forecasting.options import Basis
 from forecasting.periods import Grain, year_fraction
-from forecasting.projection import base_places, project_parts
-from forecasting.results import LEVELS
+from forecasting.projection import base_places
 from forecasting.segment import Fitted
 
 
@@ -51,40 +50,29 @@ def exposure_weights(periods: Ints, grain: Grain, basis: Basis, start: float, te
 
 
 def look_ahead(fitted: Fitted, basis: Basis, effective: date, term: int) -> Outlook:
-    history, problem, fit, inputs = fitted.history, fitted.problem, fitted.fit, fitted.inputs
+    history, future, inputs = fitted.history, fitted.future, fitted.inputs
     start, collected = year_fraction(effective), history.collected
-    since = problem.future[0] / history.grain
+    since = future[0] / history.grain
     later = [change for change in inputs.rate_changes if change.year >= start]
     level = collected.current / current_level(later)
 
-    weights = exposure_weights(problem.future, history.grain, basis, start, term)
-    rows = np.flatnonzero(history.used)[fit.design.rows]
-    cost = {p: float(weights @ c) for p, c in project_parts(history, fit.smoother, rows).items()}
+    weights = exposure_weights(future, history.grain, basis, start, term)
+    cost = {part: float(weights @ values) for part, values in fitted.cost.items()}
     from_start = [replace(change, year=change.year - start) for change in inputs.benefit_changes]
     written = replace(basis, periods="policy", term_months=term)
     levels = benefit_levels(cost, from_start, np.array([0]), Grain.YEAR, written)
     benefits = {part: float(level[0]) for part, (level, _) in levels.items()}
 
-    base = base_places(history, np.arange(history.grain))
+    base = base_places(history.used, history.periods, np.arange(history.grain), history.grain)
     base_cost = np.sum(list(history.cost.values()), axis=0)[base]
     base_loss_ratio = float(np.mean(base_cost * history.benefit[base])) / level
-    index, trend = (
-        float(weights @ np.sqrt(np.broadcast_to(variance, weights.shape))) ** 2
-        for variance in (fit.index_variance, fit.trend_variance)
-    )
-    widths, variance = fit.scatter.half_widths(
-        fit.smoother,
-        problem.future,
-        np.array([index + trend]),
-        tuple(each / 100 for each in LEVELS),
-        blend=weights[None, :],
-    )
+    ranges = fitted.spread.ranges(weights[None, :])
 
     trusted = np.flatnonzero(history.trusted)
     units = history.premium / collected.level
     year = trusted[trusted > trusted[-1] - history.grain]
     paid = trusted[history.payroll[trusted] > 0][-1:]
-    counts = history.claims[rows]
+    counts = history.claims[fitted.rows]
     return Outlook(
         level=level,
         pending=current_level([c for c in inputs.rate_changes if since <= c.year < start]),
@@ -97,9 +85,9 @@ def look_ahead(fitted: Fitted, basis: Basis, effective: date, term: int) -> Outl
         after_fs=base_loss_ratio * sum(cost.values()) / float(base_cost.mean()),
         loss_ratio=sum(cost[part] * benefits[part] for part in cost) / level,
         benefits=benefits,
-        widths=widths[:, 0],
-        index_share=index / float(variance[0]),
-        trend_share=trend / float(variance[0]),
+        widths=ranges.widths[:, 0, 0],
+        index_share=float(ranges.index_share[0, 0]),
+        trend_share=float(ranges.trend_share[0, 0]),
         claims=claims_in(counts),
     )
 

@@ -104,7 +104,7 @@ def _periods(
     fitted: Fitted, projection: pd.DataFrame, outlook: Outlook, assumptions: Assumptions
 ) -> pd.DataFrame:
     """By period: premium as filed and as collected, and what its losses called for."""
-    history, ahead = fitted.history, fitted.problem.future - fitted.history.periods[0]
+    history, ahead = fitted.history, fitted.future - fitted.history.periods[0]
     premium = np.where(history.used, history.premium, np.nan)
     loss_ratio = history.loss_ratio.copy()
     premium[ahead], loss_ratio[ahead] = projection["premium"], projection["loss_ratio"]

@@ -5,7 +5,6 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
 
 from forecasting.arrays import Floats, ratio
 from forecasting.checks import require_ratio
@@ -14,9 +13,7 @@ from forecasting.indication.results import Indication, SegmentIndication
 from forecasting.levels import Change, average_level
 from forecasting.periods import long_date, parse_period, year_fraction
 from forecasting.results import BOUNDS
-
-_FREEDOM = np.geomspace(1000, 1, 200)
-_TAIL_RATIO = stdtrit(_FREEDOM, 0.975) / stdtrit(_FREEDOM, 0.9)
+from forecasting.uncertainty import chance_over
 
 
 @dataclass(frozen=True)
@@ -111,10 +108,3 @@ def _earned_premium(
         for changes in (segment.rate_changes, doubled)
     )
     return np.asarray(outlook["premium"].to_numpy() * (after / before - 1))
-
-
-def chance_over(median: Floats, upper_80: Floats, upper_95: Floats, target: float) -> Floats:
-    """From the Student's t, in logs, that has these two ranges."""
-    width = np.maximum(np.log(upper_80 / median), 1e-12)
-    freedom = np.interp(np.log(upper_95 / median) / width, _TAIL_RATIO, _FREEDOM)
-    return np.asarray(stdtr(freedom, np.log(median / target) / width * stdtrit(freedom, 0.9)))

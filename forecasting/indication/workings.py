@@ -9,7 +9,6 @@ import pandas as pd
 from forecasting.indication.outlook import Outlook, exposure_weights
 from forecasting.options import Basis
 from forecasting.periods import year_fraction
-from forecasting.projection import project_parts
 from forecasting.segment import Fitted
 
 
@@ -36,17 +35,15 @@ class Workings:
 def workings(
     fitted: Fitted, outlook: Outlook, basis: Basis, effective: date, term: int
 ) -> Workings:
-    history, fit, future = fitted.history, fitted.fit, fitted.problem.future
+    history, future, rows, cost = fitted.history, fitted.future, fitted.rows, fitted.cost
     grain, start = history.grain, year_fraction(effective)
     labels = np.array(grain.labels(history.periods))
     shown, ahead = np.isin(labels, history.table["period"].to_numpy()), future - history.periods[0]
-    rows = np.flatnonzero(history.used)[fit.design.rows]
-    cost = project_parts(history, fit.smoother, rows)
     trusted = np.flatnonzero(history.trusted)
     earlier = [change.year for change in fitted.inputs.rate_changes if change.year < start]
     past = {
         "period": labels[shown],
-        **{f"ultimate_{part}": each for part, each in fitted.inputs.ultimates.parts.items()},
+        **{f"ultimate_{part}": each[shown] for part, each in history.ultimates.items()},
         **{f"benefit_{part}": each[shown] for part, each in history.benefit_by_part.items()},
         "latest_year": (history.trusted & (np.arange(len(labels)) > trusted[-1] - grain))[shown],
     }
@@ -61,7 +58,7 @@ def workings(
     return Workings(
         past=pd.DataFrame(past),
         future=pd.DataFrame(projected),
-        weights=pd.DataFrame(fit.smoother.T, labels[rows].tolist(), labels[ahead].tolist()),
+        weights=pd.DataFrame(fitted.smoother.T, labels[rows].tolist(), labels[ahead].tolist()),
         benefits=outlook.benefits,
         level=outlook.level,
         years_since_change=start - max(earlier, default=start - 1),

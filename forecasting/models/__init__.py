@@ -1,14 +1,13 @@
 """Step 5: the models of fs. A new one is a file with a `fit`, and a line in MODELS."""
 
-from collections.abc import Callable
+from forecasting.models import auto, economic, latest, level, pooled, trend
+from forecasting.models.base import Model
 
-from forecasting.models import auto, economic, latest, level, trend
-from forecasting.models.base import Fit, Problem
-
-MODELS: dict[str, Callable[[Problem], Fit]] = {
+MODELS: dict[str, Model] = {
     "auto": auto.fit,
     "latest": latest.fit,
     "level": level.fit,
     "trend": trend.fit,
     "economic": economic.fit,
+    "pooled": pooled.fit,
 }

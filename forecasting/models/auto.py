@@ -1,63 +1,122 @@
-"""`auto`: the economic model if an index earns its place, else a clear trend, else the level."""
+"""`auto`: the pooled model, blended with plainer ones as far as they have done better on this book.
 
-from contextlib import suppress
-from dataclasses import replace
+A short history holds few independent tests, so the weights start on the pooled model and move
+only on clear evidence.
+"""
 
-from forecasting.errors import CannotProjectError
-from forecasting.models import economic, level, trend
-from forecasting.models.base import Fit, Problem, Regressor, base_design, scatter_about
-from forecasting.options import Form
-from forecasting.periods import Grain
+from dataclasses import dataclass, replace
+from functools import cache
 
-SIGNIFICANCE = 0.05
-SPARE_FOR_AN_INDEX = 8  # periods beyond the coefficients
-MOST_INDICES = 2
+import numpy as np
+from scipy.special import softmax
 
+from forecasting.arrays import Floats, Mask, outer
+from forecasting.models import latest, pooled, trend
+from forecasting.models.base import Fit, Panel
+from forecasting.uncertainty import Spread
 
-def fit(problem: Problem) -> Fit:
-    chosen, tested = _useful_regressors(problem)
-    if chosen:
-        found = economic.fit_on(problem, chosen, ())
-        names = " and ".join(each.name for each in chosen)
-        return replace(found, why=f"fs moves with {names}, by more than chance or drift explains.")
-    if tested:
-        indices = "No index moves with fs by more than chance would"
-    elif economic.selected_terms(problem):
-        indices = "The indices and the history overlap too little to test them"
-    else:
-        indices = "There is no index to test"
-    with suppress(CannotProjectError):
-        design = base_design(problem, problem.window(), trend=True)
-        if scatter_about(problem, design, "a trend").evidence(1)[1] < SIGNIFICANCE:
-            found = trend.fit(problem)
-            return replace(found, why=f"{indices}, but the trend is clear, so {found.why}")
-    found = level.fit(problem)
-    return replace(found, why=f"{indices} and no trend is clear, so {found.why}")
+MEMBERS = {"pooled": pooled.fit, "trend": trend.fit, "latest": latest.fit}
+_PRIOR = np.array([0.8, 0.1, 0.1])
+_TESTS_AN_ORIGIN = 4  # at most, since an origin's segments and horizons share one economy
+_LEAST_WEIGHT = 0.05
+_NO_ERROR = 1e-5
 
 
-def _useful_regressors(problem: Problem) -> tuple[list[Regressor], bool]:
-    """Add the strongest candidate while it passes a test made stricter for the number tried."""
-    forms: tuple[Form, ...] = ("level", "change", "annual_change")
-    candidates = []
-    for term in economic.selected_terms(problem):
-        for form in [term.form] if term.form else forms[: 2 if problem.grain is Grain.YEAR else 3]:
-            with suppress(CannotProjectError):
-                candidates.append(economic.regressor(problem, term, form))
-    chosen: list[Regressor] = []
-    tested = False
-    while len(chosen) < MOST_INDICES:
-        scores = []
-        for candidate in (c for c in candidates if all(c.index != o.index for o in chosen)):
-            with suppress(CannotProjectError):
-                design = economic.design_with(problem, [*chosen, candidate])
-                if len(design.past) >= len(design.names) + SPARE_FOR_AN_INDEX:
-                    t, p = problem.sample(design.rows).scatter(design.past).evidence(-1)
-                    scores.append((abs(t), p, candidate))
-        if not scores:
-            break
-        tested = True
-        _, p, best = max(scores, key=lambda score: score[0])
-        if p * len(candidates) >= SIGNIFICANCE:
-            break
-        chosen.append(best)
-    return chosen, tested
+@dataclass(frozen=True)
+class Record:
+    """Each member's mean absolute error in logs from earlier origins, and its weight."""
+
+    origins: int
+    errors: Floats
+    weights: Floats
+
+
+def record(panel: Panel) -> Record:
+    misses, tests = [], 0
+    for then, outcomes in panel.earlier():
+        fits = [then.once(member) for member in MEMBERS.values()]
+        scored = ~np.isnan(outcomes) & np.asarray(_answered(fits).all(axis=0))[:, None]
+        if scored.any():
+            misses.append([np.abs(each.centre - outcomes)[scored] for each in fits])
+            tests += min(int(scored.any(axis=1).sum()) + 1, _TESTS_AN_ORIGIN)
+    if not misses:
+        return Record(0, np.full(len(MEMBERS), np.nan), np.eye(len(MEMBERS))[0])
+    errors = np.hstack(misses).mean(axis=1)
+    # The likelihood of that many independent errors from Laplace's distribution.
+    weights = softmax(np.log(_PRIOR) - tests * np.log(np.maximum(errors, _NO_ERROR)))
+    weights[1:] *= weights[1:] >= _LEAST_WEIGHT
+    return Record(len(misses), errors, weights / weights.sum())
+
+
+def _answered(fits: list[Fit]) -> Mask:
+    return np.array([[reason is None for reason in each.reasons] for each in fits])
+
+
+def fit(panel: Panel) -> Fit:
+    past = (panel.whole or panel).once(record)
+    names = [
+        name
+        for name, weight in zip(MEMBERS, past.weights, strict=True)
+        if weight or name == "pooled"
+    ]
+    fits = [panel.once(MEMBERS[name]) for name in names]
+    weights = past.weights[np.isin(list(MEMBERS), names), None] * _answered(fits)
+    weights[0] = np.maximum(weights[0], 1e-12)
+    weights /= weights.sum(axis=0)
+    main, pool = fits[0], panel.once(pooled.pool)
+    kinds = [pool.model() if pool else "level", *names[1:]]
+    centre = _mixed(weights, [each.centre for each in fits])
+
+    def spread() -> Spread:
+        spreads = [each.spread() for each in fits]
+        disagreement = [outer(each.centre - centre) for each in fits]
+        return Spread(
+            own=_mixed(weights, [each.own for each in spreads]),
+            shared=_mixed(
+                weights, [s.shared + d for s, d in zip(spreads, disagreement, strict=True)]
+            ),
+            doubt=_mixed(weights, [each.doubt.T for each in spreads]).T,
+            index=spreads[0].index * weights[0, :, None, None] ** 2,
+            known=_mixed(weights, [each.known for each in spreads]),
+        )
+
+    def blend(row: int) -> dict[str, object]:
+        own = dict(zip(names, weights[:, row], strict=True))
+        shown = {"model": list(MEMBERS), "weight": [own.get(name, 0.0) for name in MEMBERS]}
+        return {**shown, "error": past.errors, "origins": past.origins}
+
+    def why(row: int) -> str:
+        if not past.origins or panel.whole:
+            return main.why(row)
+        others = [
+            f"{weight:.0%} of the weight on {name}"
+            for name, weight in zip(names[1:], weights[1:, row], strict=True)
+            if weight
+        ]
+        return (
+            f"{main.why(row).removesuffix('.')}; from {past.origins} earlier "
+            f"date{'s' * (past.origins > 1)} that missed by {past.errors[0]:.1%}, a plain trend by "
+            f"{past.errors[1]:.1%} and the latest value by {past.errors[2]:.1%}"
+            f"{', which puts ' * bool(others)}{' and '.join(others)}."
+        )
+
+    return replace(
+        main,
+        centre=centre,
+        shares=_mixed(weights, [each.shares.swapaxes(0, 1) for each in fits]).swapaxes(0, 1),
+        smoother=_mixed(weights, [each.smoother for each in fits]),
+        spread=cache(spread),
+        models=[kinds[place] for place in weights.argmax(axis=0)],
+        why=why,
+        residuals=fits[-1].residuals,
+        pooled=weights[0],
+        links=lambda row: [
+            replace(each, response=each.response * weights[0, row]) for each in main.links(row)
+        ],
+        blend=blend,
+    )
+
+
+def _mixed(weights: Floats, values: list[Floats]) -> Floats:
+    """Members' arrays (segments, ...) by their weights (members, segments)."""
+    return np.asarray(np.einsum("mn,mn...->n...", weights, np.array(values)))

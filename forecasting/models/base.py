@@ -1,141 +1,141 @@
-"""What every model is given, and what it returns."""
+"""What every model is given, and what it returns. A model fits all of a book's segments at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from forecasting.arrays import Floats, Ints, Mask
-from forecasting.errors import CannotProjectError, Caveat
+from forecasting.arrays import Floats, Ints, Mask, last_true, outer
+from forecasting.errors import Caveat
 from forecasting.indices import Index
-from forecasting.options import Form, Selections
+from forecasting.options import Term
 from forecasting.periods import Grain
-from forecasting.uncertainty import Sample, Scatter
+from forecasting.uncertainty import Spread
 
-SPARE_PERIODS = 2  # beyond the coefficients, or there is nothing to measure a range from
+UNSEEN_SEASON = 0.05  # assumed spread of a season that the history is too short to measure
+_Worked = TypeVar("_Worked")
 
 
 @dataclass(frozen=True)
-class Problem:
-    """A segment's used periods, and the future ones to project."""
+class Panel:
+    """Segments' histories. Arrays end in (segments, periods), and are zero outside `rows`.
+
+    `log_fs` is scaled to the segment's loss ratio at its latest rates and benefits, so that
+    segments' levels can be compared. `future` may overlap `periods`, where some segments' losses
+    end before others'.
+    """
 
     grain: Grain
     periods: Ints
-    log_fs: Floats
-    development: Floats  # variance of log fs
     future: Ints
-    indices: dict[str, Index]
-    selections: Selections
-    _samples: dict[bytes, Sample] = field(default_factory=dict)
+    rows: Mask  # the periods to fit
+    windowed: Mask  # segments with a selected window
+    log_fs: Floats
+    log_base: Floats  # (segments,): what `log_fs` is where fs is 1
+    development: Floats  # the variance of log fs
+    steadying: Floats  # see steadying.py
+    steadied_development: Floats
+    shares: Floats  # the logs of the two parts' shares of fs
+    indices: Sequence[dict[str, Index]]
+    terms: tuple[Term, ...] | None
+    # The same book as it stood at earlier dates, each with what its future's log fs proved to be.
+    earlier: Callable[[], Sequence[tuple["Panel", Floats]]] = tuple
+    whole: "Panel | None" = None  # where this is one half of its fs
+    _worked: dict[object, Any] = field(default_factory=dict, init=False)
 
-    def window(self, default: int | None = None) -> Mask:
-        """The selected window, or `default` periods, back from the last used one."""
-        length = self.selections.window or default or np.inf
-        return np.asarray(self.periods > self.periods[-1] - length)
+    def once(self, work: Callable[["Panel"], _Worked]) -> _Worked:
+        """Models and backtests share most of their work."""
+        if work not in self._worked:
+            self._worked[work] = work(self)
+        found: _Worked = self._worked[work]
+        return found
 
-    def sample(self, rows: Mask) -> Sample:
-        if (key := rows.tobytes()) not in self._samples:
-            self._samples[key] = Sample(
-                self.periods[rows], self.log_fs[rows], self.development[rows], self.grain
-            )
-        return self._samples[key]
-
-
-@dataclass(frozen=True)
-class Design:
-    """Named columns over the fitted `rows` and over the future."""
-
-    rows: Mask
-    names: tuple[str, ...]
-    past: Floats
-    future: Floats
-
-    def plus(self, name: str, past: Floats, future: Floats) -> "Design":
-        return Design(
-            self.rows,
-            (*self.names, name),
-            np.column_stack([self.past, past]),
-            np.column_stack([self.future, future]),
+    def only(self, places: Ints) -> "Panel":
+        arrays = ("rows", "windowed", "log_fs", "log_base", "development", "steadying")
+        return replace(
+            self,
+            indices=[self.indices[place] for place in places],
+            shares=self.shares[:, places],
+            steadied_development=self.steadied_development[places],
+            earlier=tuple,
+            **{name: getattr(self, name)[places] for name in arrays},
         )
 
+    @cached_property
+    def last(self) -> Ints:
+        """Each segment's last fitted period."""
+        return self.periods[last_true(self.rows)]
+
+    @cached_property
+    def seen(self) -> Mask:
+        """The periods that any segment has."""
+        return np.asarray(self.rows.any(axis=0))
+
+    @cached_property
+    def times(self) -> Ints:
+        return np.append(self.periods, self.future)
+
+    def seasonal(self, rows: Mask) -> Mask:
+        """Seasons are measured once each has been seen twice."""
+        seasons = self.periods[:, None] % self.grain == np.arange(self.grain)
+        return np.asarray(((1.0 * rows) @ seasons).min(axis=-1) >= 2)
+
+    def unseen_season(self, rows: Mask) -> Floats:
+        """The covariance (..., future, future) to add where seasons could not be measured."""
+        lacking = ~self.seasonal(rows) & (self.grain > 1)
+        same = self.future[:, None] % self.grain == self.future % self.grain
+        return np.asarray(UNSEEN_SEASON**2 * lacking[..., None, None] * same)
+
 
 @dataclass(frozen=True)
-class Regressor:
-    """An index in one form and lag, over the used periods and the future."""
+class Link:
+    """An index in a projection. `response` is the move in log fs for a unit of the term."""
 
-    index: str
-    form: Form
-    lag: int
-    logged: bool
-    name: str
-    past: Floats
-    future: Floats
-    future_error: Floats
+    term: Term
+    chance: float  # that the link is real; NaN if it was selected and not tested
+    response: float
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted model: future log fs is `smoother` (future, rows) times the rows' log fs."""
+    """Projected log fs (segments, future). It means nothing where `reasons` has one.
 
-    model: str
-    why: str
-    design: Design
+    `smoother` (segments, future, periods) is how far it moves with the segment's own log fs.
+    `spread` and `why` are worked out on demand, since a backtest often needs neither.
+    """
+
+    centre: Floats
+    shares: Floats  # (parts, segments, future), in logs
     smoother: Floats
-    scatter: Scatter
-    index_variance: Floats | float = 0.0  # from having to forecast the indices
-    regressors: Sequence[Regressor] = ()
-    caveats: Sequence[Caveat] = ()
-    trend_variance: Floats | float = 0.0  # from a trend that the model leaves out
+    rows: Mask
+    spread: Callable[[], Spread]
+    reasons: Sequence[str | None]
+    models: Sequence[str]
+    why: Callable[[int], str]
+    residuals: Floats  # NaN outside `rows`; they show how far `Spread.own` is shared
+    pooled: Floats | float = 0.0  # the share of `Spread.own` already known not to be
+    links: Callable[[int], Sequence[Link]] = lambda _: ()
+    caveats: Callable[[int], Sequence[Caveat]] = lambda _: ()
+    blend: Callable[[int], dict[str, object] | None] = lambda _: None
+    frequency: Floats | None = None  # log f, where it has a fit of its own
 
 
-TREND = "Trend a year"
+Model = Callable[[Panel], Fit]
 
 
-def base_design(problem: Problem, rows: Mask, *, trend: bool) -> Design:
-    """A constant, time in years if asked, and seasons once each has been seen twice."""
-    grain, past = problem.grain, problem.periods[rows]
-    periods = np.concatenate([past, problem.future])
-    columns = {"Constant": np.ones(len(periods))}
-    if trend:
-        columns[TREND] = (periods - problem.periods[-1]) / grain
-    if np.bincount(past % grain, minlength=grain).min() >= 2:
-        for season in range(1, grain):
-            name = f"{grain.season(season)} against {grain.season(0)}"
-            columns[name] = (periods % grain == season).astype(float)
-    matrix = np.column_stack(list(columns.values()))
-    return Design(rows, tuple(columns), matrix[: len(past)], matrix[len(past) :])
+def smoothed(smoother: Floats, values: Floats) -> Floats:
+    """(segments, future, periods) applied to (..., segments, periods)."""
+    return (smoother @ values[..., None])[..., 0]
 
 
-def require_periods(problem: Problem, design: Design, what: str) -> None:
-    have, need = len(design.past), len(design.names) + SPARE_PERIODS
-    if have < need:
-        raise CannotProjectError(
-            f"The history is too short: {what} needs {problem.grain.count(need)} that can be "
-            f"used, and there {'is' if have == 1 else 'are'} {have}."
-        )
+def revision(smoother: Floats, development: Floats) -> Floats:
+    """The covariance that development errors bring to a projection.
 
-
-def scatter_about(problem: Problem, design: Design, what: str) -> Scatter:
-    require_periods(problem, design, what)
-    return problem.sample(design.rows).scatter(design.past)
-
-
-def allow_for_trend(problem: Problem, fit: Fit) -> Fit:
-    """Widen a flat projection's range by the trend that its history cannot rule out."""
-    timed = base_design(problem, fit.design.rows, trend=True)
-    if len(timed.past) < len(timed.names) + SPARE_PERIODS:
-        return fit
-    scatter = scatter_about(problem, timed, "a trend")
-    years_behind = timed.future[:, 1] - fit.smoother @ timed.past[:, 1]
-    return replace(fit, scatter=scatter, trend_variance=scatter.mean_square(1) * years_behind**2)
-
-
-def development_weights(scatter: Scatter) -> Floats:
-    """1 for a mature period, and less as its development error outgrows the usual scatter."""
-    return scatter.variance / (scatter.variance + scatter.development)
-
-
-def least_squares(past: Floats, weights: Floats) -> Floats:
-    """The matrix (columns, periods) that turns log fs into weighted least-squares coefficients."""
-    root = np.sqrt(weights)
-    return np.asarray(np.linalg.pinv(past * root[:, None]) * root)
+    Periods share their factors and their reserving, so they are revised together. Where weights
+    of both signs would let that cancel, the errors count as independent.
+    """
+    moves = smoother * np.sqrt(development)[..., None, :]
+    together = np.maximum(np.abs(moves.sum(axis=-1)), np.linalg.norm(moves, axis=-1))
+    return outer(together)

@@ -1,23 +1,32 @@
-"""`economic`: log fs regressed on time, season and the indices."""
+"""`economic`: each segment's log fs regressed on time, season and the indices."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from forecasting.arrays import Floats
 from forecasting.errors import CannotProjectError, Caveat, some_of
 from forecasting.indices import Index
-from forecasting.models.base import (
-    Design,
-    Fit,
-    Problem,
-    Regressor,
-    base_design,
-    development_weights,
-    least_squares,
-    scatter_about,
-)
-from forecasting.options import Form, Selections, Term
+from forecasting.models.base import Fit, Link, Panel, smoothed
+from forecasting.models.linear import Design, Scatter, base_design, cooks_distances, linear_fit
+from forecasting.options import Form, Term
 from forecasting.periods import Grain
+
+_INFLUENTIAL = 1.0  # Cook's distance
+_COLLINEAR = 0.95
+
+
+@dataclass(frozen=True)
+class Regressor:
+    """An index in one form and lag, over a panel's periods and then its future."""
+
+    term: Term
+    logged: bool
+    name: str
+    values: Floats
+    error: Floats
 
 
 def form_name(form: Form, grain: Grain, *, logged: bool = True) -> str:
@@ -29,92 +38,170 @@ def form_name(form: Form, grain: Grain, *, logged: bool = True) -> str:
     }[form]
 
 
-def regressor(problem: Problem, term: Term, form: Form) -> Regressor:
-    index, grain = problem.indices.get(term.index), problem.grain
-    if index is None:
-        raise CannotProjectError(f"The index {term.index} has no values for this segment.")
-    if index.known_to <= grain.last_day(problem.periods[-1] - term.lag - grain - 1):
-        raise CannotProjectError(
-            f"The index {index.name} ends in {index.known_to:%B %Y}, over a year before the losses."
-        )
-    past, _ = index.regressor(problem.periods - term.lag, form, grain)
-    future, error = index.regressor(problem.future - term.lag, form, grain)
-    if np.isnan(future).any() or np.isnan(past).all():
-        raise CannotProjectError(f"The index {index.name} does not cover these periods.")
+def term_name(term: Term, grain: Grain, *, logged: bool) -> str:
     lag = f", {grain.count(term.lag)} earlier" if term.lag else ""
-    name = f"{index.name}, {form_name(form, grain, logged=index.logged)}{lag}"
-    return Regressor(index.name, form, term.lag, index.logged, name, past, future, error)
+    return f"{term.index}, {form_name(term.form or 'level', grain, logged=logged)}{lag}"
 
 
-def terms_for(selections: Selections, indices: dict[str, Index]) -> tuple[Term, ...]:
+def terms_for(terms: tuple[Term, ...] | None, indices: dict[str, Index]) -> tuple[Term, ...]:
     """The actuary's terms, or else every index but wages, which cancel out of a loss ratio."""
-    if selections.terms is not None:
-        return selections.terms
+    if terms is not None:
+        return terms
     others = [name for name, index in indices.items() if index.role != "wage"]
     return tuple(Term(name) for name in others or indices)
 
 
-def selected_terms(problem: Problem) -> tuple[Term, ...]:
-    return terms_for(problem.selections, problem.indices)
+def is_stale(index: Index, last: int, lag: int, grain: Grain) -> bool:
+    return index.known_to <= grain.last_day(last - lag - grain - 1)
 
 
-def design_with(problem: Problem, regressors: Sequence[Regressor]) -> Design:
-    """The design over the periods that every regressor covers. Regressors come last."""
-    rows = problem.window()
-    for each in regressors:
-        rows = rows & ~np.isnan(each.past)
-    design = base_design(problem, rows, trend=True)
-    for each in regressors:
-        design = design.plus(each.name, each.past[rows], each.future)
+def _regressor(panel: Panel, row: int, term: Term) -> Regressor:
+    index, grain, count = panel.indices[row].get(term.index), panel.grain, len(panel.periods)
+    if index is None:
+        raise CannotProjectError(f"The index {term.index} has no values for this segment.")
+    if is_stale(index, panel.last[row], term.lag, grain):
+        raise CannotProjectError(
+            f"The index {index.name} ends in {index.known_to:%B %Y}, over a year before the losses."
+        )
+    term = replace(term, form=term.form or "level")
+    values, error = index.regressor(panel.times - term.lag, term.form or "level", grain)
+    ahead = values[count:][panel.future > panel.last[row]]
+    if np.isnan(ahead).any() or np.isnan(values[:count][panel.rows[row]]).all():
+        raise CannotProjectError(f"The index {index.name} does not cover these periods.")
+    name = term_name(term, grain, logged=index.logged)
+    return Regressor(term, index.logged, name, values, error[count:])
+
+
+def _require_distinct(base: Design, row: int, regressors: Sequence[Regressor]) -> None:
+    count = base.rows.shape[1]
+    values = np.column_stack([base.values[row][:, base.live[row]], *(r.values for r in regressors)])
+    past = values[:count][base.rows[row] & ~np.isnan(values[:count]).any(axis=1)]
+    past = past[:, past.any(axis=0) | (np.arange(past.shape[1]) >= base.live[row].sum())]
     # A design with too few rows is refused later, for that reason.
-    if len(design.past) > len(design.names):
-        scaled = design.past / np.maximum(np.linalg.norm(design.past, axis=0), 1e-300)
-        if np.linalg.matrix_rank(scaled, tol=1e-7) < len(design.names):
-            raise CannotProjectError(
-                f"{regressors[-1].name} cannot be told apart from time, season and the other terms."
+    scaled = past / np.maximum(np.linalg.norm(past, axis=0), 1e-300)
+    if len(past) >= past.shape[1] and np.linalg.matrix_rank(scaled, tol=1e-7) < past.shape[1]:
+        raise CannotProjectError(
+            f"{regressors[-1].name} cannot be told apart from time, season and the other terms."
+        )
+
+
+class Regressions:
+    """Each segment's regression on those of its `terms` that can be fitted together."""
+
+    def __init__(self, panel: Panel, terms: Sequence[tuple[Term, ...]]) -> None:
+        self.panel, count = panel, len(panel.periods)
+        base, alike = base_design(panel, panel.rows, trend=True), {}
+        keys = [
+            (id(i), r.tobytes(), t)
+            for i, r, t in zip(panel.indices, panel.rows, terms, strict=True)
+        ]
+        for row, key in enumerate(keys):
+            if key not in alike:
+                alike[key] = self._usable(base, row, terms[row])
+        self.regressors = [alike[key][0] for key in keys]
+        self._left_out = [alike[key][1] for key in keys]
+        counts = np.array([len(each) for each in self.regressors])
+        live = np.arange(max(counts.max(), 1)) < counts[:, None]
+        values = np.zeros((len(live), len(panel.times), live.shape[1]))
+        self.errors = np.zeros((len(live), len(panel.future), live.shape[1]))
+        for row, own in enumerate(self.regressors):
+            for place, each in enumerate(own):
+                values[row, :, place], self.errors[row, :, place] = each.values, each.error
+        base = base_design(panel, panel.rows & ~np.isnan(values[:, :count]).any(axis=2), trend=True)
+        self.first = base.live.shape[1]  # the first regressor's column
+        self.design = replace(
+            base,
+            values=np.concatenate([base.values, np.nan_to_num(values)], axis=2),
+            live=np.hstack([base.live, live]),
+        )
+
+    def _usable(
+        self, base: Design, row: int, terms: tuple[Term, ...]
+    ) -> tuple[list[Regressor], list[str]]:
+        kept: list[Regressor] = []
+        reasons = []
+        for term in terms:
+            try:
+                candidate = _regressor(self.panel, row, term)
+                _require_distinct(base, row, [*kept, candidate])
+            except CannotProjectError as reason:
+                reasons.append(str(reason))
+            else:
+                kept.append(candidate)
+        return kept, reasons
+
+    @cached_property
+    def reasons(self) -> list[str | None]:
+        found = self.design.reasons("this regression")
+        for row in (row for row, own in enumerate(self.regressors) if not own):
+            nothing = (
+                "No index is selected." if self.panel.indices[row] else "There are no indices."
             )
-    return design
+            found[row] = " ".join(self._left_out[row]) or f"{nothing} The economic model needs one."
+        return found
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        return Scatter(self.design)
+
+    @cached_property
+    def influence(self) -> Floats:
+        return cooks_distances(self.design, self.scatter.development_weights)
+
+    def caveats(self, row: int) -> list[Caveat]:
+        if self.reasons[row]:
+            return []
+        labels = self.panel.grain.labels(self.panel.periods[self.influence[row] > _INFLUENTIAL])
+        text = "{} alone moves the regression a great deal. Try excluding it."
+        return [
+            *(Caveat(text.format(label), period=label) for label in labels),
+            *(Caveat(f"{why} It is left out of the regression.") for why in self._left_out[row]),
+            *self._collinear(row),
+        ]
+
+    def past(self, row: int) -> Floats:
+        design = self.design
+        return design.values[row][np.ix_(np.flatnonzero(design.rows[row]), design.live[row])]
+
+    def _collinear(self, row: int) -> list[Caveat]:
+        """Pairs of indices that move almost as one, time and season aside."""
+        names = [each.term.index for each in self.regressors[row]]
+        if len(names) < 2:
+            return []
+        others, own = np.split(self.past(row), [-len(names)], axis=1)
+        rest = own - others @ np.linalg.lstsq(others, own)[0]
+        return [
+            Caveat(
+                f"{names[i]} and {names[j]} move almost as one, so their separate coefficients "
+                "mean little. Keep one of them.",
+                serious=False,
+            )
+            for i, j in np.argwhere(np.triu(np.abs(np.corrcoef(rest.T)) > _COLLINEAR, 1))
+        ]
 
 
-def selected_regressors(problem: Problem) -> tuple[list[Regressor], list[Caveat]]:
-    """The selected terms that can be fitted together, and why any other cannot."""
-    kept: list[Regressor] = []
-    reasons = []
-    for term in selected_terms(problem):
-        try:
-            candidate = regressor(problem, term, term.form or "level")
-            design_with(problem, [*kept, candidate])
-        except CannotProjectError as reason:
-            reasons.append(str(reason))
-        else:
-            kept.append(candidate)
-    if not kept:
-        nothing = "No index is selected." if problem.indices else "There are no indices."
-        raise CannotProjectError(" ".join(reasons) or f"{nothing} The economic model needs one.")
-    return kept, [Caveat(f"{reason} It is left out of the regression.") for reason in reasons]
-
-
-def fit(problem: Problem) -> Fit:
-    return fit_on(problem, *selected_regressors(problem))
-
-
-def fit_on(problem: Problem, regressors: Sequence[Regressor], caveats: Sequence[Caveat]) -> Fit:
-    design = design_with(problem, regressors)
-    scatter = scatter_about(problem, design, "this regression")
-    coefficients = least_squares(design.past, development_weights(scatter))
-    slopes = (coefficients @ problem.log_fs[design.rows])[-len(regressors) :]
+def fit(panel: Panel) -> Fit:
+    found = Regressions(panel, [terms_for(panel.terms, each) for each in panel.indices])
+    design, count = found.design, len(panel.periods)
+    smoother, coefficients = design.least_squares(found.scatter.development_weights)
+    slopes = smoothed(coefficients, panel.log_fs)[:, found.first :]
     # Indices that have moved together will be missed together.
-    misses = np.array([each.future_error for each in regressors]) * slopes[:, None]
-    moves = np.diff(design.past[:, -len(regressors) :], axis=0)
-    together = np.atleast_2d(np.corrcoef(moves.T))
-    names = list(dict.fromkeys(each.index for each in regressors))
-    return Fit(
-        "economic",
-        f"fs follows time and {some_of(names)}.",
-        design,
-        design.future @ coefficients,
-        scatter,
-        index_variance=np.einsum("if,ij,jf->f", misses, together, misses),
-        regressors=regressors,
-        caveats=caveats,
-    )
+    adjacent = (design.rows[:, 1:] & design.rows[:, :-1])[..., None]
+    moves = np.diff(design.values[:, :count, found.first :], axis=1) * adjacent
+    moves -= adjacent * (moves.sum(axis=1) / np.maximum(adjacent.sum(axis=1), 1))[:, None]
+    moves /= np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1e-300)
+    together = moves.swapaxes(1, 2) @ moves
+    together = np.where(np.eye(together.shape[1]), 1, together)
+    misses = found.errors * slopes[:, None, :]
+
+    def links(row: int) -> list[Link]:
+        own = zip(found.regressors[row], slopes[row], strict=False)
+        return [Link(each.term, np.nan, float(slope)) for each, slope in own]
+
+    def why(row: int) -> str:
+        names = dict.fromkeys(each.term.index for each in found.regressors[row])
+        return f"fs follows time and {some_of(list(names))}."
+
+    index = misses @ together @ misses.swapaxes(1, 2)
+    fitted = linear_fit("economic", found.scatter, smoother, found.reasons, why, index)
+    return replace(fitted, links=links, caveats=found.caveats)

@@ -1,29 +1,23 @@
 """`latest`: fs stays where it last was."""
 
-import numpy as np
-
-from forecasting.models.base import (
-    Fit,
-    Problem,
-    allow_for_trend,
-    base_design,
-    development_weights,
-    least_squares,
-    scatter_about,
-)
+from forecasting.arrays import pick
+from forecasting.models.base import Fit, Panel
+from forecasting.models.linear import base_design, linear_fit, scatter_about_trend
 
 
-def fit(problem: Problem) -> Fit:
-    design = base_design(problem, problem.window(), trend=False)
-    scatter = scatter_about(problem, design, "a range")
-    smoother = np.zeros((len(problem.future), len(design.past)))
-    smoother[:, -1] = 1
-    seasonal = len(design.names) > 1
-    if seasonal:
-        # Seasons are measured beside a trend, which would otherwise pass for one.
-        timed = base_design(problem, design.rows, trend=True)
-        seasons = least_squares(timed.past, development_weights(scatter))[2:]
-        smoother += (design.future - design.past[-1])[:, 1:] @ seasons
-    why = f"fs stays at its {problem.grain.label(problem.periods[-1])} value"
-    why += ", adjusted for season." if seasonal else "."
-    return allow_for_trend(problem, Fit("latest", why, design, smoother, scatter))
+def fit(panel: Panel) -> Fit:
+    scatter, count = panel.once(scatter_about_trend), len(panel.periods)
+    design = scatter.design
+    # Seasons are measured beside a trend, which would otherwise pass for one.
+    seasons = design.least_squares(scatter.development_weights)[1][:, 2:]
+    dummies = design.values[..., 2:]
+    at_last = pick(dummies.swapaxes(1, 2), (panel.last - panel.periods[0])[:, None])
+    smoother = (dummies[:, count:] - at_last[:, None]) @ seasons
+    smoother += (panel.periods == panel.last[:, None])[:, None, :]
+
+    def why(row: int) -> str:
+        adjusted = ", adjusted for season" if design.live[row, 2:].any() else ""
+        return f"fs stays at its {panel.grain.label(panel.last[row])} value{adjusted}."
+
+    reasons = base_design(panel, panel.rows, trend=False).reasons("a range")
+    return linear_fit("latest", scatter, smoother, reasons, why)

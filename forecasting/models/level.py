@@ -2,24 +2,28 @@
 
 import numpy as np
 
-from forecasting.models.base import Fit, Problem, allow_for_trend, base_design, scatter_about
+from forecasting.models.base import Fit, Panel
+from forecasting.models.linear import Scatter, base_design, linear_fit, scatter_about_trend
 
 
-def fit(problem: Problem) -> Fit:
+def fit(panel: Panel) -> Fit:
     """The best linear prediction under noise, drift and development error.
 
     The more fs drifts, the more the weight moves to the latest periods.
     """
-    design = base_design(problem, problem.window(), trend=False)
-    scatter = scatter_about(problem, design, "a range")
-    past, across = scatter.covariance(problem.future)
-    solved = np.linalg.solve(past, np.column_stack([design.past, across.T]))
-    weighted, carried = solved[:, : len(design.names)], solved[:, len(design.names) :].T
-    coefficients = np.linalg.solve(design.past.T @ weighted, weighted.T)
-    smoother = carried + (design.future - carried @ design.past) @ coefficients
-    recent = problem.periods[design.rows] > problem.periods[-1] - problem.grain
-    why = (
-        "fs stays at a weighted average of its past, with "
-        f"{smoother[:, recent].sum(axis=1).mean():.0%} of the weight on the latest year."
-    )
-    return allow_for_trend(problem, Fit("level", why, design, smoother, scatter))
+    design = base_design(panel, panel.rows, trend=False)
+    scatter, (past, future, _) = Scatter(design), design.basis
+    typical = scatter.filter((scatter.weights * scatter.shares).sum(axis=0))
+    smoother = typical.predict(past, future, np.ones(future.shape[:2]), design.dead)[0]
+
+    def why(row: int) -> str:
+        recent = panel.periods > panel.last[row] - panel.grain
+        year = (panel.future > panel.last[row]) & (panel.future <= panel.last[row] + panel.grain)
+        weight = smoother[row][year if year.any() else slice(None)][:, recent].sum(axis=1).mean()
+        return (
+            f"fs stays at a weighted average of its past, with {weight:.0%} of the weight on the "
+            "latest year."
+        )
+
+    reasons = design.reasons("a range")
+    return linear_fit("level", panel.once(scatter_about_trend), smoother, reasons, why)

@@ -2,30 +2,22 @@
 
 import numpy as np
 
-from forecasting.models.base import (
-    Fit,
-    Problem,
-    base_design,
-    development_weights,
-    least_squares,
-    require_periods,
-    scatter_about,
-)
+from forecasting.models.base import Fit, Panel
+from forecasting.models.linear import base_design, linear_fit, scatter_about_trend
 
 DEFAULT_YEARS = 5
 
 
-def fit(problem: Problem) -> Fit:
-    rows = problem.window(DEFAULT_YEARS * problem.grain)
-    design = base_design(problem, rows, trend=True)
-    require_periods(problem, design, "a trend")
+def fit(panel: Panel) -> Fit:
+    recent = panel.periods > panel.last[:, None] - DEFAULT_YEARS * panel.grain
+    design = base_design(panel, panel.rows & (recent | panel.windowed[:, None]), trend=True)
     # Five years seldom hold a turn of the cycle, so the range is measured on the whole history.
-    whole = base_design(problem, problem.window(), trend=True)
-    scatter, recent = scatter_about(problem, whole, "a trend"), rows[whole.rows]
-    coefficients = least_squares(design.past, development_weights(scatter)[recent])
-    smoother = np.zeros((len(problem.future), len(whole.past)))
-    smoother[:, recent] = design.future @ coefficients
-    annual = np.expm1(coefficients[1] @ problem.log_fs[rows])
-    since = problem.grain.label(problem.periods[rows][0])
-    why = f"fs follows its trend since {since}, {annual:+.1%} a year."
-    return Fit("trend", why, whole, smoother, scatter)
+    scatter = panel.once(scatter_about_trend)
+    smoother, coefficients = design.least_squares(scatter.development_weights)
+
+    def why(row: int) -> str:
+        annual = np.expm1(coefficients[row, 1] @ panel.log_fs[row])
+        since = panel.grain.label(panel.periods[design.rows[row]][0])
+        return f"fs follows its trend since {since}, {annual:+.1%} a year."
+
+    return linear_fit("trend", scatter, smoother, design.reasons("a trend"), why)

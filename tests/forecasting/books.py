@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from forecasting import Selections, forecast
+from forecasting.models.base import Panel
+from forecasting.periods import Grain
 
 BOUNDS = ["lower_95", "lower_80", "loss_ratio", "upper_80", "upper_95"]
 DRIVERS = ["from_fs", "from_benefits", "from_rates", "from_merit"]
@@ -66,6 +68,27 @@ def only(experience, model="auto", exclude=(), selections=None, **tables):
     selections = selections or Selections(model=model, exclude=exclude)
     (segment,) = forecast(experience, selections=selections, **tables).segments
     return segment
+
+
+def panel(logs, horizon, development=0.0):
+    """What a model is given for yearly log fs, a row a segment. NaN is a period not used."""
+    rows = ~np.isnan(logs)
+    (segments, count), zeros = rows.shape, np.zeros(rows.shape)
+    return Panel(
+        grain=Grain.YEAR,
+        periods=np.arange(count),
+        future=np.arange(count, count + horizon),
+        rows=rows,
+        windowed=np.zeros(segments, dtype=bool),
+        log_fs=np.nan_to_num(logs),
+        log_base=np.zeros(segments),
+        development=development * rows,
+        steadying=zeros,
+        steadied_development=development * rows,
+        shares=np.array([zeros, zeros]),
+        indices=[{}] * segments,
+        terms=None,
+    )
 
 
 def said(result, words):

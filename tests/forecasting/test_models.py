@@ -6,8 +6,8 @@ import pytest
 import statsmodels.api as sm
 
 from forecasting import Selections, Term, forecast
-from forecasting.uncertainty import Sample
-from tests.forecasting.books import book, index, noisy, only, said, walk
+from forecasting.models.linear import Scatter, base_design
+from tests.forecasting.books import book, index, noisy, only, panel, said, walk
 
 SEASON = np.array([-0.03, 0, 0.04, -0.01])
 
@@ -100,20 +100,20 @@ def test_without_drift_the_range_is_statsmodels_prediction_interval(count):
     time, logs = np.arange(count + 3), np.log(noisy(count))
     design = np.column_stack([np.ones(len(time)), time])
     past, ahead = design[:count], design[count:]
-    scatter = Sample(time[:count], logs, np.zeros(count), 1, np.zeros(1)).scatter(past)
-    smoother = ahead @ np.linalg.pinv(past)
-    widths, _ = scatter.half_widths(smoother, time[count:], np.zeros(3), (0.8, 0.95))
+    timed = base_design(panel([logs], 3), np.ones((1, count), dtype=bool), trend=True)
+    scatter, (smoother, _) = Scatter(timed, np.zeros(1)), timed.least_squares(np.ones((1, count)))
+    widths = scatter.spread(smoother, None, flat=False).ranges(np.eye(3)).widths[:, 0]
     fit = sm.OLS(logs, past).fit()
     for width, alpha in zip(widths, (0.2, 0.05), strict=True):
         bounds = fit.get_prediction(ahead).conf_int(obs=True, alpha=alpha)
         assert width == pytest.approx(np.diff(bounds).ravel() / 2, rel=0.005)
-    assert scatter.evidence(1)[1] == pytest.approx(fit.pvalues[1], abs=0.005)
+    assert scatter.p_values()[0, 1] == pytest.approx(fit.pvalues[1], abs=0.005)
 
 
 def test_development_errors_do_not_average_away():
-    time = np.arange(10)
-    scatter = Sample(time, np.zeros(10), np.full(10, 0.1**2), 1).scatter(np.ones((10, 1)))
-    widths, _ = scatter.half_widths(np.full((1, 10), 0.1), np.array([10]), np.zeros(1), (0.95,))
+    flat = base_design(panel([np.zeros(10)], 1, 0.1**2), np.ones((1, 10), dtype=bool), trend=False)
+    spread = Scatter(flat).spread(np.full((1, 1, 10), 0.1), None, flat=False)
+    widths = spread.ranges(np.eye(1)).widths[1]
     assert widths.item() == pytest.approx(1.96 * 0.1, rel=0.001)
 
 

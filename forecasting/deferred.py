@@ -1,0 +1,29 @@
+"""A result's tables are built when first read: a large book has thousands, and a page shows few."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Generic, TypeVar
+
+_Value = TypeVar("_Value")
+
+
+class Deferred(Generic[_Value]):
+    """A dataclass field that takes its value, or a `partial` that gives it. Both can be pickled."""
+
+    def __init__(self, *default: _Value) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, holder: object, owner: type) -> _Value:
+        if holder is None:  # how a dataclass asks for the default
+            if not self._default:
+                raise AttributeError(self._name)
+            return self._default[0]
+        value: _Value | partial[_Value] = holder.__dict__[self._name]
+        found = holder.__dict__[self._name] = value() if isinstance(value, partial) else value
+        return found
+
+    def __set__(self, holder: object, value: _Value | Callable[[], _Value]) -> None:
+        holder.__dict__[self._name] = value

@@ -1,0 +1,115 @@
+"""One column of a book, developed for each segment by a pattern, its triangle or the book's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+
+from forecasting.arrays import Floats, Mask
+from forecasting.development import (
+    Development,
+    Factors,
+    Links,
+    by_links,
+    by_pattern,
+    development,
+    link_factors,
+    ultimates_of,
+)
+from forecasting.development_caveats import link_caveats, undeveloped
+from forecasting.development_options import DevelopmentSelections
+from forecasting.errors import Caveat, some_of
+from forecasting.experience import Experience
+from forecasting.link_ratios import exclusions, reaverage
+from forecasting.periods import long_date
+from forecasting.tables import SegmentInputs
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Arrays are (segments, periods). A segment that is not `developed` stands as it is."""
+
+    column: str
+    developed: Mask
+    factors: Factors
+    caveats: list[list[Caveat]]
+    age_months: Floats
+    latest: Floats
+    to_ultimate: Floats
+    ultimate: Floats
+    error: Floats
+
+    def development(self, book: Experience, row: int) -> Development:
+        return development(_triangle(book, self.column, row)[book.given[row]], self.factors, row)
+
+
+def book_links(book: Experience, column: str) -> Links:
+    """The factors of all the segments together."""
+    if column not in book.links:
+        book.links[column] = link_factors(book.triangles[column][book.given][None], book.ages)
+    return book.links[column]
+
+
+def climb(book: Experience, segments: Sequence[SegmentInputs], column: str, part: str) -> Ladder:
+    values, ages, whole = book.triangles[column], book.ages, book_links(book, column)
+    chosen = [each.selections.development for each in segments]
+    tails = [each.tail.get(column) for each in chosen]
+    typed = np.full((len(segments), len(ages)), np.nan)
+    for row in (row for row, each in enumerate(chosen) if each.factor):
+        by_age = chosen[row].factors_of(column)
+        typed[row] = [by_age.get(age, np.nan) for age in ages]
+    has_values = np.asarray(~np.isnan(values).all(axis=(1, 2)))
+    patterns = {
+        row: own
+        for row in np.flatnonzero(has_values).tolist()
+        if (own := segments[row].pattern(part)) is not None
+    }
+
+    links = link_factors(values, ages, whole)
+    plain, developed = links.factor.copy(), has_values & (whole.target >= 0).any()
+    caveats: list[list[Caveat]] = [[] for _ in segments]
+    for row in np.flatnonzero(has_values & ~developed).tolist():
+        caveats[row].append(undeveloped(column, bool(segments[row].patterns)))
+    for row in np.flatnonzero(developed).tolist():
+        if row not in patterns and (chosen[row].exclude_link or chosen[row].average != "volume"):
+            caveats[row] += _reaverage(book, column, row, links, chosen[row])
+    if column != "claim_count" and developed.any():
+        doubted = replace(links, thin=links.thin & np.isnan(typed))
+        doubts = link_caveats(doubted, whole, np.array([each is not None for each in tails]))
+        caveats = [first + more for first, more in zip(caveats, doubts, strict=True)]
+
+    factors = by_links(links, typed, np.array([each or 1.0 for each in tails]), plain)
+    undated = Caveat(
+        "There is no valuation_date, so the pattern takes the losses as valued "
+        f"on {long_date(book.valued)}, the end of the last period that has them."
+    )
+    for row, pattern in patterns.items():
+        given = by_pattern(ages, pattern, typed[row], tails[row])
+        for field in fields(factors):
+            getattr(factors, field.name)[row] = getattr(given, field.name)
+        developed[row], caveats[row] = True, [] if book.dated else [undated]
+    found = ultimates_of(values, ages, factors)
+    found["ultimate"] = np.where(developed[:, None], found["ultimate"], found["latest"])
+    return Ladder(column, developed, factors, caveats, **found)
+
+
+def _triangle(book: Experience, column: str, row: int) -> pd.DataFrame:
+    labels = pd.Index(book.grain.labels(book.periods), name="period")
+    return pd.DataFrame(book.triangles[column][row], index=labels, columns=book.ages)
+
+
+def _reaverage(
+    book: Experience, column: str, row: int, links: Links, chosen: DevelopmentSelections
+) -> list[Caveat]:
+    values, excluded = book.triangles[column], chosen.excluded_from(column)
+    mask = np.zeros(values.shape[1:], dtype=bool)
+    if excluded:
+        mask = exclusions(_triangle(book, column, row), excluded)
+    bare = reaverage(values, row, links.row(row), chosen.average, mask)
+    ages = [str(age) for age in book.ages[bare] if age not in chosen.factors_of(column)]
+    text = (
+        f"No link ratio of {column} is left at {some_of(ages)} months, so the factor is taken "
+        "as 1. Type one, or restore a ratio."
+    )
+    return [Caveat(text)] if ages else []

@@ -1,0 +1,232 @@
+"""`pooled`: each segment borrows its level, trend, season and index response from the book.
+
+    log fs = the indices' effect + the book's path + the segment's distance from it
+
+A book of one segment is its own path, and has no distance.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.linalg import helmert
+
+from forecasting.arrays import Floats, diagonal, outer
+from forecasting.errors import Caveat, some_of
+from forecasting.models import economic, latest
+from forecasting.models.base import Fit, Link, Panel, revision, smoothed
+from forecasting.models.linear import SPARE_PERIODS, base_design
+from forecasting.models.pooled.common import Market, Path
+from forecasting.models.pooled.distances import Distances, Sample, step_variances
+from forecasting.models.pooled.links import Found, candidates, find, prior_variances
+from forecasting.uncertainty import Spread
+
+_SHARED_RESERVING = 0.25  # of the variance of development errors, taken to move the whole book
+_STEADIED = Caveat(
+    "The projection reads young periods by factors that lean to the book's, and by paid beside "
+    "reported losses where it has both. Select any factor or method to use the ultimates as shown.",
+    serious=False,
+)
+
+
+class Pool:
+    """The fit of segments that each have enough periods."""
+
+    def __init__(self, panel: Panel) -> None:
+        self.panel, self.count, self.alone = panel, len(panel.periods), len(panel.rows) == 1
+        rows, development = panel.rows, panel.steadied_development
+        self._log_fs, self._ahead = panel.log_fs + panel.steadying, panel.future - panel.periods[0]
+        self._market, sampling = Market(rows.astype(float)), np.zeros(self.count)
+        if not self.alone:
+            steps, self._freedom = step_variances(self._split(self._log_fs)[1], rows)
+            self._sample = Sample(rows, development, steps, panel.grain)
+            # A steady segment counts for more, but no one segment for everything.
+            self._market = Market(rows * (np.median(steps) / (steps + np.median(steps)))[:, None])
+            sampling = steps / 2 @ self._market.shares**2
+        # A period that few segments have reached says less about the book.
+        extra = np.maximum(sampling - np.median(sampling[panel.seen]), 0)
+        extra += (self._market.shares**2 * development).sum(axis=0)
+        years = (panel.times - panel.periods[panel.seen].mean()) / panel.grain
+        seasons = helmert(panel.grain).T[panel.times % panel.grain]
+        self._design = np.column_stack(
+            [years, seasons[:, : None if panel.seasonal(panel.seen) else 0]]
+        )
+        path = self._market.path(self._log_fs)
+        self._path = Path(path, panel.seen, extra, self._design, self._ahead, panel.grain)
+
+        self.candidates = candidates(panel)
+        self.found = self._find_links() if self.candidates.terms else None
+        effect = np.zeros((1, len(panel.times)))
+        if self.found:
+            effect = np.tensordot(self.found.coefficients, self.candidates.values, 1)
+        rest = self._log_fs - effect[:, : self.count]
+        path, distances = self._split(rest)
+        self.carried = self._path.carry(path)
+        shape = len(rows), len(panel.future)
+        self._own, self._own_doubt = np.zeros((*shape, self.count)), np.zeros((*shape, shape[1]))
+        self.trends, self.responses = np.full(len(rows), self.carried.trend), np.ones(len(rows))
+        if not self.alone:
+            fitted = self._distances(distances, effect if self.found else None)
+            self._own, self._own_doubt, terms = fitted.carry(distances, self._ahead)
+            self.trends += terms[:, 1]
+            self.responses += terms[:, -1] if self.found else 0
+        self.centre = effect[:, self.count :] + self.project(rest)
+
+    def _split(self, values: Floats) -> tuple[Floats, Floats]:
+        path = self._market.path(values)
+        return path, (values - path[..., None, :]) * self.panel.rows
+
+    def project(self, values: Floats) -> Floats:
+        """Any series (..., segments, periods), by the weights that fs was given."""
+        path, distances = self._split(values)
+        return (path @ self.carried.smoother.T)[..., None, :] + smoothed(self._own, distances)
+
+    def shares(self) -> Floats:
+        """The parts' shares, which move as in the segments that have both parts."""
+        logs, split = self.panel.shares, np.asarray(self.panel.shares.any(axis=(0, 2)))
+        if not split.any():
+            return np.zeros((2, *self.centre.shape))
+        usual = Market(self.panel.rows[split].astype(float)).path(logs[:, split])
+        shares = self.project(np.where(split[:, None], logs, usual[:, None]))
+        return np.asarray(shares - np.logaddexp(*shares))
+
+    @cached_property
+    def smoother(self) -> Floats:
+        return self._own + (self.carried.smoother - self._own) * self._market.shares[:, None, :]
+
+    def _distances(self, values: Floats, effect: Floats | None) -> Distances:
+        design = np.column_stack([np.ones(len(self._design)), self._design])[None]
+        kinds = np.minimum(np.arange(design.shape[2]), 2)
+        if effect is not None:
+            design = np.dstack([np.repeat(design, len(effect), axis=0), effect])
+            kinds = np.append(kinds, 3)
+        return Distances(self._sample, values, design, kinds)
+
+    def _find_links(self) -> Found | None:
+        """An index of each segment's own is also tested by how they differ from one another."""
+        past = self.candidates.values[..., : self.count]
+        path, distances = self._split(self._log_fs)
+        paths, apart = self._split(past) if past.shape[1] > 1 else (past[:, 0], None)
+        among = None if apart is None else self._distances(distances, None)
+
+        def evidence(known: Floats) -> tuple[Floats, Floats, Floats]:
+            deviance, squares, products = self._path.evidence(
+                np.vstack([path - known @ paths, paths])
+            )
+            if among is not None and apart is not None:
+                left = distances - np.tensordot(known, apart, 1)
+                more_squares, more_products = among.evidence(np.concatenate([left[None], apart]))
+                squares, products = squares + more_squares, products + more_products
+            return deviance, squares, products
+
+        variances = prior_variances(path, paths, self.panel.seen, self.panel.grain)
+        return find(self.candidates, evidence, variances)
+
+    def spread(self) -> Spread:
+        panel, carried, shares = self.panel, self.carried, self._market.shares
+        book = carried.covariance
+        own, index = self._own_doubt, np.zeros(self._own_doubt.shape)
+        linked = np.zeros(own.shape)
+        if self.found:
+            values = self.candidates.values
+            used = np.flatnonzero(diagonal(self.found.covariance) > 0)
+            past = np.broadcast_to(values[used, :, : self.count], (len(used), *panel.rows.shape))
+            unmet = np.moveaxis(values[used, :, self.count :] - self.project(past), 0, -1)
+            linked = unmet @ self.found.covariance[np.ix_(used, used)] @ unmet.swapaxes(1, 2)
+            misses = np.tensordot(np.abs(self.found.coefficients), self.candidates.errors, 1)
+            index = outer(misses * np.abs(self.responses)[:, None])
+        # The path's noise is partly the segments' own, which a total must not count twice.
+        weights = shares[:, panel.seen].mean(axis=1) ** 2 * len(own) / max(len(own) - 1, 1)
+        common = np.sqrt(
+            np.clip(1 - weights @ diagonal(own) / np.maximum(diagonal(book), 1e-30), 0, 1)
+        )
+        shared = book * outer(common)
+        development = panel.steadied_development
+        reserving = revision(carried.smoother, (shares * np.sqrt(development)).sum(axis=0) ** 2)
+        of_book = np.full(len(own), carried.freedom)
+        return Spread(
+            own=own + book - shared,
+            shared=shared + linked + reserving * _SHARED_RESERVING * (not self.alone),
+            doubt=1 / np.array([of_book if self.alone else self._freedom, of_book]),
+            index=index,
+            known=revision(self.smoother, development) + panel.unseen_season(panel.seen),
+        )
+
+    def links(self, row: int) -> list[Link]:
+        found = self.found.links if self.found else ()
+        return [replace(each, response=each.response * self.responses[row]) for each in found]
+
+    def model(self) -> str:
+        """The name for this kind of projection."""
+        if self.found or not self.alone:
+            return "economic" if self.found else "pooled"
+        return "trend" if abs(self.carried.trend) > 2 * self.carried.trend_error else "level"
+
+    def why(self, row: int) -> str:
+        trend = f"a trend of {round(np.expm1(self.trends[row]), 3) + 0:+.1%} a year"
+        others = len(self.panel.rows) - 1
+        pooled = f", shared by credibility with {others:,} other segment{'s' * (others > 1)}"
+        pooled *= not self.alone
+        if self.found:
+            grain, names = self.panel.grain, []
+            for term in (each.term for each in self.found.links):
+                index = self.panel.indices[row].get(term.index)
+                logged = index is None or index.logged
+                form = economic.term_name(term, grain, logged=logged).removeprefix(
+                    f"{term.index}, "
+                )
+                names.append(f"{term.index} ({form})")
+            return (
+                f"fs moves with {some_of(names)} by more than chance or drift explains, so it "
+                f"follows that and {trend}{pooled}."
+            )
+        if self.candidates.terms:
+            lead = "No index moves with fs by more than chance would, so it does without them and"
+        elif self.candidates.offered:
+            lead = "The indices and the history overlap too little to test them, so fs"
+        else:
+            lead = "There is no index to test, so fs"
+        return f"{lead} follows its recent level and {trend}{pooled}."
+
+    @cached_property
+    def _regressions(self) -> economic.Regressions:
+        terms = tuple(each.term for each in self.links(0))
+        return economic.Regressions(self.panel, [terms] * len(self.panel.rows))
+
+    def caveats(self, row: int) -> Sequence[Caveat]:
+        found = [_STEADIED] if np.abs(self.panel.steadying[row]).max() > 0.005 else []
+        if self.found:
+            found += [each for each in self._regressions.caveats(row) if each.period]
+        return found
+
+
+def pool(panel: Panel) -> Pool | None:
+    members = np.flatnonzero(panel.rows.sum(axis=1) > SPARE_PERIODS)
+    return Pool(panel.only(members)) if len(members) else None
+
+
+def fit(panel: Panel) -> Fit:
+    found, design = panel.once(pool), base_design(panel, panel.rows, trend=False)
+    member = panel.rows.sum(axis=1) > SPARE_PERIODS
+    reasons = [
+        None if has else why for has, why in zip(member, design.reasons("a range"), strict=True)
+    ]
+    if found is None:
+        return replace(panel.once(latest.fit), reasons=reasons, models=["pooled"] * len(reasons))
+    # A segment that is refused takes a neighbour's numbers, which are never shown.
+    places = np.maximum(np.cumsum(member) - 1, 0)
+    return Fit(
+        centre=found.centre[places],
+        shares=found.shares()[:, places],
+        smoother=found.smoother[places],
+        rows=panel.rows,
+        spread=cache(lambda: found.spread().only(places)),
+        reasons=reasons,
+        models=["pooled"] * len(reasons),
+        why=lambda row: found.why(places[row]),
+        residuals=np.full(panel.rows.shape, np.nan),
+        pooled=1.0,
+        links=lambda row: found.links(places[row]),
+        caveats=lambda row: found.caveats(places[row]),
+    )

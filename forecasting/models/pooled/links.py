@@ -1,0 +1,172 @@
+"""Whether fs follows an index, in which form and how late.
+
+Every form and lag of every index is weighed by how well it explains the whole book, against there
+being no link. The forms and lags are then averaged: picking the best of many would fit noise.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logsumexp, softmax
+
+from forecasting.arrays import Floats, Ints, Mask
+from forecasting.indices import Index
+from forecasting.models.base import Link, Panel
+from forecasting.models.economic import is_stale, terms_for
+from forecasting.options import Form, Term
+from forecasting.periods import Grain
+
+SPARE_FOR_AN_INDEX = 8  # periods beyond the coefficients
+_PRIOR_ODDS = 1 / 3  # on there being any link, before the history is seen
+_LEAST_SHARE = 0.1  # of the chance, below which a rival index is dropped
+_LAGS = {
+    Grain.YEAR: (0, 1),
+    Grain.QUARTER: tuple(range(9)),
+    Grain.MONTH: (0, 1, 2, 3, 4, 6, 9, 12, 15, 18, 24),
+}
+_FORMS: tuple[Form, ...] = ("level", "change", "annual_change")
+# From the coefficients of what is already explained: deviance on a grid, and each x'x and x'y.
+Evidence = Callable[[Floats], tuple[Floats, Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """`values` is (candidates, segments or 1, periods and then future); `errors` the future's."""
+
+    terms: list[Term]
+    prior: Floats
+    values: Floats
+    errors: Floats
+    offered: bool  # whether there was any index, even one too short to test
+
+
+@dataclass(frozen=True)
+class Found:
+    """The mean and covariance of the candidates' coefficients."""
+
+    coefficients: Floats
+    covariance: Floats
+    links: tuple[Link, ...]
+
+
+def candidates(panel: Panel) -> Candidates:
+    """A segment that lacks an index takes the mean of those that have it."""
+    distinct = list({id(each): each for each in panel.indices}.values())
+    asked = dict.fromkeys(term for each in distinct for term in terms_for(panel.terms, each))
+    terms, prior, values, errors = [], [], [], []
+    for term in asked:
+        lags = np.array([term.lag] if term.form or term.lag else _LAGS[panel.grain])
+        # No lag is as likely as all the others together, and a short one likelier than a long.
+        weights = 1 / np.maximum(lags, 1)
+        weights[0] = max(weights[1:].sum(), weights[0])
+        for form in [term.form] if term.form else _FORMS[: 2 if panel.grain is Grain.YEAR else 3]:
+            if (found := _in_form(panel, term.index, form, lags)) is not None:
+                usable = np.flatnonzero(~np.isnan(found[0]).any(axis=(1, 2)))
+                terms += [Term(term.index, form, int(lag)) for lag in lags[usable]]
+                prior += list(weights[usable] / weights.sum())
+                values += list(found[0][usable])
+                errors += list(found[1][usable, :, len(panel.periods) :])
+    if not terms:
+        return Candidates([], np.zeros(0), np.zeros(0), np.zeros(0), offered=bool(asked))
+    stacked, their_errors = (np.array(np.broadcast_arrays(*each)) for each in (values, errors))
+    return Candidates(terms, np.array(prior), stacked, their_errors, offered=True)
+
+
+def _in_form(panel: Panel, name: str, form: Form, lags: Ints) -> Floats | None:
+    """(values and errors, lags, segments or 1, times), with NaN for a lag that cannot be tested."""
+    owned = [each.get(name) for each in panel.indices]
+    distinct = {id(index): index for index in owned if index}
+    tried = {key: _lagged(panel, index, form, lags) for key, index in distinct.items()}
+    usable: dict[int, Floats] = {key: each for key, each in tried.items() if each is not None}
+    if not usable:
+        return None
+    mean = np.mean(list(usable.values()), axis=0)
+    if len(usable) == 1:
+        return np.asarray(mean[:, :, None])
+    return np.stack([usable.get(id(index), mean) for index in owned], axis=2)
+
+
+def _lagged(panel: Panel, index: Index, form: Form, lags: Ints) -> Floats | None:
+    grain, count, seen = panel.grain, len(panel.periods), panel.seen
+    values, errors = index.regressor(panel.times - lags[:, None], form, grain)
+    known = ~np.isnan(values)
+    enough = (known[:, :count] & seen).sum(axis=1) >= grain + 2 + SPARE_FOR_AN_INDEX
+    usable = enough & known[:, count:].all(axis=1)
+    if not usable[0] or is_stale(index, panel.last.max(), lags[0], grain):
+        return None
+    # Where the index has no value it is taken to hold to its trend, which explains nothing.
+    for lag in np.flatnonzero(usable & ~known.all(axis=1)):
+        times = np.flatnonzero(known[lag, :count])
+        line = np.polyval(np.polyfit(times, values[lag, times], 1), np.arange(count))
+        held = np.interp(np.arange(count), times, (values[lag, :count] - line)[times])
+        values[lag, :count] = line + held
+    values -= values[:, :count][:, seen].mean(axis=1, keepdims=True)
+    return np.array([np.where(usable[:, None], values, np.nan), errors])
+
+
+def prior_variances(path: Floats, series: Floats, seen: Mask, per_year: int) -> Floats:
+    """A coefficient is about as large as would let its index explain all of the path's swings."""
+    past = np.vstack([path, series])[:, seen]
+    swings = (past[:, per_year:] - past[:, :-per_year]).var(axis=1)
+    moving = swings[1:] > 1e-12 * past[1:].var(axis=1) + 1e-20
+    return np.asarray(swings[0] / np.where(moving, swings[1:], np.inf) + 1e-30)
+
+
+def find(found: Candidates, evidence: Evidence, variances: Floats) -> Found | None:
+    """At most two indices. With two, each is refitted beside the other until they settle."""
+    names = np.array([term.index for term in found.terms])
+
+    def weigh(allowed: Mask, beside: Found | None) -> Found | None:
+        known = np.zeros(len(names)) if beside is None else beside.coefficients
+        return _weigh(found, allowed, variances, *evidence(known))
+
+    if (first := weigh(np.ones(len(names), dtype=bool), None)) is None:
+        return None
+    leading = names == first.links[0].term.index
+    if leading.all() or (second := weigh(~leading, first)) is None:
+        return first
+    for _ in range(3):
+        first = weigh(leading, second) or first
+        second = weigh(~leading, first) or second
+    return Found(
+        first.coefficients + second.coefficients,
+        first.covariance + second.covariance,
+        tuple({link.term.index: link for link in first.links + second.links}.values()),
+    )
+
+
+def _weigh(
+    found: Candidates,
+    allowed: Mask,
+    variances: Floats,
+    deviance: Floats,
+    squares: Floats,
+    products: Floats,
+) -> Found | None:
+    """None unless a link is likelier than not."""
+    prior = found.prior * allowed / found.prior[allowed].sum()
+    precision, products = (x.reshape(-1, len(prior)) for x in (squares + 1 / variances, products))
+    slopes = products / precision
+    gains = (slopes * products - np.log(precision * variances) - deviance.reshape(-1, 1)) / 2
+    gains += np.log(np.maximum(prior, 1e-300)) - np.where(allowed, 0, np.inf)
+    odds = logsumexp(gains) - logsumexp(-deviance / 2) + np.log(_PRIOR_ODDS)
+    if odds < 0:
+        return None
+    chance = float(expit(odds))
+    weights = chance * softmax(gains)
+    shares, mean = weights.sum(axis=0), (weights * slopes).sum(axis=0)
+    second = (weights * (slopes**2 + 1 / precision)).sum(axis=0)
+    # Indices that move alike share the link, and a scenario for either one moves the projection.
+    names = np.array([term.index for term in found.terms])
+    by_name = {name: shares[names == name].sum() for name in dict.fromkeys(names[allowed])}
+    links: list[Link] = []
+    for name in sorted(by_name, key=lambda name: -by_name[name]):
+        if links and by_name[name] < _LEAST_SHARE:
+            mean[names == name], second[names == name] = 0, 0
+            continue
+        best = int((shares * (names == name)).argmax())
+        links.append(Link(found.terms[best], by_name[name], mean[best] / shares[best]))
+    mean *= chance / sum(link.chance for link in links)
+    second *= chance / sum(link.chance for link in links)
+    return Found(mean, np.diag(second) - np.outer(mean, mean), tuple(links))
