@@ -8,14 +8,17 @@ import pandas as pd
 from data.plan_toml import read_plan
 from data.reading import ReadOptions, Table, TableError, read_table
 from data.reading.limits import limits
+from data.reading.periods import moved
 from data.reading.problems import RefusedError
 from data.review_toml import read_toml, write_toml
-from data.tables import RATING, READABLE
+from data.tables import KINDS, RATING, READABLE
 from forecasting import InputError
 from forecasting.errors import some_of
 from forecasting.overrides import Override
 from rating import Plan
 from rating.mod_inputs import needed_rates, require_columns
+
+_DATED = {"rate_changes": "effective_date", "benefit_changes": "effective_date", "indices": "date"}
 
 
 def read_file(
@@ -77,12 +80,23 @@ def read_files(
     paths: Mapping[str, Sequence[Path]], unit: float, options: ReadOptions | None = None
 ) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Each kind's files as one table, and what the reader had to say about them."""
-    tables, notes = {}, []
+    tables, notes, months_moved = {}, [], 0
     for kind, files in paths.items():
         read = {path: read_file(path, kind, unit, options=options) for path in files}
         notes += [f"{path}: {note}" for path, table in read.items() for note in table.notes]
+        months_moved = max([months_moved, *(table.months_moved for table in read.values())])
         if read:
             tables[kind] = pd.concat([table.rows for table in read.values()], ignore_index=True)
+    if "experience" in tables and "earned_premium" not in tables["experience"]:
+        raise InputError(
+            f"{paths['experience'][0]}: The triangle needs a column or a sheet of earned_premium."
+        )
+    for kind in (kind for kind in _DATED if kind in tables and months_moved):
+        days = moved(tables[kind][_DATED[kind]], months_moved)
+        tables[kind] = tables[kind].assign(**{_DATED[kind]: days})
+        notes.append(
+            f"{KINDS[kind].title} were moved {months_moved} months later, as the fiscal years were."
+        )
     if "indices" in tables:
         rows = tables["indices"].drop_duplicates()
         clash = rows[rows.duplicated([c for c in rows.columns if c != "value"])]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from data.reading import finding
 from data.reading.checking import checked, headings_of
 from data.reading.grid import sheets_of
 from data.reading.limits import limits
-from data.reading.long import no_rows, read_long
+from data.reading.long import no_rows
 from data.reading.options import IGNORED, Choice, Question, ReadOptions
-from data.reading.problems import RefusedError, TableError
+from data.reading.problems import RefusedError, TableError, about
+from data.reading.shapes import Reading
 from data.reading.source import Heading, Source
 from data.tables import READABLE, TableKind
 from forecasting.errors import InputError
@@ -71,34 +71,29 @@ def read_table(
         raise InputError(f"The money unit must be a number above zero, not {unit:g}.")
     options, report = options or ReadOptions(), progress or (lambda _fraction, _text: None)
     _check_mapping(options)
-    source, names = Source(), ()
-    notes: list[str] = []
+    names: tuple[str, ...] = ()
+
+    def parsed(share: float) -> None:
+        report(_OPENED + share * (_PARSED - _OPENED), "Reading the columns")
+
     try:
         report(0, "Opening the file")
         sheets = sheets_of(content, options)
         names = tuple(sheet.name for sheet in sheets if sheet.name)
-        chosen = [sheet for sheet in sheets if sheet.name == options.sheet] or sheets
-        found = finding.choose(finding.candidates(chosen, filename, kind, options), kind)
-        source = finding.source_of(found)
-        notes += finding.sheet_notes(found, sheets)
-        layout = finding.long_layout(found, filename, kind, options)
-        source = replace(finding.source_of(found, layout), sheets=names)
-        values = read_long(
-            layout,
-            unit,
-            notes,
-            lambda done: report(_OPENED + done * (_PARSED - _OPENED), "Reading the columns"),
-        )
-        if values is None:
-            if not may_be_empty:
-                raise no_rows()
-            empty = pd.DataFrame(columns=list(layout.columns))
-            return Table(layout.kind, empty, (*notes, "It has no rows."), source)
-        limits().check_rows(len(values.rows))
-        report(_PARSED, f"Checking {len(values.rows):,} rows")
-        rows = checked(layout, values, notes)
+        reading = Reading(sheets, filename, kind, unit, options, parsed)
+        layout, values, source = reading.read()
+        notes, source = reading.notes, replace(source, sheets=names)
+        with about(source):
+            if values is None:
+                if not may_be_empty:
+                    raise no_rows()
+                empty = pd.DataFrame(columns=list(layout.columns))
+                return Table(layout.kind, empty, (*notes, "It has no rows."), source)
+            limits().check_rows(len(values.rows))
+            report(_PARSED, f"Checking {len(values.rows):,} rows")
+            rows = checked(layout, values, notes)
     except RefusedError as refusal:
-        source = replace(refusal.source or source, sheets=names)
+        source = replace(refusal.source or Source(), sheets=names)
         raise TableError(filename, refusal.problems, source) from None
     report(1, f"Read {len(rows):,} rows")
     return Table(

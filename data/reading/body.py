@@ -18,7 +18,7 @@ from forecasting.errors import some_of
 _TOTAL = re.compile(r"(^|_)(sub)?totals?(_|$)|^sum$|^all_(years|periods|quarters)$")
 _ONLY_TOTAL = re.compile(r"(^|_)(sub)?totals?$|^sum$")
 _AVERAGE = re.compile(r"M13|Q05|S0[123]|annual( av\w*\.?)?", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"(sources?|notes?)\b|[*†#(`]", re.IGNORECASE)
+FOOTNOTE = re.compile(r"(sources?|notes?)\b|[*†#(`]|[A-Z\d-] ?: ", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+$( ]*\d[\dQq.,/%) -]*")
 
 _CUT = re.compile(r"[$ ][\d,]+\x00000")
@@ -77,7 +77,7 @@ def body_of(layout: Layout, notes: list[str]) -> Body:
     places = {*layout.specs, *scales, *([] if layout.year is None else [layout.year])}
     numbers, cells = unlisted.joined(rows, places)
     remarks += [as_text(cell) for place in scales for cell in cells[place].distinct]
-    return Body(numbers, cells, [*remarks, layout.sheet.name], units)
+    return Body(numbers, cells, [*remarks, *layout.titles, layout.sheet.name], units)
 
 
 def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
@@ -137,7 +137,7 @@ def _footnotes(rows: _Rows, layout: Layout) -> list[int]:
         alone = row.count("") == len(row) - 1
         prose = alone and (number - 1 not in rows or len(text.split()) > 2 or sizes_in(text))
         others = (as_text(cell_at(other, place)) for n, other in rows.items() if n < number)
-        if not (prose or _FOOTNOTE.match(text)) or any(other.startswith(text) for other in others):
+        if not (prose or FOOTNOTE.match(text)) or any(other.startswith(text) for other in others):
             break
         found.insert(0, number)
     return found

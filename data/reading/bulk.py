@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from data.reading.layout import Layout
 from data.reading.problems import MOST_SHOWN
 from data.reading.sheet import Bulk, Cell, cell_at
-from data.reading.vectors import Cells, Mask, as_mask, has_byte
+from data.reading.vectors import Cells, Mask, as_mask, encoded, has_byte
 
 _LAST_ROWS = 100  # among which are the footnotes
 _NO_DATA = r"^[\s\pZ]*$|total|^\W*(sum|all\W?(year|period|quarter)s|M13|Q05|S0\d|annual.*)\W*$"
@@ -41,7 +41,7 @@ class Unlisted:
         numbers = np.fromiter(rows, np.int64)
         if not self.is_text:
             return pd.Index(numbers), {place: Cells(cells) for place, cells in listed.items()}
-        texts = {place: pa.array(cells, pa.string()) for place, cells in listed.items()}
+        texts = {place: pa.chunked_array([cells], pa.string()) for place, cells in listed.items()}
         if self.bulk is not None and self.kept is not None and self.kept.any():
             own = self.bulk.numbers[self.kept]
             before = int(np.searchsorted(numbers, own[0]))
@@ -52,7 +52,9 @@ class Unlisted:
                 column = (
                     column[: len(own)] if self.kept[: len(own)].all() else column.filter(self.kept)
                 )
-                whole = pa.concat_arrays([text[:before], *column.chunks, text[before:]])
+                whole = pa.chunked_array(
+                    [*text[:before].chunks, *column.chunks, *text[before:].chunks]
+                )
                 texts[place] = whole if order is None else whole.take(order)
             numbers = numbers if order is None else numbers[order]
         return pd.Index(numbers), {place: Cells(text) for place, text in texts.items()}
@@ -83,6 +85,5 @@ def list_unusual(layout: Layout, width: int) -> tuple[Rows, Unlisted]:
 
 
 def _matching(column: pa.ChunkedArray, pattern: str) -> Mask:
-    distinct = column.unique()
-    found = distinct.filter(pc.match_substring_regex(distinct, pattern))
-    return as_mask(pc.is_in(column, found)) if len(found) else np.zeros(len(column), bool)
+    distinct, codes = encoded(column)
+    return as_mask(pc.match_substring_regex(distinct, pattern))[codes]

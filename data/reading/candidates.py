@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
-from data.reading.headings import Mapped, places_of
+from data.reading.headings import Mapped, may_be_headings, places_of
 from data.reading.sheet import Sheet, as_text, cell_at, has_digit, one_line, simplified
 from data.tables import (
     BENEFIT_CHANGES,
@@ -33,6 +33,7 @@ class Candidate:
     row: int
     kind: TableKind
     places: dict[str, list[int]]
+    spread: bool = False  # whether months or dates run across the top
 
     @property
     def headings(self) -> list[str]:
@@ -49,6 +50,8 @@ class Candidate:
     @property
     def whole(self) -> bool:
         """Whether it has every column that it needs."""
+        if self.spread:
+            return True
         if not self.wide:
             required = (column.name for column in self.kind.columns if column.required)
             # A class code alone is also the start of an exposure table.
@@ -67,10 +70,12 @@ class Candidate:
 
 def best_of(sheet: Sheet, filename: str, kind: TableKind | None, mapped: Mapped) -> Candidate:
     """The first row that names the most columns is the heading."""
+    kinds = [kind] if kind else [*KINDS.values(), LOSS_RUN]
     tried = [
         Candidate(sheet, row, each, places_of(headings, each, mapped))
         for row, headings in enumerate(sheet.rows[:SEARCHED_ROWS])
-        for each in ([kind] if kind else (*KINDS.values(), LOSS_RUN))
+        if not row or may_be_headings(headings, kinds, mapped)
+        for each in kinds
     ]
     if kind:
         return max(tried, key=lambda each: each.score)

@@ -8,6 +8,7 @@ import pandas as pd
 from data.reading.body import skipped_note
 from data.reading.columns import Values
 from data.reading.layout import Layout
+from data.reading.names import Coded
 from data.reading.problems import Problem, RefusedError, refuse_any
 from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
@@ -41,7 +42,7 @@ def _without_total_segments(
     rows: pd.DataFrame, step: float, notes: list[str], problems: list[Problem]
 ) -> pd.DataFrame:
     """A segment that is named like a total, and is the sum of the rest, would count them twice."""
-    names = rows["segment"].dropna().unique()
+    names = Coded(rows).column("segment")[1]
     key = [column for column in ("period", "valuation_date") if column in rows]
     amount = "earned_premium" if "earned_premium" in rows else rows.select_dtypes(float).columns[0]
     for name in (name for name in names if _MAY_BE_A_TOTAL.search(simplified(name))):

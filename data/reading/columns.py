@@ -81,7 +81,7 @@ def _joined(layout: Layout, body: Body, notes: list[str]) -> Cells:
     codes, pairs = pd.factorize(year_codes.astype(np.int64) * len(parts) + part_codes)
     grain = grain_of(layout.heading(layout.anchor))
     texts = [dates.joined(years[p // len(parts)], parts[p % len(parts)], grain) for p in pairs]
-    return Cells(pa.array(texts, pa.string()).take(codes))
+    return Cells(pa.chunked_array([texts], pa.string()).take(codes))
 
 
 def _decimal_mark(layout: Layout, raw: dict[int, Cells], notes: list[str]) -> str | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from data.reading.candidates import SEARCHED_ROWS, Candidate, best_of, kind_named, meant_instead
+from data.reading.candidates import SEARCHED_ROWS, Candidate, kind_named, meant_instead
 from data.reading.layout import Layout, layout_of
 from data.reading.options import Choice, Question, ReadOptions
 from data.reading.problems import Problem, RefusedError
@@ -106,15 +106,5 @@ def _refuse_other_tables(found: Candidate, options: ReadOptions) -> None:
         cause = "It has a component column, so it looks like benefit changes, not rate changes."
     elif found.wide and (other := meant_instead(found, options.columns)):
         cause = f"Its headings are those of {other.kind.title.lower()}, not of indices."
-    elif found.wide and {"jan", "feb", "mar"} <= {name[:3] for name in names}:
-        cause = "It has a column for each month. Give a row for each, with a column of dates."
-    elif found.kind is EXPERIENCE and sum(name.isdecimal() for name in names) > 1:
-        cause = "It looks like a wide triangle. Give one row for each period and valuation."
     if cause:
         raise RefusedError(Problem(cause, found.row + 1))
-
-
-def candidates(
-    sheets: list[Sheet], filename: str, kind: TableKind | None, options: ReadOptions
-) -> list[Candidate]:
-    return [best_of(sheet, filename, kind, options.columns) for sheet in sheets if sheet.rows]

@@ -52,13 +52,24 @@ def _names(kind: TableKind) -> dict[tuple[bool, str], list[tuple[int, Column]]]:
         for name in (column.name, *column.aliases):
             # FRED's heading is nearly as good as the column's own.
             rank = _OWN if name == column.name else _ALIAS + (name != "observation_date")
-            names.setdefault((has_unit, _spellings(name)[has_unit]), []).append((rank, column))
+            bare = re.sub("_(in|of)_", "", name) if has_unit else name  # as without_unit leaves it
+            names.setdefault((has_unit, bare.replace("_", "")), []).append((rank, column))
     return names
 
 
 def _told(heading: str, mapped: Mapped) -> str | None:
+    if not mapped:
+        return None
     wanted = one_line(heading).casefold()
     return next((name for each, name in mapped if one_line(each).casefold() == wanted), None)
+
+
+def may_be_headings(row: Sequence[Cell], kinds: Sequence[TableKind], mapped: Mapped) -> bool:
+    """A quick test, which most rows of data fail."""
+    texts = [cell for cell in row if isinstance(cell, str) and re.search("[A-Za-z]", cell)]
+    keys = {key for text in texts for key in zip((False, True), _spellings(text), strict=True)}
+    named = any(_names(kind).keys() & keys for kind in kinds)
+    return named or any(_told(as_text(cell), mapped) for cell in row)
 
 
 def is_ignored(heading: str, mapped: Mapped) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from data.reading.names import Coded
 from data.reading.options import Choice, Question
 from data.reading.problems import MOST_SHOWN, Problem, RefusedError
 from data.reading.sheet import simplified
@@ -17,6 +18,7 @@ _INCREMENTAL = re.compile(r"(?<!not_)(?<![a-z])(incremental|incr(_|$)|non_?cumul
 _CUMULATIVE = re.compile(r"(?<!not_)(?<!non_)(?<![a-z])(cumulative|cum(_|$)|to_date|not_increm)")
 _FALL = 0.2  # more than a release of reserves or a recovery usually is
 _OFTEN = 0.25
+_ENOUGH = 50_000  # rows, to tell how often
 
 
 def said_of(column: str, texts: Sequence[str]) -> str | None:
@@ -45,23 +47,30 @@ def cumulative(
             raise RefusedError(Problem(cause))
         return rows
     said = {name: word or answer for name, word in said.items()}
-    if all(word == "cumulative" for word in said.values()):
-        return rows
-    order, groups = _in_order(rows)
+    first = _first_segments(rows)
     for name in (name for name, word in said.items() if word is None):
-        _ask_if_falling(rows, name, order, groups, fewest_falls)
-    if names := [name for name, word in said.items() if word == "incremental"]:
-        notes.append(f"{some_of(names, 9)}: incremental, so added up to each valuation.")
+        _ask_if_falling(first, name, *_in_order(first), fewest_falls)
+    if not (names := [name for name, word in said.items() if word == "incremental"]):
+        return rows
+    notes.append(f"{some_of(names, 9)}: incremental, so added up to each valuation.")
+    order, groups = _in_order(rows)
     return rows.assign(**{name: _added(rows, name, order, groups) for name in names})
+
+
+def _first_segments(rows: pd.DataFrame) -> pd.DataFrame:
+    if len(rows) <= _ENOUGH or "segment" not in rows:
+        return rows
+    codes, names = Coded(rows).column("segment")
+    return rows[codes <= len(names) * _ENOUGH // len(rows) + 1]
 
 
 def _in_order(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The rows' places by period and valuation, and the period of each in that order."""
-    groups, periods = pd.factorize(rows["period"])
-    if "segment" in rows:
-        groups = groups + len(periods) * (pd.factorize(rows["segment"])[0] + 1)
-    days, dates = pd.factorize(rows["valuation_date"], sort=True)
-    order = np.argsort(groups * (len(dates) + 1) + days, kind="stable")
+    coded = Coded(rows)
+    groups = coded.together([name for name in ("segment", "period") if name in rows])
+    days, dates = coded.column("valuation_date")
+    turns = np.append(0, dates.argsort().argsort() + 1)
+    order = np.argsort(groups * len(turns) + turns[days], kind="stable")
     return order, groups[order]
 
 

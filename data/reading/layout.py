@@ -41,7 +41,8 @@ class Layout:
     year: int | None = None
     across: dict[str, int] = field(default_factory=dict)
     spread: str = "value"
-    ragged: bool = False  # whether a row may stop short, as a triangle's do
+    ragged: bool = False  # whether a row may stop short, as the latest year's does
+    titles: tuple[str, ...] = ()  # which are not in `sheet`
 
     def heading(self, place: int) -> str:
         return one_line(self.sheet.rows[self.heading_row][place])

@@ -8,6 +8,7 @@ from data.reading.problems import Problem, RefusedError
 from forecasting.errors import InputError
 
 MOST_COLUMNS = 16_384  # as in Excel
+_NOT_DATA = 1000  # lines that titles, notes and blanks may add to the rows
 _MB = 1_000_000
 _SPARE_CELLS = 1_000_000  # of blank area, beyond ten for each filled cell
 _FILE, _ROWS, _UNPACKED = "RATELEVEL_MAX_FILE_MB", "RATELEVEL_MAX_ROWS", "RATELEVEL_MAX_UNPACKED_MB"
@@ -19,13 +20,17 @@ class Limits:
     rows: int
     unpacked_bytes: int
 
-    def check_file(self, size: int) -> None:
+    def check_file(self, size: int, subject: str = "It") -> None:
         if size > self.file_bytes:
-            raise _passed(f"It is larger than {self.file_bytes / _MB:,g} MB", _FILE)
+            raise _passed(f"{subject} is larger than {self.file_bytes / _MB:,g} MB", _FILE)
 
     def check_rows(self, count: int) -> None:
         if count > self.rows:
             raise _passed(f"It has more than {self.rows:,} rows", _ROWS)
+
+    def check_lines(self, count: int) -> None:
+        """Before it is known which are data."""
+        self.check_rows(count - _NOT_DATA)
 
     def check_unpacked(self, size: int) -> None:
         if size > self.unpacked_bytes:

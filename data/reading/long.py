@@ -32,7 +32,7 @@ def read_long(
         return None
     # A plan's limits are in dollars, whatever the unit of the book's experience.
     values = values_of(layout, body, 1 if layout.kind in BY_RISK else unit, notes, done)
-    rows = values.rows.rename(columns={"across": "series"})
+    rows = values.rows
     if layout.kind is EXPERIENCE:
         rows = _developed(rows, layout, body, values.months_moved, notes)
     elif layout.kind is PATTERN:

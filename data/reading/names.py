@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from data.reading.vectors import as_mask
+from data.reading.vectors import MIXER, as_mask, encoded, fingerprints
 
 _ROOM = 2**62
 
@@ -28,7 +28,12 @@ class Coded:
 
     def column(self, name: str) -> tuple[NDArray[np.int64], pd.Index]:
         if name not in self._coded:
-            codes, distinct = pd.factorize(self._rows[name])
+            values = self._rows[name]
+            if values.dtype == "str":
+                texts, codes = encoded(_arrow(values))
+                distinct = pd.Index(texts, dtype="str")
+            else:
+                codes, distinct = pd.factorize(values)
             self._coded[name] = codes + 1, distinct
         return self._coded[name]
 
@@ -37,16 +42,21 @@ class Coded:
         for codes, distinct in map(self.column, names):
             if size * (len(distinct) + 1) > _ROOM:
                 joint, size = pd.factorize(joint)[0], len(joint)
-            joint, size = joint * (len(distinct) + 1) + codes, size * (len(distinct) + 1)
+            joint *= len(distinct) + 1
+            joint += codes
+            size *= len(distinct) + 1
         return joint
 
     def repeats(self, names: list[str]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The places of rows that repeat an earlier one, and the places of those."""
         none = np.arange(0)
-        if "claim_id" in names and _ascending(self._rows["claim_id"]):
-            return none, none
+        if "claim_id" in names:  # nearly all differ, which makes them slow to number
+            others = self.together([name for name in names if name != "claim_id"])
+            prints = fingerprints(_arrow(self._rows["claim_id"])) + others.astype(np.uint64) * MIXER
+            if _all_differ(prints):
+                return none, none
         keys = self.together(names)
-        if np.diff(np.sort(keys)).all():
+        if _all_differ(keys):
             return none, none
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
         again = np.flatnonzero(firsts[which] != np.arange(len(keys)))
@@ -55,10 +65,10 @@ class Coded:
     def lookalikes(self, name: str) -> Iterator[tuple[int, str, str]]:
         """The place of each name that looks like an earlier one, with both."""
         codes, distinct = self.column(name)
-        names = pa.array(distinct.astype("str"), pa.large_string())
+        names = _arrow(distinct)
         if as_mask(pc.ascii_is_printable(names)).all():
-            squeezed = pc.replace_substring(pc.ascii_lower(names), " ", "")
-            if pc.count_distinct(pc.ascii_rtrim(squeezed, ".")).as_py() == len(names):
+            squeezed = pc.ascii_rtrim(pc.replace_substring(pc.ascii_lower(names), " ", ""), ".")
+            if _all_differ(fingerprints(squeezed)) or len(squeezed.unique()) == len(names):
                 return
         seen: dict[str, str] = {}
         for code, text in enumerate(names.to_pylist(), 1):
@@ -66,7 +76,11 @@ class Coded:
                 yield int(np.argmax(codes == code)), text, first
 
 
-def _ascending(names: "pd.Series[str]") -> bool:
-    """Claims are often listed by number, and then none can repeat."""
-    text = pa.array(names.astype("str"), pa.large_string())
-    return bool(pc.all(pc.less(text[:-1], text[1:]), skip_nulls=False).as_py())
+def _all_differ(keys: np.ndarray) -> bool:
+    ordered = np.sort(keys)
+    return bool((ordered[1:] != ordered[:-1]).all())
+
+
+def _arrow(names: "pd.Series[str] | pd.Index[str]") -> pa.ChunkedArray:
+    text = pa.array(names.astype("str").array)
+    return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])

@@ -39,6 +39,8 @@ def parse_column(
     elif text is not None and column.holds == "text":
         quick, plain = vectors.plain_names(text)
         left = ~plain
+    if quick is not None and not left.any():
+        return _series(quick, numbers), []
     distinct, codes = cells.where(left).coded
     values, faults = _each(distinct, reader)
     if column.numeric:
@@ -47,15 +49,18 @@ def parse_column(
     else:
         parsed = _texts(quick, left, pa.array(values, pa.large_string()).take(codes))
     problems = _problems(faults, codes, numbers[left]) if faults else []
-    dtype = "float" if column.numeric else "str"
-    return pd.Series(parsed, numbers, dtype=dtype, copy=False), problems
+    return _series(parsed, numbers), problems
 
 
-def _texts(quick: pa.Array | None, left: Mask, rest: pa.Array) -> pa.Array:
+def _series(values: "np.ndarray | pa.Array", numbers: "pd.Index[int]") -> "pd.Series[float]":
+    dtype = "float" if isinstance(values, np.ndarray) else "str"
+    return pd.Series(values, numbers, dtype=dtype, copy=False)
+
+
+def _texts(quick: pa.ChunkedArray | None, left: Mask, rest: pa.Array) -> pa.Array:
     if quick is None:
         return rest
-    plain = quick.cast(pa.large_string())
-    return plain if rest.null_count == len(rest) else pc.replace_with_mask(plain, left, rest)
+    return quick if rest.null_count == len(rest) else pc.replace_with_mask(quick, left, rest)
 
 
 def _each(cells: list[Cell], reader: Reader) -> tuple[list[str | float | None], dict[int, _Fault]]:

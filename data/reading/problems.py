@@ -1,7 +1,8 @@
 """Refusing a file, with the place and cause of each fault."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from data.reading.options import Question
 from data.reading.source import Source
@@ -66,6 +67,17 @@ class AmbiguousError(ValueError):
     def __init__(self, cause: str, question: Question) -> None:
         super().__init__(cause)
         self.question = question
+
+
+@contextmanager
+def about(source: Source | None = None, sheet: str = "") -> Iterator[None]:
+    """Give a refusal what was found of the file, and the name of one of several sheets."""
+    try:
+        yield
+    except RefusedError as refusal:
+        where = f"In {sheet}: " * bool(sheet)
+        problems = (replace(p, cause=where + p.cause) for p in refusal.problems)
+        raise RefusedError(*problems, source=refusal.source or source) from None
 
 
 def refuse_any(problems: Sequence[Problem]) -> None:

@@ -71,9 +71,10 @@ def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
         valued = rows["valuation_date"]
         undated = valued.isna() & rows[losses].notna().any(axis="columns")
         yield from _where(rows, undated, "valuation_date", "It is blank, but there are losses.")
-        codes, labels = pd.factorize(rows["period"])
-        eves = [grain.last_day(n - 1).isoformat() for grain, n in map(parse_period, labels)]
-        early = valued <= pd.Series(eves, dtype="str").take(codes).set_axis(rows.index)
+        (periods, labels), (days, dates) = map(Coded(rows).column, ("period", "valuation_date"))
+        eves = [grain.last_day(n - 1) for grain, n in map(parse_period, labels)]
+        known = np.array([None, *dates], "datetime64[D]")[days]
+        early = pd.Series(known <= np.array([None, *eves], "datetime64[D]")[periods])
         yield from _where(rows, early, "valuation_date", "It is before the period starts.")
 
 

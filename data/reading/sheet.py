@@ -42,8 +42,9 @@ class Bulk:
 
 
 def _taken(column: pa.ChunkedArray, places: NDArray[np.intp]) -> list[str]:
-    start = places[0] if len(places) else 0  # `take` joins every chunk that it is given
-    texts: list[str] = column.slice(start).take(places - start).to_pylist()
+    wanted = np.zeros(len(column), bool)
+    wanted[places] = True
+    texts: list[str] = column.filter(wanted).to_pylist()  # `take` would join the chunks
     return texts
 
 

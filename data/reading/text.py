@@ -22,7 +22,6 @@ LISTED_ROWS = 200
 _SAVE_AS = "Save it as CSV or xlsx."
 _SAMPLE = 20_000  # bytes
 _LONGEST_LINE = 1_000_000
-_NOT_DATA = 1000  # lines that titles, notes and blanks may add to the limit on rows
 _MOST_RAGGED = 200_000
 _BATCH = 20_000
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
@@ -39,7 +38,7 @@ def text_sheet(content: bytes, encoding: str | None, name: str = "") -> Sheet:
         raise RefusedError(Problem(f"It is not plain text, or has NUL characters. {_SAVE_AS}"))
     if _MARKUP.match(content):
         raise RefusedError(Problem(f"It is a web page or XML, whatever its name. {_SAVE_AS}"))
-    limits().check_rows(_line_count(content) - _NOT_DATA)
+    limits().check_lines(_line_count(content))
     separator = _separator(content[:_SAMPLE].decode(errors="ignore"))
     records = _records(content, separator)
     rows = list(islice(records, LISTED_ROWS))

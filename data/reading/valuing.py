@@ -48,8 +48,12 @@ def valued_at_ages(
     stated: Grain | None,
     options: ReadOptions,
     notes: list[str],
+    filled: "pd.Series[bool] | None" = None,
 ) -> "pd.Series[str]":
-    """The last day of each age, counted from its period's start. Lag 0 is the first."""
+    """The last day of each age, counted from its period's start. Lag 0 is the first.
+
+    `filled` tells the cells of a wide triangle that have a figure.
+    """
     codes, labels = pd.factorize(periods)
     parsed = [parse_period(label) for label in labels]
     starts = np.array([ordinal * grain.months for grain, ordinal in parsed])[codes]
@@ -61,7 +65,8 @@ def valued_at_ages(
     step = np.diff(distinct).min() if len(distinct) > 1 else 0
     in_months = parsed[0][0] is Grain.MONTH or (distinct[-1] > 3 and not (distinct % 3).any())
     unit = stated or (Grain.MONTH if in_months else None)
-    unit = unit or answered_unit(options) or _unit_of_diagonal(starts, counts)
+    reached = slice(None) if filled is None else filled.to_numpy()
+    unit = unit or answered_unit(options) or _unit_of_diagonal(starts[reached], counts[reached])
     if unit is None:
         raise which_ages(distinct[-1], "The ages could be months, quarters or years.", row)
     first = (step or 1) if distinct[0] == 0 else 0

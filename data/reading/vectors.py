@@ -1,7 +1,7 @@
 """A column of cells, and quick ways through its ordinary ones.
 
 These never refuse a cell. They leave what is not plain to the parsers of `cells`, and give what
-those would for the rest.
+those would for the rest. They work a chunk at a time, which spares copies of a whole column.
 """
 
 import math
@@ -16,15 +16,17 @@ from numpy.typing import NDArray
 from data.reading.sheet import Cell
 
 Mask = NDArray[np.bool_]
-_SAMPLE = 2000
+_SAMPLE = 300
 _EITHER_MARK = r"^\D*[1-9]\d{0,2}[.,]\d{3}\D*$"
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)
 _SPACE, _TILDE = b" ~"
 
 
 class Cells:
     """`values` is untrimmed Arrow text from a text file, or a list from a workbook."""
 
-    def __init__(self, values: "pa.Array | list[Cell]") -> None:
+    def __init__(self, values: "pa.ChunkedArray | list[Cell]") -> None:
         self.values = values
         self.text = None if isinstance(values, list) else values
 
@@ -35,9 +37,8 @@ class Cells:
     def coded(self) -> tuple[list[Cell], NDArray[np.intp]]:
         """The different cells in the order of the file, and which of them each row has."""
         if self.text is not None:
-            encoded = self.text.dictionary_encode()
-            cells = [cell.strip() for cell in encoded.dictionary.to_pylist()]
-            return cells, encoded.indices.to_numpy()
+            distinct, places = encoded(self.text)
+            return [cell.strip() for cell in distinct.to_pylist()], places
         # With its type, since 0.5 shown as 50% is equal to a plain 0.5 but is not read like one.
         seen: dict[tuple[type, Cell], int] = {}
         codes = [seen.setdefault((type(cell), cell), len(seen)) for cell in self.values]
@@ -55,11 +56,9 @@ class Cells:
         """Enough of the cells with a point or comma to show the decimal mark, if any does."""
         if self.text is None or len(self) <= _SAMPLE:
             return self.distinct
-        if not (has_byte(self.text, b".,")):
-            return []
         first = [cell.strip() for cell in self.text[:_SAMPLE].to_pylist()]
         found: list[Cell] = [cell for cell in first if "." in cell or "," in cell]
-        if all(re.match(_EITHER_MARK, str(cell)) for cell in found):
+        if all(re.match(_EITHER_MARK, str(cell)) for cell in found) and has_byte(self.text, b".,"):
             marked = self.text.filter(pc.match_substring_regex(self.text, "[.,]"))
             telling = marked.filter(pc.invert(pc.match_substring_regex(marked, _EITHER_MARK)))
             found += [c.strip() for some in (marked, telling) for c in some[:_SAMPLE].to_pylist()]
@@ -74,9 +73,45 @@ def _bytes(text: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
     return codes, offsets - offsets[0]
 
 
-def has_byte(text: pa.Array | pa.ChunkedArray, wanted: bytes) -> bool:
-    chunks = text.chunks if isinstance(text, pa.ChunkedArray) else [text]
-    return any((_bytes(c)[0] == byte).any() for c in chunks if len(c) for byte in wanted)
+def encoded(text: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.intp]]:
+    """The different cells in order, and which of them each is, or -1 for a null."""
+    if not len(text):
+        return pa.array([], text.type), np.arange(0)
+    chunks, runs = _chunks(text), None
+    sample = chunks[len(chunks) // 2][:_SAMPLE]
+    if len(pc.run_end_encode(sample).values) * 2 < len(sample):  # as in a sorted column
+        runs = [pc.run_end_encode(chunk) for chunk in chunks]
+    coded = pa.chunked_array([r.values for r in runs] if runs else chunks).dictionary_encode()
+    codes = [chunk.indices.fill_null(-1).to_numpy() for chunk in coded.chunks]
+    if runs:
+        lengths = (np.diff(run.run_ends.to_numpy(), prepend=0) for run in runs)
+        codes = list(map(np.repeat, codes, lengths))
+    return coded.chunks[-1].dictionary, np.concatenate(codes)
+
+
+def fingerprints(text: pa.ChunkedArray) -> NDArray[np.uint64]:
+    """Numbers from each cell's first and last eight bytes. Equal cells have equal ones."""
+    return np.concatenate([_fingerprints(chunk) for chunk in _chunks(text)])
+
+
+def _fingerprints(text: pa.Array) -> NDArray[np.uint64]:
+    codes, offsets = _bytes(text.cast(pa.string()))
+    padded = np.concatenate([codes, np.zeros(8, np.uint8)])
+    words = np.ndarray(len(codes) + 1, "<u8", padded, strides=(1,))
+    starts, lengths = offsets[:-1], np.diff(offsets)
+    prints = words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)]
+    prints *= MIXER
+    prints ^= prints >> np.uint64(29)
+    prints += words[np.maximum(offsets[1:] - 8, starts)] * (lengths > 8)
+    return prints
+
+
+def _chunks(text: pa.ChunkedArray) -> list[pa.Array]:
+    return [chunk for chunk in text.chunks if len(chunk)] or [pa.array([], text.type)]
+
+
+def has_byte(text: pa.ChunkedArray, wanted: bytes) -> bool:
+    return any((_bytes(c)[0] == byte).any() for c in _chunks(text) for byte in wanted)
 
 
 def as_mask(flags: pa.Array | pa.ChunkedArray) -> Mask:
@@ -91,8 +126,13 @@ def _only(text: pa.Array, kept: Mask) -> pa.Array:
     return pa.Array.from_buffers(text.type, len(text), [valid, *text.buffers()[1:]])
 
 
-def plain_names(text: pa.Array) -> tuple[pa.Array, Mask]:
+def plain_names(text: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Mask]:
     """The cells that need no tidying, with null for the rest, and which those are."""
+    names, plain = zip(*map(_plain_names, _chunks(text)), strict=True)
+    return pa.chunked_array(names).cast(pa.large_string()), np.concatenate(plain)
+
+
+def _plain_names(text: pa.Array) -> tuple[pa.Array, Mask]:
     codes, offsets = _bytes(text)
     plain = np.diff(offsets) > 0
     if len(codes):
@@ -103,17 +143,22 @@ def plain_names(text: pa.Array) -> tuple[pa.Array, Mask]:
         spaces = codes == _SPACE
         odd[1:] |= spaces[1:] & spaces[:-1]
         plain[np.searchsorted(offsets, np.flatnonzero(odd), side="right") - 1] = False
-    return _only(text, plain), plain
+    return text if plain.all() else _only(text, plain), plain
 
 
-def plain_numbers(text: pa.Array, mark: str | None, scale: float) -> NDArray[np.float64]:
+def plain_numbers(text: pa.ChunkedArray, mark: str | None, scale: float) -> NDArray[np.float64]:
     """Cells such as 1234.5, $1,234.50 and (500), times `scale`. The rest are NaN."""
     power = round(math.log10(scale))
     if not math.isclose(scale, 10.0**power, rel_tol=1e-15):
         return np.full(len(text), np.nan)
+    return np.concatenate([_plain_numbers(chunk, mark, power) for chunk in _chunks(text)])
+
+
+def _plain_numbers(text: pa.Array, mark: str | None, power: int) -> NDArray[np.float64]:
+    codes, offsets = _bytes(text)
     values = None
-    if not power and (mark == "." or not has_byte(text, b".")):
-        values = _cast(_only(text, np.diff(_bytes(text)[1]) > 0))
+    if not power and (mark == "." or ord(".") not in codes):
+        values = _cast(text if (filled := np.diff(offsets) > 0).all() else _only(text, filled))
     if values is None:
         digits = _digits(text, mark)
         # As an exponent, so that 1.005 thousand is exactly 1005.
@@ -138,11 +183,14 @@ def _digits(text: pa.Array, mark: str | None) -> pa.Array:
     form = rf"^ *(?:-?\$? *{number}|\$? *\({number}\)|\(\${number}\)) *$"
     ordinary = as_mask(pc.match_substring_regex(text, form))
     codes, offsets = _bytes(text)
-    spelling = np.zeros(256, np.uint8)
-    spelling[list(f"0123456789-({mark or '.'}".encode())] = list(b"0123456789--.")
-    spelt = spelling[codes]
-    kept = spelt > 0
-    ends = np.zeros(len(codes) + 1, np.int32)
-    np.cumsum(kept, out=ends[1:])
-    buffers = [None, pa.py_buffer(ends[offsets]), pa.py_buffer(spelt[kept])]
+    kept = f"0123456789-({mark or ''}".encode()
+    dropped = bytes(set(range(256)) - set(kept))
+    raw = codes.tobytes()
+    spelt = raw.translate(bytes.maketrans(b"(,", b"-."), dropped)
+    flags = np.frombuffer(
+        raw.translate(bytes(byte in kept for byte in range(256))) + b"\0", np.uint8
+    )
+    counts = np.add.reduceat(flags, offsets[:-1], dtype=np.int32) * (np.diff(offsets) > 0)
+    ends = np.concatenate([[0], counts.cumsum()]).astype(np.int32)
+    buffers = [None, pa.py_buffer(ends), pa.py_buffer(spelt)]
     return _only(pa.Array.from_buffers(pa.string(), len(text), buffers), ordinary)

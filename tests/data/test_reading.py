@@ -48,7 +48,6 @@ def test_messy_files_read_as_the_clean_one(fixtures):
         ("refused/no_premium_column.csv", 1, None, "earned_premium"),
         ("refused/word_in_amount.csv", 4, "earned_premium", "'pending' is not a number"),
         ("refused/years_mixed_with_quarters.csv", 2, "period", "2022 is a year"),
-        ("wide_triangle.xlsx", 3, None, "wide triangle.*one row for each period and valuation"),
     ],
 )
 def test_messy_files_are_refused(fixtures, name, row, heading, cause):
@@ -250,7 +249,6 @@ def test_the_first_guess_of_kind(name, text, kind):
         ("date,change,applies_to\n2024-01-01,5%,\n2024-01-01,5%,New & renewal\n", "row 3"),
         ("date,a,b\n2024-02,1,1\n2023,2,2\n", "row 3, column date: Write one series' dates alike"),
         ("date,,jobs\n2024-01,1,2\n", "Column 2 has values but no heading"),
-        ("Year,Jan,Feb,Mar\n2024,1,2,3\n", "a column for each month"),
         ("age,to_ultimate\n1,2\n2,1.5\n", "may be in years"),
     ],
 )
