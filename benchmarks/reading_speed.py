@@ -140,7 +140,8 @@ FILES: dict[str, Callable[[int, Rng], str]] = {
 
 def _least(repeats: int, code: str, *arguments: object) -> np.ndarray:
     command = [sys.executable, "-c", code, *map(str, arguments)]
-    return np.min([json.loads(subprocess.check_output(command)) for _ in range(repeats)], axis=0)
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
+    return np.array(np.min(runs, axis=0))
 
 
 def _command(repeats: int, code: str, *arguments: object) -> float:

@@ -37,7 +37,7 @@ class Flags:
     term_months: Annotated[int, Option(help="The policy term.")] = 12
     basis: Annotated[str, Option(help="accident or policy periods.")] = "accident"
     model: Annotated[
-        str | None, Option(help="auto (the default), latest, level, trend or economic.")
+        str | None, Option(help="auto (the default), latest, level, trend, economic or pooled.")
     ] = None
     horizon: Annotated[int | None, Option(help="Periods to project. The default is a year.")] = None
     unit: Annotated[float, Option(help="Dollars in one unit of the amounts.")] = 1

@@ -137,7 +137,7 @@ def _amounts(claims: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         summed = given[halves].sum(axis="columns", min_count=1)
         return given[name].fillna(summed) if name in given else summed
 
-    amounts = {}
+    amounts: dict[str, pd.Series[float]] = {}
     for part in ("", *(f"_{each}" for each in PARTS)):
         paid, reserve, incurred = (of(name, part) for name in ("paid", "reserve", "incurred"))
         if reserve is not None and paid is not None:

@@ -32,7 +32,7 @@ def choose(best: list[Candidate], kind: TableKind | None) -> Candidate:
     if found is None or not found.places:
         wanted = [c.name for c in (kind or EXPERIENCE).columns if c.required]
         problem = Problem(f"No heading row names columns such as {some_of(wanted)}.", remap=True)
-        raise RefusedError(problem, source=found and source_of(_widest(best)))
+        raise RefusedError(problem, source=source_of(_widest(best)) if best else None)
     return found
 
 

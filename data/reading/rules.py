@@ -188,7 +188,7 @@ def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
 def _schedule(rows: pd.DataFrame) -> Iterator[Problem]:
     """The rest depends on the plan, and is checked against it."""
     signed = ("departure", "modification")
-    yield from _not_negative(rows, *(c for c in rows.select_dtypes(float) if c not in signed))
+    yield from _not_negative(rows, *(c for c in rows.select_dtypes(float).columns if c not in signed))
     if "charged" in rows:
         yield from _where(rows, rows["charged"] > 1, "charged", "It cannot be above 1.")
 
@@ -233,7 +233,7 @@ _RULES = {
 def _one_grain(rows: pd.DataFrame, coded: Coded) -> list[Problem]:
     codes, labels = coded.column("period")
     grains = np.array([parse_period(label)[0] for label in labels], int)[codes - 1]
-    usual = Grain(np.bincount(grains, minlength=2)[1:].argmax() + 1)
+    usual = Grain(int(np.bincount(grains, minlength=2)[1:].argmax()) + 1)
     odd = np.flatnonzero(grains != usual)
     problems = [
         Problem(

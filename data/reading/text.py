@@ -154,7 +154,8 @@ def _by_arrow(content: bytes, separator: str, width: int) -> Bulk | None:
 
 def _by_rows(records: Iterator[list[Cell]], width: int) -> Bulk:
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    numbers, ragged = [np.arange(0)], {}
+    numbers = [np.arange(0)]
+    ragged: dict[int, list[Cell]] = {}
     numbered = enumerate(records, LISTED_ROWS + 1)
     while batch := dict(islice(numbered, max(_BATCH // width, 1))):
         whole = {number: row for number, row in batch.items() if len(row) == width}

@@ -99,7 +99,7 @@ def _fingerprints(text: pa.Array) -> NDArray[np.uint64]:
     padded = np.concatenate([codes, np.zeros(8, np.uint8)])
     words = np.ndarray(len(codes) + 1, "<u8", padded, strides=(1,))
     starts, lengths = offsets[:-1], np.diff(offsets)
-    prints = words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)]
+    prints: NDArray[np.uint64] = words[starts] & _FIRST_BYTES[np.minimum(lengths, 8)]
     prints *= MIXER
     prints ^= prints >> np.uint64(29)
     prints += words[np.maximum(offsets[1:] - 8, starts)] * (lengths > 8)
