@@ -30,6 +30,10 @@ def mod(
     ] = None,
     risk: Annotated[str | None, Option(help="Show this risk's worksheet.")] = None,
     compare: Annotated[Path | None, Option(help="Another plan: who would gain and lose.")] = None,
+    pdf: Annotated[
+        Path | None, Option(help="Write the worksheet as a PDF. Without --risk, a .zip of all.")
+    ] = None,
+    xlsx: Annotated[Path | None, Option(help="The same, as a workbook.")] = None,
     as_json: output.AsJson = False,
     reading: "ReadOptions | None" = None,
 ) -> None:
@@ -50,11 +54,17 @@ def mod(
         given, notes = files.read_rating_files(paths, [used, other or used], reading)
         year = rating_date.year if rating_date else None
         book = rating.rate_book(used, *given, rating_year=year)
-        sheet = comparison = None
-        if risk is not None:
-            sheet = rating.worksheet(
-                used, *given, risk, rating_year=year, credit_scale=book.credit_scale
-            )
+
+        def worksheet(name: str) -> rating.Worksheet:
+            scale = book.credit_scale
+            return rating.worksheet(used, *given, name, rating_year=year, credit_scale=scale)
+
+        sheet, comparison = None if risk is None else worksheet(risk), None
+        if pdf or xlsx:
+            from services import worksheets
+
+            whose = book.risks["risk"].tolist() if risk is None else risk
+            notes += worksheets.write(worksheet, whose, pdf=pdf, xlsx=xlsx)
         if other:
             comparison = rating.compare_plans(
                 book, rating.rate_book(other, *given, rating_year=year)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -19,6 +19,7 @@ from rating import BookRating, InputError, Plan, PlanComparison, Worksheet
 from rating.headings import in_words
 from rating.mod_problems import without_claim
 from services.books import Book
+from services.listing import listed
 from services.plans import BookPlan, Plans
 from services.results import Results
 
@@ -196,16 +197,7 @@ def without_claims(rated: BookRating) -> BookRating:
 
 def listing(rated: BookRating, search: str = "", sort: str = "-mod") -> pd.DataFrame:
     """The risks whose names contain `search`, in one of `SORTS`."""
-    return in_order(rated.risks, search, sort, SORTS)
-
-
-def in_order(rows: pd.DataFrame, search: str, sort: str, sorts: Collection[str]) -> pd.DataFrame:
-    if sort not in sorts:
-        raise InputError(f"The order must be one of {', '.join(sorts)}, not '{sort}'.")
-    if search := search.strip():
-        rows = rows[rows["risk"].str.contains(search, case=False, regex=False)]
-    key = (lambda names: names.str.lower()) if sort == "risk" else None
-    return rows.sort_values(sort.lstrip("-"), ascending=sort[0] != "-", kind="stable", key=key)
+    return listed(rated.risks, SORTS, search, sort)
 
 
 def spread(rated: BookRating) -> Spread:

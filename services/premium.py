@@ -20,6 +20,7 @@ from rating.premium_plan import PremiumPlan
 from rating.schedule import SchedulePlan
 from services import mods, rated_merit
 from services.books import Book, Books
+from services.listing import listed
 from services.mods import Mods
 from services.plans import Plans, PlanShelf, Shelved
 from services.results import Results
@@ -141,10 +142,10 @@ class Premium:
         )
 
     def by_segment(self, book: Book, rated: BookPremium) -> pd.DataFrame:
-        """With the experience table's `measured` factor, and the rated one's `difference`."""
+        """With the experience table's `measured` factor beside each."""
         rows, measured = rated.by_segment, self.measured(book)
-        known = rows["segment"].map(measured).astype(float)
-        return rows.assign(measured=known, difference=rows["merit_factor"] - known)
+        known = {own: measured[name] for name, own in matched(rated, measured).items()}
+        return rows.assign(measured=rows["segment"].map(known).astype(float))
 
     def link(self, book_id: str, key: str, on: date | None, why: str, actor: str) -> bool:
         """Let the rated book drive R, in place of any typed merit factor that it reaches."""
@@ -228,7 +229,7 @@ def listing(rated: BookPremium, segment: str, search: str, sort: str) -> pd.Data
     rows = rated.risks
     if segment:
         rows = rows[rows.index.isin(rated.classes.loc[rated.classes["segment"] == segment, "at"])]
-    return mods.in_order(rows, search, sort, SORTS)
+    return listed(rows, SORTS, search, sort)
 
 
 def without_claims(rated: BookPremium) -> BookPremium:

@@ -46,7 +46,8 @@ def _origin(book: Book, plan: str, kinds: Sequence[str]) -> Origin:
 
 
 def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
-    chosen, year = space.plans.open(book, asked["plan"]), mods.read_year(asked["year"])
+    chosen = space.mods.plan_for(book, space.plans, asked["plan"], asked["year"])
+    year = mods.read_year(asked["year"])
     origin, steps = _origin(book, chosen.label, mods.TABLES), mods.read_what_ifs(asked["what_if"])
     if not asked["claims"] and any(step.claim for step in steps):
         raise InputError("A what-if on a claim needs the actuary role.")

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from pages.components import charts, layout
+from pages.components import charts, exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.paging import Pager
@@ -117,5 +117,8 @@ def _risks(view: View, chosen: BookPlan, rated: BookRating) -> Node:
             lambda risk: place.worksheet_link(view, risk),
             download,
             {column.field: mod for column in _COLUMNS if column.shows == "factor"},
+        ),
+        exhibits.archive_buttons(
+            view, "mod", plan=chosen.address, year=view.query.get("year"), search=pager.search
         ),
     )

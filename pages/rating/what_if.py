@@ -25,7 +25,7 @@ def as_given(here: place.Place) -> Worksheet:
     plan = place.plan(here, book).plan
     if "typed" in here:
         return space.mods.typed(book, plan, here["typed"], year)
-    return space.mods.worksheet(book, plan, here["risk"], year)
+    return space.mods.worksheet(book, plan, here["risk"].strip(), year)
 
 
 def supposed(here: place.Place, sheet: Worksheet) -> Worksheet:

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, Input, dcc, html
 
-from pages.components import layout
+from pages.components import exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.rating import book, place, typed, what_if
@@ -29,17 +29,25 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
     type_in = layout.link_button("Type in a risk", blank, quiet=True)
     if "typed" in here and view.book.has("classes"):
         stored = dcc.Link("Go back to the book's risks", href=place.worksheet_link(view, ""))
-        return [stored, typed.card(view), *(_sheet(view) if here["typed"] != typed.BLANK else [])]
+        return [
+            stored,
+            typed.card(view),
+            *(_sheet(view, chosen) if here["typed"] != typed.BLANK else []),
+        ]
     if empty := place.missing_tables(view, type_in if view.book.has("classes") else None):
         return [empty]
-    asked = here.get("risk", "")
+    asked = here.get("risk", "").strip()
     rated = view.workspace.mods.rating(view.book, chosen.plan, place.year(view))
     finder = dmc.TextInput(
-        id="worksheet-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=400
+        id="worksheet-risk",
+        label="Risk",
+        placeholder="Part of a name",
+        value=here.get("risk", ""),
+        debounce=400,
     )
     head = html.Div([finder, type_in], className="rating-fields")
     if (rated.risks["risk"] == asked).any():
-        return [head, *_sheet(view)]
+        return [head, *_sheet(view, chosen)]
     names = mods.listing(rated, asked)["risk"]
     links = [dcc.Link(name, href=place.worksheet_link(view, name)) for name in names[:_SUGGESTED]]
     about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
@@ -47,14 +55,18 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
     return [head, layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))]
 
 
-def _sheet(view: View) -> list[Node]:
-    here = place.here(view)
+def _sheet(view: View, chosen: BookPlan) -> list[Node]:
+    here = place.here(view) | {"risk": view.query.get("risk", "").strip()}
     try:
         given = what_if.as_given(here)
     except InputError as error:
         return [layout.notice("error", str(error))]
+    kept = ("year", "risk", "typed", *["what_if"] * sees_claims())
+    files = exhibits.worksheet_buttons(
+        view, "mod", plan=chosen.address, **{k: here.get(k) for k in kept}
+    )
     if not sees_claims():
-        return _totals_only(given, supposed="what_if" in here)
+        return _totals_only(given, files, supposed="what_if" in here)
     try:
         sheet = what_if.supposed(here, given)
     except InputError as error:
@@ -62,7 +74,7 @@ def _sheet(view: View) -> list[Node]:
         return [layout.notice("error", f"{error} ", clear)]
     top = [what_if.banner(view, given, sheet)]
     if sheet.lines:
-        top += [_headline(sheet), layout.columns(_lines(sheet), what_if.card(view, sheet))]
+        top += [_headline(sheet, files), layout.columns(_lines(sheet), what_if.card(view, sheet))]
     else:
         title = html.Strong(f"{sheet.risk} cannot be rated")
         top += [
@@ -72,7 +84,7 @@ def _sheet(view: View) -> list[Node]:
     return [*top, _payroll(sheet), _claims(sheet)]
 
 
-def _totals_only(sheet: Worksheet, *, supposed: bool) -> list[Node]:
+def _totals_only(sheet: Worksheet, files: Node, *, supposed: bool) -> list[Node]:
     text = "This link has what-ifs, which need the actuary role. The worksheet is as stored."
     note = layout.notice("note", text) if supposed else None
     if not sheet.lines:
@@ -89,7 +101,7 @@ def _totals_only(sheet: Worksheet, *, supposed: bool) -> list[Node]:
     ]
     about = "Single claims and what-ifs need the actuary role."
     claims = layout.card("Claims in all", about, layout.facts(facts))
-    return [note, _headline(sheet), layout.columns(_lines(sheet), claims), _payroll(sheet)]
+    return [note, _headline(sheet, files), layout.columns(_lines(sheet), claims), _payroll(sheet)]
 
 
 def _figure(line: Line, decimals: int) -> str:
@@ -97,7 +109,7 @@ def _figure(line: Line, decimals: int) -> str:
     return format(line.value, shape).replace("-", "−")
 
 
-def _headline(sheet: Worksheet) -> Node:
+def _headline(sheet: Worksheet, files: Node) -> Node:
     risk, places = sheet.summary, sheet.plan.mod_decimals
     priced = not math.isnan(risk["annual_premium"])
     tiles = layout.tiles(
@@ -113,7 +125,9 @@ def _headline(sheet: Worksheet) -> Node:
         ),
     )
     about = "{}, from policy years {} to {}.".format(sheet.plan.name, *sheet.years)
-    return layout.card(sheet.risk, about, html.Div(tiles, id="mod"), book.remarks(sheet.notes))
+    return layout.card(
+        sheet.risk, about, html.Div(tiles, id="mod"), book.remarks(sheet.notes), files
+    )
 
 
 def _lines(sheet: Worksheet) -> Node:
@@ -213,4 +227,4 @@ def register(app: Dash) -> None:
     @callback(app, Role.VIEWER, Input("worksheet-risk", "value"), place.PLACE)
     def find(risk: str, here: place.Place) -> None:
         if risk != here.get("risk", ""):
-            place.go(here, risk=risk.strip(), what_if=None)
+            place.go(here, risk=risk, what_if=None)

@@ -6,7 +6,7 @@ from dash import Dash, html
 
 from data.tables import EXPERIENCE
 from forecasting import Indication, InputError
-from pages.components import layout, rates, reviewing, selecting, vintage
+from pages.components import exhibits, layout, rates, reviewing, selecting, vintage
 from pages.components.layout import Node
 from pages.review import assumptions, bridge, indicated, ledger, locking, textbook, trial
 from pages.shell import add_page
@@ -52,6 +52,7 @@ def draw(view: View) -> list[Node]:
             reviewing.badge(view),
             reviewing.picker(view),
             layout.segment_select(names, name),
+            exhibits.review_buttons(view) if indication else None,
         ),
         layout.unknown_segment(view, names, name or "the whole book"),
         vintage.age_notice(view, result),
