@@ -110,7 +110,9 @@ def rate_premium(
         {"risk": book.names, "manual_premium": half_up(manual)}
         | {"schedule_factor": factors, "mod": mod, "other_mod": other}
     )
-    risks["credited_twice"] = half_up(manual * factors * (on_schedule - on_manual)) + 0.0
+    whole = risks["manual_premium"].to_numpy()
+    whitneys = half_up(half_up(whole * factors) * on_schedule)
+    risks["credited_twice"] = whitneys - half_up(half_up(whole * on_manual) * factors)
     risks = risks[kept].reset_index(drop=True)
     risks = risks.assign(**_build_up(plan, bands, risks, risks["manual_premium"].to_numpy()))
     risks["merit_factor"] = risks["premium"] / risks["manual_premium"]

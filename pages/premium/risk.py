@@ -112,24 +112,28 @@ def _orders(rated: BookPremium, risk: str) -> Node:
     rows = both_orders(rated, risk)
     twice = rated.risks["credited_twice"].iloc[place_of(rated, risk)]
     verb = "credit" if twice > 0 else "charge"
-    if not twice:
-        title = "Both orders give the same premium"
+    if abs(twice) <= 1:  # rounding in another order
+        title = "Nothing is credited twice"
     elif rated.plan.order == SCHEDULE_FIRST:
         title = f"Today's order would {verb} {_dollars(abs(twice))} twice"
     else:
         title = f"This order {verb}s {_dollars(abs(twice))} twice"
     columns = [
-        Column("order", "Order", width=220),
+        Column("order", "Order", width=90),
         Column("mod", "Mod", "factor", 70),
-        Column("standard_premium", "Standard premium", "amount", 100),
-        Column("premium", "Collected premium", "amount", 100),
+        Column("standard_premium", "Standard premium", "amount", 96),
+        Column("premium", "Collected premium", "amount", 96),
     ]
     return layout.card(
         title,
         "What earns a schedule credit also lowers losses, so a mod on the manual rate credits it "
         "again, and likewise for a debit. Whitney's order measures losses against the scheduled "
         "rate, so the mod answers only for what the inspection missed.",
-        grid("orders", rows.assign(order=rows["order"].map(ORDERS)), columns),
+        grid(
+            "orders",
+            rows.assign(order=[ORDERS[o].partition(":")[0] for o in rows["order"]]),
+            columns,
+        ),
     )
 
 

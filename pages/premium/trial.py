@@ -149,7 +149,7 @@ def _answer(found: Effect, segment: str) -> Node:
     about = (
         f"The merit factor goes from {row['merit_factor_before']:.3f} to "
         f"{row['merit_factor_after']:.3f}: {wording.dollars(abs(row['amount']))} a year on the "
-        f"risks rated. In the whole book, {found.rise:,} pay more and {found.fall:,} pay less. "
+        f"risks rated. Risks in the book that pay more: {found.rise:,}; less: {found.fall:,}. "
         "It assumes that every risk renews, and that its losses do not change."
     )
     why = found.unreviewed or f"{segment} has no indication."
@@ -189,8 +189,8 @@ def _by_segment(view: View, found: Effect) -> Node:
         ),
     ]
     about = (
-        "The review's figures move each segment's merit factor in proportion. The book's weight "
-        "segments by the review's premium, and its change and offset by the rated risks'."
+        "In the review, each segment's merit factor moves by its change in premium. For the whole "
+        "book, the first four figures are the rated risks', and the rest are the review's."
     )
     if len(rows) < 3:
         return layout.card("In figures", about, grid("plan-change", rows[:1], columns))

@@ -121,3 +121,5 @@ def register(app: Dash) -> None:
         rows = [row for n, row in enumerate(rows, 1) if n != gone] if gone else [*rows, {}]
         drawn = _rows(name, shape["title"], [Cell(**cell) for cell in shape["cells"]], rows)
         set_props({"rows": name, "part": "body"}, {"children": drawn})
+        # New inputs trigger nothing, so whatever follows the rows listens to this.
+        set_props({"rows": name, "part": "shape"}, {"data": shape | {"rows": len(rows)}})

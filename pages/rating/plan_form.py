@@ -201,6 +201,7 @@ def _register_drafts(app: Dash, families: dict[str, Family]) -> None:
         Input({"plan_field": ALL}, "value"),
         Input({"plan_flag": ALL}, "checked"),
         Input(entry.CELLS.component_id, "value"),
+        Input({"rows": ALL, "part": "shape"}, "data"),
     )
 
     @callback(app, Role.ACTUARY, Input("plan-restore", "data"), State("plan-editing", "data"))

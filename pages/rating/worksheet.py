@@ -202,19 +202,19 @@ def _claims(sheet: Worksheet) -> Node:
     rows = _shown(sheet.claims).sort_values(["points", "incurred"], ascending=False)
     rows["injury_type"] = rows["injury_type"].str.replace("_", " ").str.capitalize()
     columns = [
-        Column("claim_id", "Claim", width=110),
+        Column("claim_id", "Claim", width=96),
         _YEAR,
         Column("segment", "State", shown=False),
         Column("accident_id", "Accident", shown=False),
-        Column("injury_type", "Injury", width=160),
-        Column("incurred", "Incurred", "amount", 100),
-        Column("limited", "Limited", "amount", 100),
-        *(Column(f"actual_{part}", part.capitalize(), "amount", 100) for part in sheet.plan.parts),
+        Column("injury_type", "Injury", width=146),
+        Column("incurred", "Incurred", "amount", 94),
+        Column("limited", "Limited", "amount", 88),
+        *(Column(f"actual_{part}", part.capitalize(), "amount", 88) for part in sheet.plan.parts),
         Column("points", "Points of mod", "decimal"),
-        Column("premium_a_year", "Premium a year", "amount", 100),
+        Column("premium_a_year", "Premium a year", "amount", 92),
         Column("years_left", "Years left", "whole"),
-        Column("premium_left", "Premium still to pay", "amount"),
-        Column("premium_in_all", "Premium in all", "amount", 100),
+        Column("premium_left", "Premium still to pay", "amount", 96),
+        Column("premium_in_all", "Premium in all", "amount", 92),
     ]
     about = (
         "A claim's cost is the fall in the unrounded mod with it alone left out, at this year's "
