@@ -33,6 +33,8 @@ from data.documents import BookSettings
 from data.samples import SAMPLES
 from data.samples.simulated import STATES, simulate
 from data.store import Draft
+from services import exhibits
+from services.jobs import Job
 from services.settings import Settings
 from services.users import Role
 from services.workspace import Workspace
@@ -68,10 +70,15 @@ def make_book(space: Workspace) -> tuple[str, list[str]]:
     return book, names
 
 
+def _start_long_job(space: Workspace, book: str) -> Job:
+    asked = exhibits.request(space.books.open(book), None, "xlsx")
+    return space.jobs.start(exhibits.make, asked, "benchmark", role=Role.VIEWER)
+
+
 def keep_backtesting(space: Workspace, book: str, over: threading.Event) -> list[str]:
     """One after another until the viewers leave. Returns the errors."""
     for attempt in itertools.count():
-        job = space.jobs.start("JOB", {"book": book, "attempt": attempt}, "benchmark", role=1)
+        job = _start_long_job(space, book)
         while job.active and not over.is_set():
             job = space.jobs.wait(job.id, 0)
             over.wait(0.2)
@@ -79,8 +86,8 @@ def keep_backtesting(space: Workspace, book: str, over: threading.Event) -> list
             break
     space.jobs.cancel(job.id)
     space.jobs.wait(job.id, 60)
-    print(f"Backtests: {attempt} finished, and one was {job.state} at {job.fraction:.0%}")
-    return [] if job.done or job.state == "running" else [f"The backtest: {job.error or job.state}"]
+    print(f"Jobs ({job.name}): {attempt} finished, and one was {job.state} at {job.fraction:.0%}")
+    return [] if job.done or job.state == "running" else [f"The job: {job.error or job.state}"]
 
 
 def open_page(client: httpx.Client, address: str) -> str | None:
