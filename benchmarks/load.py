@@ -161,7 +161,7 @@ def main(seconds: float = 40) -> int:
         errors = [open_page(clients[0], addresses[""][0])]
         print(f"First Overview, with nothing cached: {time.perf_counter() - started:.1f} s")
         with ThreadPoolExecutor(VIEWERS + 1) as pool:
-            for page in PAGES:  # on every connection, so that both workers are warm
+            for page in PAGES:  # many at once, so that both workers are warm
                 errors += pool.map(open_page, clients, [addresses[page][0]] * VIEWERS)
             over = threading.Event()
             backtests = pool.submit(keep_backtesting, space, book, over)

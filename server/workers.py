@@ -49,6 +49,8 @@ def run(
         "worker_class": "gthread",
         "threads": 8,
         "timeout": 300,  # a library may hold the lock for minutes while it reads a workbook
+        # A kept connection would stay with its worker however busy, and can close under a request.
+        "keepalive": 0,
         "loglevel": "warning",
         "control_socket_disable": True,
         "forwarded_allow_ips": "",  # RATELEVEL_PROXIES alone decides whom to believe
