@@ -73,11 +73,12 @@ def show(report: Report) -> None:
         output.say(f"{made.name} changes nothing: its rows are already stored in {table}.")
         return
     fate = "dropped" if found.replacing else "kept"
-    output.say(
-        f"{made.name}: {wording.count(len(made.rows), 'row')}. {changes.added:,} new, "
-        f"{changes.restated:,} restated, {changes.unchanged:,} unchanged; {changes.missing:,} "
-        f"stored but missing from the file, and {fate}.\n"
+    counts = (
+        f" {changes.added:,} new, {changes.restated:,} restated, {changes.unchanged:,} unchanged; "
+        f"{changes.missing:,} stored but missing from the file, and {fate}."
     )
+    stored = report.book.has(made.kind.name)
+    output.say(f"{made.name}: {wording.count(len(made.rows), 'row')}.{counts * stored}\n")
     shown = [c for c in changes.totals.columns[1:] if changes.totals[c].notna().any()]
     shown = [c for c in shown if c != "rows_change"]
     output.print_table(

@@ -41,7 +41,8 @@ def of_upload(view: View) -> Node:
         receipt = imports.as_receipt(view.workspace.jobs.result(job))
         current = receipt.version in (None, view.book.number(request.kind))
         return _receipt(view, receipt, request.kind) if current else None
-    again = layout.link_button("Back to the preview", _preview_address(view, request), quiet=True)
+    address = _preview_address(view, request, attempt=job.id)
+    again = layout.link_button("Back to the preview", address, quiet=True)
     return html.Div(
         [
             jobs.progress(view, job, "Saving"),
@@ -51,8 +52,9 @@ def of_upload(view: View) -> Node:
     )
 
 
-def _preview_address(view: View, request: Request) -> str:
-    query = {"mode": "replace" if request.replace else ""}
+def _preview_address(view: View, request: Request, attempt: str) -> str:
+    """A new attempt, since the file's first reading may have been cancelled."""
+    query = {"mode": "replace" if request.replace else "", "attempt": attempt}
     for each in request.files:
         query[each.kind if request.loss_run else "upload"] = each.id
         answers = {k: v for k, v in each.options.items() if k != "columns"}

@@ -1,6 +1,7 @@
 """A file's way from the upload route, through its preview, to a version, and back again."""
 
 import io
+import re
 from dataclasses import replace
 
 import pytest
@@ -121,6 +122,19 @@ def test_cancelling_at_any_step_saves_nothing(desk):
             assert not desk.book.has("claims")
     assert len(steps) >= 4
     assert [fraction for fraction, _ in steps] == sorted(fraction for fraction, _ in steps)
+
+
+def test_a_save_that_fails_leads_back_to_its_preview(desk, draw):
+    request = desk.ask("date,change\n3/4/2024,5%\n", "rate_changes", date_order="day")
+    desk.store("date,change\n2020-01-01,1%\n", "rate_changes", actor="bob")
+    job = desk.space.jobs.start(
+        imports.save_job, imports.arguments(request), "ann", role=2, wait=60
+    )
+    page = draw(f"saved={job.id}")
+    assert "bob saved first" in page
+    again = draw(re.search(r'"Back to the preview", "href": "/data\?book=mine&(.*?)"', page)[1])
+    assert "2024-04-03" in again
+    assert "Save as version 2" in again
 
 
 def test_a_chosen_column_is_remembered_for_the_next_file(desk, draw):
