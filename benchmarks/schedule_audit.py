@@ -64,7 +64,7 @@ def alarm_drift(folder: Path) -> pd.DataFrame:
         manual_rate=100,
     )
     plan = JudgementPlan(categories=(Category(name="alarm", credit=0.15, debit=0),))
-    return drift(rate_inspections(plan, rows))
+    return drift(rate_inspections(plan, rows, exposure=rows.assign(class_code="")))
 
 
 def simulated(rng: np.random.Generator, truth: float, risks: int = 600) -> pd.DataFrame:

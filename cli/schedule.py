@@ -46,7 +46,14 @@ def schedule(
         Path | None, Option(help="Estimate the plan's values, and write it to this TOML file.")
     ] = None,
     claims: Annotated[Path | None, Option(help="For --audit, or an additive --calibrate.")] = None,
+    claim_limit: Annotated[
+        float | None, Option(help="For --audit: the most a claim counts.")
+    ] = None,
     cause_claims: Annotated[Path | None, Option(help="For a causes --calibrate.")] = None,
+    pdf: Annotated[
+        Path | None, Option(help="Write --risk's worksheet here, or every risk's to a .zip.")
+    ] = None,
+    xlsx: Annotated[Path | None, Option(help="The same, as a workbook.")] = None,
     as_json: output.AsJson = False,
     reading: "ReadOptions | None" = None,
 ) -> None:
@@ -74,7 +81,12 @@ def schedule(
             sheet=None if risk is None else book.worksheet(risk),
             safety=book.safety(risk) if safety or costs else None,
             audit=audit,
-            test=book.loss_test() if audit and claims else None,
+            test=book.loss_test(claim_limit) if audit and claims else None,
             calibration=book.calibrate(calibrate) if calibrate else None,
         )
+        if pdf or xlsx:
+            from services import worksheets
+
+            whose = book.rating.risks["risk"].tolist() if risk is None else risk
+            report.notes.extend(worksheets.write(book.worksheet, whose, pdf=pdf, xlsx=xlsx))
     (schedule_report.print_json if as_json else schedule_report.print_text)(report)

@@ -54,11 +54,11 @@ class RatedFiles:
         tables = (rows, given.classes, given.exposure, self.costs)
         return safety_worth(self.rating.plan, *tables, rating_year=given.rating_year)
 
-    def loss_test(self) -> LossTest:
+    def loss_test(self, claim_limit: float | None) -> LossTest:
         classes, exposure, claims = self.given.classes, self.given.exposure, self.given.claims
         if classes is None or exposure is None or claims is None:
             raise InputError("Testing credits against claims needs --classes and --exposure too.")
-        return loss_test(outcomes(self.rating, classes, exposure, claims))
+        return loss_test(outcomes(self.rating, classes, exposure, claims, claim_limit))
 
     def calibrate(self, path: Path) -> Calibration:
         """Write the new plan to `path`."""

@@ -37,7 +37,7 @@ def verdict(test: LossTest, measure: str = "losses") -> list[str]:
         ]
     slope, lower, upper = test.borne_out
     if not math.isnan(lower):
-        reading = "That fits factors of the right size."
+        reading = "So the factors may be of the right size."
         if lower <= 0 and upper >= 1:
             reading = "That fits right factors and useless ones alike."
         elif upper < 1 or lower > 1:
@@ -48,4 +48,6 @@ def verdict(test: LossTest, measure: str = "losses") -> list[str]:
         )
     if test.largest > _DOMINANT:
         lines.append(f"One risk had {test.largest:.0%} of all {noun}, so the ranges are rough.")
+    if test.undated:
+        lines.append("Some inspections have no policy year, and may be later than the losses.")
     return lines

@@ -21,7 +21,7 @@ from rating.schedule.kinds.judgement import JudgementPlan
 
 JUDGED = tuple(range(2021, LAST_YEAR + 2))  # at each renewal
 INSPECTED = (2021, 2023, 2025)
-_SEEN = 0.35  # the correlation of what an inspector sees with the true hazard
+_SEEN = 0.5  # the correlation of what an inspector sees with the true hazard
 _REASONS = {
     "premises": ("Clean, well-lit floors.", "Cluttered aisles and worn floors."),
     "safety_devices": ("Guards fitted and in use.", "Guards missing or defeated."),

@@ -30,7 +30,9 @@ CAUSE_INSPECTIONS = TableKind(
     "For a causes plan: each risk's danger points, a row for each cause and type.",
     (
         *_WHOSE,
-        Column("employees", "number", "The risk's.", required=True, aliases=("headcount",)),
+        Column(
+            "employees", "number", "How many the risk has.", required=True, aliases=("headcount",)
+        ),
         Column("susceptibility", "number", "To accidents, where the class's is 1 (the default)."),
         Column("catastrophe_hazard", "number", "Where the class's is 1 (the default)."),
         Column("catastrophe_susceptibility", "number", "Where the class's is 1 (the default)."),

@@ -4,7 +4,7 @@ import math
 
 from dash import dcc, html
 
-from pages.components import charts, layout
+from pages.components import charts, exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.paging import Pager
@@ -44,6 +44,8 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
         lambda risk: link(view, "worksheet", risk=risk),
         download(pager, chosen, "schedule"),
     )
+    asked = {"plan": chosen.address, "year": view.query.get("year"), "search": pager.search}
+    table.append(exhibits.archive_buttons(view, "schedule", **asked))
     about = "Open a name for its worksheet. Rates are per $100 of payroll, and premium is a year's."
     return [problems(view, rated), summary(rated), layout.card("Risks", about, *table)]
 

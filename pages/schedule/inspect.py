@@ -26,6 +26,7 @@ from services.schedules import table_for
 _ONCE = -1  # in place of a question's number, for what is asked of the risk as a whole
 _STATES = (State({"asks": ALL, "of": ALL}, "value"), State("inspecting", "data"), place.PLACE)
 _TITLES = {"class_code": "Class", "modification": "Credit (−) or debit (+)"}
+_LOOKED_UP = ("class_code", "payroll", "manual_rate")
 _CHARGED = {0: "No", 0.25: "A quarter", 0.5: "Half", 0.75: "Three quarters", 1: "In full"}
 
 
@@ -40,6 +41,7 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
             answers.once.get(column.name),
             label=_title(column.name),
             description=column.about,
+            placeholder="From the book" if seen and column.name in _LOOKED_UP else "",
             inputWrapperOrder=["label", "input", "error", "description"],
         )
         for column in once
@@ -58,7 +60,7 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
             )
             for column in each
         ]
-        rows.append(html.Fieldset([name, *controls], className="question"))
+        rows.append(html.Fieldset([name, *controls], className="finding"))
     actions = [
         html.Button("Rate", id="inspection-rate", className="button"),
         html.Button("Save to the book", id="inspection-save", className="button quiet")

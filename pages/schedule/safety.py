@@ -14,16 +14,16 @@ from rating.schedule.safety import Safety
 from services.listing import listed
 from services.schedules import SAFETY_SORTS
 
-_ACTION = Column("action", "Improvement", width=300)
+_ACTION = Column("action", "Improvement", width=230)
 _WORTH = (
-    Column("premium_saved", "Premium saved a year", "amount"),
+    Column("premium_saved", "Premium saved a year", "amount", 100),
     Column("cost", "Cost", "amount"),
     Column("payback_years", "Payback, years", "decimal"),
 )
 _EACH = (
     _ACTION,
-    Column("factor_saved", "Fall in the factor", "factor"),
     *_WORTH,
+    Column("factor_saved", "Fall in the factor", "factor"),
     Column("remark", "Remark", width=150),
 )
 _ALONE = "Each is priced alone, on manual premium, before any mod or discount."

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, Input, dcc, html
 
-from pages.components import layout
+from pages.components import exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
@@ -55,6 +55,11 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
     actions = [
         finder,
         layout.link_button("Open the inspection", link(view, "inspect", risk=asked), quiet=True),
+        exhibits.worksheet_buttons(
+            view, "schedule", plan=chosen.address, year=view.query.get("year"), risk=asked
+        )
+        if sheet.lines
+        else None,
     ]
     head = html.Div(actions, className="schedule-finder")
     if not sheet.lines:

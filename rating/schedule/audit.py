@@ -66,6 +66,7 @@ def drift(rating: ScheduleRating) -> pd.DataFrame:
     for year, inspected in rating.inspections["policy_year"].value_counts().sort_index().items():
         places = places_for(rating, names, np.full(len(names), year))
         own = rating.inspections.iloc[places[places >= 0]].dropna(subset="schedule_factor")
+        own = own[~(own["last_year"] < year)]
         factors = own["schedule_factor"]
         shares = ((factors < 1).mean(), (factors > 1).mean(), (own["cap"] != "").mean())
         rows.append((year, len(own), inspected, off_balance(own)[0], *shares))

@@ -22,13 +22,14 @@ CAPS = ("", "credit", "debit")
 class ScheduleRating:
     """`inspections` has a row for each risk and policy year, in the order that they first appear.
 
-    `risks` has the one in force for each risk: its latest, up to `rating_year`. Their columns:
+    `risks` has the one in force for each risk that has not lapsed: its latest, up to `rating_year`.
 
     risk, policy_year   the year is NaN for an inspection with none, which holds until a dated one
     schedule_factor     after the caps; 1 if ineligible, NaN if not rated
     formula_factor      before the caps
     cap                 "credit" or "debit" where that cap binds, else ""
     status, reason      "rated", "ineligible" or "not_rated"; and why, or that a cap binds
+    last_year           of a risk that has lapsed, having no payroll in the exposure's latest year
     class_code, payroll, manual_rate, manual_premium      "" or NaN where no table gives them
     scheduled_rate, scheduled_premium                     those, times the factor
 
@@ -91,14 +92,15 @@ def inspect(
 
 
 def in_force(book: Inspected, rating_year: int | None) -> Codes:
-    """The place of each risk's latest inspection, up to the year."""
+    """The place of each risk's latest inspection, up to the year, unless it had lapsed by then."""
     if rating_year is not None and not 1000 <= rating_year < YEARS:
         raise InputError(f"The rating year must be a year, such as 2025, not {rating_year}.")
-    if not book.year.any():
-        return np.arange(book.count)
-    risks = np.arange(len(book.names))
-    found = latest(book.risk, book.year, risks, np.full(len(risks), rating_year or YEARS - 1))
-    return found[found >= 0]
+    found = risks = np.arange(len(book.names))
+    year = rating_year or YEARS - 1
+    if book.count > len(risks) or book.year.max() > year:
+        found = latest(book.risk, book.year, risks, np.full(len(risks), year))
+        found = found[found >= 0]
+    return found[~(book.last_year[found] < year)]
 
 
 def rate_in_full(
@@ -130,6 +132,7 @@ def rate_in_full(
             "cap": _words(CAPS, cap),
             "status": _words(STATUSES, status),
             "reason": _reasons(plan, np.where(cap > 0, cap + 1, status), faults, at),
+            "last_year": book.last_year,
             "class_code": _words(book.class_codes, book.class_at),
             "payroll": book.payroll,
             "manual_rate": book.manual_rate,
@@ -139,7 +142,7 @@ def rate_in_full(
         }
     )
     current = in_force(book, rating_year)
-    risks = rows.iloc[current].reset_index(drop=True) if book.year.any() else rows
+    risks = rows.iloc[current].reset_index(drop=True) if len(current) < len(rows) else rows
     whose = rows[["risk", "policy_year"]].iloc[at].reset_index(drop=True)
     rating = ScheduleRating(
         plan,
@@ -199,7 +202,7 @@ def _notes(plan: SchedulePlan, book: Inspected, year: int | None, later: int) ->
             f"The plan takes effect on {plan.effective_date}, after the year rated, {year}."
         )
     if later:
-        notes.append(f"Risks first inspected after {year}, and left out: {later:,}.")
+        notes.append(f"Risks left out, as they have lapsed or were inspected later: {later:,}.")
     used = {book.class_codes[place] for place in np.flatnonzero(np.bincount(book.class_at))}
     if plan.named_classes and (others := sorted(used - plan.named_classes)):
         names = ", ".join(code or "(none given)" for code in others[:8])

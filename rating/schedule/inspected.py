@@ -26,7 +26,7 @@ class Fault(NamedTuple):
 class Inspected:
     """`at` is each row's inspection, and `item` its place in the plan: one past the end if unknown.
 
-    `risk`, `year`, `class_at`, `payroll` and `manual_rate` have a value for each inspection.
+    `risk`, `year`, `class_at`, `payroll`, `manual_rate` and `last_year` are by inspection.
     `risk` and `class_at` are places in `names` and `class_codes`.
     """
 
@@ -40,12 +40,12 @@ class Inspected:
     ) -> None:
         self.table, self.item_column, self.items = table, item_column, items
         self.faults: list[Fault] = []
-        risk, self.names = pd.factorize(table["risk"])
+        risk, self.names = _factorized(table["risk"])
         if (risk < 0).any():
             place = f"The inspections table, data row {(risk < 0).argmax() + 1}, column risk"
             raise InputError(f"{place}: It is blank.")
         year = self._years()
-        self.at = pd.factorize(risk * YEARS + year)[0] if year.any() else risk
+        self.at = _factorized(pd.Series(risk * YEARS + year))[0] if np.ptp(year) else risk
         self.count = int(self.at.max()) + 1
         self.first = np.empty(self.count, np.intp)
         self.first[self.at[::-1]] = np.arange(len(table))[::-1]
@@ -187,14 +187,23 @@ class Inspected:
             own = self._agreed("class_code", np.where(codes > 0, codes, np.nan))
             self.class_at = np.nan_to_num(own).astype(np.intp)
         self.payroll, self.manual_rate = self.once("payroll"), self.once("manual_rate")
+        self.last_year = np.full(self.count, np.nan)
         if classes is None and exposure is None:
             return
         given = np.array(self.class_codes, object)[self.class_at]
         found = look_up(self.names.take(self.risk), self.year, given, classes, exposure)
         self.class_at, distinct = pd.factorize(found.class_code)
-        self.class_codes = distinct.tolist()
+        self.class_codes, self.last_year = distinct.tolist(), found.last_year
         self.payroll = np.where(np.isnan(self.payroll), found.payroll, self.payroll)
         self.manual_rate = np.where(np.isnan(self.manual_rate), found.rate, self.manual_rate)
+
+
+def _factorized(values: "pd.Series[Any]") -> tuple[Codes, "pd.Index[Any]"]:
+    """An inspection's rows are usually together, so only the first of each run is hashed."""
+    cells = values.array
+    starts = np.append(True, pd.array(cells[1:] != cells[:-1]).to_numpy(bool, na_value=True))
+    codes, distinct = pd.factorize(values[starts])
+    return codes[starts.cumsum() - 1], pd.Index(distinct)
 
 
 def spelling(name: str) -> str:

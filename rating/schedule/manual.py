@@ -13,9 +13,12 @@ UNDATED, YEARS = 0, 10_000  # risk × YEARS + year is one number that sorts by b
 
 
 class Manual(NamedTuple):
+    """`last_year` is the last with payroll of a risk that has lapsed, and otherwise NaN."""
+
     class_code: NDArray[Any]
     payroll: Floats
     rate: Floats
+    last_year: Floats
 
 
 def latest(risk: Codes, year: Codes, wanted_risk: Codes, wanted_year: Codes) -> Codes:
@@ -40,7 +43,8 @@ def look_up(
     """
     stated = _rates(classes, np.full(len(codes), ""), codes)
     if exposure is None or exposure.empty:
-        return Manual(codes, np.full(len(codes), np.nan), stated)
+        unknown = np.full(len(codes), np.nan)
+        return Manual(codes, unknown, stated, unknown)
     require_columns(exposure, "exposure")
     risk, known = pd.factorize(exposure["risk"])
     year, payroll = policy_years(exposure, "exposure"), exposure["payroll"].to_numpy(float)
@@ -58,10 +62,12 @@ def look_up(
     earliest = latest(risk, YEARS - 1 - year, wanted, np.full(len(wanted), YEARS - 1))
     found = np.where(found < 0, earliest, found)
     rate = np.append(100 * charged / np.where(total > 0, total, np.nan), np.nan)[found]
+    last = np.append(year, YEARS)[latest(risk, year, wanted, np.full(len(wanted), YEARS - 1))]
     return Manual(
         np.where(codes == "", np.append(own[governing], "")[found], codes),
         np.append(total, np.nan)[found],
         np.where(found < 0, stated, rate),
+        np.where((last < year.max()) & (years <= last), last, np.nan),
     )
 
 

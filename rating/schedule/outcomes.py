@@ -34,7 +34,7 @@ class LossTest:
     `borne_out` is the slope of relative losses on relative factor: 1 if the factors are right, 0 if
     they tell nothing. `bands` has `band`, `risks`, `manual_premium`, `losses`, `priced` (the mean
     relative factor), and `relative` losses with their `lower` and `upper`.
-    `largest` is the share of all losses that one risk had.
+    `largest` is the share of all losses that one risk had. `undated`: an inspection had no year.
     """
 
     credited: Range
@@ -44,6 +44,7 @@ class LossTest:
     risks: int
     years: tuple[int, int]
     largest: float
+    undated: bool
 
 
 def outcomes(
@@ -55,10 +56,12 @@ def outcomes(
 ) -> pd.DataFrame:
     """A row for each risk and policy year that has manual premium and a rated inspection in force.
 
-    Its columns are `risk`, `policy_year`, `inspection` (a row of the rating's), `schedule_factor`,
-    `manual_premium`, `losses` and `claims`. Losses of earlier years than an inspection's are never
-    set against it: the underwriter had seen them.
+    Its columns are `risk`, `policy_year`, `inspection` (a row of the rating's), `undated`,
+    `schedule_factor`, `manual_premium`, `losses` and `claims`. Losses of earlier years than an
+    inspection's are never set against it: the underwriter had seen them.
     """
+    if claim_limit is not None and not claim_limit > 0:
+        raise InputError(f"The claim limit must be above zero, not {claim_limit:g}.")
     require_columns(exposure, "exposure")
     require_columns(claims, "claims")
     keys = ["risk", "policy_year"]
@@ -69,6 +72,7 @@ def outcomes(
     places = places_for(rating, names, years)
     rows = rows.assign(
         inspection=places,
+        undated=np.append(rating.inspections["policy_year"].isna(), False)[places],
         schedule_factor=np.append(rating.inspections["schedule_factor"], np.nan)[places],
         manual_premium=manual.payroll * manual.rate / 100,
     )
@@ -148,6 +152,7 @@ def loss_test(
         int(risk.max()) + 1,
         (int(rows["policy_year"].min()), int(rows["policy_year"].max())),
         float(np.bincount(risk, actual).max() / actual.sum()),
+        "undated" in rows and bool(rows["undated"].any()),
     )
 
 

@@ -72,7 +72,8 @@ def test_a_worksheet_and_its_paybacks(ratelevel):
     premiums = [line["premium"] for line in found["worksheet"]["lines"]]
     assert premiums == pytest.approx([80, 36, 132])
     assert found["improvements"][0]["payback_years"] == pytest.approx(2)
-    printed = " ".join(ratelevel(*flags).out.split())
+    printed = " ".join(ratelevel(*flags, "--xlsx=sheet.xlsx").out.split())
+    assert Path("sheet.xlsx").read_bytes().startswith(b"PK")
     assert "Scheduled 1.6200 0.8100 648" in printed
 
 

@@ -4,6 +4,7 @@ The halves are independent: with these exposures a class balances whatever its s
 """
 
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,12 @@ def fit(plan: CausesPlan, evidence: Evidence) -> Fitted:
     thin = [each for each in fitted.estimates if each.thin and each.parameter == SHARE]
     for cause in dict.fromkeys(each.item for each in thin):
         own = [each for each in thin if each.item == cause]
-        where = ", ".join(f"{e.class_code or 'the whole book'} ({e.observations})" for e in own)
-        fitted.warnings.append(f"The share of {cause} rests on thin claims in {where}.")
+        where = ", ".join(
+            f"{e.class_code or 'the whole book'} ({e.observations} claims)" for e in own
+        )
+        fitted.warnings.append(f"The share of {cause} is too thin to rely on in {where}.")
+    order = list(groups)
+    fitted.estimates.sort(key=lambda each: (order.index(each.class_code), each.parameter != SHARE))
     return fitted
 
 
@@ -104,9 +109,14 @@ def _claims(plan: CausesPlan, book: Inspected, evidence: Evidence, fitted: Fitte
     if not rows["incurred"][causes.isin(plan.item_names)].any():
         found = ", ".join(map(str, rows["cause"].unique()[:6]))
         raise InputError(f"No losses have a cause of the plan's. The claims have {found}.")
-    rest = rows["incurred"][causes == ""].groupby(rows["cause"]).sum().nlargest(6)
-    if len(rest):
-        fitted.notes.append(f"Largest causes in the residue: {', '.join(map(str, rest.index))}.")
+    rest = rows["incurred"][causes == ""].groupby(rows["cause"]).sum()
+    if largest := ", ".join(map(str, rest.nlargest(6).index)):
+        fitted.notes.append(f"Largest causes in the residue: {largest}.")
+    fitted.warnings += [
+        f"Claims with the cause '{name}' are in the residue. Is it {near}?"
+        for name in rest.index
+        for near in get_close_matches(str(name).casefold(), known, n=1, cutoff=0.8)
+    ]
     names, stated = pd.Index(rows["risk"]), rows["class_code"].astype("str").fillna("")
     years = pd.to_numeric(rows["policy_year"]).fillna(0).to_numpy(np.intp)
     codes = look_up(names, years, stated.to_numpy(object), evidence.classes, evidence.exposure)[0]

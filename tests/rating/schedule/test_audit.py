@@ -75,3 +75,17 @@ def test_the_docs_give_what_wisconsins_alarm_credits_show(reference_data):
     lines = alarm_credits(reference_data)
     assert len(lines) == 6
     assert [line for line in lines if line not in text] == []
+
+
+def test_a_risk_that_has_lapsed_leaves_the_off_balance():
+    rows = table("""
+        risk,policy_year,category,modification,reason
+        gone,2022,premises,0.1,Poor
+        kept,2022,premises,-0.1,Good
+        new,2025,premises,-0.1,Good
+    """)
+    exposure = table("risk,class_code,policy_year,payroll\ngone,1,2022,5\nkept,1,2024,5")
+    rating = rate_inspections(SHIPPED["judgement"], rows, exposure=exposure)
+    assert rating.risks["risk"].tolist() == ["kept", "new"]
+    assert "have lapsed" in " ".join(rating.notes)
+    assert drift(rating)["off_balance"].tolist() == pytest.approx([1, 0.9])

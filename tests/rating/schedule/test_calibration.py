@@ -68,9 +68,11 @@ def test_the_standard_errors_are_the_spread_between_books():
 def test_thin_causes_are_warned_of_and_strange_ones_refused():
     given = evidence(3, claims=150)
     found = calibrate(PLAN, given)
-    assert any("share of catastrophe rests on thin claims" in each for each in found.warnings)
+    assert any("share of catastrophe is too thin" in each for each in found.warnings)
     assert not any("machines" in each for each in found.warnings)
     assert "whole book's shares: A, B." in " ".join(found.notes)
+    misspelt = replace(given, cause_claims=given.cause_claims.replace("stairs", "Stair"))
+    assert "'Stair' are in the residue. Is it stairs?" in calibrate(PLAN, misspelt).warnings[0]
     with pytest.raises(InputError, match="No losses have a cause of the plan's"):
         calibrate(PLAN, replace(given, cause_claims=given.cause_claims.assign(cause="17")))
 
