@@ -106,3 +106,16 @@ def test_newer_index_values_show_that_the_data_is_old():
     result = forecast(TABLE, indices=MONTHLY)
     assert result.months_old(result.indices_to) == 12
     assert result.months_old(date(2018, 2, 28)) == 0
+
+
+def test_a_quarter_with_a_month_missing_is_never_the_mean_of_two():
+    rising = index(100 * 1.01 ** np.arange(74), freq="MS")  # to February 2018
+    last = values(rising).set_index("period").loc["2018Q1"]
+    assert (last["value"], last["known"]) == (
+        pytest.approx(np.mean(100 * 1.01 ** np.arange(72, 75))),
+        False,
+    )
+    assert np.isnan(values(rising[1:])["value"][0])
+    assert values(rising.drop(index=5))["value"][1] == pytest.approx(
+        rising["Jobs"][3:6].mean(), rel=1e-4
+    )
