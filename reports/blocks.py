@@ -9,7 +9,7 @@ from reports.tables import Table, shown
 
 Block = dict[str, Any]
 _LINE_WIDTH, _DIGIT = 520, 0.64  # in points, and in ems
-_LARGEST_TYPE, _WIDEST_TEXT, _PAGE_LINES = 8, 60, 55
+_LARGEST_TYPE, _WIDEST_TEXT, _PAGE_LINES = 8, 60, 53
 
 
 def heading(text: str, level: int = 1, *, new_page: bool = False) -> Block:
@@ -88,6 +88,7 @@ def table(given: Table) -> Block:
         max(shown_width(cell) // width + 1 for cell, width in zip(row, widths, strict=True))
         for row in rows
     )
+    lines += sum(shown_width(note) // 130 + 1 for note in given.notes)
     numbers, footnotes = given.numbers, list(given.formulas.values())
     return {
         "kind": "table",
@@ -103,5 +104,5 @@ def table(given: Table) -> Block:
         "notes": [".\u2003".join(footnotes) + "."] * bool(footnotes) + list(given.notes),
         "size": size,
         # Figures are kept on one page if they fit. A list may break unless it is short.
-        "breakable": lines + len(given.notes) > (_PAGE_LINES if numbers else _PAGE_LINES // 3),
+        "breakable": lines > (_PAGE_LINES if numbers else _PAGE_LINES // 3),
     }

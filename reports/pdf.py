@@ -38,23 +38,25 @@ class Press:
         self._fonts = [name for name in _FONTS if name in fonts.families()]
         self._compiler = typst.Compiler(_FOLDER / "report.typ", root=_FOLDER, font_paths=fonts)
 
-    def set(self, blocks: Sequence[Block], title: str, marks: str) -> Made:
+    def set(self, blocks: Sequence[Block], title: str, marks: str, *, tagged: bool = True) -> Made:
+        def compiled(parts: Sequence[Block], *, archival: bool) -> bytes:
+            document = {"title": title, "marks": marks, "fonts": self._fonts, "blocks": parts}
+            content = self._compiler.compile(
+                format="pdf",
+                sys_inputs={"document": json.dumps(_printable(document), allow_nan=False)},
+                pdf_standards=["a-2b"] if archival else [],
+                pdf_tags=tagged,
+            )
+            assert isinstance(content, bytes)
+            return content
+
         # PDF/A suits a record, and refuses a missing glyph that a plain PDF would draw as a box.
         try:
-            return Made(self._compile(blocks, title, marks, ["a-2b"]))
+            return Made(compiled(blocks, archival=True))
         except typst.TypstError as error:
             if not _NO_GLYPH.search(error.message):
                 raise
-        return Made(self._compile([*blocks, notice([NO_FONT])], title, marks, []), (NO_FONT,))
-
-    def _compile(
-        self, blocks: Sequence[Block], title: str, marks: str, standards: list["typst.PDFStandard"]
-    ) -> bytes:
-        document = {"title": title, "marks": marks, "fonts": self._fonts, "blocks": blocks}
-        inputs = {"document": json.dumps(_printable(document), allow_nan=False)}
-        content = self._compiler.compile(format="pdf", sys_inputs=inputs, pdf_standards=standards)
-        assert isinstance(content, bytes)
-        return content
+        return Made(compiled([*blocks, notice([NO_FONT])], archival=False), (NO_FONT,))
 
 
 def _printable(value: object) -> object:

@@ -26,8 +26,7 @@ def first_page(dossier: Dossier) -> Block:
             [figures.drivers(rates)], figures.since_last(dossier.bridge, dossier.earlier, "")
         ),
     ]
-    if len(result.in_total) > 1:
-        page.append(_largest_gaps(dossier))
+    page.append(_largest_gaps(dossier) if len(result.in_total) > 1 else _sensitivity(dossier))
     if warnings := disclosures.warnings(dossier):
         first, more = warnings[:_FIRST_WARNINGS], len(warnings) - _FIRST_WARNINGS
         rest = [f"The appendix has {wording.count(more, 'more warning')}."] * (more > 0)
@@ -64,22 +63,12 @@ def exhibits(dossier: Dossier) -> list[Block]:
         changes = {r.segment: (r.lower_80, r.indicated_change, r.upper_80) for r in ranked}
         about = "Each bar is the 80% range, and the upright line is no change"
         found.append(plots.ranges("The indicated change by segment", about, changes))
-    swings = [
-        Column("input", "Input, and its step"),
-        Column("lower", "A step lower", "decimal"),
-        Column("higher", "A step higher", "decimal"),
-    ]
-    note = (
-        "In points of indicated change. The range holds no doubt about expenses, loads or the law."
-    )
     at_filed = f"At the rates already filed, before loads. {disclosures.money(dossier)}"
     return [
         *found,
         blocks.heading("Exhibit B. The indication"),
         blocks.table(_indication(dossier)),
-        blocks.table(
-            Table(swings, figures.sensitivity(dossier.total), "Sensitivity", [note], False)
-        ),
+        *[_sensitivity(dossier)] * (len(dossier.indication.in_total) > 1),
         *_bridge(dossier),
         blocks.heading("Exhibit C. The projected loss ratio"),
         blocks.table(Table(figures.PROJECTION, records(dossier.total.outlook), notes=[at_filed])),
@@ -168,3 +157,16 @@ def _bridge(dossier: Dossier) -> list[Block]:
     notes = ["Causes are in points, each on top of those before it.", *found.notes]
     title, last = f"The change since {dossier.earlier}", {len(rows) - 1} if "" in names else set()
     return [blocks.table(Table(columns, rows, title, notes, False, strong_rows=last))]
+
+
+def _sensitivity(dossier: Dossier) -> Block:
+    swings = [
+        Column("input", "Input, and its step"),
+        Column("lower", "A step lower", "decimal"),
+        Column("higher", "A step higher", "decimal"),
+    ]
+    note = (
+        "In points of indicated change. The range holds no doubt about expenses, loads or the law."
+    )
+    rows = figures.sensitivity(dossier.total)
+    return blocks.table(Table(swings, rows, "What would move it", [note], numbered=False))

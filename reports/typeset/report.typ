@@ -17,11 +17,24 @@
 #set page(
   paper: "us-letter",
   margin: (x: 46pt, top: 58pt, bottom: 54pt),
-  header: if doc.marks != "" {
-    align(right, box(
-      stroke: 0.6pt + alarm, radius: 2pt, inset: (x: 6pt, y: 4pt),
-      text(7.5pt, alarm, weight: 600, doc.marks),
-    ))
+  header: context {
+    // A page that carries on a section says which.
+    let sections = selector(heading.where(level: 1)).or(heading.where(level: 2))
+    let (before, after) = (query(sections.before(here())), query(sections.after(here())))
+    let opens = after.len() > 0 and {
+      let at = after.first().location().position()
+      at.page == here().page() and at.y < 70pt
+    }
+    grid(
+      columns: (1fr, auto), gutter: 20pt, align: horizon,
+      if before.len() > 0 and not opens { text(7.5pt, muted)[#before.last().body, continued] },
+      if doc.marks != "" {
+        box(
+          stroke: 0.6pt + alarm, radius: 2pt, inset: (x: 6pt, y: 4pt),
+          text(7.5pt, alarm, weight: 600, doc.marks),
+        )
+      },
+    )
   },
   footer: context text(7pt, muted, grid(
     columns: (1fr, auto), gutter: 20pt,
@@ -123,7 +136,7 @@
 })
 
 // Each row's bar runs from `start` to `end`, with a dot at `point` if it has one.
-#let bars(it) = block(breakable: it.rows.len() > 20, width: 100%, {
+#let bars(it) = block(breakable: it.rows.len() > 20, width: 100%, above: 20pt, {
   heading(level: 3, outlined: false, it.title)
   block(above: 0pt, below: 7pt, sticky: true, small(it.about))
   set text(8pt)
@@ -194,9 +207,9 @@
   pagebreak(weak: true)
   heading(level: 1, outlined: false)[Contents]
   set outline.entry(fill: text(rule.darken(20%), repeat(gap: 2pt)[.]))
-  show outline.entry: set block(above: if it.dense { 5.2pt } else { 8pt })
-  set text(if it.dense { 8pt } else { 9pt })
-  outline(title: none, depth: 2, indent: 12pt)
+  show outline.entry: set block(above: 7.5pt)
+  let entries = outline(title: none, depth: 2, indent: 12pt)
+  if it.dense { columns(2, gutter: 24pt, entries) } else { entries }
 } else if it.kind == "table" {
   tabled(it)
 } else if it.kind == "chart" {
