@@ -82,7 +82,7 @@ def _workbook(handout: Handout) -> bytes:
     empty = Table([Column("line", "It cannot be rated")], [{"line": p} for p in handout.problems])
     first, *others = [empty, *handout.tables] if handout.problems else handout.tables
     remarks = [Text(each, "note") for each in (*handout.notes, _HELD, handout.made)]
-    sheets = [Sheet("Worksheet", handout.kind, [first, *remarks], portrait=True)]
+    sheets = [Sheet("Worksheet", handout.kind, [first, *remarks])]
     for table in others:
         untitled = replace(table, title="")
         sheets.append(Sheet(table.title.split()[0].rstrip(","), table.title, [untitled], 1))

@@ -43,5 +43,5 @@ def distinct(stem: str, taken: set[str]) -> str:
 def shown_width(text: str) -> float:
     """About how many digits wide a text is."""
     if text.isascii():
-        return len(text)
+        return len(text) + 0.6 * (text.count("W") + text.count("M"))
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

@@ -11,39 +11,35 @@ from services import wording
 
 
 def schedule_worksheet(sheet: ScheduleWorksheet, origin: Origin) -> Handout:
-    def money(amount: float) -> str:
-        return "Unknown" if math.isnan(amount) else wording.dollars(amount)
-
-    def rate(value: float) -> str:
-        return "Unknown" if math.isnan(value) else f"${value:.3f}"
-
     about = [
         f"Inspected for {sheet.policy_year}" if sheet.policy_year else "",
         f"Class {sheet.class_code}" if sheet.class_code else "",
         origin.plan or sheet.plan.name or sheet.plan.title,
     ]
-    capped = f"At the cap on {sheet.cap}s" if sheet.cap else "On the manual rate"
     return Handout(
         kind="Schedule rating worksheet",
         risk=sheet.risk,
         about=". ".join(filter(None, about)) + ".",
         origin=origin,
         figure=sheet.schedule_factor,
-        tiles=[
-            ("Schedule factor", shown(sheet.schedule_factor, "factor"), capped),
-            ("Manual rate", rate(sheet.manual_rate), "Per $100 of payroll"),
-            ("Scheduled rate", rate(sheet.scheduled_rate), "Per $100 of payroll"),
-            (
-                "Scheduled premium",
-                money(sheet.scheduled_premium),
-                f"Manual: {money(sheet.manual_premium)}",
-            ),
-        ],
+        tiles=_tiles(sheet),
         tables=[*[_lines(sheet)] * (not sheet.problems), _inspection(sheet)],
         problems=sheet.problems,
         notes=sheet.notes,
         illustrative=sheet.plan.illustrative,
     )
+
+
+def _tiles(sheet: ScheduleWorksheet) -> list[tuple[str, str, str]]:
+    capped = f"At the cap on {sheet.cap}s" if sheet.cap else "On the manual rate"
+    tiles = [("Schedule factor", shown(sheet.schedule_factor, "factor"), capped)]
+    if not math.isnan(sheet.scheduled_rate):
+        rates = {"Manual rate": sheet.manual_rate, "Scheduled rate": sheet.scheduled_rate}
+        tiles += [(label, f"${rate:.3f}", "Per $100 of payroll") for label, rate in rates.items()]
+    if not math.isnan(sheet.scheduled_premium):
+        manual = f"On {wording.dollars(sheet.manual_premium)} manual"
+        tiles.append(("Scheduled premium", wording.dollars(sheet.scheduled_premium), manual))
+    return tiles
 
 
 def _lines(sheet: ScheduleWorksheet) -> Table:
@@ -83,4 +79,5 @@ def _inspection(sheet: ScheduleWorksheet) -> Table:
         for name in map(str, given.columns)
         for values in [given[name]]
     ]
+    columns.sort(key=lambda column: column.key != sheet.plan.item_column)
     return Table(columns, records(given), "Inspection", numbered=False)

@@ -4,13 +4,13 @@ import io
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, Literal
 
 import xlsxwriter
 
 from forecasting import InputError
-from reports import palette
+from reports import palette, printing
 from reports.formulas import Cell, Look, place_of, quoted, spelt
 from reports.names import printable, shown_width
 from reports.tables import FORMATS, Column, Table, shown
@@ -19,8 +19,7 @@ _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _TOP = 3  # rows for the title
 _LINE, _HEADING = 14, 13  # points for a line of text
 _WIDEST_TEXT, _SHORT_FORMULA, _CHART_ROWS = 52, 22, 19
-_PAGE_WIDTH, _PAGE_HEIGHT = 130, 500  # on landscape Letter: in digits, and in points
-_SMALLEST_PRINT = 0.62
+_WIDEST_NAME, _MOST_BREAKS = 28, 1000
 _LOOKS: dict[Look, dict[str, Any]] = {
     "plain": {},
     "input": {"font_color": "#0000ff", "bg_color": "#fff8dc"},
@@ -71,7 +70,6 @@ class Sheet:
     title: str
     blocks: Sequence[Table | Text | Chart]
     frozen_columns: int = 0
-    portrait: bool = False
     limits: Sequence[tuple[Sequence[Cell], float, float]] = field(default=())
 
 
@@ -122,7 +120,7 @@ def _lay_out(sheet: Sheet) -> list[int]:
 
 
 def _chart_rows(chart: Chart) -> int:
-    return max(_CHART_ROWS, len(chart.labels) * 3 // 4 + 6) if chart.kind == "bar" else _CHART_ROWS
+    return max(_CHART_ROWS, len(chart.labels) * 6 // 5 + 6) if chart.kind == "bar" else _CHART_ROWS
 
 
 def _content(value: object) -> object:
@@ -142,8 +140,9 @@ def _width(table: Table, column: Column) -> float:
     ]
     largest = {holds: value for value, holds in sorted(figures)}
     longest_word = max(map(shown_width, column.heading.split() or [""]))
+    widest = _WIDEST_NAME if column.key == "segment" else _WIDEST_TEXT
     return 2 + max(
-        min(max(map(shown_width, texts), default=0), _WIDEST_TEXT),
+        min(max(map(shown_width, texts), default=0), widest),
         max((len(shown(value, holds)) + 1.5 for holds, value in largest.items()), default=0),
         min(max(longest_word * 1.1, shown_width(column.heading) / 3), 20),
         8 * (column.holds != "text"),
@@ -170,7 +169,7 @@ class _Writer:
         tables = [block for block in sheet.blocks if isinstance(block, Table)]
         self._widths = [
             max(_width(t, t.columns[at]) for t in tables if at < len(t.columns))
-            for at in range(max(len(t.columns) for t in tables))
+            for at in range(max((len(t.columns) for t in tables), default=0))
         ]
         # Prose runs across the columns of the first screen, and past a narrow table's last.
         while sum(self._widths) < 90:
@@ -268,12 +267,15 @@ class _Writer:
                 holds = table.holds(at, column)
                 look = value.look if isinstance(value, Cell) else "plain"
                 strong = column.strong or at in table.strong_rows
-                if (key := (holds, place, look, strong, at in opening)) not in styles:
+                # A segment's name wraps on its first row, and shrinks to one line on the rest.
+                again = table.grouped and place == 0 and at > 0 and at not in opening
+                if (key := (holds, place, look, strong, at in opening, again)) not in styles:
                     styles[key] = self._style(
                         num_format=FORMATS[holds][0],
                         align="left" if column.holds == "text" else "right",
                         indent=int(column.holds == "text" and place > 0),
-                        text_wrap=column.holds == "text",
+                        text_wrap=column.holds == "text" and not again,
+                        shrink=again,
                         bold=strong,
                         top=int(at in opening),
                         top_color=palette.UNADJUSTED,
@@ -281,7 +283,11 @@ class _Writer:
                     )
                 self._put(first + at, place, value, styles[key])
                 text = _content(value)
-                if isinstance(text, str) and shown_width(text) > self._widths[place] - 2:
+                if (
+                    not again
+                    and isinstance(text, str)
+                    and shown_width(text) > self._widths[place] - 2
+                ):
                     lines = max(lines, _lines(text, self._widths[place] - 2))
             self._heights[first + at] = min(lines * _LINE, 409)
         end = first + len(table.rows)
@@ -324,7 +330,7 @@ class _Writer:
                 {"name": each.name, "categories": across(chart.labels)}
                 | {"values": across(each.cells), **look}
             )
-        font = {"size": 9, "color": palette.MUTED, "bold": False}
+        font = {"name": _FONT["font_name"], "size": 9, "color": palette.MUTED, "bold": False}
         labels = {"num_font": font, "line": {"color": palette.UNADJUSTED}, "text_axis": True}
         labels |= {"label_position": "low", "reverse": bars}
         labels |= {"interval_unit": 1 if bars else math.ceil(len(chart.labels) / 10)}
@@ -333,20 +339,15 @@ class _Writer:
         figures |= {"num_format": chart.number_format}
         drawn.set_x_axis(figures if bars else labels)
         drawn.set_y_axis(labels if bars else figures)
-        drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": palette.INK}})
+        drawn.set_title({"name": chart.title, "name_font": font | {"size": 11, "bold": True}})
         drawn.set_legend({"none": True} if bars else {"position": "bottom", "font": font})
         drawn.set_chartarea({"border": {"none": True}})
-        width = min(sum(self._widths[: self._prose]) * 7, 900)
+        width = min(sum(self._widths[: self._prose]) * 6.9, 900)
         drawn.set_size({"width": width, "height": _chart_rows(chart) * 18})
         self._page.insert_chart(top, 0, drawn, {"description": chart.title, "object_position": 2})
 
     def _set_up_printing(self, end: int, marks: str) -> None:
         sheet, page, opening = self._sheet, self._page, self._sheet.blocks[0]
-        width, height = _PAGE_WIDTH, _PAGE_HEIGHT
-        if sheet.portrait:
-            width, height = 97, 675
-        else:
-            page.set_landscape()
         page.set_paper(1)
         page.set_margins(0.5, 0.5, 0.7, 0.7)
         page.set_header(f"&C&B{marks}" if marks else "")
@@ -356,22 +357,18 @@ class _Writer:
             repeated = _TOP + _head_rows(opening)
             page.repeat_rows(0, repeated - 1)
         page.freeze_panes(repeated, sheet.frozen_columns)
-        fixed, whole = sum(self._widths[: sheet.frozen_columns]), sum(self._widths)
-        wide = math.ceil((whole - fixed) / max(width / _SMALLEST_PRINT - fixed, 20))
-        if wide > 1 and sheet.frozen_columns:
+        if sheet.frozen_columns:
             page.repeat_columns(0, sheet.frozen_columns - 1)
-        page.fit_to_pages(wide, 0)
 
         def tall(first: int, after: int) -> float:
             return sum(self._heights.get(row, _LINE) for row in range(first, after))
 
-        # Start a page where a segment or a table would otherwise be split.
-        room = height / min(width / (fixed + (whole - fixed) / wide), 1) - tall(0, repeated)
         edges = sorted({repeated, *(row for row in self._starts if row > max(repeated, _TOP)), end})
-        breaks, used = [], 0.0
-        for first, after in zip(edges, edges[1:], strict=False):  # noqa: RUF007
-            if used > room / 4 and used + tall(first, after) > room:
-                breaks.append(first)
-                used = 0
-            used = (used + tall(first, after)) % room
-        page.set_h_pagebreaks(breaks[:1000])
+        sections = [tall(*pair) for pair in pairwise(edges)]
+        fitted = printing.fit(
+            sum(self._widths) + len(self._widths) * 0.7, tall(0, repeated), sections
+        )
+        if fitted.landscape:
+            page.set_landscape()
+        page.set_print_scale(round(fitted.scale * 100))
+        page.set_h_pagebreaks([edges[place] for place in fitted.breaks[:_MOST_BREAKS]])

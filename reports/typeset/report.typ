@@ -57,11 +57,13 @@
 #let small(body) = text(7.2pt, muted, body)
 
 #let tabled(it) = {
-  let count = it.columns.len()
   let cell(given, row) = {
     let body = if row in it.strong { strong(words(given)) } else { words(given) }
     if given.len() > 900 { table.cell(breakable: true, body) } else { body }
   }
+  let cells = it.rows.enumerate().map(((y, row)) => row.map(given => cell(given, y)))
+  // The last rows of figures stay together, so that a total is never alone on a page.
+  let kept = if it.breakable and it.strong.len() > 0 and cells.len() > 8 { 4 } else { 0 }
   set table.cell(breakable: false)
   set par(leading: 0.42em)
   let last-head = int(it.numbered)
@@ -83,7 +85,8 @@
           ..it.columns.map(c => text(weight: 600, number-width: "proportional", words(c.heading))),
           ..if it.numbered { it.columns.map(c => text(0.9em, muted, c.number)) } else { () },
         ),
-        ..it.rows.enumerate().map(((y, row)) => row.map(given => cell(given, y))).flatten(),
+        ..cells.slice(0, cells.len() - kept).flatten(),
+        ..if kept > 0 { (table.footer(repeat: false, ..cells.slice(-kept).flatten()),) } else { () },
         table.hline(stroke: 0.5pt + rule),
       ))
     }

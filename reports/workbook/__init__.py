@@ -99,6 +99,6 @@ def _indicate(
     sheets = [
         indication.sheet(subjects, history.parts_of(pasts)),
         *textbook.sheets(worked),
-        indication.comparison(rows, whole, notes),
+        *indication.comparison(rows, whole, notes),
     ]
     return book, whole or rows[pasts[0].name], sheets

@@ -176,7 +176,7 @@ def _rates(row: Row, rates: Rates) -> Row:
     return row
 
 
-def comparison(rows: Mapping[str, Row], book: Row | None, notes: Sequence[str]) -> Sheet:
+def comparison(rows: Mapping[str, Row], book: Row | None, notes: Sequence[str]) -> list[Sheet]:
     columns = [
         Column("segment", "Segment"),
         Column("premium", "A year's premium", "money", "Exhibit 7"),
@@ -196,5 +196,5 @@ def comparison(rows: Mapping[str, Row], book: Row | None, notes: Sequence[str]) 
     labels = [row["segment"] for row in listed]
     chart = Chart("bar", "The indicated change by segment", "Change", "0%", labels, bars)
     title = "Exhibit 8. Indicated against collected"
-    blocks: list[Table | Chart] = [table, chart] if book else [table]
-    return Sheet("8 Indicated against collected", title, blocks, 1, portrait=len(rows) > 20)
+    drawn = [Sheet("8.1 Chart", "Exhibit 8.1. The segments side by side", [chart])] * bool(book)
+    return [Sheet("8 Indicated against collected", title, [table], 1), *drawn]

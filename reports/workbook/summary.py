@@ -86,7 +86,7 @@ def summary(
         *[Text("The other segments' triangles follow, on the last sheets.", "note")]
         * (len(triangles) > 1),
     ]
-    return Sheet("Summary", "Rate level indication", blocks, portrait=True)
+    return Sheet("Summary", "Rate level indication", blocks)
 
 
 def selections(dossier: Dossier) -> Sheet:
