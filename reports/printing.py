@@ -24,7 +24,11 @@ def fit(width: float, heading: float, sections: Sequence[float]) -> Fit:
         name: min(1, across / width, down / (heading + max(sections)))
         for name, (across, down) in _PAGES.items()
     }
-    way = max(whole, key=lambda name: whole[name])
+    way = (
+        "portrait"
+        if whole["portrait"] >= max(0.88 * whole["landscape"], _SMALLEST)
+        else "landscape"
+    )
     if (scale := whole[way]) < _SMALLEST:
         way = "portrait" if width <= _PAGES["portrait"][0] else "landscape"
         scale = min(1, _PAGES[way][0] / width)

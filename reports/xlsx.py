@@ -305,7 +305,10 @@ class _Writer:
                 side = {"align": "left", "indent": int(place > 0)}
             width = self._widths[place]
             self._put(row, place, column.heading, self._style(**_HEAD, **side, valign="bottom"))
-            tall[0] = max(tall[0], _lines(column.heading, width - 0.5))
+            tall[0] = max(
+                tall[0],
+                _lines(column.heading, (width - 1) / (1.2 if column.holds == "text" else 1)),
+            )
             if table.numbered:
                 text = formulas.get(column.key, "")
                 if len(text) > _SHORT_FORMULA or " = " not in text:
