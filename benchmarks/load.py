@@ -8,7 +8,6 @@ time spent waiting for an earlier page counts. It exits 1 on any error, if the 9
 300 ms or more, or if Chromium takes 2 s or more to draw the cached Overview.
 """
 
-import itertools
 import os
 import random
 import shutil
@@ -77,16 +76,18 @@ def _start_long_job(space: Workspace, book: str) -> Job:
 
 def keep_backtesting(space: Workspace, book: str, over: threading.Event) -> list[str]:
     """One after another until the viewers leave. Returns the errors."""
-    for attempt in itertools.count():
+    finished = 0
+    while True:
         job = _start_long_job(space, book)
         while job.active and not over.is_set():
             job = space.jobs.wait(job.id, 0)
             over.wait(0.2)
         if over.is_set() or not job.done:
             break
+        finished += 1
     space.jobs.cancel(job.id)
     space.jobs.wait(job.id, 60)
-    print(f"Jobs ({job.name}): {attempt} finished, and one was {job.state} at {job.fraction:.0%}")
+    print(f"Jobs ({job.name}): {finished} finished, and one was {job.state} at {job.fraction:.0%}")
     return [] if job.done or job.state == "running" else [f"The job: {job.error or job.state}"]
 
 

@@ -62,8 +62,9 @@ def count_losses(plan: Plan, claims: pd.DataFrame, risks: int) -> Losses:
     by_accident = np.array([np.bincount(accident, part) for part in by_claim], float)
     # Should an accident's claims be in several states, the first in the alphabet sets its limit.
     rank = np.argsort(np.argsort(claims["segment"].cat.categories.to_numpy()))
-    rank = rank.astype(claims["segment"].cat.codes.dtype)  # small integers sort in one pass
-    order = np.argsort(-rank[claims["segment"].cat.codes.to_numpy()], kind="stable")
+    states = claims["segment"].cat.codes.to_numpy()
+    rank = rank.astype(states.dtype)  # small integers sort in one pass
+    order = np.argsort(-rank[states], kind="stable")
     leading = np.zeros(by_accident.shape[1], np.intp)
     leading[accident[order]] = order
     accidents = claims[["at", "segment"]].iloc[leading]

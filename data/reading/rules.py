@@ -188,7 +188,9 @@ def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
 def _schedule(rows: pd.DataFrame) -> Iterator[Problem]:
     """The rest depends on the plan, and is checked against it."""
     signed = ("departure", "modification")
-    yield from _not_negative(rows, *(c for c in rows.select_dtypes(float).columns if c not in signed))
+    yield from _not_negative(
+        rows, *(c for c in rows.select_dtypes(float).columns if c not in signed)
+    )
     if "charged" in rows:
         yield from _where(rows, rows["charged"] > 1, "charged", "It cannot be above 1.")
 

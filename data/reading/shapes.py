@@ -111,7 +111,7 @@ class Reading:
         return reads[0][0], Values(pd.concat(parts)), reads[0][2]
 
     def _triangles(self, wide: list[Sheet]) -> Read:
-        sheets = [each for s in wide if (each := blocks_of(s, self.options.columns)).blocks]
+        sheets = [held for s in wide if (held := blocks_of(s, self.options.columns)).blocks]
         found = triangles.triangles_in(sheets, self.filename, self.options, self.notes)
         reads = []
         for count, each in enumerate(found):

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from forecasting import Indication
 from forecasting.indication.results import Rates
-from forecasting.results import BOUNDS, LEVELS
+from forecasting.results import BOUNDS
+from forecasting.uncertainty import LEVELS
 from reports import formulas as f
 from reports import palette
 from reports.formulas import BLANK, Cell, Term, held, if_number, if_text, tied, total

@@ -193,14 +193,14 @@ def book(
         rows.append({"period": given["period"], "premium": premium, "losses": losses})
         rows[-1] |= {"past": ratio} if given["used"] else {"left_out": ratio}
     members = [{r["period"]: r for r in futures[n].rows} for n in dossier.indication.in_total]
-    for given in records(dossier.total.outlook):
-        own = [each[given["period"]] for each in members if given["period"] in each]
-        premium = tied(total((r["premium"] for r in own), scattered=True), given["premium"])
-        expected = given["premium"] * given["loss_ratio"]
+    for ahead in records(dossier.total.outlook):
+        own = [each[ahead["period"]] for each in members if ahead["period"] in each]
+        premium = tied(total((r["premium"] for r in own), scattered=True), ahead["premium"])
+        expected = ahead["premium"] * ahead["loss_ratio"]
         losses = tied(total((r["losses"] for r in own), scattered=True), expected)
-        row: Row = {"period": given["period"], "premium": premium, "losses": losses}
-        row["loss_ratio"] = tied(losses / premium, given["loss_ratio"])
-        rows.append(row | _ranges(row, given))
+        row: Row = {"period": ahead["period"], "premium": premium, "losses": losses}
+        row["loss_ratio"] = tied(losses / premium, ahead["loss_ratio"])
+        rows.append(row | _ranges(row, ahead))
     columns = [
         PERIOD,
         Column("premium", "Premium", "money"),
