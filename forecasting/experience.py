@@ -144,7 +144,7 @@ def _tidy(table: pd.DataFrame) -> Rows:
     segment, names = inputs.words(table, "segment", inputs.ONLY_SEGMENT).factorize()
     columns = (*EXPOSURE_COLUMNS, *LOSS_COLUMNS, "claim_count")
     amounts: dict[str, Floats] = {
-        c: inputs.numbers(table, _NAME, c).to_numpy() for c in columns if c in table
+        c: np.asarray(inputs.numbers(table, _NAME, c), dtype=float) for c in columns if c in table
     }
     for measure in MEASURES:
         first, second = f"{measure}_indemnity", f"{measure}_medical"
@@ -170,7 +170,7 @@ def _tidy(table: pd.DataFrame) -> Rows:
         day = np.append(days.to_numpy().astype("datetime64[D]").astype(float), np.nan)
         # To the nearest month end, so that 31 December and 1 January are one valuation.
         month = np.append(days.year * 12 + days.month - (days.day <= 15), np.nan)
-    period = periods.to_numpy(dtype=np.int64)
+    period: Ints = np.asarray(periods, dtype=np.int64)
     keys = pd.Index((segment * (period.max() + 1) + period) * (len(day) + 1) + valuation + 1)
     if not keys.is_unique:
         twice = "is given twice for one segment and valuation"

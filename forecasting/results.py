@@ -23,7 +23,7 @@ DRIVERS = ("from_fs", "from_benefits", "from_rates", "from_merit")
 MATURE_MONTHS = 24
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class SegmentForecast:
     """One segment, step by step. The columns of each table are in docs/library.md.
 
@@ -40,12 +40,12 @@ class SegmentForecast:
     projection: Deferred[pd.DataFrame] = Deferred()
     development: Deferred[dict[str, Development]] = Deferred()
     indices: Deferred[pd.DataFrame] = Deferred()
-    terms: tuple[Term, ...]  # as selected, or by default
+    terms: Deferred[tuple[Term, ...]] = Deferred()  # as selected, or by default
     lag_correlations: Deferred[pd.DataFrame] = Deferred()
     trends: Deferred[pd.DataFrame] = Deferred()
     regression: Deferred[Regression | None] = Deferred()
     no_regression: Deferred[str | None] = Deferred()
-    caveats: tuple[Caveat, ...]
+    caveats: Deferred[tuple[Caveat, ...]] = Deferred()
     # These are None in a review locked before they were kept.
     reserving: Deferred[Reserving | None] = Deferred(None)
     links: Deferred[pd.DataFrame | None] = Deferred(None)

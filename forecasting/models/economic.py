@@ -161,7 +161,7 @@ class Regressions:
 
     def past(self, row: int) -> Floats:
         design = self.design
-        return design.values[row][np.ix_(np.flatnonzero(design.rows[row]), design.live[row])]
+        return np.asarray(design.values[row, np.flatnonzero(design.rows[row])][:, design.live[row]])
 
     def _collinear(self, row: int) -> list[Caveat]:
         """Pairs of indices that move almost as one, time and season aside."""

@@ -81,9 +81,9 @@ def _in_form(panel: Panel, name: str, form: Form, lags: Ints) -> Floats | None:
     usable: dict[int, Floats] = {key: each for key, each in tried.items() if each is not None}
     if not usable:
         return None
-    mean = np.mean(list(usable.values()), axis=0)
+    mean: Floats = np.asarray(np.mean(list(usable.values()), axis=0))
     if len(usable) == 1:
-        return np.asarray(mean[:, :, None])
+        return mean[:, :, None]
     return np.stack([usable.get(id(index), mean) for index in owned], axis=2)
 
 
