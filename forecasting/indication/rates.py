@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from forecasting.arrays import ratio
+from forecasting.arrays import Floats, Ints, ratio
 from forecasting.assumptions import Assumptions
 from forecasting.indication.outlook import Outlook
 from forecasting.indication.results import Rates, Textbook
@@ -29,7 +29,8 @@ class Account:
     outlook: Outlook
     amounts: dict[str, float]
     swings: dict[str, tuple[float, float]]  # needed premium with one thing lower, and higher
-    periods: pd.DataFrame
+    periods: Ints
+    by_period: dict[str, Floats]
 
 
 def account(
@@ -74,7 +75,7 @@ def account(
     }
     amounts = {name: premium * multiple for name, multiple in multiples.items()}
     return Account(
-        effective, outlook, amounts, swings, _periods(fitted, projection, outlook, assumptions)
+        effective, outlook, amounts, swings, *_periods(fitted, projection, outlook, assumptions)
     )
 
 
@@ -102,7 +103,7 @@ def _swings(
 
 def _periods(
     fitted: Fitted, projection: pd.DataFrame, outlook: Outlook, assumptions: Assumptions
-) -> pd.DataFrame:
+) -> tuple[Ints, dict[str, Floats]]:
     """By period: premium as filed and as collected, and what its losses called for."""
     history, ahead = fitted.history, fitted.future - fitted.history.periods[0]
     premium = np.where(history.used, history.premium, np.nan)
@@ -121,7 +122,7 @@ def _periods(
         "hundreds": hundreds,
         "today": today / 100,
     }
-    return pd.DataFrame(columns, index=history.periods)[premium > 0]
+    return history.periods[premium > 0], {name: each[premium > 0] for name, each in columns.items()}
 
 
 def rates_of(
@@ -193,15 +194,18 @@ def _over_time(
     accounts: Sequence[Account], per_payroll: bool, first_projected: int, grain: Grain
 ) -> pd.DataFrame:
     """Rates over the year ending in each period, so that the season does not hide the gap."""
-    exposure = "hundreds" if per_payroll else "today"
-    rows = pd.concat([each.periods for each in accounts]).dropna(subset=exposure)
-    sums = rows.groupby(level=0).sum()
-    span = range(sums.index[0], sums.index[-1] + 1)
-    years = sums.reindex(span).rolling(int(grain), min_periods=grain - grain // 4).sum()
-    table = {
-        step: ratio(years[step].to_numpy(), years[exposure].to_numpy()) for step in LEVEL_STEPS
-    }
-    projected = np.array(span) >= first_projected
-    return pd.DataFrame({"period": grain.labels(span), **table, "projected": projected})[
-        grain - 1 :
-    ]
+    names = (*LEVEL_STEPS, "hundreds" if per_payroll else "today")
+    periods = np.concatenate([each.periods for each in accounts])
+    amounts = np.hstack([[each.by_period[name] for name in names] for each in accounts])
+    exposed = ~np.isnan(amounts[-1])
+    periods, amounts = periods[exposed], np.nan_to_num(amounts[:, exposed])
+    span, places = np.arange(periods.min(), periods.max() + 1), periods - periods.min()
+
+    def by_year(values: Floats) -> Floats:
+        return np.convolve(values, np.ones(grain))[: len(span)]
+
+    *steps, exposure = (by_year(np.bincount(places, each).astype(float)) for each in amounts)
+    exposure[by_year(np.bincount(places).clip(max=1)) < grain - grain // 4] = np.nan
+    rates = {name: ratio(each, exposure) for name, each in zip(LEVEL_STEPS, steps, strict=True)}
+    table = {"period": grain.labels(span), **rates, "projected": span >= first_projected}
+    return pd.DataFrame(table)[grain - 1 :]
