@@ -114,7 +114,8 @@ def test_a_viewer_sees_no_claim_changes_nothing_and_is_offered_nothing_in_vain(
 
     assert len(called) > 10
     assert any(MARKER in json.dumps(drawn) for drawn in pages.values())
-    assert shows_claims(actuary.open(f"/books/{marked_book}/tables/cause_claims/1.xlsx"))
+    claims = f"/books/{marked_book}/tables/claims/{book.number('claims')}.xlsx"
+    assert shows_claims(actuary.open(claims))
     faults = [f"Shows claims: {asked}" for asked, each in answers.items() if shows_claims(each)]
     faults += [f"Fails: {asked}" for asked, each in answers.items() if each.status_code == 500]
     faults += [f"Offered in vain: {control}" for control in sorted(in_vain)]
