@@ -44,7 +44,9 @@ class Losses:
 
 
 def count_losses(plan: Plan, claims: pd.DataFrame, risks: int) -> Losses:
-    counts = ~(claims["injury_type"].isin(SERIOUS).to_numpy() & plan.ordinary_only)
+    counts = np.ones(len(claims), bool)
+    if plan.ordinary_only:
+        counts = ~claims["injury_type"].isin(SERIOUS).to_numpy()
     values, rated_as = plan.claim_values(claims), claims["injury_type"]
     if plan.uniform_claim_value:
         values = np.full(len(claims), plan.uniform_claim_value, float)

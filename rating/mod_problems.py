@@ -15,7 +15,7 @@ _CLAIM = re.compile(r"^Claim .* (?=has no exposure in |needs a state: )", re.DOT
 
 
 def missing_rates(needed: list[str], rows: pd.DataFrame, codes: "pd.Series[Any]") -> list[Fault]:
-    lacking = rows[rows[needed].isna().any(axis="columns")]
+    lacking = rows[np.logical_or.reduce([rows[name].isna().to_numpy() for name in needed])]
     lacking = lacking.drop_duplicates(["at", "segment", "class_code"])
     # A spreadsheet turns 0042 into 42.
     known, faults = {str(code) for code in codes}, []
@@ -54,6 +54,8 @@ def unmatched_claims(
     span = np.ptp(years) + 1 if len(years) else 1
 
     def among(table: pd.DataFrame, by_state: bool) -> NDArray[np.bool_]:
+        if claims.empty:
+            return np.zeros(0, bool)
         # Keys this close together let numpy look them up in a table, with no sorting.
         own, known = (
             (t["at"].to_numpy() * span + t["policy_year"].to_numpy()) * states
@@ -62,12 +64,13 @@ def unmatched_claims(
         )
         return np.isin(own, known)
 
+    # Nearly every claim has payroll in its own state and year, so only the rest need a closer look.
+    claims = claims[~among(paid, True)]
     stated, in_year = (claims["segment"] != "").to_numpy(), among(paid, False)
     matched = in_year
     if (paid["segment"] != "").any():
         unplaced = among(paid[paid["segment"] == ""], False)
-        anywhere = unplaced if plan.named_states else in_year
-        matched = np.where(stated, among(paid, True) | unplaced, anywhere)
+        matched = np.where(stated, unplaced, unplaced if plan.named_states else in_year)
     lost = claims[~matched]
     columns = (lost["at"], ids.iloc[lost.index], lost["policy_year"], lost["segment"])
     return [

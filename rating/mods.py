@@ -188,7 +188,7 @@ def final_mods(risks: pd.DataFrame, formula: Floats, credit_scale: float) -> Flo
     """The unrounded mod: the formula's, with credits scaled, within the caps, if eligible."""
     scaled = np.where(formula < 1, 1 - (1 - formula) * credit_scale, formula)
     capped = np.fmin(np.maximum(scaled, risks["floor"].to_numpy()), risks["ceiling"].to_numpy())
-    status = risks["status"].to_numpy()
+    status = risks["status"]
     # Twelve places drop the noise of sums, which would let the order of rows decide a half.
     return np.select([status == RATED, status == INELIGIBLE], [capped.round(12), 1], np.nan)
 
