@@ -21,6 +21,7 @@
     number: digits(0, 6),
     whole: digits(0, 0, { useGrouping: false }),
     decimal: digits(1),
+    hundredths: digits(2),
     factor,
     coefficient: digits(4),
     p: (value) => (value < 0.001 ? "<0.001" : factor(value)),

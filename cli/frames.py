@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from cli import output
-from rating import half_up
+from rating import half_up, headings
 
+_HEADINGS = {"change": "Change", "annual_premium": "Annual premium"}
 _DRAWN = 1000  # rows; a longer table is printed plainly, which is far quicker
 _WRITTEN = 2000  # rows of JSON at a time, so that the text stays in the processor's cache
 
@@ -32,11 +33,16 @@ def figures(values: "Sequence[float] | pd.Series[float]", decimals: int) -> list
     ]
 
 
-def print_frame(table: pd.DataFrame, decimals: Mapping[str, int]) -> None:
+def print_frame(
+    table: pd.DataFrame, decimals: Mapping[str, int], total: Mapping[str, float] | None = None
+) -> None:
     """Columns with nothing in them are left out. A figure not in `decimals` has none."""
     columns, texts = {}, set()
+    if total:
+        last = {c: total.get(c, math.nan) for c in table.select_dtypes("number").columns}
+        table = pd.concat([table, pd.DataFrame([last])], ignore_index=True)
     for name, values in table.items():
-        heading = str(name).replace("_", " ").capitalize()
+        heading = _HEADINGS.get(str(name)) or headings.heading(str(name))
         if values.dtype.kind in "fi" and name != "policy_year":
             columns[heading] = figures(values, decimals.get(str(name), 0))
         else:
@@ -44,6 +50,8 @@ def print_frame(table: pd.DataFrame, decimals: Mapping[str, int]) -> None:
             columns[heading] = whole.astype("str").fillna("").tolist()
             texts.add(heading)
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+    if total:
+        next(iter(columns.values()))[-1] = "Total"
     output.say()
     if len(table) <= _DRAWN:
         left = [place for place, heading in enumerate(columns) if heading in texts]

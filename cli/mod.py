@@ -66,9 +66,10 @@ def mod(
             whose = book.risks["risk"].tolist() if risk is None else risk
             notes += worksheets.write(worksheet, whose, pdf=pdf, xlsx=xlsx)
         if other:
-            comparison = rating.compare_plans(
-                book, rating.rate_book(other, *given, rating_year=year)
-            )
+            # Both rate the same year, even if they skip different numbers of years.
+            same = year if other.lag_years == used.lag_years else book.rating_year
+            after = rating.rate_book(other, *given, rating_year=same)
+            comparison = rating.compare_plans(book, after)
     if as_json:
         mod_report.print_json(book, sheet, comparison, notes)
     elif sheet:

@@ -42,8 +42,9 @@ def print_json(
     frames.print_json(risks, document)
 
 
-def _print(table: pd.DataFrame, plan: Plan) -> None:
-    frames.print_frame(table, _DECIMALS | dict.fromkeys(("mod", "minimum_mod"), plan.mod_decimals))
+def _print(table: pd.DataFrame, plan: Plan, total: dict[str, float] | None = None) -> None:
+    mods = dict.fromkeys(("mod", "minimum_mod"), plan.mod_decimals)
+    frames.print_frame(table, _DECIMALS | mods, total)
 
 
 def _title(result: BookRating | Worksheet) -> str:
@@ -62,7 +63,7 @@ def print_book(book: BookRating, comparison: PlanComparison | None, notes: list[
     if comparison:
         size = "annual premium" if comparison.sized_by == "annual_premium" else "expected losses"
         output.say(f"\nUnder the other plan, by {size}. A lower mod is a gain.")
-        _print(comparison.by_size, book.plan)
+        _print(comparison.by_size, book.plan, comparison.total if len(comparison.risks) else None)
         output.print_list("Not compared", comparison.left_out)
     output.print_list("Not rated", [f"{risk}: {why}" for risk, why in book.problems.to_numpy()])
     output.print_list("Notes", [*notes, *book.notes])
@@ -70,10 +71,11 @@ def print_book(book: BookRating, comparison: PlanComparison | None, notes: list[
 
 def print_worksheet(sheet: Worksheet, notes: list[str]) -> None:
     output.say(f"{sheet.risk}: {_title(sheet)}")
-    _print(sheet.payroll, sheet.plan)
+    _print(sheet.payroll, sheet.plan, sheet.payroll_totals if len(sheet.payroll) else None)
     if len(sheet.claims):
         hidden = ["accident_id", "actual", "mod_without", "premium_in_all"]
-        _print(sheet.claims.drop(columns=hidden), sheet.plan)
+        claims = sheet.claims.assign(injury_type=sheet.claims["injury_type"].str.replace("_", " "))
+        _print(claims.drop(columns=hidden), sheet.plan, sheet.claim_totals)
     if sheet.lines:
         decimals = {"money": 0, "factor": 4, "mod": sheet.plan.mod_decimals}
         rows = [

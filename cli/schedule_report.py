@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rating.schedule.outcomes import LossTest
     from rating.schedule.safety import Safety
 
-_DECIMALS = {"units": 1, "payback_years": 1, "manual_rate": 2}
+_DECIMALS = {"units": 1, "payback_years": 2, "manual_rate": 2}
 _DECIMALS |= dict.fromkeys(("credited", "debited", "capped", "priced", "relative"), 3)
 _DECIMALS |= dict.fromkeys(("lower", "upper", "factor_saved"), 3)
 _DECIMALS |= dict.fromkeys(("schedule_factor", "scheduled_rate", "off_balance"), 4)
@@ -88,7 +88,8 @@ def print_text(report: Report) -> None:
             by = schedule_wording.WEIGHTED[rating.weighted_by].lower()
             output.say(f"\nOff-balance ({by}): {rating.off_balance:.4f}")
     if safety := report.safety:
-        rows = safety.improvements.drop(columns="held_by_cap")
+        rows = safety.improvements.copy()
+        rows["remark"] = rows.pop("held_by_cap").map({True: "Held by the cap", False: ""})
         output.say(f"\nThe best {min(len(rows), _BEST)} of {len(rows):,} improvements, each alone")
         frames.print_frame(rows[:_BEST], _DECIMALS)
     if report.audit:

@@ -31,6 +31,16 @@ class PlanComparison:
     sized_by: str
     left_out: tuple[str, ...]
 
+    @property
+    def total(self) -> dict[str, float]:
+        """The figures of `by_size`, for the whole book."""
+        rows, size = self.by_size, self.risks["size"]
+        summed = ("risks", "gain", "same", "lose", "size", "premium_change")
+        total = {name: float(rows[name].sum(skipna=False)) for name in summed}
+        for name in ("mod_before", "mod_after"):
+            total[name] = float(size @ self.risks[name]) / (total["size"] or np.nan)
+        return total | {name: float(rows[name].max()) for name in ("largest_fall", "largest_rise")}
+
 
 def compare_plans(
     before: BookRating, after: BookRating, sizes: Sequence[float] = SIZES

@@ -82,7 +82,10 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def comparison(book: str) -> Response:
         opened, asked = workspace.books.open(book), request.args
-        before, after = (workspace.plans.open(opened, asked.get(k)) for k in ("plan", "against"))
+        before, after = (
+            workspace.mods.plan_for(opened, workspace.plans, asked.get(key), asked.get("year"))
+            for key in ("plan", "against")
+        )
         year = mods.read_year(asked.get("year"))
         found = workspace.mods.compare(opened, before.plan, after.plan, year)
         lines: list[tuple[str, object]] = [

@@ -11,7 +11,7 @@ from services import mods
 from services.books import Book
 
 _MONEY = {"payroll", "premium", "expected", "actual", "incurred", "size", "discount", "ballast"}
-_MONEY |= {"experience", "constant", "twice"}
+_MONEY |= {"experience", "constant", "twice", "cost"}
 
 
 def sheets(name: str, rows: pd.DataFrame, *others: Worksheet) -> bytes:

@@ -1,6 +1,7 @@
 """A book's schedule rating: its plans, and its inspections rated once for each content."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import TypeVar
 
 import pandas as pd
@@ -21,7 +22,8 @@ from rating.schedule.calibration import Calibration, Evidence, calibrate, fit_lm
 from rating.schedule.outcomes import LossTest, loss_test, outcomes
 from rating.schedule.safety import Safety, safety_worth
 from services.books import Book, Books
-from services.plans import PlanShelf
+from services.mods import read_rating_date
+from services.plans import PlanShelf, Shelved
 from services.results import Results
 
 TESTED = ("classes", "exposure", "claims")  # what a test of the credits needs
@@ -53,6 +55,14 @@ class Schedules:
     def __init__(self, books: Books, results: Results) -> None:
         self._books, self._results = books, results
         self.plans = PlanShelf(books, "schedule:", SCHEDULE_KINDS, illustrative_schedules())
+
+    def plan_for(self, book: Book, address: str | None, year: str | None) -> Shelved[SchedulePlan]:
+        """The version in force in the year rated, unless the address names another.
+
+        With no year it is the newest, as each risk's inspection is.
+        """
+        key = address or self.plans.open(book).key
+        return self.plans.for_rating(book, key, read_rating_date(year) or date.max)
 
     def rating(self, book: Book, plan: SchedulePlan, year: int | None = None) -> ScheduleRating:
         def compute() -> ScheduleRating:

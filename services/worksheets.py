@@ -67,7 +67,8 @@ def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
 
 
 def _schedules(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
-    chosen, year = space.schedules.plans.open(book, asked["plan"]), mods.read_year(asked["year"])
+    chosen = space.schedules.plan_for(book, asked["plan"], asked["year"])
+    year = mods.read_year(asked["year"])
     origin = _origin(book, chosen.label, (table_for(chosen.plan), "classes", "exposure"))
 
     def handout(risk: str) -> Handout:

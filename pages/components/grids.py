@@ -21,6 +21,7 @@ _EXCEL = {
     "number": "General",
     "whole": "0",
     "decimal": "#,##0.0",
+    "hundredths": "#,##0.00",
     "factor": "0.000",
     "coefficient": "0.0000",
     "p": "0.000",

@@ -45,11 +45,10 @@ class Pager:
         columns: Sequence[Column],
         link: Callable[[str], str],
         download: str,
-        adjust: Mapping[str, dict[str, Any]] | None = None,
     ) -> list[Node]:
         """`rows` are searched and sorted already, and `link` gives the address of a `risk`.
 
-        A column with nothing in it is left out. `adjust` is laid over columns' definitions.
+        A column with nothing in it is left out.
         """
         if rows.empty:
             return [self._controls(), html.P(f"No risk's name contains '{self.search}'.")]
@@ -74,7 +73,7 @@ class Pager:
                 className="text-button",
             ),
         ]
-        table = self._table(shown, columns, adjust or {})
+        table = self._table(shown, columns)
         return [self._controls(), table, html.Div(foot, className="inline pager")]
 
     @property
@@ -102,16 +101,13 @@ class Pager:
         ]
         return html.Div(controls, className="rating-fields")
 
-    def _table(
-        self, rows: pd.DataFrame, columns: Sequence[Column], adjust: Mapping[str, dict[str, Any]]
-    ) -> Node:
+    def _table(self, rows: pd.DataFrame, columns: Sequence[Column]) -> Node:
         table = dag.AgGrid(
             id={"table": self.name, "part": "page"},
             rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
             columnDefs=[
                 column_definition(column, first=False)
                 | (_WRAPPED if column.shows == "text" and column.width >= 200 else {})
-                | adjust.get(column.field, {})
                 for column in columns
                 if (rows[column.field].notna() & (rows[column.field] != "")).any()
             ],

@@ -9,7 +9,7 @@ from pages.components.layout import Node
 from pages.components.paging import Pager
 from pages.components.waterfall import Step, waterfall
 from pages.premium import driving, terms
-from pages.rating import place
+from pages.rating import finding, place
 from pages.view import View
 from rating.premium import BookPremium
 from rating.premium_plan import SCHEDULE_FIRST
@@ -19,9 +19,6 @@ from services.premium import Terms
 
 _PROBLEMS_SHOWN = 50
 _RISKS = (
-    Column("risk", "Risk", width=150, renderer="Link"),
-    Column("manual_premium", "Manual premium", "amount"),
-    Column("mod", "Mod", "factor"),
     Column("schedule_factor", "Schedule factor", "factor"),
     Column("discount", "Discount", "amount"),
     Column("premium", "Collected premium", "amount"),
@@ -122,6 +119,16 @@ def _by_segment(view: View, rated: BookPremium) -> Node:
     )
 
 
+def mod_decimals(used: Terms) -> int:
+    return used.experience.plan.mod_decimals if used.experience else 2
+
+
+def columns(used: Terms) -> list[Column]:
+    """Those after a risk's name."""
+    manual = Column("manual_premium", "Manual premium", "amount")
+    return [manual, finding.mod_column("mod", "Mod", mod_decimals(used)), *_RISKS]
+
+
 def _risks(view: View, used: Terms, rated: BookPremium, segment: str) -> Node:
     pager = Pager(view, "premiums", premium.SORTS)
     download = place.address(
@@ -135,7 +142,7 @@ def _risks(view: View, used: Terms, rated: BookPremium, segment: str) -> Node:
         "Open a name to see its premium built up.",
         *pager.draw(
             premium.listing(rated, segment, pager.search, pager.sort),
-            _RISKS,
+            [finding.RISK, *columns(used)],
             lambda risk: terms.address(view, tab="risk", risk=risk),
             download,
         ),

@@ -8,16 +8,15 @@ from pages.components import layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
-from pages.premium import terms
+from pages.premium import book, terms
+from pages.rating import finding
 from pages.view import View
 from rating import InputError
 from rating.premium import BookPremium, both_orders, class_lines, place_of, premium_lines
 from rating.premium_plan import ORDERS, SCHEDULE_FIRST
 from server.access import sees_claims
-from services import premium, wording
+from services import premium
 from services.premium import Terms
-
-_SUGGESTED = 8
 
 
 def draw(view: View, used: Terms, rated: BookPremium, _segment: str) -> list[Node]:
@@ -34,21 +33,23 @@ def draw(view: View, used: Terms, rated: BookPremium, _segment: str) -> list[Nod
         at = place_of(rated if sees_claims() else premium.without_claims(rated), asked)
     except InputError as error:
         known = (rated.left_out["risk"] == asked).any()
-        return [head, layout.notice("error", str(error)) if known else _choose(view, rated, asked)]
+        return [
+            head,
+            layout.notice("error", str(error)) if known else _choose(view, used, rated, asked),
+        ]
     return [
         head,
         _headline(view, used, rated, rated.risks.iloc[at]),
-        layout.columns(_build_up(rated, asked), _orders(rated, asked)),
+        layout.columns(_build_up(rated, asked), _orders(used, rated, asked)),
         _classes(rated, asked),
     ]
 
 
-def _choose(view: View, rated: BookPremium, asked: str) -> Node:
-    names = premium.listing(rated, "", asked, "-premium")["risk"]
-    links = [dcc.Link(name, href=terms.address(view, risk=name)) for name in names[:_SUGGESTED]]
-    about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
-    about += "These have the largest premiums." if len(names) > _SUGGESTED else ""
-    return layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))
+def _choose(view: View, used: Terms, rated: BookPremium, asked: str) -> Node:
+    found, columns = premium.listing(rated, "", asked, "-premium"), book.columns(used)
+    return finding.choose(
+        found, asked, "largest premiums", columns, lambda risk: terms.address(view, risk=risk)
+    )
 
 
 def _dollars(amount: float, sign: str = "") -> str:
@@ -56,7 +57,7 @@ def _dollars(amount: float, sign: str = "") -> str:
 
 
 def _headline(view: View, used: Terms, rated: BookPremium, row: "pd.Series[float]") -> Node:
-    risk, places = str(row["risk"]), used.experience.plan.mod_decimals if used.experience else 2
+    risk, places = str(row["risk"]), book.mod_decimals(used)
     scheduled = rated.plan.order == SCHEDULE_FIRST
     tiles = layout.tiles(
         ("Collected premium", _dollars(row["premium"]), f"On {rated.policy_year}'s payroll"),
@@ -70,10 +71,15 @@ def _headline(view: View, used: Terms, rated: BookPremium, row: "pd.Series[float
     )
     inspected = used.schedule if view.workspace.premium.inspected(view.book, used) else None
     links = [
-        dcc.Link(text, href=view.link(page, tab="worksheet", risk=risk, plan=each.address))
-        for text, page, each in (
-            ("Mod worksheet" + ", on the manual rate" * scheduled, "rating", used.experience),
-            ("Schedule worksheet", "schedule", inspected),
+        dcc.Link(text, href=view.link(page, tab="worksheet", risk=risk, plan=each.address, **when))
+        for text, page, each, when in (
+            ("Mod worksheet" + ", on the manual rate" * scheduled, "rating", used.experience, {}),
+            (
+                "Schedule worksheet",
+                "schedule",
+                inspected,
+                {"year": str(used.on).removesuffix("-01-01")},
+            ),
         )
         if each
     ]
@@ -108,7 +114,7 @@ def _build_up(rated: BookPremium, risk: str) -> Node:
     )
 
 
-def _orders(rated: BookPremium, risk: str) -> Node:
+def _orders(used: Terms, rated: BookPremium, risk: str) -> Node:
     rows = both_orders(rated, risk)
     twice = rated.risks["credited_twice"].iloc[place_of(rated, risk)]
     verb = "credit" if twice > 0 else "charge"
@@ -120,7 +126,7 @@ def _orders(rated: BookPremium, risk: str) -> Node:
         title = f"This order {verb}s {_dollars(abs(twice))} twice"
     columns = [
         Column("order", "Order", width=90),
-        Column("mod", "Mod", "factor", 70),
+        finding.mod_column("mod", "Mod", book.mod_decimals(used), 70),
         Column("standard_premium", "Standard premium", "amount", 96),
         Column("premium", "Collected premium", "amount", 96),
     ]
@@ -144,7 +150,7 @@ def _classes(rated: BookPremium, risk: str) -> Node:
         Column("segment", "State", width=130),
         Column("payroll", "Payroll", "amount"),
         Column("manual_rate", "Manual rate", "number"),
-        Column("manual_premium", "Manual premium", "amount"),
+        Column("manual_premium", "Manual premium", "hundredths", 116),
     ]
     total = {"class_code": "Total"} | {c: rows[c].sum() for c in ("payroll", "manual_premium")}
     rows = rows.assign(segment=rows["segment"].mask(rows["segment"] == ""))

@@ -4,7 +4,6 @@ from datetime import date
 
 from dash import Dash, dcc
 
-from forecasting.periods import long_date
 from pages.components import layout, paging
 from pages.components.layout import Node
 from pages.rating import book, compare, entry, place, plan_form, plans, typed, what_if, worksheet
@@ -52,7 +51,7 @@ def draw(view: View) -> list[Node]:
             _year_select(view, chosen) if chosen and tab != "plans" else None,
         ),
         _illustrative(chosen) if chosen else None,
-        _dating(view, chosen, day) if chosen and day else None,
+        plans.dating(view, chosen, day) if chosen and day else None,
         layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
     ]
 
@@ -69,19 +68,6 @@ def _year_select(view: View, chosen: BookPlan) -> Node:
     values = sorted({*map(str, years), *changes, asked} - {""}, reverse=True)
     options = [{"value": "", "label": "Latest"}, *({"value": v, "label": v} for v in values)]
     return layout.query_select("year", "Year rated", options, asked)
-
-
-def _dating(view: View, chosen: BookPlan, day: date) -> Node:
-    """Say so when the version on show is not in force, or is not the newest."""
-    effective, newest = chosen.plan.effective_date, view.workspace.plans.open(view.book, chosen.key)
-    if effective and effective > day:
-        text = f"This version takes effect on {long_date(effective)}, after the rating date"
-        return layout.notice("warning", f"{text}, {long_date(day)}.")
-    later = newest.plan.effective_date
-    if later and later > day and "." not in view.query.get("plan", ""):
-        text = f"This is the version in force on {long_date(day)}."
-        return layout.notice("note", f"{text} {newest.label} takes effect on {long_date(later)}.")
-    return None
 
 
 def _illustrative(chosen: BookPlan) -> Node:

@@ -2,11 +2,11 @@
 
 from dash import html
 
-from pages.components import charts, exhibits, layout
+from pages.components import charts, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.paging import Pager
-from pages.rating import place
+from pages.rating import finding, place
 from pages.view import View
 from rating import BookRating
 from server.access import sees_claims
@@ -15,11 +15,12 @@ from services.plans import BookPlan
 
 _PROBLEMS_SHOWN = 50
 CREDIT, DEBIT = "#067647", "#b42318"  # --better and --worse
+_MODS = (
+    ("mod", "Mod", 70),
+    ("minimum_mod", "Minimum mod", 0),
+    ("controllable_mod", "Controllable", 0),
+)
 _COLUMNS = (
-    Column("risk", "Risk", width=150, renderer="Link"),
-    Column("mod", "Mod", "factor", 70),
-    Column("minimum_mod", "Minimum mod", "factor"),
-    Column("controllable_mod", "Controllable", "factor"),
     Column("expected", "Expected losses", "amount"),
     Column("actual", "Actual losses", "amount"),
     Column("claims", "Claims", "whole"),
@@ -99,6 +100,15 @@ def _summary(rated: BookRating) -> Node:
     return layout.card(title, about, tiles, chart, remarks(rated.notes), figures=figures)
 
 
+def columns(rated: BookRating) -> list[Column]:
+    """Those after a risk's name."""
+    places = rated.plan.mod_decimals
+    return [
+        *(finding.mod_column(name, title, places, width) for name, title, width in _MODS),
+        *_COLUMNS,
+    ]
+
+
 def _risks(view: View, chosen: BookPlan, rated: BookRating) -> Node:
     pager = Pager(view, "risks", mods.SORTS)
     download = place.address(
@@ -106,19 +116,16 @@ def _risks(view: View, chosen: BookPlan, rated: BookRating) -> Node:
         f"books/{view.book.id}/mods.xlsx",
         year=view.query.get("year"),
     )
-    shown_as = f"d3.format('.{rated.plan.mod_decimals}f')(params.value)"
-    mod = {"valueFormatter": {"function": f"params.value == null ? '' : {shown_as}"}}
+    found = mods.listing(rated, pager.search, pager.sort)
+    asked = {"plan": chosen.address, "year": view.query.get("year"), "search": pager.search}
     return layout.card(
         "Risks",
         "Open a name for its worksheet. Losses are over the experience period, and premium a year.",
         *pager.draw(
-            mods.listing(rated, pager.search, pager.sort),
-            _COLUMNS,
+            found,
+            [finding.RISK, *columns(rated)],
             lambda risk: place.worksheet_link(view, risk),
             download,
-            {column.field: mod for column in _COLUMNS if column.shows == "factor"},
         ),
-        exhibits.archive_buttons(
-            view, "mod", plan=chosen.address, year=view.query.get("year"), search=pager.search
-        ),
+        finding.archives(view, "mod", len(found), **asked),
     )

@@ -1,6 +1,7 @@
 """Two plans on the book: who gains and who loses, by size."""
 
 import math
+from datetime import date
 
 import pandas as pd
 from dash import html
@@ -8,7 +9,7 @@ from dash import html
 from pages.components import charts, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
-from pages.rating import book, place, plans
+from pages.rating import book, finding, place, plans
 from pages.view import View
 from rating import PlanComparison
 from services import wording
@@ -23,13 +24,15 @@ def draw(view: View, before: BookPlan) -> list[Node]:
     if empty := place.missing_tables(view):
         return [empty]
     space = view.workspace
-    others = [each.key for each in space.plans.all(view.book).values() if each != before]
-    after = space.plans.open(view.book, view.query.get("against") or others[0])
-    options, value = plans.options(view, after)
+    day = space.mods.rating_date(view.book, before.plan, view.query.get("year")) or date.max
+    current = {key: space.plans.in_force(view.book, key, day) for key in space.plans.all(view.book)}
+    other = next(key for key, each in current.items() if each != before)
+    after = space.plans.for_rating(view.book, view.query.get("against") or other, day)
+    options, value = plans.dated_options(view, after, day)
     options += [
-        {"value": each.address, "label": plans.earlier(each)}
-        for each in space.plans.versions(view.book, before.key)[1:]
-        if each not in (before, after)
+        {"value": each.address, "label": plans.other(each, current[before.key])}
+        for each in space.plans.versions(view.book, before.key)
+        if after.key != before.key and each not in (before, current[before.key])
     ]
     select = layout.query_select("against", "Move the book to", options, value)
     found = space.mods.compare(view.book, before.plan, after.plan, place.year(view))
@@ -46,20 +49,21 @@ def draw(view: View, before: BookPlan) -> list[Node]:
         f"books/{view.book.id}/comparison.xlsx",
         year=view.query.get("year"),
     )
-    risks = found.risks
+    risks, places = found.risks, max(before.plan.mod_decimals, after.plan.mod_decimals)
+    gains = risks[risks["change"] < 0].nsmallest(_MOVERS, "change")
+    loses = risks[risks["change"] > 0].nlargest(_MOVERS, "change")
     return [
         *top,
         _by_size(found, f"From {before.label} to {after.label}", download),
         layout.columns(
-            _movers(view, "gains", risks[risks["change"] < 0].nsmallest(_MOVERS, "change")),
-            _movers(view, "loses", risks[risks["change"] > 0].nlargest(_MOVERS, "change")),
+            _movers(view, "gains", gains, places), _movers(view, "loses", loses, places)
         ),
     ]
 
 
 def _by_size(found: PlanComparison, title: str, download: str) -> Node:
-    rows = found.by_size
-    total = rows[["gain", "same", "lose", "premium_change"]].sum(skipna=False)
+    rows, total = found.by_size, found.total
+    known = {name: value for name, value in total.items() if not math.isnan(value)}
     premium = total["premium_change"]
     tiles = layout.tiles(
         ("Gain", f"{total['gain']:,.0f}", "Risks whose mod falls"),
@@ -91,14 +95,18 @@ def _by_size(found: PlanComparison, title: str, download: str) -> Node:
         f"{label}. A band's mod is weighted by size.",
         tiles,
         charts.chart(label, traces, charts.Axis("Risks", ","), x=charts.Axis(f"{size}, $")),
-        grid("by-size", rows, columns),
+        grid("by-size", rows, columns, total={"band": "Whole book", **known}),
         html.A("Download every risk (xlsx)", href=download, className="text-button"),
     )
 
 
-def _movers(view: View, what: str, rows: pd.DataFrame) -> Node:
+def _movers(view: View, what: str, rows: pd.DataFrame, places: int) -> Node:
     if rows.empty:
         return layout.card(f"Who {what} most", "No risk does.")
     rows = rows.assign(href=[place.worksheet_link(view, risk) for risk in rows["risk"]])
-    columns = [Column("risk", "Risk", width=150, renderer="Link"), *_MODS, _PREMIUM]
+    columns = [
+        finding.RISK,
+        *(finding.mod_column(c.field, c.title, places) for c in _MODS),
+        _PREMIUM,
+    ]
     return layout.card(f"Who {what} most", "By the change in mod.", grid(what, rows, columns))

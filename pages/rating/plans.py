@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from dash import dcc, html
 
+from forecasting.periods import long_date
 from pages.components import layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node, Options
@@ -41,6 +42,20 @@ def dated_options(
         if each != current[chosen.key]
     ]
     return listed, chosen.key if chosen == current[chosen.key] else chosen.address
+
+
+def dating(view: View, chosen: Shelved[Any], day: date, family: Family = EXPERIENCE) -> Node:
+    """Say so when the version on show is not in force, or is not the newest."""
+    effective = chosen.plan.effective_date
+    if effective and effective > day:
+        text = f"This version takes effect on {long_date(effective)}, after the rating date"
+        return layout.notice("warning", f"{text}, {long_date(day)}.")
+    newest = family.shelf(view.workspace).open(view.book, chosen.key)
+    later = newest.plan.effective_date
+    if later and later > day and "." not in view.query.get("plan", ""):
+        text = f"This is the version in force on {long_date(day)}."
+        return layout.notice("note", f"{text} {newest.label} takes effect on {long_date(later)}.")
+    return None
 
 
 def other(plan: Shelved[Any], in_force: Shelved[Any]) -> str:

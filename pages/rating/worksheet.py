@@ -1,6 +1,7 @@
 """One risk's worksheet, line by line."""
 
 import math
+from functools import partial
 
 import dash_mantine_components as dmc
 import pandas as pd
@@ -9,7 +10,7 @@ from dash import Dash, Input, dcc, html
 from pages.components import exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
-from pages.rating import book, place, typed, what_if
+from pages.rating import book, finding, place, typed, what_if
 from pages.view import View
 from pages.wiring import callback
 from rating import InputError, Line, Worksheet
@@ -18,7 +19,6 @@ from server.access import Role, sees_claims
 from services import mods, wording
 from services.plans import BookPlan
 
-_SUGGESTED = 8
 _STATE = Column("segment", "State", width=130)
 _YEAR = Column("policy_year", "Policy year", "whole")
 
@@ -48,11 +48,9 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
     head = html.Div([finder, type_in], className="rating-fields")
     if (rated.risks["risk"] == asked).any():
         return [head, *_sheet(view, chosen)]
-    names = mods.listing(rated, asked)["risk"]
-    links = [dcc.Link(name, href=place.worksheet_link(view, name)) for name in names[:_SUGGESTED]]
-    about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
-    about += "These have the highest mods." if len(names) > _SUGGESTED else ""
-    return [head, layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))]
+    found, link = mods.listing(rated, asked), partial(place.worksheet_link, view)
+    columns = [each for each in book.columns(rated) if each.field != "reason"]
+    return [head, finding.choose(found, asked, "highest mods", columns, link)]
 
 
 def _sheet(view: View, chosen: BookPlan) -> list[Node]:

@@ -11,6 +11,7 @@ from pages.shell import add_page
 from pages.view import View
 from rating import InputError
 from server.access import Role
+from services.mods import read_rating_date
 
 _TABS = {
     "book": ("Book", book.draw),
@@ -21,6 +22,7 @@ _TABS = {
     "calibrate": ("Calibrate", calibrate.draw),
     "audit": ("Audit", audit.draw),
 }
+_UNDATED = ("plans", "calibrate")  # they make the next version, so they start from the newest
 
 
 def register(app: Dash) -> None:
@@ -31,9 +33,13 @@ def register(app: Dash) -> None:
 
 
 def draw(view: View) -> list[Node]:
-    tab, chosen = view.pick("tab", list(_TABS), "book"), None
+    tab, schedules = view.pick("tab", list(_TABS), "book"), view.workspace.schedules
+    chosen = day = None
     try:
-        chosen = view.workspace.schedules.plans.open(view.book, view.query.get("plan"))
+        chosen = schedules.plans.open(view.book, view.query.get("plan"))
+        if tab not in _UNDATED:
+            day = read_rating_date(view.query.get("year"))
+            chosen = schedules.plan_for(view.book, view.query.get("plan"), view.query.get("year"))
         content = _TABS[tab][1](view, chosen)
     except InputError as error:  # the controls stay, so that another plan can be chosen
         again = dcc.Link("Start again", href=view.link(PATH))
@@ -43,22 +49,32 @@ def draw(view: View) -> list[Node]:
         "This plan is illustrative: its values are made up, and are not filed. "
         "Enter or upload your own under Plans before quoting a rate.",
     )
+    options = (
+        plans.dated_options(view, chosen, day, FAMILY)
+        if chosen and day
+        else plans.options(view, chosen, FAMILY)
+    )
     return [
         place.store(view),
         layout.heading(
             "Schedule",
             "Credits and debits from an inspection of each risk, and what safety would save.",
-            layout.query_select("plan", "Plan", *plans.options(view, chosen, FAMILY)),
+            layout.query_select("plan", "Plan", *options),
             _year_select(view, chosen) if chosen and tab != "plans" else None,
         ),
         illustrative if chosen and chosen.plan.illustrative else None,
+        plans.dating(view, chosen, day, FAMILY) if chosen and day else None,
         layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
     ]
 
 
 def _year_select(view: View, chosen: Chosen) -> Node:
     asked = view.query.get("year", "")
-    years = {*view.workspace.schedules.years(view.book, chosen.plan), asked} - {""}
+    schedules = view.workspace.schedules
+    years = {*schedules.years(view.book, chosen.plan)}
+    days = (each.plan.effective_date for each in schedules.plans.versions(view.book, chosen.key))
+    changes = {str(day).removesuffix("-01-01") for day in days if day}
+    years |= {day for day in changes if day > min(years, default="")} | {asked} - {""}
     options = [{"value": year, "label": year} for year in sorted(years, reverse=True)]
     latest = {"value": "", "label": "Latest"}
     return layout.query_select("year", "Year rated", [latest, *options], asked) if years else None

@@ -4,11 +4,11 @@ import math
 
 from dash import dcc, html
 
-from pages.components import charts, exhibits, layout
+from pages.components import charts, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.paging import Pager
-from pages.rating import place
+from pages.rating import finding, place
 from pages.rating.book import CREDIT, DEBIT
 from pages.schedule.shared import Chosen, download, link, no_inspections, remarks
 from pages.view import View
@@ -20,8 +20,7 @@ from services.listing import listed
 from services.schedules import SORTS
 
 _PROBLEMS_SHOWN = 50
-_COLUMNS = (
-    Column("risk", "Risk", width=150, renderer="Link"),
+COLUMNS = (
     Column("schedule_factor", "Schedule factor", "factor"),
     Column("class_code", "Class"),
     Column("policy_year", "Inspected for", "whole"),
@@ -38,14 +37,15 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
         return [empty]
     rated = view.workspace.schedules.rating(view.book, chosen.plan, place.year(view))
     pager = Pager(view, "factors", SORTS)
+    found = listed(rated.risks, SORTS, pager.search, pager.sort)
     table = pager.draw(
-        listed(rated.risks, SORTS, pager.search, pager.sort),
-        _COLUMNS,
+        found,
+        (finding.RISK, *COLUMNS),
         lambda risk: link(view, "worksheet", risk=risk),
         download(pager, chosen, "schedule"),
     )
     asked = {"plan": chosen.address, "year": view.query.get("year"), "search": pager.search}
-    table.append(exhibits.archive_buttons(view, "schedule", **asked))
+    table.append(finding.archives(view, "schedule", len(found), **asked))
     about = "Open a name for its worksheet. Rates are per $100 of payroll, and premium is a year's."
     return [problems(view, rated), summary(rated), layout.card("Risks", about, *table)]
 

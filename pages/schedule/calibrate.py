@@ -23,7 +23,8 @@ from services.mods import read_year
 
 _METHODS = {
     "causes": "Shares come from claims by cause. Exposures per employee are payroll-weighted means "
-    "over the inspected risks, so that each class balances to its pure premium.",
+    "over the inspected risks, so that each class balances to its pure premium. The off-balance "
+    "weighs risks by premium, so it comes close to 1 but not to it.",
     "additive": "One regression scales the constant (L), proportional (M) and premium (N) items. "
     "Each figure is the average risk's.",
     "charges": "The average risk's charges are a payroll-weighted mean, which balances a class.",
@@ -108,7 +109,7 @@ def _saving(view: View, chosen: Chosen, found: Calibration) -> Node:
     save = html.Button(
         f"Save as version {newest.number + 1}", id="calibration-save", className="button"
     )
-    parts = [dcc.Store(id="calibrating", data=shown), html.Div(id="calibration-message"), save]
+    parts = [save, html.Div(id="calibration-message"), dcc.Store(id="calibrating", data=shown)]
     return html.Div(parts, className="actions")
 
 

@@ -18,7 +18,7 @@ _ACTION = Column("action", "Improvement", width=230)
 _WORTH = (
     Column("premium_saved", "Premium saved a year", "amount", 100),
     Column("cost", "Cost", "amount"),
-    Column("payback_years", "Payback, years", "decimal"),
+    Column("payback_years", "Payback, years", "hundredths"),
 )
 _EACH = (
     _ACTION,
@@ -57,7 +57,7 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
     return [
         layout.card(
             "What safety is worth to the book",
-            f"If every risk that could make an improvement made it. {_ALONE}",
+            f"If every risk that would save by an improvement made it. {_ALONE}",
             grid("safety", worth.totals, columns),
             remarks(worth.notes),
             None if view.book.has(COSTS.name) else uncosted,

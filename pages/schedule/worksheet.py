@@ -4,14 +4,14 @@ import math
 
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, Input, dcc, html
+from dash import Dash, Input, html
 
 from pages.components import exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
-from pages.rating import place
-from pages.schedule import safety
+from pages.rating import finding, place
+from pages.schedule import book, safety
 from pages.schedule.shared import Chosen, go, link, no_inspections, remarks
 from pages.view import View
 from pages.wiring import callback
@@ -22,7 +22,6 @@ from services import wording
 from services.listing import listed
 from services.schedules import SORTS
 
-_SUGGESTED = 8
 _LINES = (
     Column("label", "Item", width=170),
     Column("change", "Change in factor", "coefficient"),
@@ -44,12 +43,15 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
         id="schedule-risk", label="Risk", placeholder="Part of a name", value=asked, debounce=True
     )
     if not (risks["risk"] == asked).any():
-        names = listed(risks, SORTS, asked, "-manual_premium")["risk"]
-        links = [dcc.Link(n, href=link(view, "worksheet", risk=n)) for n in names[:_SUGGESTED]]
-        about = f"{wording.count(len(names), 'name')} with '{asked}'. " if asked else ""
-        about += "These are the largest." if len(names) > _SUGGESTED else ""
+        found = listed(risks, SORTS, asked, "-manual_premium")
+        choose = finding.choose(
+            found,
+            asked,
+            "largest premiums",
+            book.COLUMNS[:-1],
+            lambda risk: link(view, "worksheet", risk=risk),
+        )
         new = layout.link_button("Inspect a new risk", link(view, "inspect"), quiet=True)
-        choose = layout.card("Choose a risk", about, layout.bullets(links, _SUGGESTED))
         return [html.Div([finder, new], className="schedule-finder"), choose]
     sheet = schedules.worksheet(view.book, chosen.plan, asked, year)
     actions = [

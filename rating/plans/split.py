@@ -254,7 +254,7 @@ class SplitPlan(Plan):
             Line("Expected losses", risk["expected"], how="E"),
             Line("Expected primary losses", risk["expected_primary"], how="Ep"),
             Line("Expected excess losses", risk["expected_excess"], how="Ee = E − Ep"),
-            Line("Actual losses", risk["actual"], how="After limits"),
+            Line("Actual losses", risk["actual"], how="Ap + Ae"),
             Line("Actual primary losses", risk["actual_primary"], how="Ap"),
             Line("Actual excess losses", risk["actual_excess"], how="Ae"),
             Line("Weight", risk["weight"], "factor", "W"),

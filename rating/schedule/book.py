@@ -203,6 +203,10 @@ def _notes(plan: SchedulePlan, book: Inspected, year: int | None, later: int) ->
         )
     if later:
         notes.append(f"Risks left out, as they have lapsed or were inspected later: {later:,}.")
+    if book.uninspected:
+        notes.append(
+            f"Risks left out, as they have payroll but no inspection: {book.uninspected:,}."
+        )
     used = {book.class_codes[place] for place in np.flatnonzero(np.bincount(book.class_at))}
     if plan.named_classes and (others := sorted(used - plan.named_classes)):
         names = ", ".join(code or "(none given)" for code in others[:8])

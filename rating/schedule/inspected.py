@@ -187,13 +187,14 @@ class Inspected:
             own = self._agreed("class_code", np.where(codes > 0, codes, np.nan))
             self.class_at = np.nan_to_num(own).astype(np.intp)
         self.payroll, self.manual_rate = self.once("payroll"), self.once("manual_rate")
-        self.last_year = np.full(self.count, np.nan)
+        self.last_year, self.uninspected = np.full(self.count, np.nan), 0
         if classes is None and exposure is None:
             return
         given = np.array(self.class_codes, object)[self.class_at]
         found = look_up(self.names.take(self.risk), self.year, given, classes, exposure)
         self.class_at, distinct = pd.factorize(found.class_code)
         self.class_codes, self.last_year = distinct.tolist(), found.last_year
+        self.uninspected = found.uninspected
         self.payroll = np.where(np.isnan(self.payroll), found.payroll, self.payroll)
         self.manual_rate = np.where(np.isnan(self.manual_rate), found.rate, self.manual_rate)
 

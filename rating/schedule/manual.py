@@ -13,12 +13,16 @@ UNDATED, YEARS = 0, 10_000  # risk × YEARS + year is one number that sorts by b
 
 
 class Manual(NamedTuple):
-    """`last_year` is the last with payroll of a risk that has lapsed, and otherwise NaN."""
+    """`last_year` is the last with payroll of a risk that has lapsed, and otherwise NaN.
+
+    `uninspected` counts the other risks that have payroll in the exposure's latest year.
+    """
 
     class_code: NDArray[Any]
     payroll: Floats
     rate: Floats
     last_year: Floats
+    uninspected: int = 0
 
 
 def latest(risk: Codes, year: Codes, wanted_risk: Codes, wanted_year: Codes) -> Codes:
@@ -68,6 +72,7 @@ def look_up(
         np.append(total, np.nan)[found],
         np.where(found < 0, stated, rate),
         np.where((last < year.max()) & (years <= last), last, np.nan),
+        int(((year == year.max()) & (total > 0) & ~np.isin(risk, wanted)).sum()),
     )
 
 

@@ -22,8 +22,8 @@ class Safety:
     held_by_cap             whether a cap keeps back some of what it earns
     cost, payback_years     NaN where no cost is given, or nothing is saved
 
-    `totals` has a row for each action: `risks`, `premium_saved`, and `cost` and `payback_years`
-    over the risks that have a cost and a saving.
+    `totals` has a row for each action: the `risks` that would save by it, `premium_saved`, and
+    `cost` and `payback_years` over those of them that have a cost.
     """
 
     improvements: pd.DataFrame
@@ -91,7 +91,8 @@ def _costs(rows: pd.DataFrame, costs: pd.DataFrame) -> "pd.Series[float]":
 def _totals(rows: pd.DataFrame) -> pd.DataFrame:
     costed = rows["payback_years"].notna()
     parts = {"cost": rows["cost"].where(costed), "repaid": rows["premium_saved"].where(costed)}
-    groups = rows.assign(risks=1, **parts).groupby(["action", "item"], sort=False)
+    saving = (rows["factor_saved"] > 1e-12).astype(int)
+    groups = rows.assign(risks=saving, **parts).groupby(["action", "item"], sort=False)
     totals = groups[["risks", "premium_saved", "cost", "repaid"]].sum(min_count=1).reset_index()
     totals["payback_years"] = totals["cost"] / totals.pop("repaid")
     return totals.sort_values(["premium_saved", "risks"], ascending=False, ignore_index=True)

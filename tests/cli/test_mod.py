@@ -2,6 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -97,3 +98,21 @@ def test_bad_input(name, text, message, ratelevel):
     ran = ratelevel(*MOD, "--json")
     assert (ran.code, ran.out) == (2, "")
     assert message in ran.err
+
+
+def test_a_worksheet_has_totals_and_the_trades_words(ratelevel):
+    printed = ratelevel(*MOD, "--risk=B").out
+    payroll, claims = (line.split() for line in printed.splitlines() if line.startswith("Total"))
+    for total, name, column in ((payroll, "exposure", "payroll"), (claims, "claims", "incurred")):
+        assert total[1] == f"{pd.read_csv(f'{name}.csv').groupby('risk')[column].sum()['B']:,}"
+    assert "D-ratio" in printed
+    assert "_" not in printed
+
+
+def test_plans_that_skip_different_years_are_compared_on_one_year(ratelevel):
+    Path("later.toml").write_text(Path("plan.toml").read_text() + "lag_years = 1\n")
+    compared = ratelevel(*MOD, "--compare=later.toml", "--json").json
+    alone = ratelevel(*MOD[:1], *MOD[2:], "--plan=later.toml", "--rating-date=2024", "--json").json
+    after = [each["mod_after"] for each in compared["comparison"]["risks"]]
+    assert after == [each["mod"] for each in alone["risks"]]
+    assert after != [each["mod"] for each in compared["risks"]]

@@ -129,3 +129,16 @@ def test_the_claim_last_worked_on_stays_chosen(draw):
 def test_a_retro_price_names_the_examples_that_it_still_uses(draw):
     assert "made-up examples" not in draw("/credibility?tab=retro")
     assert "insurance charge 40%" in draw("/credibility?tab=retro&standard_premium=100000")
+
+
+def test_a_comparison_takes_the_other_plan_as_in_force_and_has_a_total(draw, workspace):
+    book = workspace.books.open("eight-states")
+    split, whitney = (workspace.plans.open(book, key).plan for key in ("split", "whitney"))
+    later = replace(whitney, maximum_mod=1.01, effective_date=date(2040, 1, 1))
+    workspace.plans.save(book, "whitney", later, "ann", follows=0)
+    drawn = draw("/rating?book=eight-states&tab=compare&plan=split&against=whitney")
+    assert 'to Whitney (illustrative)"' in drawn
+    assert "Whole book" in drawn
+    total = workspace.mods.compare(book, split, whitney, None).total
+    for side, plan in (("before", split), ("after", whitney)):
+        assert total[f"mod_{side}"] == pytest.approx(workspace.mods.rating(book, plan).off_balance)

@@ -1,4 +1,6 @@
 import io
+from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -67,3 +69,25 @@ def test_downloads(client):
     assert sheet("safety.xlsx?search=001")["Premium saved"].is_monotonic_decreasing
     assert b"[groups]" in client.get("/books/eight-states/schedule-plans/charges.toml").data
     assert client.get("/books/new-york-1921/schedule.xlsx").status_code == 422
+
+
+def test_a_year_is_rated_under_the_version_then_in_force(draw, client, workspace):
+    book, shelf = workspace.books.open("eight-states"), workspace.schedules.plans
+    capped = replace(shelf.open(book).plan, credit_cap=0.1, effective_date=date(2025, 7, 1))
+    shelf.save(book, "judgement", capped, "ann", follows=0)
+    for year, lowest in {"2025": 0.75, "2025-07-01": 0.9, "2026": 0.9, "": 0.9}.items():
+        content = client.get(f"/books/eight-states/schedule.xlsx?year={year}").data
+        assert pd.read_excel(io.BytesIO(content), engine="calamine")["Schedule factor"][0] == lowest
+        assert f'"schedule_factor": {lowest},' in draw(f"/schedule?book=eight-states&year={year}")
+    assert "takes effect on 1 July 2025" in draw("/schedule?book=eight-states&year=2025")
+    assert "2025-07-01" in draw("/schedule?book=eight-states")
+    early = draw("/schedule?book=eight-states&year=2024&plan=judgement.1")
+    assert "after the rating date" in early
+
+
+def test_no_archive_is_offered_that_would_be_refused(draw, monkeypatch):
+    monkeypatch.setattr("pages.rating.finding.MOST_RISKS", 100)
+    for page in ("rating", "schedule"):
+        for search, offered in {"": False, "Employer 00": True, "nobody": False}.items():
+            drawn = draw(f"/{page}?book=eight-states&search={search}")
+            assert ("Worksheets as PDFs" in drawn) == offered

@@ -110,7 +110,7 @@ def _claims(plan: CausesPlan, book: Inspected, evidence: Evidence, fitted: Fitte
         found = ", ".join(map(str, rows["cause"].unique()[:6]))
         raise InputError(f"No losses have a cause of the plan's. The claims have {found}.")
     rest = rows["incurred"][causes == ""].groupby(rows["cause"]).sum()
-    if largest := ", ".join(map(str, rest.nlargest(6).index)):
+    if largest := ", ".join(map(str, rest.nlargest(6).index)).replace("_", " "):
         fitted.notes.append(f"Largest causes in the residue: {largest}.")
     fitted.warnings += [
         f"Claims with the cause '{name}' are in the residue. Is it {near}?"

@@ -262,12 +262,11 @@ class CausesPlan(SchedulePlan):
             ),
             (
                 "Susceptibility",
-                f"{terms.susceptibility[0]:.3g} times the class's, on all but catastrophes",
+                f"{_relative(terms.susceptibility[0])}, on all but catastrophes",
             ),
             (
                 "Catastrophe hazard",
-                f"{terms.catastrophe[0]:.3g} times the class's, "
-                f"on {terms.catastrophe_share[0]:.1%} of losses",
+                f"{_relative(terms.catastrophe[0])}, on {terms.catastrophe_share[0]:.1%} of losses",
             ),
         ]
 
@@ -343,3 +342,7 @@ class CausesPlan(SchedulePlan):
             seen.susceptibility / level("average_susceptibility"),
             seen.catastrophe / level("average_catastrophe"),
         )
+
+
+def _relative(times: float) -> str:
+    return "The same as the class's" if f"{times:.3g}" == "1" else f"{times:.3g} times the class's"

@@ -216,3 +216,16 @@ def test_a_plan_survives_toml(plan):
 def test_a_bad_plan_is_refused(kind, change, words):
     with pytest.raises(InputError, match=words):
         plan_among(SCHEDULE_KINDS, plan_to_dict(SHIPPED[kind]) | change)
+
+
+def test_current_risks_with_no_inspection_are_counted():
+    rows = table("risk,category,modification,reason\na,premises,0.03,Poor")
+    exposure = table("""
+        risk,class_code,policy_year,payroll
+        a,1,2024,100
+        unseen,1,2023,100
+        unseen,1,2024,100
+        lapsed,1,2023,100
+    """)
+    notes = rate_inspections(SHIPPED["judgement"], rows, None, exposure).notes
+    assert "Risks left out, as they have payroll but no inspection: 1." in notes

@@ -61,6 +61,8 @@ def test_a_cap_can_take_away_the_incentive():
     assert found["held_by_cap"].all()
     # Its formula is 1.9333, and only timbering's 0.4667 brings that under the cap.
     assert found["premium_saved"].tolist() == pytest.approx([1e4 / 30, 0, 0, 0, 0])
+    worst = safety_worth(replace(plan, debit_cap=0.5), rows[rows["risk"] == "worst"])
+    assert worst.totals["risks"].tolist() == [1, 0, 0, 0, 0]
 
 
 def test_judgement_offers_the_rest_of_each_range():
