@@ -6,6 +6,7 @@ from datetime import date
 from importlib.metadata import PackageNotFoundError, version
 
 from forecasting import Forecast, Indication, InputError
+from forecasting.backtesting import Backtest
 from forecasting.bridge import Bridge
 from forecasting.indication.results import Rates
 from forecasting.overrides import Override
@@ -42,6 +43,7 @@ class Dossier:
     credit: str = ""
     earlier: str = ""  # the review that the bridge starts from
     bridge: Bridge | None = None
+    backtest: Callable[[Progress], Backtest] | None = None  # slow, and only the paper needs it
 
     def __post_init__(self) -> None:
         if self.indication.total is None:

@@ -19,7 +19,7 @@ from reports.names import file_stem
 from reports.paper import paper
 from reports.pdf import Made
 from reports.workbook import workbook
-from services import files
+from services import backtests, files
 from services.books import Book
 from services.jobs import File, Progress, job, no_progress
 from services.provenance import made_up_changes
@@ -111,6 +111,7 @@ def _dossier(space: Workspace, book: Book, number: int | None) -> tuple[Dossier,
         simulated=book.settings.simulated or used.settings.simulated,
         credit=used.settings.source,
         earlier=names.get(follows, ""),
+        backtest=lambda report: backtests.of_models(space, used, lambda done, _: report(done)),
         **found,
     )
     return dossier, used
@@ -143,6 +144,7 @@ def from_files(
         sources=tuple(sources),
         made=date.today(),
         simulated=simulated,
+        backtest=lambda report: inputs.backtest(progress=lambda done, _: report(done)),
     )
 
 

@@ -158,3 +158,32 @@ def gap(rates: Rates, unit: float) -> str:
     if rates.already_filed:
         today = f"With {change(rates.already_filed)} already filed to start before then, rates"
     return f"{today} collect {dollars(abs(rates.gap) * unit)} a year {side} what is needed."
+
+
+def chance(probability: float) -> str:
+    """No projection is certain enough for 0% or 100%."""
+    if probability < 0.01:
+        return "under 1%"
+    return "over 99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def odds(probability: float) -> str:
+    """A chance as a reader would say it."""
+    words = {
+        0.05: "very unlikely",
+        0.35: "unlikely",
+        0.65: "about as likely as not",
+        0.95: "likely",
+    }
+    return next((text for limit, text in words.items() if probability < limit), "very likely")
+
+
+def size_in_points(change: float) -> str:
+    return f"{abs(change) * 100:.1f} points"
+
+
+def compared(error: float, other: float) -> str:
+    """ "12% less than". Errors within 2% of each other are called the same."""
+    if other < 1e-9 or abs(error / other - 1) <= 0.02:
+        return "about the same as" if error < other * 1.02 + 1e-9 else "more than"
+    return f"{abs(error / other - 1):.0%} {'less' if error < other else 'more'} than"

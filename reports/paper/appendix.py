@@ -10,6 +10,7 @@ from forecasting.periods import long_date
 from reports import blocks, disclosures
 from reports.blocks import Block
 from reports.dossier import Dossier
+from reports.model_wording import account, model_name
 from reports.tables import Column, Table
 from services import wording
 
@@ -21,12 +22,26 @@ _METHODS = (
     "fs. The loss ratio times the collected level, over the benefit level, leaves frequency × "
     "severity (Whitney and Outwater). Only fs is forecast.",
     "Projection. The projected fs goes back to a loss ratio at the known rate and benefit levels. "
-    "It is a median. Its range takes in noise, drift, and error in the fit, in development and in "
-    "forecasting the indices.",
+    "It is a median. Its range takes in noise, drift, the cycle that segments share, and error in "
+    "the fit, in development and in forecasting the indices.",
     "Indication. The change is (loss ratio × (1 + LAE) + fixed) ÷ (1 − variable − profit) − 1, "
     "weighted by credibility against the complement. The textbook method, from developed, "
     "trended and on-levelled years, is a cross-check.",
 )
+_POOLED = (
+    "Log fs is the book's path, plus the segment's distance from it, plus the effect of any index "
+    "that moves with it by more than chance or drift explains. Each segment borrows its level, "
+    "trend, season and response to the indices from the others, by credibility."
+)
+_MODELS = {
+    "auto": f"{_POOLED} That pooled model is blended with an exponential trend and the latest "
+    "period, as far as they did better from this book's earlier dates.",
+    "pooled": _POOLED,
+    "latest": "fs stays at its last value, adjusted for season.",
+    "level": "fs stays at a weighted average of its past, in which recent periods count for more.",
+    "trend": "Log fs follows a line through the latest five years, or the window selected.",
+    "economic": "Each segment's log fs is regressed on time, season and the selected indices.",
+}
 _LIMITS = (
     "The data is used as it was supplied. Ratelevel checks its form, and has not audited it.",
     "A range leaves out a missing tail, doubt about expenses and loads, and rate, merit or benefit "
@@ -37,7 +52,7 @@ _LIMITS = (
 )
 
 
-def appendix(dossier: Dossier) -> list[Block]:
+def appendix(dossier: Dossier, backtest: list[Block]) -> list[Block]:
     result, basis = dossier.indication, dossier.indication.basis
     about = (
         f"{wording.data_dates(dossier.forecast)} Periods are {basis.periods} {result.grain.noun}s, "
@@ -53,7 +68,8 @@ def appendix(dossier: Dossier) -> list[Block]:
         blocks.table(disclosures.sources(dossier)),
         blocks.text(f"{dossier.credit} {disclosures.status(dossier)}".strip(), muted=True),
         blocks.heading("Methods", 2),
-        blocks.bullets([*_METHODS, _models(dossier)]),
+        blocks.bullets([*_METHODS[:3], *_models(dossier), *_METHODS[3:]]),
+        *backtest,
         blocks.heading("Assumptions", 2),
         *map(blocks.table, _assumptions(dossier)),
         blocks.heading("Selections and their reasons", 2),
@@ -67,10 +83,19 @@ def appendix(dossier: Dossier) -> list[Block]:
     ]
 
 
-def _models(dossier: Dossier) -> str:
-    used = Counter(each.model for each in dossier.forecast.segments if not each.reason)
-    named = [f"{model} in {wording.count(n, 'segment')}" for model, n in used.most_common()]
-    return f"Models. {some_of(named, len(named))}."
+def _models(dossier: Dossier) -> list[str]:
+    members = [each for each in dossier.forecast.segments if not each.reason]
+    if any(each.links is None for each in members):  # locked when auto picked a single model
+        used = Counter(each.model for each in members).most_common()
+        named = [f"{model} in {wording.count(n, 'segment')}" for model, n in used]
+        return [f"Models, each fitted to one segment alone: {some_of(named, len(named))}."]
+    return [
+        *(
+            f"{model_name(model)}, in {wording.count(n, 'segment')}. {_MODELS.get(model, '')}"
+            for model, n in Counter(each.selections.model for each in members).most_common()
+        ),
+        f"In this review. {account(dossier.forecast)}",
+    ]
 
 
 def _assumptions(dossier: Dossier) -> list[Table]:

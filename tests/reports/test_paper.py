@@ -1,15 +1,19 @@
 import os
+import re
 from functools import cache
 
 import pytest
 import typst
 
+from forecasting import Basis
 from forecasting.overrides import Override
+from forecasting.review import ReviewInputs
 from reports import blocks
 from reports.paper import paper
 from reports.pdf import NO_FONT, Press
 from reports.tables import Column, Table
 from services import wording
+from tests.forecasting.books import book
 from tests.reports.books import HOSTILE, dossier, pages, review, says
 
 REASON = "Reserves were strengthened: #panic() *twice*."
@@ -51,6 +55,18 @@ def test_the_appendix_discloses_and_claims_nothing():
         "no claim to comply",
     ):
         assert says(appendix, words), words
+
+
+def test_the_appendix_has_the_books_own_backtest_and_its_models():
+    # Repeating the latest year misses each next one by 4 points, as often high as low.
+    tables = {"experience": book([0.6, 0.64] * 6, start="2012")}
+    chosen = (Override("model", "latest"), Override("variable_expense_ratio", 0.3))
+    text = "".join(pages(paper(dossier(ReviewInputs(tables, Basis(), chosen))).content))
+    assert re.search(r"Latestperiod\(inuse\)84\.0\d\.\d{3}0\.0", text)
+    assert says(text, "each year from 2015 to 2022")
+    assert says(text, "Latest period, in 1 segment. fs stays at its last value")
+    assert not says(text, "borrows its level")
+    assert says("".join(hostile()[2]), "Auto, in 5 segments. Log fs is the book's path")
 
 
 def test_names_stay_text():

@@ -1,0 +1,77 @@
+"""The models in plain words, for pages and papers."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.errors import some_of
+from services import wording
+
+_NAMES = {
+    "auto": "Auto",
+    "latest": "Latest period",
+    "level": "Weighted average",
+    "trend": "Exponential trend",
+    "economic": "Economic regression",
+    "pooled": "Pooled",
+    "without_indices": "Auto, without indices",
+}
+_MEMBERS = {"trend": "a plain trend", "latest": "the latest period"}
+_POOLING = ("auto", "pooled")
+
+
+def model_name(model: str) -> str:
+    return _NAMES.get(model, model)
+
+
+def account(result: Forecast, segment: str = "") -> str:
+    """What a segment's projection rests on, or the book's, with no actuary's terms.
+
+    It is empty for a review that was locked before its links were kept.
+    """
+    members = [result[name] for name in ([segment] if segment else result.total.segments)]
+    members = [each for each in members if not each.reason]
+    if not members or any(each.links is None for each in members):
+        return ""
+    chosen = Counter(each.selections.model for each in members)
+    model = chosen.most_common(1)[0][0]
+    usual = [each for each in members if each.selections.model == model]
+    sentences = [_basis(result, usual, model)]
+    if others := len(members) - len(usual):
+        sentences.append(f"The actuary chose another model for {wording.count(others, 'segment')}.")
+    for apart, count in Counter(_apart(each) for each in members).items():
+        where = f" in {wording.count(count, 'segment')}" * (count < len(members))
+        sentences += [f"{apart} are projected apart{where}."] * bool(apart)
+    return " ".join(sentences)
+
+
+def _basis(result: Forecast, members: Sequence[SegmentForecast], model: str) -> str:
+    links = (each.links["index"] for each in members if each.links is not None)
+    followed = some_of(names) if (names := list(dict.fromkeys(n for x in links for n in x))) else ""
+    if model not in _POOLING:
+        on = f", on {followed}" * bool(followed)
+        return f"The actuary chose the model: {model_name(model).lower()}{on}."
+    text = f"Claim costs are projected from {followed + ' and ' if followed else ''}their own trend"
+    if sum(not each.reason for each in result.segments) > 1:
+        text += ", each segment borrowing from the others"
+    blend = members[0].blend
+    if blend is not None and members[0].selections.apart is None:
+        weights = zip(blend["model"], blend["weight"], strict=True)
+        mixed = [
+            f"{weight:.0%} of the weight on {_MEMBERS.get(name, name)}"
+            for name, weight in weights
+            if name != "pooled" and weight >= 0.005
+        ]
+        text += f", with {' and '.join(mixed)}" * bool(mixed)
+    tested = any(len(each.terms) for each in members)
+    return text + "." + " No index showed a link, so none is used." * (tested and not followed)
+
+
+def _apart(segment: SegmentForecast) -> str:
+    """Empty if none is selected, or if the segment lacks the halves."""
+    halves = {
+        "frequency_severity": ("f", "Frequency and severity"),
+        "indemnity_medical": ("fs_medical", "Indemnity and medical"),
+    }
+    column, name = halves.get(segment.selections.apart or "", ("", ""))
+    return name if column in segment.projection else ""
