@@ -14,6 +14,7 @@ from server import (
     plan_routes,
     report_routes,
     routes,
+    scenario_routes,
     schedule_routes,
     sign_in,
 )
@@ -35,7 +36,8 @@ def create_server(settings: Settings) -> Flask:
     identity.install(server, workspace)
     Gate(server, workspace)
     sign_in.install(server, workspace)
-    for module in (routes, plan_routes, schedule_routes, report_routes, job_routes, audit_routes):
+    parts = (routes, plan_routes, schedule_routes, scenario_routes, report_routes, job_routes)
+    for module in (*parts, audit_routes):
         server.register_blueprint(
             module.blueprint(workspace), url_prefix=settings.path_prefix.rstrip("/")
         )

@@ -25,7 +25,11 @@ FAN_COLUMNS = (
 
 
 def fan_chart(
-    history: pd.DataFrame, projection: pd.DataFrame, *stretches: charts.Stretch, height: int = 360
+    history: pd.DataFrame,
+    projection: pd.DataFrame,
+    *stretches: charts.Stretch,
+    target: float | None = None,
+    height: int = 360,
 ) -> Node:
     history = history.dropna(subset="loss_ratio")
     traces = charts.history_line("Actual, developed", history, "loss_ratio", charts.LOSS_RATIO)
@@ -56,8 +60,17 @@ def fan_chart(
             charts.band(f"{n}% range", x, path(f"lower_{n}"), path(f"upper_{n}"), charts.RANGE[n])
             for n in (80, 95)
         ]
+        if target is not None:
+            traces.append(target_line([*history["period"], *projection["period"]], target))
     label = "Loss ratio by period, with the projection and its ranges"
     return charts.chart(label, traces, charts.LOSS_RATIO_AXIS, stretches=stretches, height=height)
+
+
+def target_line(periods: list[str], target: float) -> charts.Trace:
+    level, style = [target] * len(periods), {"width": 1.2}
+    return charts.line(
+        "Target", periods, level, charts.INDICATED, shown_as=".1%", dash="dash", mode="lines"
+    ).update(line=style)
 
 
 def headline(segment: SegmentForecast) -> Node:
@@ -77,3 +90,52 @@ def fan_rows(history: pd.DataFrame, projection: pd.DataFrame) -> pd.DataFrame:
     past = history.dropna(subset="loss_ratio")[["period", "loss_ratio", "used"]]
     past["kind"] = past["used"].map({True: "Actual", False: "Left out"})
     return pd.concat([past, projection.assign(kind="Projected", used=True)])[::-1]
+
+
+def runs(rows: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The rows with a blank after each group, so that a line breaks there."""
+    rows = rows.sort_values([by, "period"], kind="stable").reset_index(drop=True)
+    ends = rows.drop_duplicates(by, keep="last")[["period"]]
+    return pd.concat([rows, ends]).sort_index(kind="stable")
+
+
+def earlier_projections(rows: pd.DataFrame, by: str) -> list[charts.Trace]:
+    """Projections made at different times, each with its 80% range as a bar."""
+    apart = runs(rows, by)
+    floating = go.Bar(
+        name="80% range",
+        x=list(rows["period"]),
+        base=list(rows["lower_80"]),
+        y=list(rows["upper_80"] - rows["lower_80"]),
+        width=0.7 if len(rows) > 12 else 0.25,
+        marker_color=charts.RANGE[80],
+        hoverinfo="skip",
+    )
+    diamonds = {"symbol": "diamond", "size": 8}
+    x, y = apart["period"], apart["loss_ratio"]
+    return [
+        charts.line("Projected", x, y, charts.PROJECTED, shown_as=".1%", marker=diamonds),
+        floating,
+    ]
+
+
+def surprise(rows: pd.DataFrame, segment: str, *, locked: bool) -> str:
+    """On the newest period of the newest source among `evidence.track`'s rows, or "" if none."""
+    own = rows[rows["segment"] == segment]
+    if own.empty:
+        return ""
+    row = own[own["source"] == own["source"].iloc[0]].iloc[-1]
+    by = f"in {row['source']}" if locked else f"from data to {row['source']}"
+    side = ("below", "inside", "above")[row["side"] + 1]
+    text = (
+        f"{row['period']} has come in at {wording.percent(row['actual'])}, against "
+        f"{wording.percent(row['loss_ratio'])} projected {by}: {side} the 80% range of "
+        f"{wording.between(row['lower_80'], row['upper_80'])}."
+    )
+    same = rows[(rows["source"] == row["source"]) & (rows["period"] == row["period"])]
+    sides = same.loc[same["segment"] != "", "side"]
+    if segment or len(sides) < 2:
+        return text
+    return (
+        f"{text} Of {len(sides)} segments, {(sides != 0).sum() or 'none'} fell outside their own."
+    )

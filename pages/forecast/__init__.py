@@ -3,10 +3,10 @@
 from dash import Dash, html
 
 from data.tables import EXPERIENCE
-from forecasting import InputError, SegmentForecast
-from pages.components import layout, projection, reviewing, selecting, vintage
+from forecasting import Forecast, InputError, SegmentForecast
+from pages.components import layout, projection, reviewing, selecting, target, vintage
 from pages.components.layout import Node
-from pages.forecast import controls, loss_steps, model_steps
+from pages.forecast import controls, diagnostics, loss_steps, model_steps, nowcast, projecting
 from pages.shell import add_page
 from pages.view import View
 from server.access import Role
@@ -18,7 +18,9 @@ _STEPS = {
     "on-level": ("On-level", loss_steps.on_level),
     "fs": ("fs", model_steps.fs),
     "regression": ("Regression", model_steps.regression),
-    "projection": ("Projection", model_steps.projected),
+    "nowcast": ("Nowcast", nowcast.draw),
+    "projection": ("Projection", projecting.draw),
+    "diagnostics": ("Checks", diagnostics.draw),
 }
 
 
@@ -61,7 +63,10 @@ def draw(view: View) -> list[Node]:
         vintage.age_notice(view, result),
         html.Div(
             [
-                html.Div([_answer(segment), _caveats(view, segment)], className="stack answer"),
+                html.Div(
+                    [_answer(view, result, segment), _caveats(view, segment)],
+                    className="stack answer",
+                ),
                 controls.panel(view, result, segment, scope),
                 steps,
             ],
@@ -71,14 +76,15 @@ def draw(view: View) -> list[Node]:
     ]
 
 
-def _answer(segment: SegmentForecast) -> Node:
+def _answer(view: View, result: Forecast, segment: SegmentForecast) -> Node:
     title = projection.headline(segment)
     if segment.reason:
         return html.Section([title, html.P(segment.reason)], className="card")
     chosen = " (chosen by auto)" if segment.selections.model == "auto" else ""
     model = html.Span(f"{segment.model}{chosen}", className="tag")
     below = html.A("See the choices", href="#choices", className="to-choices")
-    return html.Section([title, html.P([model, segment.why]), below], className="card")
+    chance = target.line(view, result, segment.segment, segment.projection["period"].iloc[0])
+    return html.Section([title, html.P([model, segment.why]), chance, below], className="card")
 
 
 def _caveats(view: View, segment: SegmentForecast) -> Node:

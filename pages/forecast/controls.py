@@ -24,13 +24,18 @@ from server.access import Role, actor
 from services.books import Book
 from services.selecting import Pick
 
-CHOSEN_HERE = ("model", "terms", "window", "exclude", "written_merit")
+CHOSEN_HERE = ("model", "apart", "terms", "window", "exclude", "written_merit")
 _MODELS = {
-    "auto": "auto: by a stated rule",
+    "auto": "auto: weighed by backtest",
     "latest": "latest: the last period",
     "level": "level: a weighted average",
     "trend": "trend: exponential",
     "economic": "economic: on the indices",
+    "pooled": "pooled: with the whole book",
+}
+_APART = {
+    "frequency_severity": ("f", "Frequency and severity"),
+    "indemnity_medical": ("fs_medical", "Indemnity and medical"),
 }
 _FORMS: tuple[Form, ...] = ("level", "change", "annual_change")
 
@@ -40,9 +45,16 @@ def _id(field: str, item: str = "") -> dict[str, str]:
     return {"choice": field, "item": item}
 
 
-def exclude_button(period: str) -> Node:
-    identity = {"action": "exclude", "item": period}
+def exclude_button(period: str, place: str = "") -> Node:
+    """`place` tells it from another for the same period on the page."""
+    identity = {"action": f"exclude {place}".strip(), "item": period}
     return html.Button(f"Exclude {period}", id=identity, className="text-button")
+
+
+def window_button(periods: int, grain: Grain) -> Node:
+    identity = {"action": "window", "item": str(periods)}
+    text = f"Fit only the {grain.count(periods)} since"
+    return html.Button(text, id=identity, className="text-button")
 
 
 def reset_button() -> Node:
@@ -63,6 +75,7 @@ def panel(view: View, result: Forecast, segment: SegmentForecast, scope: str) ->
             ),
             selecting.scope_switch(view, scope, len(result.segments)),
             selecting.choice(view, "model", {m: _MODELS.get(m, m) for m in MODELS}, chosen.model),
+            _apart(view, segment),
             *_indices(view, segment, grain),
             dmc.MultiSelect(
                 id=_id("exclude"),
@@ -96,6 +109,17 @@ def panel(view: View, result: Forecast, segment: SegmentForecast, scope: str) ->
         id="choices",
         className="card choices",
     )
+
+
+def _apart(view: View, segment: SegmentForecast) -> Node:
+    """Only the halves that the segment's losses have."""
+    chosen = segment.selections.apart
+    options = {
+        k: text for k, (has, text) in _APART.items() if has in segment.history or k == chosen
+    }
+    if not options:
+        return None
+    return selecting.choice(view, "apart", {"": "No: fs as a whole", **options}, chosen or "")
 
 
 def _indices(view: View, segment: SegmentForecast, grain: Grain) -> list[Node]:
@@ -192,7 +216,10 @@ def register(app: Dash) -> None:
     def act(_clicks: list[int | None], where: Where) -> None:
         if not (found := selecting.touched()) or not found[1]:
             return
-        if found[0]["action"] == "exclude":
+        if found[0]["action"] == "window":
+            selecting.save(where, [selecting.pick_for(where, "window", int(found[0]["item"]))])
+            return
+        if found[0]["action"].startswith("exclude"):
             selecting.save(where, [selecting.pick_for(where, "exclude", True, found[0]["item"])])
             return
 

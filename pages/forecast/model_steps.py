@@ -1,19 +1,19 @@
-"""The steps that model: fs, the regression and the projection."""
+"""The steps that model: fs and the regression."""
 
 from dash import html
 
 from forecasting import Forecast, SegmentForecast
 from forecasting.regression import Regression
 from forecasting.results import MATURE_MONTHS
-from pages.components import charts, layout, projection
+from pages.components import charts, layout
 from pages.components.charts import Axis, Stretch
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
-from pages.forecast.loss_steps import LEVELS, NOTE, newest_first
+from pages.forecast.loss_steps import NOTE, newest_first
 from pages.view import View
 from services import wording
 
-_SERIES = {
+SERIES = {
     "fs": "fs",
     "f": "f, frequency",
     "s": "s, severity",
@@ -23,7 +23,7 @@ _SERIES = {
 _FS_AXIS = Axis("fs, first period = 1", ".2f")
 
 
-def _stretches(segment: SegmentForecast) -> list[Stretch]:
+def stretches(segment: SegmentForecast) -> list[Stretch]:
     """Where the indices know more than the losses do: closing that gap is the method's point."""
     history, indices = segment.history.dropna(subset="losses"), segment.indices
     if history.empty:
@@ -57,14 +57,14 @@ def fs(_view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
     indices = _index_lines(segment)
     values = segment.indices.pivot(index="period", columns="index", values="value")
     rows = newest_first(history).join(values.add_prefix("index "), on="period")
-    columns = [PERIOD, *(Column(field, name, "factor") for field, name in _SERIES.items())]
+    columns = [PERIOD, *(Column(field, name, "factor") for field, name in SERIES.items())]
     columns += [Column(f"index {name}", name, "decimal") for name in values.columns]
     chart = charts.chart(
         title,
         [*traces, *indices],
         _FS_AXIS,
         lower=Axis("Index, first = 1", ".2f") if indices else None,
-        stretches=_stretches(segment),
+        stretches=stretches(segment),
         height=450 if indices else 330,
     )
     about = "fs is frequency times severity: the loss ratio without rate and benefit changes."
@@ -102,7 +102,7 @@ def _frequency_and_severity(segment: SegmentForecast) -> Node:
         return None
     traces = [
         charts.line(
-            _SERIES[field],
+            SERIES[field],
             history["period"],
             history[field].where(history["used"]),
             colour,
@@ -114,7 +114,7 @@ def _frequency_and_severity(segment: SegmentForecast) -> Node:
         )
     ]
     columns = [PERIOD, Column("claim_count", "Ultimate claims", "amount")]
-    columns += [Column(field, _SERIES[field], "factor") for field in ("f", "s", "fs")]
+    columns += [Column(field, SERIES[field], "factor") for field in ("f", "s", "fs")]
     return layout.card(
         title,
         "f is claims per unit of exposure, and s the cost of a claim at constant benefits.",
@@ -127,7 +127,7 @@ def _trends(result: Forecast, segment: SegmentForecast) -> Node:
     if segment.trends.empty:
         return None
     columns = [Column("span", "Fitted to", width=130), Column("points", "Points", "whole")]
-    columns += [Column(field, name, "change") for field, name in _SERIES.items()]
+    columns += [Column(field, name, "change") for field, name in SERIES.items()]
     points = "" if result.grain == 1 else f" to years ending in each {result.grain.noun}"
     about = f"Unweighted exponential fits{points}, for comparison. The models do not use them."
     return layout.card("Trends a year", about, grid("trends", segment.trends, columns))
@@ -138,11 +138,16 @@ def regression(_view: View, result: Forecast, segment: SegmentForecast) -> list[
     if fit is None:
         reason = layout.card("There is no regression on the indices", segment.no_regression)
         return [reason, _lags(result, segment)]
-    used = (
-        "The projection uses this fit."
-        if segment.model == "economic"
-        else f"For comparison only: the projection uses the {segment.model} model."
-    )
+    used = f"For comparison only: the projection uses the {segment.model} model."
+    # Before `links` were kept, auto took this very fit.
+    if segment.model == "economic":
+        whole = segment.selections.model == "economic" and not segment.selections.apart
+        used = (
+            "The projection uses this fit."
+            if whole or segment.links is None
+            else "This segment's own fit, for comparison. The projection uses the same indices, "
+            "with the responses shown under Projection."
+        )
     columns = [
         Column("term", "Term", width=250),
         Column("coefficient", "Coefficient", "coefficient"),
@@ -207,7 +212,7 @@ def _fitted(segment: SegmentForecast, fit: Regression) -> Node:
         traces,
         _FS_AXIS,
         lower=Axis("Residual", "~%"),
-        stretches=_stretches(segment),
+        stretches=stretches(segment),
         height=450,
     )
     about = "Long runs of residuals on one side mean that the fit misses something."
@@ -263,45 +268,3 @@ def _lags(result: Forecast, segment: SegmentForecast) -> Node:
         ),
         figures=grid("lags", rows, columns),
     )
-
-
-def projected(_view: View, _result: Forecast, segment: SegmentForecast) -> list[Node]:
-    history, ahead = segment.history, segment.projection
-    if segment.reason:
-        return [layout.card("There is no projection", segment.reason)]
-    parts = [
-        PERIOD,
-        Column("fs", "fs", "factor"),
-        *LEVELS,
-        Column("loss_ratio", "Loss ratio", "percent"),
-    ]
-    drivers = [
-        PERIOD,
-        Column("base_period", "Against", width=92),
-        Column("base_loss_ratio", "Its loss ratio", "percent"),
-        Column("from_fs", "fs, points", "points"),
-        Column("from_benefits", "Benefits, points", "points"),
-        Column("from_rates", "Rates, points", "points"),
-        Column("from_merit", "Merit, points", "points"),
-        Column("loss_ratio", "Projected", "percent"),
-    ]
-    apart = " Indemnity and medical are projected apart and added." * ("fs_medical" in history)
-    return [
-        layout.card(
-            "Projected loss ratio",
-            "The ranges take in noise, drift, the error of the fit, development error and the "
-            "error of forecasting the indices.",
-            projection.fan_chart(history, ahead, *_stretches(segment)),
-            grid("projection", ahead, [PERIOD, parts[-1], *projection.RANGES]),
-            figures=grid(
-                "loss-ratios", projection.fan_rows(history, ahead), projection.FAN_COLUMNS
-            ),
-        ),
-        layout.card(
-            "From fs to the loss ratio",
-            f"The loss ratio moves with fs and r, and against R.{apart}",
-            grid("levels-ahead", ahead, parts),
-            html.H3("What moved it, in points of loss ratio"),
-            grid("drivers", ahead, drivers),
-        ),
-    ]

@@ -3,20 +3,21 @@
 import pandas as pd
 from dash import Dash, dcc, html
 
+from data.locked import REVIEW
 from data.tables import EXPERIENCE
 from forecasting import Forecast, Indication, InputError
 from forecasting.errors import Caveat, some_of
 from forecasting.indication.results import Rates
 from forecasting.inputs import EVERY_SEGMENT
 from forecasting.periods import long_date
-from pages.components import layout, rates, reviewing, vintage
+from pages.components import exhibits, layout, projection, rates, reviewing, vintage
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.overview import loss_ratio
 from pages.shell import add_page
 from pages.view import DRAFT, View
 from server.access import Role
-from services import wording
+from services import backtests, wording
 
 
 def register(_app: Dash) -> None:
@@ -42,6 +43,7 @@ def draw(view: View) -> list[Node]:
     remarks = _remarks(view, name, warnings)
     notices = [
         _newer_draft(view),
+        _new_actuals(view, name),
         vintage.age_notice(view, result),
         _suspect(view, warnings),
         missing,
@@ -59,7 +61,7 @@ def draw(view: View) -> list[Node]:
             rates.tiles(shown, unit, dated),
         ]
         lead = [
-            _hero(top, controls, answer),
+            _hero(top, [*controls, exhibits.review_buttons(view)], answer),
             *notices,
             layout.columns(
                 rates.over_time(shown, indication),
@@ -146,6 +148,19 @@ def _newer_draft(view: View) -> Node:
         return None
     draft = dcc.Link("See the draft", href=view.link("", review=DRAFT))
     return layout.notice("note", "The book has newer data than this review. ", draft)
+
+
+def _new_actuals(view: View, segment: str) -> Node:
+    """How the newest losses compare with the last review's projection, or else a year-old one."""
+    space, book = view.workspace, view.book
+    rows = backtests.reviews_against_actual(space, book, view.locked)
+    locked = not rows.empty
+    if not book.number(REVIEW) and book.number("experience") > 1:
+        rows = backtests.last_year_against_actual(space, book)
+    if not (text := projection.surprise(rows, segment, locked=locked)):
+        return None
+    more = dcc.Link("See actual against projected", href=view.same_review("backtest", tab="actual"))
+    return layout.notice("note", html.Span(f"{text} ", id="new-actuals"), more)
 
 
 def _suspect(view: View, warnings: list[Caveat]) -> Node:

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-from dash import html
+from dash import dcc, html
 
 from forecasting import Forecast
 from forecasting.errors import some_of
-from pages.components import layout, projection
+from pages.components import layout, projection, target
 from pages.components.grids import Column, grid, range_column, segment_column
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
 from pages.view import View
+from reports import model_wording
 from services import wording
 
 _DRIVERS = {
@@ -34,7 +35,7 @@ class Section:
     """For a segment, or with no name the book, in the projected period that the URL asks for."""
 
     def __init__(self, view: View, result: Forecast, name: str) -> None:
-        self._view, self._result = view, result
+        self._view, self._result, self._name = view, result, name
         self._segment = result[name] if name else None
         self._members = [self._segment] if self._segment else list(result.segments)
         self._shown = self._segment or result.total
@@ -74,9 +75,10 @@ class Section:
             f", {moved} {row['base_period']}.",
         ]
         text = f"There is an 80% chance that it is from {likely}.{cover}"
+        below = [target.line(self._view, result, self._name, self._period), self._account()]
         if dated is None:
             money = f" That is losses of {losses} on premium of {premium}."
-            return [heading(title_parts), html.P(text + money, className="lead")]
+            return [heading(title_parts), html.P(text + money, className="lead"), *below]
         tiles = layout.tiles(
             (
                 "Likely range (80%)",
@@ -91,7 +93,16 @@ class Section:
             ),
             dated,
         )
-        return [heading(title_parts), html.P(text, className="lead"), remarks, tiles]
+        return [heading(title_parts), html.P(text, className="lead"), remarks, tiles, *below]
+
+    def _account(self) -> Node:
+        view, text = self._view, model_wording.account(self._result, self._name)
+        links: list[Node] = [
+            dcc.Link("See how it has done", href=view.same_review("backtest")),
+            " · ",
+            dcc.Link("What if the economy turns?", href=view.same_review("scenarios")),
+        ]
+        return html.P([f"{text} ", *links], id="account", className="account")
 
     def fan(self) -> Node:
         result, history, ahead = self._result, self._shown.history, self._shown.projection
@@ -108,7 +119,9 @@ class Section:
         return layout.card(
             "Loss ratio, past and projected" if self._rows else "Loss ratio so far",
             about,
-            projection.fan_chart(recent, ahead),
+            projection.fan_chart(
+                recent, ahead, target=target.read(self._view, result, self._name).value
+            ),
             figures=grid(
                 "loss-ratios", projection.fan_rows(history, ahead), projection.FAN_COLUMNS
             ),

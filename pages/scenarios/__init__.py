@@ -1,7 +1,72 @@
-"""Scenarios: the projection under other futures."""
+"""The Scenarios page: the projection in a recession, a boom, and futures of the user's own."""
 
-from dash import Dash
+from dash import Dash, dcc, html
+
+from data.tables import EXPERIENCE
+from forecasting import InputError
+from forecasting.scenarios import PRESETS, side_by_side
+from pages.components import layout, reviewing, target, vintage
+from pages.components.layout import Node
+from pages.scenarios import answer, exhibits, form, keeping
+from pages.scenarios.comparison import Comparison
+from pages.shell import add_page
+from pages.view import View
+from server.access import Role
+from services import scenarios
 
 
 def register(app: Dash) -> None:
-    pass
+    add_page(__name__, "scenarios", "Scenarios", Role.VIEWER, draw, shows="locked")
+    keeping.register(app)
+
+
+def draw(view: View) -> list[Node]:
+    if not view.has_experience:
+        return [layout.needs_table(view, EXPERIENCE)]
+    runner = scenarios.runner(view.workspace, view.book, view.locked)
+    start, saved = runner.start, scenarios.saved(view.workspace, view.book)
+    names = [each.segment for each in start.baseline.segments]
+    name = view.pick("segment", names, names[0] if len(names) == 1 else "")
+    year = view.pick("year", list(start.years), str(start.default_date.year))
+
+    outcomes, stale, refusal = [runner.run(each) for each in PRESETS], [], None
+    for scenario in saved:
+        try:
+            outcomes.append(runner.run(scenario))
+        except InputError as error:
+            stale.append(f"{scenario.name} no longer suits this book, and is left out. {error}")
+    try:
+        if typed := form.read(view.query, start):
+            outcomes.append(runner.run(typed))
+    except InputError as error:
+        refusal = str(error)
+
+    aim = target.read(view, start.baseline, name)
+    rows = side_by_side(outcomes, name, year, aim.value)
+    shown = Comparison(view, start, outcomes, rows, name, year, aim)
+    subject = view.book.settings.name + f" · {name}" * (len(names) > 1 and bool(name))
+    top = [html.P(subject, className="eyebrow"), reviewing.badge(view)]
+    controls = [
+        reviewing.picker(view),
+        layout.segment_select(names, name),
+        layout.query_select("year", "Year", start.years, year),
+    ]
+    parts = [html.Div(top, className="inline"), html.Div(controls, className="controls")]
+    head = [
+        layout.unknown_segment(view, names, name or "the whole book"),
+        html.Section(
+            [html.Div(parts, className="heading"), *answer.draw(shown)], className="card hero"
+        ),
+    ]
+    if rows.empty:
+        return head
+    return [
+        *head,
+        dcc.Store(id=keeping.BOOK, data=view.book.id),
+        vintage.age_notice(view, start.baseline),
+        layout.notice("warning", layout.bullets(stale)) if stale else None,
+        layout.columns(exhibits.over_time(shown), form.draw(shown, refusal), split="wide-left"),
+        exhibits.side_by_side(shown),
+        layout.columns(exhibits.paths(shown), keeping.draw(shown, saved), split="wide-left"),
+        exhibits.segments(shown),
+    ]

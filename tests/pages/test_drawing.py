@@ -13,9 +13,10 @@ from forecasting.overrides import Override
 from services.selecting import Pick
 from services.settings import Settings
 
-STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection"]
+STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection", "diagnostics"]
 TABS = ["indication", "textbook", "try", "selections", "bridge"]
 PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/rating?", "/credibility?", "/data?"]
+PAGES += ["/scenarios?rate=5&"]
 PAGES += [f"/triangles?step={step}&" for step in ("ultimates", "parallelogram")]
 PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"

@@ -1,0 +1,155 @@
+"""Error, bias and coverage by model, horizon and origin, and forecasts against what happened."""
+
+import pandas as pd
+import plotly.graph_objects as go
+from dash import dcc, html
+
+from forecasting.backtesting import BASELINE, WITHOUT_INDICES
+from pages.backtest import verdict
+from pages.backtest.subject import Subject
+from pages.components import backtesting, charts, layout, projection
+from pages.components.charts import Axis
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from reports.model_wording import model_name
+
+_MODEL = Column("name", "Model", width=190)
+_ORIGIN = Column("origin", "From", width=92)
+_SCORES = (
+    Column("miss", "Average miss, points", "decimal"),
+    Column("against_trend", "Miss ÷ the trend's", "factor"),
+    backtesting.BIAS,
+    Column("in_80", "Inside 80% range", "percent"),
+    Column("in_95", "Inside 95% range", "percent"),
+    Column("forecasts", "Forecasts", "amount", 100),
+)
+_MISS = Axis("Average miss, points", ".1f")
+
+
+def _named(scores: pd.DataFrame) -> pd.DataFrame:
+    return scores.assign(name=scores["model"].map(model_name), miss=scores["error"] * 100)
+
+
+def models(subject: Subject) -> list[Node]:
+    tested, rows = subject.tested.backtest, _named(subject.summary).sort_values("error")
+    title = "Average miss by model"
+    colours = {BASELINE: charts.UNADJUSTED, subject.model: charts.PROJECTED}
+    bar = go.Bar(
+        y=list(rows["name"]),
+        x=list(rows["miss"]),
+        orientation="h",
+        marker_color=[colours.get(model, charts.PREMIUM) for model in rows["model"]],
+        texttemplate="%{x:.1f}",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    plain = {"showlegend": False, "margin": {"r": 34, "t": 0}}
+    chart = charts.chart(title, [bar], Axis(""), sideways=_MISS, height=285, adjust=plain)
+    about = "A point is one percent of premium. A positive bias means that projections ran high."
+    rows = rows.assign(
+        name=rows["name"].where(rows["model"] != subject.selected, rows["name"] + " ✓")
+    )
+    table = grid("models", rows, [Column("name", "Model (✓ in use)", width=180), *_SCORES])
+    ahead = Column("horizon", f"{tested.grain.noun.capitalize()}s ahead", "whole")
+    return [
+        layout.columns(
+            layout.card("Every model, best first", about, table),
+            layout.card(title, "The one in use is blue. Shorter is better.", chart),
+            split="wide-left",
+        ),
+        layout.columns(
+            _by(subject, "Miss from each earlier date", tested.by_origin(subject.scope), _ORIGIN),
+            _by(subject, "Miss by how far ahead", tested.by_horizon(subject.scope), ahead),
+        ),
+    ]
+
+
+def _by(subject: Subject, title: str, scores: pd.DataFrame, key: Column, rival: str = "") -> Node:
+    rows, model = _named(scores), "auto" if rival else subject.model
+    styles = {
+        rival or BASELINE: (charts.UNADJUSTED, "/"),
+        model: (charts.PROJECTED, ""),
+    }
+    traces = [
+        charts.bars(model_name(name), own[key.field], own["miss"], colour, ".1f").update(
+            marker_pattern_shape=pattern
+        )
+        for name, (colour, pattern) in reversed(styles.items())
+        if len(own := rows[rows["model"] == name])
+    ]
+    across = Axis("Last period known" if key is _ORIGIN else key.title)
+    chart = charts.chart(title, traces, _MISS, x=across, height=280)
+    ordered = rows.sort_values(key.field, kind="stable")
+    return layout.card(
+        title, None, chart, figures=grid(key.field, ordered, [key, _MODEL, *_SCORES])
+    )
+
+
+def forecasts(subject: Subject) -> list[Node]:
+    view, every = subject.view, subject.tested.backtest.forecasts
+    every = every[every["segment"] == subject.segment]
+    options = list(every["model"].unique())
+    if not options:
+        return [layout.card("No forecast of the book's total could be scored", None)]
+    model = view.pick("model", options, subject.model if subject.model in options else options[0])
+    rows, result = every[every["model"] == model], view.forecast()
+    history = (result[subject.segment] if subject.segment else result.total).history
+    history = history[history["period"] >= rows["origin"].min()].dropna(subset="loss_ratio")
+    traces = charts.history_line("Actual, developed", history, "loss_ratio", charts.LOSS_RATIO)
+    traces += projection.earlier_projections(rows, "origin")
+    if model != BASELINE:
+        usual = projection.runs(every[every["model"] == BASELINE], "origin")
+        cross = {"symbol": "circle-open", "size": 6}
+        traces.append(
+            charts.line(
+                model_name(BASELINE),
+                usual["period"],
+                usual["loss_ratio"],
+                charts.UNADJUSTED,
+                shown_as=".1%",
+                dash="dot",
+                marker=cross,
+            )
+        )
+    title = f"What was projected for {subject.segment or 'the book'}, and what happened"
+    columns = [
+        _ORIGIN,
+        PERIOD,
+        Column("loss_ratio", "Projected", "percent"),
+        Column("actual", "Actual", "percent"),
+        *projection.RANGES,
+    ]
+    choices = [{"value": each, "label": model_name(each)} for each in options]
+    return [
+        layout.card(
+            title,
+            "Each projection starts afresh from an earlier date. The actual should fall inside "
+            "four bars in five.",
+            layout.query_select("model", "Model", choices, model),
+            charts.chart(title, traces, charts.LOSS_RATIO_AXIS, height=420),
+            figures=grid("forecasts", rows[::-1], columns),
+        )
+    ]
+
+
+def indices(subject: Subject) -> list[Node]:
+    scores = subject.tested.backtest.by_origin(subject.scope)
+    scores = scores[scores["model"].isin(["auto", WITHOUT_INDICES])]
+    title, view = "Miss with the indices and without", subject.view
+    used = WITHOUT_INDICES in set(scores["model"])
+    today = dcc.Link("See today's nowcast", href=view.same_review("forecast", step="nowcast"))
+    return [
+        layout.card(
+            "Did the indices help to project?",
+            "Index values are those published by each date, but as later revised.",
+            html.P(verdict.on_indices(subject)),
+        ),
+        _by(subject, title, scores, _ORIGIN, WITHOUT_INDICES) if used else None,
+        layout.card(
+            "Did they help to bring losses up to date?",
+            "Losses take two years to mature. Each method estimates the loss ratio of its own day.",
+            *backtesting.nowcast_evidence(subject.tested, subject.scope),
+            html.P(today),
+        ),
+    ]

@@ -1,0 +1,122 @@
+"""The backtest's answer in plain words, and how far to trust it."""
+
+from dash import html
+
+from forecasting import evidence
+from forecasting.backtesting import BASELINE, WITHOUT_INDICES
+from forecasting.evidence import Contest
+from pages.backtest.subject import Subject
+from pages.components import layout
+from pages.components.layout import Node
+from reports.model_wording import account, model_name
+from services import wording
+
+_NARROW, _WIDE = 0.72, 0.88  # shares held by an 80% range that count as right
+_ENOUGH = 25  # outcomes, at which chance alone moves that share by 8 points
+
+
+def too_short(subject: Subject) -> Node:
+    grain = subject.tested.backtest.grain
+    return layout.state(
+        f"{subject.segment or 'This book'} has too short a history to test",
+        f"A test needs {grain.count(max(3 * grain, 4))} to fit, and a year after them to score. "
+        "Until then nothing shows how good its projection is.",
+        layout.link_button("Upload more years", subject.view.link("data", table="experience"))
+        if subject.view.editable
+        else None,
+    )
+
+
+def draw(subject: Subject) -> Node:
+    tested, model = subject.tested.backtest, subject.model
+    row = subject.summary.set_index("model").loc[model].to_dict()
+    rival = BASELINE if model != BASELINE else "auto"
+    match = evidence.contest(tested, model, rival, subject.scope)
+    usual = "the usual exponential trend" if rival == BASELINE else "auto"
+    title: list[Node] = [
+        f"{'The projection' if model == subject.selected else model_name(model)} missed by ",
+        html.Strong(wording.size_in_points(row["error"]), id="miss"),
+        " on average",
+        f", {wording.compared(match.error, match.rival_error)} {usual}." if match else ".",
+    ]
+    held, bias = row["in_80"], row["bias"]
+    scope = {None: "Each segment's loss ratio", "": "The book's loss ratio"}
+    eyebrow = (
+        f"{scope.get(subject.scope, subject.segment)} · model: {model} · up to "
+        f"{tested.grain.count(tested.horizon)} ahead"
+    )
+    lead = f"Its 80% range held {_coverage(held, row['forecasts'])}. {on_indices(subject)}"
+    side = "Ran high" if bias > 0 else "Ran low"
+    tiles = layout.tiles(
+        (
+            f"Miss of {model_name(rival).lower()}",
+            wording.size_in_points(match.rival_error) if match else "Not tested",
+            f"Beaten from {match.wins} of {wording.count(match.origins, 'date')}" if match else "",
+        ),
+        ("Bias", f"{wording.points(bias)} points", side if abs(bias) >= 5e-4 else "None"),
+        ("Inside the 80% range", f"{held:.0%}", f"Inside the 95% range: {row['in_95']:.0%}"),
+        (
+            "Forecasts scored",
+            f"{row['forecasts']:,.0f}",
+            "From " + " to ".join(dict.fromkeys([tested.origins[0], tested.origins[-1]])),
+        ),
+    )
+    hero = [html.P(eyebrow, className="eyebrow"), html.H2(title), html.P(lead, className="lead")]
+    warnings = tested.warnings
+    return html.Div(
+        [
+            html.Section([*hero, tiles, _reason(subject)], className="card hero"),
+            layout.notice("warning", layout.bullets(warnings)) if warnings else None,
+            layout.notice(
+                "note", html.Strong("What this can prove. "), _proof(match, usual), *_notes(subject)
+            ),
+        ],
+        className="stack",
+    )
+
+
+def _coverage(held: float, count: int) -> str:
+    if count < _ENOUGH:
+        return (
+            f"{held * count:.0f} of {wording.count(int(count), 'outcome')}, too few to judge it by"
+        )
+    width = (
+        "too narrow" if held < _NARROW else "on the wide side" if held > _WIDE else "about right"
+    )
+    return f"{held:.0%} of outcomes, which is {width}"
+
+
+def _reason(subject: Subject) -> Node:
+    """Why today's projection is made as it is."""
+    result = subject.view.forecast()
+    text = result[subject.segment].why if subject.segment else account(result)
+    lead = html.Strong("Auto's choice today. " if subject.selected == "auto" else "The model. ")
+    return html.P([lead, text], id="reason", className="account") if text else None
+
+
+def on_indices(subject: Subject) -> str:
+    tested = subject.tested.backtest
+    match = evidence.contest(tested, "auto", WITHOUT_INDICES, subject.scope)
+    if match is None:
+        return tested.indices
+    gain = wording.compared(match.error, match.rival_error)
+    helped = "helped" if "less" in gain else "did not help"
+    doubt = ", though that could be chance" * ("less" in gain and not match.clear)
+    return f"The indices {helped}: with them auto missed by {gain} without{doubt}."
+
+
+def _proof(match: Contest | None, rival: str) -> str:
+    if match is None or match.margin is None:
+        return "Nothing yet: one earlier date is a single test, which any model can win by luck."
+    shared = f"Forecasts from one date share one economy, so these are {match.origins} tests. "
+    size, margin = (wording.size_in_points(each) for each in (match.gain, match.margin))
+    gap = f"The {'lead over' if match.gain >= 0 else 'gap to'} {rival}, {size} a date, is "
+    if match.clear:
+        return f"{shared}{gap}more than the {margin} that luck could explain."
+    return f"{shared}{gap}within the {margin} that luck could explain, so it is not proved."
+
+
+def _notes(subject: Subject) -> list[str]:
+    again = "It is run now, on the review's own data and selections."
+    notes = [*subject.tested.backtest.notes, *[again] * bool(subject.view.locked)]
+    return [f" {note}" for note in notes]

@@ -1,0 +1,88 @@
+"""The backtest as any page gets it, and the evidence on the nowcast that it holds."""
+
+import pandas as pd
+from dash import Dash, Input, State, dcc, html
+
+from forecasting import nowcasting
+from forecasting.nowcasting import FORECAST, LAG, NOWCAST, WITHOUT_INDICES
+from pages.components import jobs
+from pages.components.grids import Column, grid
+from pages.components.layout import Node
+from pages.view import View
+from pages.wiring import callback, redraw
+from server import workspace
+from server.access import Role, actor
+from services import backtests, wording
+from services.backtests import Tested
+
+METHODS = {
+    LAG: "Two-year lag",
+    WITHOUT_INDICES: "Mature losses and a trend",
+    NOWCAST: "Nowcast: mature losses and indices",
+    FORECAST: "The forecast: young losses too",
+}
+BIAS = Column("bias", "Bias, points", "points")
+
+
+def tested(view: View) -> tuple[Tested | None, Node]:
+    """The result, or else what to show in its place. The first to ask starts the job."""
+    space, arguments = view.workspace, backtests.arguments_for(view.book, view.locked)
+    job = space.jobs.find(backtests.run, arguments) or space.jobs.start(
+        backtests.run, arguments, actor().name, role=Role.VIEWER, wait=0.2
+    )
+    if job.done:
+        return backtests.result(space, view.book, job), None
+    again = [
+        dcc.Store(
+            id="backtest-of", data=[view.book.id, view.locked and view.locked.version.number]
+        ),
+        html.Button("Run it again", id="backtest-again", className="button"),
+    ]
+    parts = [jobs.progress(view, job, "The backtest"), None if job.active else html.Div(again)]
+    return None, html.Div(parts, className="stack tight")
+
+
+def nowcast_evidence(found: Tested, segment: str | None) -> list[Node]:
+    scores = nowcasting.scores(found.nowcasts, segment)
+    if scores.empty:
+        return [html.P("The history is too short to say which method does better.")]
+    error = scores.set_index("method")["error"]
+    dates = wording.count(found.nowcasts["period"].nunique(), "earlier date")
+    best = METHODS[str(error.idxmin())]
+    text = (
+        f"On {dates} the nowcast missed by {wording.size_in_points(error[NOWCAST])} on average, "
+        f"{wording.compared(error[NOWCAST], error[LAG])} the two-year lag. {_indices_added(error)} "
+        f"Using the young losses too missed by {wording.size_in_points(error[FORECAST])}."
+    )
+    rows = scores.assign(
+        method=[METHODS[m] + " ✓" * (METHODS[m] == best) for m in scores["method"]],
+        error=scores["error"] * 100,
+    )
+    columns = [
+        Column("method", "Method (✓ missed least)", width=270),
+        Column("error", "Average miss, points", "decimal"),
+        BIAS,
+        Column("against_lag", "Miss ÷ the lag's", "factor"),
+        Column("forecasts", "Tests", "whole"),
+    ]
+    return [html.P(text, id="nowcast-verdict"), grid("nowcast-scores", rows, columns)]
+
+
+def _indices_added(error: "pd.Series[float]") -> str:
+    if error[NOWCAST] < 0.98 * error[WITHOUT_INDICES]:
+        gain = wording.compared(error[NOWCAST], error[WITHOUT_INDICES])
+        return f"The indices helped: it missed by {gain} with a trend alone."
+    return "The indices added nothing: a trend alone did as well or better."
+
+
+def register(app: Dash) -> None:
+    @callback(app, Role.VIEWER, Input("backtest-again", "n_clicks"), State("backtest-of", "data"))
+    def again(clicks: int | None, of: tuple[str, int | None]) -> None:
+        if clicks:
+            space = workspace()
+            book = space.books.open(of[0])
+            arguments = backtests.arguments_for(
+                book, space.reviews.open(book, of[1]) if of[1] else None
+            )
+            space.jobs.start(backtests.run, arguments, actor().name, role=Role.VIEWER)
+            redraw()

@@ -1,0 +1,80 @@
+"""The chance of passing a target loss ratio. The target lives in the URL."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import dash_mantine_components as dmc
+from dash import html
+
+from forecasting import Forecast, InputError
+from forecasting.checks import require_ratio
+from forecasting.targets import permissible_loss_ratio
+from pages.components.layout import Node
+from pages.view import View
+from services import wording
+
+
+@dataclass(frozen=True)
+class Target:
+    """`value` is None where none is typed and the book has no expenses, or on an `error`."""
+
+    value: float | None
+    permissible: float | None
+    typed: str
+    error: str | None
+
+    @property
+    def name(self) -> str:
+        kind = "the target of" if self.typed else "the permissible"
+        return f"{kind} {wording.percent(self.value or 0)}"
+
+
+def number_in(query: Mapping[str, str], key: str, name: str) -> float | None:
+    text = query.get(key)
+    try:
+        return float(text) if text else None
+    except ValueError:
+        raise InputError(f"{name} must be a number, not '{text}'.") from None
+
+
+def read(view: View, result: Forecast, segment: str) -> Target:
+    typed, permissible = view.query.get("target", ""), None
+    try:
+        percent = number_in(view.query, "target", "The target")
+        if percent is None:
+            permissible = permissible_loss_ratio(result, view.overrides, segment)
+        value = permissible if percent is None else percent / 100
+        if value is not None:
+            require_ratio("The target", value, 0.01, 3)
+    except InputError as error:
+        return Target(None, None, typed, str(error))
+    return Target(value, permissible, typed, None)
+
+
+def control(target: Target) -> Node:
+    return dmc.NumberInput(
+        id={"query": "target"},
+        label="Target loss ratio",
+        value=target.typed,
+        placeholder=wording.percent(target.permissible) if target.permissible else "None",
+        suffix="%",
+        error=target.error,
+        debounce=True,
+        hideControls=True,
+        className="query query-target",
+    )
+
+
+def line(view: View, result: Forecast, segment: str, period: str) -> Node:
+    """The chance for one projected period as a sentence, beside the target's control."""
+    target = read(view, result, segment)
+    words: list[Node] = ["Type a target to see the chance that the loss ratio passes it."]
+    if target.value is not None:
+        chances = result.chance_over(target.value, segment).set_index("period")["chance_over"]
+        meaning = ", the most that leaves room for expenses and profit" * (not target.typed)
+        words = [
+            f"In {period} it is ",
+            html.Strong(f"{wording.odds(chances[period])} ({wording.chance(chances[period])})"),
+            f" to be above {target.name}{meaning}.",
+        ]
+    return html.Div([html.P(words, id="chance"), control(target)], className="prompt target")

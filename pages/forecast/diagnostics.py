@@ -1,0 +1,52 @@
+"""The checks on a segment's history, each with its cure if it has one."""
+
+from dash import html
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.diagnostics import INFLUENTIAL, Diagnostics, Finding, diagnose
+from pages.components import charts, layout
+from pages.components.charts import Axis
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.forecast import controls
+from pages.view import View
+from services import wording
+
+_VERDICTS = {"fine": "Fine", "look": "Look", "untested": "Not tested"}
+
+
+def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    found = diagnose(segment, result.grain)
+    doubts = sum(each.verdict == "look" for each in found.findings)
+    title = f"{wording.count(doubts, 'thing')} to look at" if doubts else "Nothing stands out"
+    entries = [_entry(view, result, each) for each in found.findings]
+    about = f"Checks on the periods of {segment.segment} that are fitted."
+    return [layout.card(title, about, html.Ul(entries, className="findings")), _influence(found)]
+
+
+def _entry(view: View, result: Forecast, finding: Finding) -> Node:
+    cures = [controls.exclude_button(period, "diagnostics") for period in finding.exclude]
+    if finding.window:
+        cures.append(controls.window_button(finding.window, result.grain))
+    words = [
+        html.H3(finding.title),
+        html.P(finding.text),
+        html.Div(cures, className="inline") if view.editable else None,
+    ]
+    badge = html.Span(_VERDICTS[finding.verdict], className=f"badge {finding.verdict}")
+    return html.Li([badge, html.Div(words)])
+
+
+def _influence(found: Diagnostics) -> Node:
+    rows, title = found.influence, "How far each period moves the fit"
+    if rows.empty:
+        return None
+    x, axis = rows["period"], Axis("Cook's distance", ".1f")
+    limit = [INFLUENTIAL] * len(x)
+    traces = [
+        charts.bars(axis.title, x, rows["distance"], charts.FS, ".2f"),
+        charts.line("Worth a look", x, limit, charts.UNADJUSTED, dash="dot", mode="lines"),
+    ]
+    columns = [PERIOD, Column("distance", axis.title, "factor")]
+    chart = charts.chart(title, traces, axis, height=260)
+    return layout.card(title, None, chart, figures=grid("influence", rows[::-1], columns))

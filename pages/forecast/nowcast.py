@@ -1,0 +1,80 @@
+"""The nowcast beside the two-year lag."""
+
+from dash import html
+
+from forecasting import Forecast, SegmentForecast
+from forecasting.nowcasting import FORECAST, LAG, METHODS, NOWCAST, WITHOUT_INDICES
+from pages.components import backtesting, charts, layout
+from pages.components.charts import Axis, Stretch
+from pages.components.grids import PERIOD, Column, grid
+from pages.components.layout import Node
+from pages.view import View
+from services import backtests, wording
+
+_STYLES = {
+    LAG: (charts.UNADJUSTED, "dash", "square"),
+    NOWCAST: (charts.INDICES[0], "solid", "circle"),
+    FORECAST: (charts.PROJECTED, "dot", "diamond"),
+}
+_YEARS_DRAWN = 4
+
+
+def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
+    found, name = backtests.nowcast(view.workspace, view.book, view.locked), segment.segment
+    rows = found.periods[found.periods["segment"] == name]
+    if rows.empty:
+        why = (
+            "Its latest losses are mature, and no index runs past them: there is no gap to close."
+            if found.mature == found.present
+            else "It has too few periods of losses that are two years old."
+        )
+        return [layout.card("There is no nowcast", why)]
+    now, linked = rows.iloc[-1], name in found.linked
+    title, history = f"fs brought up to {now['period']}", segment.history
+    past = history[history["period"] <= found.mature].tail(max(_YEARS_DRAWN * result.grain, 8))
+    traces = charts.history_line("Mature fs", past, "fs", charts.FS, ".3f")
+    labels = {LAG: "Two-year lag", NOWCAST: "Nowcast", FORECAST: "With young losses"}
+    traces += [
+        charts.line(
+            labels[method],
+            rows["period"],
+            rows[method] * rows["to_fs"],
+            colour,
+            dash=dash,
+            marker={"symbol": symbol, "size": 7},
+        )
+        for method, (colour, dash, symbol) in _STYLES.items()
+    ]
+    gap = Stretch("Not yet mature", rows["period"].tolist(), "rgba(240,180,40,0.12)")
+    if linked:
+        moved = now[NOWCAST] - now[WITHOUT_INDICES]
+        added = (f"{wording.points(moved)} points", "Against a trend alone")
+    else:
+        why = "Mature fs shows no link to them" if len(segment.indices) else "The book has none"
+        added = ("Nothing", why)
+    figures = {
+        LAG: f"fs as in the year to {found.mature}",
+        NOWCAST: f"Mature losses and {'indices' if linked else 'their trend'}",
+        FORECAST: "What the projection rests on",
+    }
+    tiles = [
+        (labels[m], wording.percent(now[m]), text) for m, text in figures.items() if now[m] > 0
+    ]
+    columns = [Column(m, backtesting.METHODS[m], "percent", 130) for m in METHODS]
+    tested, waiting = backtesting.tested(view)
+    return [
+        layout.card(
+            title,
+            f"Losses are mature to {found.mature}. Whitney and Outwater objected to making rates "
+            "from those alone, two years behind the times, and proposed to close the gap with "
+            f"indices. These are loss ratios for {now['period']}, at its own rates and benefits.",
+            html.Div(layout.tiles(*tiles, ("The indices add", *added)), id="nowcast"),
+            charts.chart(title, traces, Axis("fs, first period = 1", ".2f"), stretches=[gap]),
+            figures=grid("nowcast", rows[::-1], [PERIOD, *columns]),
+        ),
+        layout.card(
+            f"Which has done better for {name}?",
+            "Each method as it would have stood on earlier dates, against the losses as now known.",
+            *(backtesting.nowcast_evidence(tested, name) if tested else [waiting]),
+        ),
+    ]
