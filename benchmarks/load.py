@@ -18,6 +18,7 @@ import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
@@ -28,12 +29,11 @@ import pandas as pd
 from playwright.sync_api import sync_playwright
 
 from data import documents
-from data.documents import BookSettings
+from data.documents import CHOICES, BookSettings
 from data.samples import SAMPLES
 from data.samples.simulated import STATES, simulate
 from data.store import Draft
-from services import exhibits
-from services.jobs import Job
+from services import backtests
 from services.settings import Settings
 from services.users import Role
 from services.workspace import Workspace
@@ -42,6 +42,7 @@ from tests.running import SERVE, page_request, running
 
 VIEWERS, SEGMENTS, PAUSE = 20, 50, 2.0
 CALLBACK_TARGET, OVERVIEW_TARGET = 0.3, 2.0  # seconds
+HORIZONS = (*range(5, 25), 4)  # a version of the selections for each, and viewers read the last
 PAGES = ("", "review", "forecast", "triangles", "monitor")
 _DRAWN = """() => {
   const charts = [...document.querySelectorAll("main .dash-graph")];
@@ -65,20 +66,18 @@ def make_book(space: Workspace) -> tuple[str, list[str]]:
         draft = Draft(kind, documents.dump_rows(rows), row_count=len(rows))
         space.books.save(space.books.open(book), draft, "benchmark")
     choices = SAMPLES["eight-states"].choices
-    space.books.save_choices(space.books.open(book), choices, "Assumptions", "benchmark")
+    for horizon in HORIZONS:
+        chosen = replace(choices, horizon=horizon)
+        space.books.save_choices(space.books.open(book), chosen, "Assumptions", "benchmark")
     return book, names
-
-
-def _start_long_job(space: Workspace, book: str) -> Job:
-    asked = exhibits.request(space.books.open(book), None, "xlsx")
-    return space.jobs.start(exhibits.make, asked, "benchmark", role=Role.VIEWER)
 
 
 def keep_backtesting(space: Workspace, book: str, over: threading.Event) -> list[str]:
     """One after another until the viewers leave. Returns the errors."""
-    finished = 0
+    finished, asked = 0, backtests.arguments_for(space.books.open(book))
     while True:
-        job = _start_long_job(space, book)
+        asked["versions"][CHOICES] = 1 + finished % len(HORIZONS)  # so that none is cached
+        job = space.jobs.start(backtests.run, asked, "benchmark", role=Role.VIEWER)
         while job.active and not over.is_set():
             job = space.jobs.wait(job.id, 0)
             over.wait(0.2)
@@ -165,13 +164,13 @@ def main(seconds: float = 40) -> int:
             for page in PAGES:  # many at once, so that both workers are warm
                 errors += pool.map(open_page, clients, [addresses[page][0]] * VIEWERS)
             over = threading.Event()
-            backtests = pool.submit(keep_backtesting, space, book, over)
+            testing = pool.submit(keep_backtesting, space, book, over)
             viewers = [pool.submit(view, c, addresses, n, seconds) for n, c in enumerate(clients)]
             try:
                 seen = [each for viewer in viewers for each in viewer.result()]
             finally:
                 over.set()
-            errors += [*backtests.result(), *(error for _, _, error in seen)]
+            errors += [*testing.result(), *(error for _, _, error in seen)]
         first, *later = time_overview(url + addresses[""][0][1:], headers)
 
     print(f"{'Page':<12}{'Views':>6}{'Median':>10}{'95th':>10}")

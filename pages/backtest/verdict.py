@@ -91,7 +91,7 @@ def _reason(subject: Subject) -> Node:
     result = subject.view.forecast()
     text = result[subject.segment].why if subject.segment else account(result)
     lead = html.Strong("Auto's choice today. " if subject.selected == "auto" else "The model. ")
-    return html.P([lead, text], id="reason", className="account") if text else None
+    return html.P([lead, text], id="reason", className="afterword") if text else None
 
 
 def on_indices(subject: Subject) -> str:

@@ -102,7 +102,7 @@ class Section:
             " · ",
             dcc.Link("What if the economy turns?", href=view.same_review("scenarios")),
         ]
-        return html.P([f"{text} ", *links], id="account", className="account")
+        return html.P([f"{text} ", *links], id="account", className="afterword")
 
     def fan(self) -> Node:
         result, history, ahead = self._result, self._shown.history, self._shown.projection

@@ -124,4 +124,4 @@ def _path(shown: Comparison, index: str) -> Node:
 def _saving(shown: Comparison) -> Node:
     error = (shown.view.outcome or {}).get("unsaved")
     name = dmc.TextInput(id=NAME, label="Name, to keep it for everyone", error=error)
-    return html.Div([name, html.Button("Save", id=SAVE, className="button")], className="saving")
+    return html.Div([name, html.Button("Save", id=SAVE, className="button")], className="naming")
