@@ -95,7 +95,7 @@ def table(given: Table) -> Block:
         "title": given.title,
         "columns": [
             {"heading": c.heading, "number": numbers.get(c.key, ""), "text": c.holds == "text"}
-            | {"width": width}
+            | {"width": width, "strong": c.strong}
             for c, width in zip(given.columns, widths, strict=True)
         ],
         "rows": rows,

@@ -1,9 +1,16 @@
 """What a reader must be told, in the same words in the workbook and the paper."""
 
+import calendar
+import math
+from datetime import date
+
+import pandas as pd
+
+from forecasting import SegmentForecast
 from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import long_date
 from reports.dossier import Dossier, release
-from reports.tables import Column, Table
+from reports.tables import Column, Row, Table
 from services import wording
 
 NO_OPINION = (
@@ -46,6 +53,57 @@ def left_out(dossier: Dossier) -> list[str]:
         *(f"{name} has no indication. {reason}" for name, reason in result.reasons.items()),
         *(f"{name} is not in the book: it has no premium in the latest year." for name in stopped),
     ]
+
+
+def why_unused(dossier: Dossier, segment: SegmentForecast) -> "pd.Series[str]":
+    """The history's notes, with the actuary's reason beside each period that was excluded."""
+    reasons = {
+        each.item: each.why.rstrip(".")
+        for each in sorted(dossier.overrides, key=lambda each: each.segment)
+        if each.what == "exclude" and each.value and each.segment in ("", segment.segment)
+    }
+
+    def said(period: str, note: str) -> str:
+        why = reasons.get(period) or reasons.get(period[:4])  # a year covers its quarters
+        return f"{note}: {why}" if why and note == "Excluded" else note
+
+    rows = segment.history
+    return pd.Series(list(map(said, rows["period"], rows["note"])), rows.index, dtype=object)
+
+
+def average(name: str) -> str:
+    """An average of link ratios, such as volume_5, in words."""
+    kind, _, latest = name.partition("_")
+    if kind not in ("volume", "simple"):
+        return "the simple average without the highest and lowest"
+    weighted = "volume-weighted" if kind == "volume" else kind
+    return f"the {weighted} average" + f" of the latest {latest}" * bool(latest)
+
+
+def changes(dossier: Dossier, segment: SegmentForecast) -> list[Row]:
+    """The segment's rate changes, and then its benefit changes."""
+    indicated, reserving = dossier.indication.segments.get(segment.segment), segment.reserving
+    rates = reserving.rate_changes if reserving else indicated.rate_changes if indicated else ()
+    listed = {"Rates": rates, "Benefits": reserving.benefit_changes if reserving else ()}
+    return [
+        {
+            "segment": segment.segment,
+            "kind": kind if change.component == "all" else f"{kind}, {change.component}",
+            "date": long_date(_day_of(change.year)),
+            "applies": "Policies in force" if change.in_force else "New and renewal",
+            "change": change.factor - 1,
+        }
+        for kind, changed in listed.items()
+        for change in sorted(changed, key=lambda change: change.year)
+    ]
+
+
+def _day_of(year: float) -> date:
+    """The inverse of `year_fraction`."""
+    months = math.floor(year * 12 + 1e-6)
+    whole, month = divmod(months, 12)
+    days = calendar.monthrange(whole, month + 1)[1]
+    return date(whole, month + 1, 1 + round((year * 12 - months) * days))
 
 
 def sources(dossier: Dossier, title: str = "") -> Table:

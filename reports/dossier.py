@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from importlib.metadata import PackageNotFoundError, version
 
-from forecasting import Forecast, Indication, InputError
-from forecasting.backtesting import Backtest
+from forecasting import Backtest, Forecast, Indication, InputError
 from forecasting.bridge import Bridge
 from forecasting.indication.results import Rates
 from forecasting.overrides import Override
@@ -43,7 +42,8 @@ class Dossier:
     credit: str = ""
     earlier: str = ""  # the review that the bridge starts from
     bridge: Bridge | None = None
-    backtest: Callable[[Progress], Backtest] | None = None  # slow, and only the paper needs it
+    backtest: Backtest | None = None  # its first model is the book's
+    no_backtest: str = ""  # why there is none
 
     def __post_init__(self) -> None:
         if self.indication.total is None:

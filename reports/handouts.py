@@ -16,6 +16,7 @@ from reports.tables import Column, Table
 from reports.xlsx import Sheet, Text
 
 Form = Literal["pdf", "xlsx"]
+_ONE_PAGE = 40  # rows, which fit if they are set up to a fifth smaller
 _HELD = "Purple italics are worked out by Ratelevel. Try changes there: they do not follow here."
 
 
@@ -74,6 +75,8 @@ def _pdf(handout: Handout, press: Press) -> Made:
         *blocks.listed("Notes", handout.notes),
         blocks.text(handout.made, muted=True),
     ]
+    if sum(len(table.rows) for table in handout.tables) + len(handout.notes) <= _ONE_PAGE:
+        parts = [blocks.one_page(parts)]
     return press.set(parts, f"{handout.kind}: {handout.risk}", handout.marks)
 
 

@@ -152,6 +152,7 @@ def _claims(sheet: Worksheet, *, each: bool) -> Table:
         Column("premium_a_year", "Premium a year", "money", "What {points} costs"),
     ]
     listed = _with_totals(rows, sheet.claim_totals, "claim_id")
+    listed[-1]["claim_id"] = "Total" if rows else "No claims"
     return Table(columns, listed, "Claims, and what each costs", strong_rows={len(rows)})
 
 

@@ -352,7 +352,6 @@ class _Writer:
     def _set_up_printing(self, end: int, marks: str) -> None:
         sheet, page, opening = self._sheet, self._page, self._sheet.blocks[0]
         page.set_paper(1)
-        page.set_margins(0.5, 0.5, 0.7, 0.7)
         page.set_header(f"&C&B{marks}" if marks else "")
         page.set_footer("&L&A&RPage &P of &N")
         repeated = 0
@@ -373,5 +372,9 @@ class _Writer:
         )
         if fitted.landscape:
             page.set_landscape()
-        page.set_print_scale(round(fitted.scale * 100))
+        page.set_margins(0.5, 0.5 + round(fitted.spare or 0, 2), 0.7, 0.7)
+        if fitted.spare is None:
+            page.set_print_scale(round(fitted.scale * 100))
+        else:
+            page.fit_to_pages(1, 0)
         page.set_h_pagebreaks([edges[place] for place in fitted.breaks[:_MOST_BREAKS]])

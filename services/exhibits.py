@@ -1,7 +1,7 @@
 """A review's workbook, paper and archive, from a stored book or from files."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -10,7 +10,9 @@ from typing import Any
 from data import documents
 from data.documents import BookSettings, Choices
 from data.tables import KINDS
-from forecasting import Indication, InputError
+from forecasting import Backtest, Indication, InputError
+from forecasting.models import MODELS
+from forecasting.overrides import selections_for
 from forecasting.periods import long_date
 from forecasting.review import TABLES, ReviewInputs
 from reports import archive
@@ -19,7 +21,7 @@ from reports.names import file_stem
 from reports.paper import paper
 from reports.pdf import Made
 from reports.workbook import workbook
-from services import backtests, files
+from services import files
 from services.books import Book
 from services.jobs import File, Progress, job, no_progress
 from services.provenance import made_up_changes
@@ -27,7 +29,7 @@ from services.workspace import Workspace
 
 FORMS = {"pdf": "The paper", "xlsx": "The workbook", "zip": "The archive"}
 DRAFT = "Draft review"
-_COMPUTING = 0.2  # of a job's time
+_COMPUTING = 0.35  # of a job's time, most of it for the backtest
 
 
 def request(book: Book, review: int | None, form: str, *, short: bool = False) -> dict[str, Any]:
@@ -54,6 +56,16 @@ def of_book(
         choices = Choices(overrides=dossier.overrides, horizon=used.choices.horizon)
         made = Made(archive.pack(dossier, tables, settings, choices, cautions))
     else:
+        horizon = used.choices.horizon
+        dossier = _tested(
+            dossier,
+            lambda: space.results.cached_for(
+                f"exhibits' backtest {horizon}",
+                used,
+                used.choices,
+                lambda: _backtest(space.results.inputs(used), horizon, progress),
+            ),
+        )
         made = render(dossier, asked["form"], progress, short=asked["short"])
     stem = file_stem(dossier.book, dossier.review, "short" * asked["short"])
     return File(f"{stem}.{asked['form']}", made.content), made.warnings
@@ -66,6 +78,27 @@ def render(
         progress(_COMPUTING + (1 - _COMPUTING) * done, f"Laying out {FORMS[form].lower()}")
 
     return paper(dossier, report, short=short) if form == "pdf" else Made(workbook(dossier, report))
+
+
+def _backtest(inputs: ReviewInputs, horizon: int | None, progress: Progress) -> Backtest:
+    """The book's own model goes first, so that the verdict is on it."""
+    return inputs.backtest(
+        horizon,
+        models=[selections_for(inputs.overrides).model, *MODELS],
+        progress=lambda done, _: progress(_COMPUTING * done, "Running the backtest"),
+    )
+
+
+def _tested(dossier: Dossier, run: Callable[[], Backtest]) -> Dossier:
+    """A locked review keeps its exhibits even if a later release refuses its inputs."""
+    try:
+        return replace(dossier, backtest=run())
+    except InputError as error:
+        return replace(dossier, no_backtest=str(error))
+
+
+def with_backtest(dossier: Dossier, inputs: ReviewInputs) -> Dossier:
+    return _tested(dossier, lambda: _backtest(inputs, None, no_progress))
 
 
 def _dossier(space: Workspace, book: Book, number: int | None) -> tuple[Dossier, Book]:
@@ -111,7 +144,6 @@ def _dossier(space: Workspace, book: Book, number: int | None) -> tuple[Dossier,
         simulated=book.settings.simulated or used.settings.simulated,
         credit=used.settings.source,
         earlier=names.get(follows, ""),
-        backtest=lambda report: backtests.of_models(space, used, lambda done, _: report(done)),
         **found,
     )
     return dossier, used
@@ -144,7 +176,6 @@ def from_files(
         sources=tuple(sources),
         made=date.today(),
         simulated=simulated,
-        backtest=lambda report: inputs.backtest(progress=lambda done, _: report(done)),
     )
 
 
@@ -152,6 +183,8 @@ def write(
     dossier: Dossier, inputs: ReviewInputs, paths: Mapping[str, Path], *, short: bool
 ) -> list[str]:
     """Write each form to its path, once all are made. Returns what their maker must be told."""
+    if set(paths) - {"zip"}:
+        dossier = with_backtest(dossier, inputs)
     made = {form: render(dossier, form, short=short) for form in paths if form != "zip"}
     if "zip" in paths:
         settings = BookSettings(name=dossier.book, basis=inputs.basis, simulated=dossier.simulated)

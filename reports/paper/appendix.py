@@ -1,16 +1,15 @@
 """The paper's appendix: what was used, assumed, selected and left out, and the limits."""
 
-from collections import Counter
 from dataclasses import fields
 
 from forecasting import Assumptions
+from forecasting.assumptions import read_date
 from forecasting.errors import some_of
 from forecasting.overrides import SELECTABLE
 from forecasting.periods import long_date
-from reports import blocks, disclosures
+from reports import blocks, disclosures, evidence
 from reports.blocks import Block
 from reports.dossier import Dossier
-from reports.model_wording import account, model_name
 from reports.tables import Column, Table
 from services import wording
 
@@ -22,26 +21,12 @@ _METHODS = (
     "fs. The loss ratio times the collected level, over the benefit level, leaves frequency × "
     "severity (Whitney and Outwater). Only fs is forecast.",
     "Projection. The projected fs goes back to a loss ratio at the known rate and benefit levels. "
-    "It is a median. Its range takes in noise, drift, the cycle that segments share, and error in "
-    "the fit, in development and in forecasting the indices.",
+    "It is a median. Its range takes in noise, drift, and error in the fit, in development and in "
+    "forecasting the indices.",
     "Indication. The change is (loss ratio × (1 + LAE) + fixed) ÷ (1 − variable − profit) − 1, "
     "weighted by credibility against the complement. The textbook method, from developed, "
     "trended and on-levelled years, is a cross-check.",
 )
-_POOLED = (
-    "Log fs is the book's path, plus the segment's distance from it, plus the effect of any index "
-    "that moves with it by more than chance or drift explains. Each segment borrows its level, "
-    "trend, season and response to the indices from the others, by credibility."
-)
-_MODELS = {
-    "auto": f"{_POOLED} That pooled model is blended with an exponential trend and the latest "
-    "period, as far as they did better from this book's earlier dates.",
-    "pooled": _POOLED,
-    "latest": "fs stays at its last value, adjusted for season.",
-    "level": "fs stays at a weighted average of its past, in which recent periods count for more.",
-    "trend": "Log fs follows a line through the latest five years, or the window selected.",
-    "economic": "Each segment's log fs is regressed on time, season and the selected indices.",
-}
 _LIMITS = (
     "The data is used as it was supplied. Ratelevel checks its form, and has not audited it.",
     "A range leaves out a missing tail, doubt about expenses and loads, and rate, merit or benefit "
@@ -52,7 +37,7 @@ _LIMITS = (
 )
 
 
-def appendix(dossier: Dossier, backtest: list[Block]) -> list[Block]:
+def appendix(dossier: Dossier) -> list[Block]:
     result, basis = dossier.indication, dossier.indication.basis
     about = (
         f"{wording.data_dates(dossier.forecast)} Periods are {basis.periods} {result.grain.noun}s, "
@@ -68,33 +53,21 @@ def appendix(dossier: Dossier, backtest: list[Block]) -> list[Block]:
         blocks.table(disclosures.sources(dossier)),
         blocks.text(f"{dossier.credit} {disclosures.status(dossier)}".strip(), muted=True),
         blocks.heading("Methods", 2),
-        blocks.bullets([*_METHODS[:3], *_models(dossier), *_METHODS[3:]]),
-        *backtest,
+        blocks.bullets(_METHODS),
+        *blocks.listed("The model of fs", evidence.models(dossier)),
         blocks.heading("Assumptions", 2),
         *map(blocks.table, _assumptions(dossier)),
         blocks.heading("Selections and their reasons", 2),
         blocks.table(disclosures.selections(selected)),
         blocks.heading("Exclusions", 2),
         blocks.bullets(_exclusions(dossier) or ["No period, link ratio or segment is left out."]),
+        blocks.heading("Backtest", 2),
+        blocks.bullets(evidence.backtest_remarks(dossier)),
+        *map(blocks.table, evidence.backtest_tables(dossier)),
         blocks.heading("Warnings and limits", 2),
         *blocks.listed("Warnings on this review", disclosures.warnings(dossier)),
         *blocks.listed("Notes", result.notes),
         *blocks.listed("Limits", _LIMITS),
-    ]
-
-
-def _models(dossier: Dossier) -> list[str]:
-    members = [each for each in dossier.forecast.segments if not each.reason]
-    if any(each.links is None for each in members):  # locked when auto picked a single model
-        used = Counter(each.model for each in members).most_common()
-        named = [f"{model} in {wording.count(n, 'segment')}" for model, n in used]
-        return [f"Models, each fitted to one segment alone: {some_of(named, len(named))}."]
-    return [
-        *(
-            f"{model_name(model)}, in {wording.count(n, 'segment')}. {_MODELS.get(model, '')}"
-            for model, n in Counter(each.selections.model for each in members).most_common()
-        ),
-        f"In this review. {account(dossier.forecast)}",
     ]
 
 
@@ -110,10 +83,11 @@ def _assumptions(dossier: Dossier) -> list[Table]:
     rows = []
     for name in (field.name for field in fields(Assumptions)):
         value = book[name].value if name in book else defaults[name]
+        said = "none" if value is None else wording.selected(SELECTABLE[name], value)
         rows.append(
             {
                 "what": SELECTABLE[name].title,
-                "value": "none" if value is None else wording.selected(SELECTABLE[name], value),
+                "value": long_date(read_date(name, value)) if name == "effective_date" else said,
                 "why": (book[name].why or "Stated.") if name in book else "The default.",
             }
         )
@@ -126,12 +100,17 @@ def _exclusions(dossier: Dossier) -> list[str]:
     touched: dict[tuple[str, str], list[str]] = {}
     for each in dossier.forecast.segments:
         unused = each.history[~each.history["used"] & each.history["losses"].notna()]
-        for note, periods in unused.groupby("note")["period"]:
-            touched.setdefault((some_of(list(periods), 8), str(note)), []).append(each.segment)
-    every = len(dossier.forecast.segments)
+        for note, periods in unused["period"].groupby(disclosures.why_unused(dossier, each)):
+            touched.setdefault((some_of(list(periods), len(periods)), str(note)), []).append(
+                each.segment
+            )
+
+    def where(names: list[str]) -> str:
+        return f" in {some_of(names, len(names))}" * (len(names) < len(dossier.forecast.segments))
+
     return [
         *(
-            f"{periods} not fitted{f' in {some_of(names, 5)}' * (len(names) < every)}: {note}."
+            f"{periods} not fitted{where(names)}. {note}."
             for (periods, note), names in touched.items()
         ),
         *(

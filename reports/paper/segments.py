@@ -1,20 +1,28 @@
 """One segment's exhibits in the paper."""
 
 import math
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
 
 from forecasting import SegmentForecast
 from forecasting.indication.results import SegmentIndication
-from reports import blocks, disclosures
+from forecasting.overrides import SELECTABLE
+from reports import blocks, disclosures, evidence
 from reports.blocks import Block
 from reports.dossier import Dossier
 from reports.paper import figures
 from reports.tables import Column, Row, Table, records, shown
 from services import wording
 
+_LONG_COLUMN, _FOLDED_WIDTH = 8, 7  # rows and columns of factors that are set in two halves
+
 
 def exhibits(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
     own, unit = dossier.indication.segments.get(segment.segment), dossier.indication.basis.unit
     found: list[Block] = []
+    model = _model(dossier, segment)
     if own is None:
         found.append(blocks.text(f"It has no indication. {segment.reason}"))
     elif dossier.several:
@@ -23,30 +31,37 @@ def exhibits(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
             blocks.text(f"{wording.verdict(own.rates)} {figures.likely(own.rates, unit)}"),
             figures.tiles(own.rates, unit),
             figures.charts(own.rates, segment.history),
-            blocks.beside(
-                [figures.drivers(own.rates)], since if dossier.bridge else _model(segment)
-            ),
+            blocks.beside([figures.drivers(own.rates)], since if dossier.bridge else model),
         ]
     if own and (dossier.bridge or not dossier.several):
-        found += _model(segment)
+        found += model
     remarks = [*(own.caveats if own else ()), *segment.caveats] if dossier.several else []
     if warnings := [each.text for each in remarks if each.serious]:
         found.append(blocks.notice(warnings))
-    tables = [
+    parts = [
         _regression(segment),
-        _history(segment, disclosures.money(dossier)),
+        _history(dossier, segment),
+        _changes(disclosures.changes(dossier, segment)),
         _factors(segment),
-        _projection(segment) if own else None,
+        _projection(segment, own) if own else None,
         _textbook(own) if own else None,
     ]
-    return found + [blocks.table(each) for each in tables if each]
+    return found + [blocks.table(p) if isinstance(p, Table) else p for p in parts if p]
 
 
-def _model(segment: SegmentForecast) -> list[Block]:
-    return [blocks.heading(f"The model: {segment.model}", 3), blocks.text(segment.why, muted=True)]
+def _model(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
+    said = [segment.why]
+    for link in evidence.links(dossier, segment):
+        chance = "over 99%" if link["chance"] > 0.99 else f"{link['chance']:.0%}"
+        said.append(
+            f"Log fs moves {shown(link['response'], 'rate')} for each unit of {link['term']}, "
+            f"and the chance that this link is real is {chance}."
+        )
+    title = f"The model: {evidence.model_of(segment)}"
+    return [blocks.heading(title, 3), blocks.text(" ".join(said), muted=True)]
 
 
-def _history(segment: SegmentForecast, money: str) -> Table:
+def _history(dossier: Dossier, segment: SegmentForecast) -> Table:
     columns = [
         Column("period", "Period"),
         Column("earned_premium", "Earned premium", "money"),
@@ -67,11 +82,12 @@ def _history(segment: SegmentForecast, money: str) -> Table:
         ),
     ]
     rows, why = records(segment.history), dict[str, list[str]]()
-    for row in rows:
+    for row, note in zip(rows, disclosures.why_unused(dossier, segment), strict=True):
         if not row["used"]:
-            why.setdefault(row["note"], []).append(row["period"])
+            why.setdefault(note, []).append(row["period"])
             row["period"] += "*"
-    notes = [money, *(f"* {', '.join(periods)}: {note}." for note, periods in why.items())]
+    stars = (f"* {', '.join(periods)}. {note}." for note, periods in why.items())
+    notes = [" ".join([disclosures.money(dossier), *stars])]
     chosen = segment.selections.development.method
     if methods := [f"{period}, {wording.METHODS[name]}" for period, name in chosen.items()]:
         notes.append(f"Column (4) is implied by the method selected for {'; '.join(methods)}.")
@@ -79,11 +95,11 @@ def _history(segment: SegmentForecast, money: str) -> Table:
 
 
 def _factors(segment: SegmentForecast) -> Table | None:
-    columns, by_age = [Column("age", "From month")], dict[int, Row]()
+    columns, by_age = [Column("age", "From month", "whole", strong=True)], dict[int, Row]()
     for name, development in segment.development.items():
         title = name.replace("_losses", "").replace("_", " ").capitalize()
         columns += [
-            Column(f"{name} selected", f"{title}: selected", "fine"),
+            Column(f"{name} selected", title, "fine"),
             Column(f"{name} to_ultimate", "To ultimate", "fine"),
         ]
         for age, row in development.factors.to_dict("index").items():
@@ -95,9 +111,14 @@ def _factors(segment: SegmentForecast) -> Table | None:
                 }
             )
     rows = [by_age[age] for age in sorted(by_age)]
-    average = segment.selections.development.average.replace("_", " ")
-    note = f"The average is '{average}'. The last factor is the tail."
+    average = disclosures.average(segment.selections.development.average)
+    note = f"Selected age-to-age factors, by default {average}. The last is the tail."
     note += " † Typed." * any("†" in str(each) for row in rows for each in row.values())
+    if len(rows) > _LONG_COLUMN and len(columns) <= _FOLDED_WIDTH:
+        half = (len(rows) + 1) // 2
+        later = [{f"{key} later": each for key, each in row.items()} for row in rows[half:]]
+        rows = [one | other for one, other in zip_longest(rows[:half], later, fillvalue={})]
+        columns += [replace(column, key=f"{column.key} later") for column in columns]
     return Table(columns, rows, "Development factors", [note], numbered=False) if rows else None
 
 
@@ -113,24 +134,62 @@ def _regression(segment: SegmentForecast) -> Table | None:
         Column("p_with_drift", "p, allowing for drift", "factor"),
     ]
     about = f"{fit.periods} periods, R² {shown(fit.r_squared, 'rate')}, Newey-West errors."
-    about += " It is shown whether or not the model uses it."
+    about += f" {evidence.regression_role([segment])}"
     notes = [" ".join([about, *fit.meaning])]
     return Table(
         columns, records(fit.coefficients), "Regression of log fs on the indices", notes, False
     )
 
 
-def _projection(segment: SegmentForecast) -> Table:
-    how = "= the first period's cost × {fs} × {benefit_level} ÷ {collected_level}"
+def _changes(changes: list[Row]) -> Block | None:
+    """In a paragraph, since a long history of changes would fill a page."""
+    listed: dict[str, list[str]] = {}
+    for each in changes:
+        size = wording.selected(SELECTABLE["filed_change"], each["change"])
+        kind = f"Changes to {each['kind']} ({each['applies']})".capitalize()
+        listed.setdefault(kind, []).append(f"{size} on {each['date']}")
+    said = " ".join(f"{kind}: {', '.join(each)}." for kind, each in listed.items())
+    return blocks.text(said, muted=True) if said else None
+
+
+def _projection(segment: SegmentForecast, own: SegmentIndication) -> Table:
+    """It runs through the new policies' cover, and ends in the loss ratio that Exhibit B takes."""
+    rows, worked = records(segment.projection), own.workings
+    first = rows[0]
+    base = first["loss_ratio"] * first["collected_level"] / first["benefit_level"] / first["fs"]
     columns = [
         Column("period", "Period"),
         Column("fs", "fs", "factor"),
         Column("benefit_level", "Benefit level", "factor"),
         Column("collected_level", "Collected level", "factor"),
-        Column("loss_ratio", "Loss ratio", "percent", how),
+        Column(
+            "loss_ratio",
+            "Loss ratio",
+            "percent",
+            f"= {base:.4f} × {{fs}} × {{benefit_level}} ÷ {{collected_level}}",
+        ),
         *figures.PROJECTION[3:],
     ]
-    return Table(columns, records(segment.projection), "Projection")
+    note = f"{base:.4f} is the first fitted period's loss ratio × collected level ÷ benefit level."
+    if worked is None:
+        return Table(columns, rows, "Projection", [note])
+    future, parts = worked.future, list(worked.benefits)
+    costs = future[[f"cost_{part}" for part in parts]].to_numpy()
+    benefits = future[[f"benefit_{part}" for part in parts]].to_numpy()
+    future = future.assign(benefit_level=(costs * benefits).sum(axis=1) / costs.sum(axis=1))
+    rows = records(future.merge(own.rates.outlook, on="period"))
+    shares = future["share"].to_numpy()
+    policies = {
+        "period": "New policies",
+        "fs": float(shares @ future["fs"].to_numpy()),
+        "benefit_level": float(np.average(list(worked.benefits.values()), weights=shares @ costs)),
+        "collected_level": worked.level,
+        "loss_ratio": own.rates.unloaded_loss_ratio,
+        "share": float(shares.sum()),
+    }
+    columns.append(Column("share", "Share of new cover", "percent"))
+    note += " New policies weigh fs by (9), at their own benefits and today's collected level."
+    return Table(columns, [*rows, policies], "Projection", [note], strong_rows={len(rows)})
 
 
 def _textbook(own: SegmentIndication) -> Table:

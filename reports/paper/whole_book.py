@@ -1,7 +1,7 @@
 """The paper's first page, for executives, and its exhibits on the whole book."""
 
 from forecasting.periods import long_date
-from reports import blocks, disclosures, plots
+from reports import blocks, disclosures, evidence, plots
 from reports.blocks import Block
 from reports.dossier import Dossier
 from reports.paper import figures
@@ -16,15 +16,18 @@ _BOOK = "Whole book"
 def first_page(dossier: Dossier) -> Block:
     rates, result = dossier.total, dossier.indication
     about = f"{wording.data_dates(dossier.forecast)} {dossier.locked}".strip()
+    since = figures.since_last(dossier.bridge, dossier.earlier, "")
+    record = [
+        blocks.heading("How well it has projected before", 3),
+        blocks.text(evidence.track_record(dossier), muted=True),
+    ]
     page = [
         blocks.title(f"Rate level indication · {dossier.review}", dossier.book, about),
         blocks.answer(wording.need(rates)),
         blocks.text(figures.likely(rates, result.basis.unit)),
         figures.tiles(rates, result.basis.unit),
         figures.charts(rates, dossier.forecast.total.history),
-        blocks.beside(
-            [figures.drivers(rates)], figures.since_last(dossier.bridge, dossier.earlier, "")
-        ),
+        blocks.beside([figures.drivers(rates)], [*since, *record]),
     ]
     page.append(_largest_gaps(dossier) if len(result.in_total) > 1 else _sensitivity(dossier))
     if warnings := disclosures.warnings(dossier):
@@ -38,9 +41,12 @@ def _largest_gaps(dossier: Dossier) -> Block:
     result = dossier.indication
     members = sorted((result[name].rates for name in result.in_total), key=lambda r: -abs(r.gap))
     rising, largest = sum(each.gap > 0 for each in members), members[:_LARGEST]
+    every = "both" if len(members) == 2 else f"all {len(members)}"
+    where = f"{rising} of {len(members)}" if 0 < rising < len(members) else every
+    which = "Those with the largest gaps a year" if len(members) > _LARGEST else "Each one"
     return plots.ranges(
-        f"Rates need to rise in {rising} of {len(members)} segments",
-        "Those with the largest gaps a year: the indicated change, on its 80% range",
+        f"Rates {'need to rise' if rising else 'could fall'} in {where} segments",
+        f"{which}: the indicated change, on its 80% range",
         {r.segment: (r.lower_80, r.indicated_change, r.upper_80) for r in largest},
         {
             r.segment: f", {wording.dollars(abs(r.gap) * result.basis.unit)} "
@@ -94,7 +100,12 @@ def _compared(dossier: Dossier) -> Table:
             "factor",
             "= {collected_rate} × (1 + {indicated_change})",
         ),
-        Column("gap", "Shortfall a year", "money", "= {premium} × {indicated_change}"),
+        Column(
+            "gap",
+            "Shortfall a year",
+            "money",
+            "= {premium} × {indicated_change}, a surplus if negative",
+        ),
         Column("lower_80", "80% low", "change"),
         Column("upper_80", "80% high", "change"),
         Column("filed_change", "Change to file", "change"),

@@ -57,11 +57,11 @@
 #let small(body) = text(7.2pt, muted, body)
 
 #let tabled(it) = {
-  let cell(given, row) = {
-    let body = if row in it.strong { strong(words(given)) } else { words(given) }
+  let cell(given, column, row) = {
+    let body = if column.strong or row in it.strong { strong(words(given)) } else { words(given) }
     if given.len() > 900 { table.cell(breakable: true, body) } else { body }
   }
-  let cells = it.rows.enumerate().map(((y, row)) => row.map(given => cell(given, y)))
+  let cells = it.rows.enumerate().map(((y, row)) => row.zip(it.columns).map(pair => cell(..pair, y)))
   // The last rows of figures stay together, so that a total is never alone on a page.
   let kept = if it.breakable and it.strong.len() > 0 and cells.len() > 8 { 4 } else { 0 }
   set table.cell(breakable: false)

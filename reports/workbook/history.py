@@ -1,11 +1,9 @@
 """Exhibits 1 to 4: data, development, on-levelling and fs, a row for each segment and period."""
 
-import calendar
 import math
 from collections.abc import Sequence
-from datetime import date
 
-from forecasting.periods import long_date
+from reports import disclosures
 from reports.dossier import Dossier
 from reports.formulas import Cell
 from reports.tables import Column, Holds, Row, Table
@@ -130,38 +128,18 @@ def on_level(pasts: Sequence[Past]) -> Sheet:
     return long_sheet("3", "On-level", columns, [p.on_level for x in pasts for p in x.periods])
 
 
-def _day_of(year: float) -> date:
-    """The inverse of `year_fraction`."""
-    months = math.floor(year * 12 + 1e-6)
-    whole, month = divmod(months, 12)
-    days = calendar.monthrange(whole, month + 1)[1]
-    return date(whole, month + 1, 1 + round((year * 12 - months) * days))
-
-
 def changes(dossier: Dossier) -> Sheet:
-    rows: list[Row] = []
-    for each in dossier.forecast.segments:
-        indicated, reserving = dossier.indication.segments.get(each.segment), each.reserving
-        rates = reserving.rate_changes if reserving else indicated.rate_changes if indicated else ()
-        listed = {"Rates": rates, "Benefits": reserving.benefit_changes if reserving else ()}
-        rows += [
-            {
-                "segment": each.segment,
-                "kind": kind if change.component == ALL else f"{kind}, {change.component}",
-                "date": long_date(_day_of(change.year)),
-                "applies": "Policies in force" if change.in_force else "New and renewal",
-                "change": change.factor - 1,
-            }
-            for kind, changed in listed.items()
-            for change in sorted(changed, key=lambda change: change.year)
-        ]
+    rows = [row for each in dossier.forecast.segments for row in disclosures.changes(dossier, each)]
     columns = [
         Column("kind", "Change to"),
         Column("date", "Effective"),
         Column("applies", "Applies to"),
         Column("change", "Change", "change"),
     ]
-    return long_sheet("3.1", "Rate and benefit changes", columns, rows, ["None."] * (not rows))
+    older = any(each.reserving is None for each in dossier.forecast.segments)
+    notes = ["None."] * (not rows and not older)
+    notes += ["This review was locked before its benefit changes were kept with it."] * older
+    return long_sheet("3.1", "Rate and benefit changes", columns, rows, notes)
 
 
 def fs(pasts: Sequence[Past]) -> Sheet:

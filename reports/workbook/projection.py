@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from forecasting.results import BOUNDS
-from reports import palette
+from reports import evidence, palette
 from reports.dossier import Dossier
 from reports.formulas import BLANK, Cell, added, exp, held, ln, sumproduct, tied, total
 from reports.tables import Column, Row, Table, records
 from reports.workbook.history import PERIOD, long_sheet, of_part, parts_of
 from reports.workbook.periods import ALL, Past
-from reports.xlsx import Chart, Series, Sheet
+from reports.xlsx import Chart, Series, Sheet, Text
 
 RANGES = {
     "lower_80": "80% range, from",
@@ -105,24 +105,53 @@ def regression(dossier: Dossier) -> Sheet:
             row: Row = {c.key: held(figures.get(c.key)) for c in columns[1:]}
             row["t"] = tied(row["coefficient"] / row["standard_error"], given["t"])
             rows.append(row | {"segment": each.segment, "term": given["term"]})
-    note = "This is the fit on the indices, whether or not it is the model in use: see Exhibit 5.1."
+    note = f"{evidence.regression_role(dossier.forecast.segments)} Exhibit 5.1 has the model."
     if not rows:
         note = "No segment has a fit on the indices. Exhibit 5.1 says why."
     return long_sheet("5", "Regression", columns, rows, [note])
 
 
 def models(dossier: Dossier) -> Sheet:
-    rows = [
-        {
-            "segment": each.segment,
-            "model": "None" if each.reason else each.model,
-            "why": each.reason or each.why,
-            "indices": " ".join(each.regression.meaning) if each.regression else each.no_regression,
-        }
-        for each in dossier.forecast.segments
+    rows: list[Row] = []
+    members: dict[str, float] = {}
+    for each in dossier.forecast.segments:
+        members |= (blend := evidence.blend(each))
+        rows.append(
+            {
+                "segment": each.segment,
+                "model": "None" if each.reason else evidence.model_of(each),
+                "why": each.reason or each.why,
+                "fit": " ".join(each.regression.meaning) if each.regression else each.no_regression,
+            }
+            | {name: held(weight) for name, weight in blend.items()}
+        )
+    columns = [
+        Column("model", "Model"),
+        *(Column(name, f"Weight on {name}", "percent") for name in members),
+        Column("why", "Why"),
+        Column("fit", "What Exhibit 5 shows"),
     ]
-    columns = [Column("model", "Model"), Column("why", "Why"), Column("indices", "The indices")]
-    return long_sheet("5.1", "Models", columns, rows)
+    return long_sheet("5.1", "Models", columns, rows, evidence.models(dossier))
+
+
+def links(dossier: Dossier) -> list[Sheet]:
+    rows = [
+        row | {key: held(row[key]) for key in ("chance", "response")}
+        for each in dossier.forecast.segments
+        for row in evidence.links(dossier, each)
+    ]
+    columns = [
+        Column("term", "Index, in its likeliest form"),
+        Column("chance", "Chance of a link", "percent", "Against chance and drift"),
+        Column("response", "Response", "fine", "The move in projected log fs for a unit of it"),
+    ]
+    return [long_sheet("5.3", "Indices followed", columns, rows)] * bool(rows)
+
+
+def backtest(dossier: Dossier) -> Sheet:
+    remarks = map(Text, evidence.backtest_remarks(dossier))
+    blocks: list[Text | Table] = [*remarks, Text(""), *evidence.backtest_tables(dossier)]
+    return Sheet("6.2 Backtest", "Exhibit 6.2. Backtest", blocks)
 
 
 def weights(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
@@ -158,7 +187,8 @@ def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
                 "Rest of the fit",
                 part,
                 "fine",
-                "What the model adds from outside the segment's own history",
+                "What the indices, the other segments and the model's own reading of young "
+                "periods add",
             ),
             of_part("cost", "Cost", part, "fine", "= exp({own_PART} + {rest_PART})"),
             of_part("benefit", "Benefit level, r", part, "fine"),

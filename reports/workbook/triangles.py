@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from forecasting import SegmentForecast
 from forecasting.development import Development
 from forecasting.link_ratios import exclusions
+from reports import disclosures
 from reports.formulas import BLANK, Cell, Term, tied, total
 from reports.names import sheet_name
 from reports.tables import Column, Row, Table
@@ -108,7 +109,7 @@ def _factor_table(segment: SegmentForecast, column: str, rows: dict[str, dict[in
         _by_age("Source", dict(zip(ages, sources, strict=True))),
     ]
     note = (
-        f"The default is by the average '{chosen.average.replace('_', ' ')}', or from the book's "
+        f"The default is {disclosures.average(chosen.average)}, or from the book's "
         "triangle or a pattern. To ultimate = selected × the next age's to ultimate."
     )
     if excluded := chosen.excluded_from(column):
