@@ -38,6 +38,7 @@ class Fitted:
     cost: dict[str, Floats]
     smoother: Floats
     spread: Spread
+    steadied: Floats  # (future,): see Fit
 
 
 def fitted_segment(vintage: Vintage, found: Projections, place: int, fit: Fit, row: int) -> Fitted:
@@ -52,6 +53,7 @@ def fitted_segment(vintage: Vintage, found: Projections, place: int, fit: Fit, r
         cost=dict(zip(history.cost, found.cost[:, place][:, own], strict=False)),
         smoother=fit.smoother[row][np.ix_(own, rows)],
         spread=replace(spread, **{s: getattr(spread, s)[:, own][..., own] for s in sources}),
+        steadied=np.zeros(own.sum()) if fit.steadied is None else fit.steadied[row][own],
     )
 
 

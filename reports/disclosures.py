@@ -17,6 +17,10 @@ NO_OPINION = (
     "These exhibits support the responsible actuary's disclosures. They are not an actuarial "
     "opinion, and make no claim to comply with any standard of practice."
 )
+STEADIED = (
+    "As the pooled model reads it: by factors that lean to the book's, and by paid beside reported "
+    "losses"
+)
 
 
 def status(dossier: Dossier) -> str:

@@ -23,7 +23,6 @@ _MODELS = {
     "trend": "an exponential trend through the latest periods, with seasons",
     "economic": "a regression of the segment's log fs on time, season and the indices",
 }
-_POOLING = ("auto", "pooled")
 _EARLIER_RELEASE = (
     "An earlier release locked this review. It fitted each segment alone, and its auto chose one "
     "of economic, trend and level by tests of significance."
@@ -37,6 +36,10 @@ def from_first_release(dossier: Dossier) -> bool:
 def model_of(segment: SegmentForecast) -> str:
     """A blend goes by its own name. Its `model` is only the kind that it most resembles."""
     return segment.model if segment.links is None else segment.selections.model
+
+
+def pools(segment: SegmentForecast) -> bool:
+    return model_of(segment) in ("auto", "pooled")
 
 
 def models(dossier: Dossier) -> list[str]:
@@ -67,7 +70,7 @@ def regression_role(segments: Sequence[SegmentForecast]) -> str:
 
 def links(dossier: Dossier, segment: SegmentForecast) -> list[Row]:
     """The indices that the pooled model follows. Those of `economic` are its regression's."""
-    if segment.links is None or model_of(segment) not in _POOLING:
+    if segment.links is None or not pools(segment):
         return []
     rows = []
     for each in records(segment.links):

@@ -13,6 +13,7 @@ import numpy as np
 
 Look = Literal["plain", "input", "held"]
 _COMPARE, _ADD, _MULTIPLY, _POWER, _ATOM = range(5)
+_NIL = 1e-18
 _MOST_ARGUMENTS = 250  # a function takes 255
 
 
@@ -158,6 +159,20 @@ def sumproduct(first: Iterable[Cell], second: Iterable[Cell]) -> Term:
     """Each side must be cells that adjoin."""
     one, other = Span(first), Span(second)
     return call("SUMPRODUCT", float(one.values @ other.values), one, other) if one.cells else BLANK
+
+
+def apart(first: Iterable[Cell], second: Iterable[Cell]) -> Term:
+    """The sum of the squared differences. Each side must be cells that adjoin."""
+    one, other = Span(first), Span(second)
+    squares = float(np.nansum((one.values - other.values) ** 2))
+    return call("SUMXMY2", squares, one, other) if one.cells else _term(0)
+
+
+def if_nil(amount: Term, then: Operand, otherwise: Operand) -> Term:
+    test = Term(math.nan, (amount, f"<{_NIL:.0E}"), _COMPARE)
+    return call(
+        "IF", _term(then if amount.value < _NIL else otherwise).value, test, then, otherwise
+    )
 
 
 def slope(ys: Iterable[Cell], xs: Iterable[Cell]) -> Term:

@@ -19,7 +19,8 @@ class Workings:
     `past` has a row for each of the history's, with `ultimate_PART`, `benefit_PART` and
     `latest_year`, which marks the premium that stands for a year's.
     `future` has a row a projected period, with `cost_PART`, `benefit_PART`, `collected_level`,
-    `fs`, and `share`, the part of the new policies' cover that falls in it.
+    `fs`, `share`, the part of the new policies' cover that falls in it, and `steadying`, what the
+    model's own reading of the segment's young periods adds to log fs.
     `weights` has a row a fitted period and a column a projected one: how far the log of the
     projected cost moves with the log of that period's.
     """
@@ -53,6 +54,7 @@ def workings(
         **{f"benefit_{part}": each[ahead] for part, each in history.benefit_by_part.items()},
         "collected_level": history.collected.level[ahead],
         "fs": np.sum(list(cost.values()), axis=0) / history.base_cost,
+        "steadying": fitted.steadied,
         "share": exposure_weights(future, grain, basis, start, term),
     }
     return Workings(

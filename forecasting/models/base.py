@@ -120,6 +120,7 @@ class Fit:
     caveats: Callable[[int], Sequence[Caveat]] = lambda _: ()
     blend: Callable[[int], dict[str, object] | None] = lambda _: None
     frequency: Floats | None = None  # log f, where it has a fit of its own
+    steadied: Floats | None = None  # what the segment's own steadying adds to `centre`
 
 
 Model = Callable[[Panel], Fit]

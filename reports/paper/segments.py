@@ -81,6 +81,8 @@ def _history(dossier: Dossier, segment: SegmentForecast) -> Table:
             "the first period fitted",
         ),
     ]
+    if "fs_steadied" in segment.history and evidence.pools(segment):
+        columns.append(Column("fs_steadied", "fs, steadied", "factor", disclosures.STEADIED))
     rows, why = records(segment.history), dict[str, list[str]]()
     for row, note in zip(rows, disclosures.why_unused(dossier, segment), strict=True):
         if not row["used"]:
@@ -117,7 +119,7 @@ def _factors(segment: SegmentForecast) -> Table | None:
     if len(rows) > _LONG_COLUMN and len(columns) <= _FOLDED_WIDTH:
         half = (len(rows) + 1) // 2
         later = [{f"{key} later": each for key, each in row.items()} for row in rows[half:]]
-        rows = [one | other for one, other in zip_longest(rows[:half], later, fillvalue={})]
+        rows = [one | other for one, other in zip_longest(rows[:half], later, fillvalue=Row())]
         columns += [replace(column, key=f"{column.key} later") for column in columns]
     return Table(columns, rows, "Development factors", [note], numbered=False) if rows else None
 

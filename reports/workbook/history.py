@@ -162,6 +162,7 @@ def fs(pasts: Sequence[Past]) -> Sheet:
         columns.append(Column("cost_all", "Cost", "fine", how))
     columns += [
         Column("fs", "fs", "factor", "= {cost_all} ÷ that of the first period fitted", strong=True),
+        Column("steadied", "fs, steadied", "factor", disclosures.STEADIED),
         Column("f", "Frequency, f", "factor", "Claims for each unit of wage-adjusted exposure"),
         Column("s", "Severity, s", "factor", "= {fs} ÷ {f}"),
         Column("note", "Not fitted because"),
@@ -170,4 +171,4 @@ def fs(pasts: Sequence[Past]) -> Sheet:
     if not _has(rows, "f"):
         columns = [column for column in columns if column.key not in ("f", "s")]
     notes = ["Cost is the loss ratio with rate and benefit changes taken out."]
-    return long_sheet("4", "fs", columns, rows, notes)
+    return long_sheet("4", "fs", columns, rows, notes, ["steadied"])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecasting import SegmentForecast
 from forecasting.indication.workings import Workings
+from reports import evidence
 from reports.formulas import BLANK, Cell, Term, added, held, tied
 from reports.tables import Row
 from reports.workbook.triangles import Triangle
@@ -37,6 +38,7 @@ class Past:
     parts: tuple[str, ...]
     periods: list[Period]
     workings: Workings | None
+    departures: list[Term]  # of each triangle's selected factors from their defaults
 
     @property
     def used(self) -> list[Period]:
@@ -64,11 +66,13 @@ def past_of(
         on_level = key | _on_level(given, data, parts, workings)
         fs = key | _costs(given, data, development, on_level, parts)
         periods.append(Period(given["period"], given, data, development, on_level, fs))
-    past = Past(segment.segment, parts, periods, workings)
+    departures = [each.departure for each in triangles.values()]
+    past = Past(segment.segment, parts, periods, workings, departures)
     bases = [period.fs["cost"] for period in past.used if period.fs["cost"].value > 0]
     for period in periods:
         row, given = period.fs, period.given
         row["fs"] = tied(row["cost"] / (bases[0] if bases else BLANK), given["fs"])
+        row["steadied"] = held(given.get("fs_steadied") if evidence.pools(segment) else None)
         row["f"] = held(given.get("f"))
         row["s"] = tied(row["fs"] / row["f"], given.get("s"))
     return past

@@ -9,7 +9,19 @@ import pandas as pd
 from forecasting.results import BOUNDS
 from reports import evidence, palette
 from reports.dossier import Dossier
-from reports.formulas import BLANK, Cell, added, exp, held, ln, sumproduct, tied, total
+from reports.formulas import (
+    BLANK,
+    Cell,
+    Term,
+    added,
+    exp,
+    held,
+    if_nil,
+    ln,
+    sumproduct,
+    tied,
+    total,
+)
 from reports.tables import Column, Row, Table, records
 from reports.workbook.history import PERIOD, long_sheet, of_part, parts_of
 from reports.workbook.periods import ALL, Past
@@ -35,17 +47,24 @@ def future_of(past: Past, outlook: pd.DataFrame) -> Future:
     weights = _weights(past)
     figures = records(outlook)
     known = past.workings.future.to_dict("records") if past.workings else [{}] * len(figures)
-    rows = []
+    rows: list[Row] = []
+    steadied = bool(past.departures) and any(each.get("steadying") for each in known)
     for given, worked in zip(figures, known, strict=True):
         row: Row = {"segment": past.name, "period": given["period"]}
         row |= {"level": held(worked.get("collected_level")), "share": held(worked.get("share"))}
+        extra: list[Term] = []
+        if steadied:
+            # Ratelevel steadies a segment only until one of its factors is selected.
+            in_use = rows[0]["in_use"] if rows else if_nil(added(past.departures), 1, 0)
+            row |= {"steadying": held(worked["steadying"]), "in_use": Cell(in_use)}
+            extra.append(row["steadying"] * row["in_use"])
         for part in past.parts:
             logs = (each[f"log_{part}"] for each in weights)
             own = Cell(sumproduct((each[given["period"]] for each in weights), logs))
             cost = held(worked.get(f"cost_{part}"))
-            rest = held(round((ln(cost) - own).value, 14))
+            rest = held(round((ln(cost) - added([own, *extra])).value, 14))
             row |= {f"own_{part}": own, f"rest_{part}": rest}
-            row[f"cost_{part}"] = tied(exp(own + rest), cost.value)
+            row[f"cost_{part}"] = tied(exp(added([own, *extra, rest])), cost.value)
             row[f"benefit_{part}"] = held(worked.get(f"benefit_{part}"))
         losses = added(row[f"cost_{part}"] * row[f"benefit_{part}"] for part in past.parts)
         row["loss_ratio"] = tied(losses / row["level"], given["loss_ratio"])
@@ -179,6 +198,18 @@ def _range_columns() -> list[Column]:
 
 def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
     parts, columns = parts_of(pasts), [PERIOD]
+    rows = [row for each in futures for row in each.rows]
+    extra = " + {steadying} × {in_use}" * any("steadying" in row for row in rows)
+    if extra:
+        columns += [
+            Column("steadying", "Steadying", "fine", "What Exhibit 4's steadied fs adds, in logs"),
+            Column(
+                "in_use",
+                "In use",
+                "whole",
+                "1 until any of the segment's factors, a tail aside, is selected",
+            ),
+        ]
     for part in parts:
         columns += [
             of_part("own", "Weighted log cost", part, "fine", "Exhibit 5.2's weights × log costs"),
@@ -187,10 +218,9 @@ def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
                 "Rest of the fit",
                 part,
                 "fine",
-                "What the indices, the other segments and the model's own reading of young "
-                "periods add",
+                "What the indices and the other segments add",
             ),
-            of_part("cost", "Cost", part, "fine", "= exp({own_PART} + {rest_PART})"),
+            of_part("cost", "Cost", part, "fine", f"= exp({{own_PART}}{extra} + {{rest_PART}})"),
             of_part("benefit", "Benefit level, r", part, "fine"),
         ]
     losses = " + ".join(f"{{cost_{part}}} × {{benefit_{part}}}" for part in parts)
@@ -203,7 +233,7 @@ def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
         Column("losses", "Losses", "money", "= {premium} × {loss_ratio}"),
         Column("share", "Share of new policies", "percent", "Of their cover, written evenly"),
     ]
-    return long_sheet("6", "Projection", columns, [row for each in futures for row in each.rows])
+    return long_sheet("6", "Projection", columns, rows)
 
 
 def book(
@@ -243,12 +273,12 @@ def book(
     for row in rows:
         row["period"] = Cell(row["period"])
         row |= {key: Cell(BLANK) for key in ("past", "loss_ratio", *BOUNDS) if key not in row}
-    ahead = Series("Projected", [row["loss_ratio"] for row in rows], palette.PROJECTED)
+    projected = Series("Projected", [row["loss_ratio"] for row in rows], palette.PROJECTED)
     series = [
         Series("At ultimate", [row["past"] for row in rows], palette.INK),
-        ahead,
+        projected,
         *(
-            replace(ahead, name=RANGES[key], cells=[row[key] for row in rows], dash="round_dot")
+            replace(projected, name=RANGES[key], cells=[row[key] for row in rows], dash="round_dot")
             for key in BOUNDS[:2]
         ),
     ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from forecasting.periods import long_date
 from reports import disclosures
 from reports.dossier import Dossier
-from reports.formulas import Cell, Span, Term, call, held
+from reports.formulas import Cell, Term, apart, call, held
 from reports.tables import Column, Row, Table, in_lines
 from reports.xlsx import Chart, Sheet, Text
 from services import wording
@@ -18,8 +18,10 @@ _LIVE = (
 _HELD = (
     "A selected factor reaches the fitted indication through the weights in Exhibit 5.2. The "
     "model, its weights, what it takes from other segments, and the width of each range are held. "
-    "Ratelevel would fit again, so its answer will differ a little. Also held: rate and benefit "
-    "levels, and the expected losses of any method but chain ladder."
+    "Ratelevel would fit again, so take the result as a guide and confirm it there. As in "
+    "Ratelevel, selecting any factor ends a segment's steadying (Exhibit 6), which can move it "
+    "more than the factor does. Also held: rate and benefit levels, and the expected losses of "
+    "any method but chain ladder."
 )
 _OLDER = (
     "This review was locked before the fit's weights were kept. Its projected loss ratios are "
@@ -58,8 +60,8 @@ def summary(
     ]
     now = {line.key: Cell((book | compared)[line.key]) for line in lines}
     then = {key: held(cell.value) for key, cell in now.items()}
-    watched = [Span(column[line.key] for line in lines[:6]) for column in (now, then)]
-    moved = Term(math.nan, (call("SUMXMY2", 0, *watched), ">1E-18"))
+    moved = apart(*([column[line.key] for line in lines[:6]] for column in (now, then)))
+    moved = Term(math.nan, (moved, ">1E-18"))
     check = Cell(call("IF", math.nan, moved, f'"{_CHANGED}"', f'"{_UNCHANGED}"'), text=_UNCHANGED)
     columns = [("In this workbook", now), ("From Ratelevel", then)]
     older = any(each.workings is None for each in dossier.indication.segments.values())

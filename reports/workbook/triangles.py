@@ -7,7 +7,7 @@ from forecasting import SegmentForecast
 from forecasting.development import Development
 from forecasting.link_ratios import exclusions
 from reports import disclosures
-from reports.formulas import BLANK, Cell, Term, tied, total
+from reports.formulas import BLANK, Cell, Term, apart, tied, total
 from reports.names import sheet_name
 from reports.tables import Column, Row, Table
 from reports.xlsx import Sheet
@@ -17,10 +17,14 @@ _SOURCES = {"triangle": "Average", "selected": "Typed", "interpolated": "Between
 
 @dataclass(frozen=True)
 class Triangle:
-    """By period: the latest amount, and the factor to ultimate at its age."""
+    """`diagonal` has each period's latest amount, and the factor to ultimate at its age.
+
+    `departure` is nil while the selected factors, the tail aside, are their defaults.
+    """
 
     development: Development
     diagonal: dict[str, tuple[Cell, Cell]]
+    departure: Term
 
 
 def title_of(column: str) -> str:
@@ -48,6 +52,7 @@ def triangles(segment: SegmentForecast, number: str) -> tuple[dict[str, Triangle
                 for p, row in amounts.items()
                 if row
             },
+            apart(*(list(rows[name].values())[:-1] for name in ("Selected", "Default"))),
         )
         factors.append(_factor_table(segment, column, rows))
         workings += _tables(column, development, amounts)

@@ -32,6 +32,7 @@ def test_a_review_locked_by_the_first_release_gives_its_stored_figures(tmp_path,
             first = pages(paper)[0]
             assert says(first, f"{abs(change):.1%} from")
             assert "DRAFT" not in first
+            assert says("".join(pages(paper)), "An earlier release locked this review")
             assert says(first, "This review") == (number == "2")
             figure = cell(opened(book)["7 Indication"], "Indicated change", "Whole book")
             assert (figure.value, figure.font.italic) == (pytest.approx(change), False)
@@ -80,7 +81,9 @@ def test_the_commands_write_exhibits_and_carry_a_review(ratelevel, fixtures, hom
     change = ratelevel("indicate", *given, *flags).json["total"]["indicated_change"]
     summary = opened(out["xlsx"].read_bytes())["Summary"]
     assert cell(summary, "Indicated change", "In this workbook").value == pytest.approx(change)
-    assert says(pages(out["pdf"].read_bytes())[0], f"{abs(change):.1%}")
+    first = pages(out["pdf"].read_bytes())[0]
+    assert says(first, f"{abs(change):.1%}")
+    assert says(first, "missed the book's loss ratio by")
     assert ratelevel("review", "import", out["zip"], "--check", "--json").json["book"] == ""
     assert ratelevel("review", "import", out["zip"], "--json").json["book"] == "experience"
     assert ratelevel("review", "export", "experience", out["zip"]).code == 0

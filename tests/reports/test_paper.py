@@ -50,7 +50,7 @@ def test_the_appendix_discloses_and_claims_nothing():
     for words in (
         REASON,
         "1.610",
-        "2019 not fitted",
+        "2019 not fitted. Excluded: A strike.",
         "Variable expense 20.0%",
         "no claim to comply",
     ):

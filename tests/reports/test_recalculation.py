@@ -1,6 +1,7 @@
 """LibreOffice works every formula out afresh, with inputs changed, and gets Ratelevel's figures.
 
-It is slow to start, so one test holds every case and converts them in one call.
+It is slow to start, so one test holds every case and converts them in one call. It gets each
+workbook's cells without their styles, which take it ten times as long to load as the formulas.
 """
 
 import math
@@ -9,7 +10,9 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import openpyxl
 import pytest
+from openpyxl.cell import WriteOnlyCell
 
 from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import Grain
@@ -40,8 +43,8 @@ def soffice():
     return None
 
 
-def type_in(book, change):
-    """Make in the workbook the change that `change` makes in Ratelevel."""
+def typed(book, change):
+    """The cell and the value that make in the workbook the change made in Ratelevel."""
     if change.what in ("factor", "tail"):
         column, _, age = change.item.partition(" ")
         sheet = book.worksheets[-2 if change.segment == FIRST else -1]
@@ -53,13 +56,41 @@ def type_in(book, change):
         title = SELECTABLE[change.what].title
         target = cell(book["Assumptions"], title, change.segment or "Whole book")
     assert target.font.color.rgb == "FF0000FF" or change.segment, "it is not styled as an input"
-    target.value = change.value.replace("_", " ") if isinstance(change.value, str) else change.value
+    return target, change.value.replace("_", " ") if isinstance(change.value, str) else change.value
+
+
+def save_bare(book, changes, path):
+    """With no supplied value, so that every figure read back is one that was worked out."""
+    bare, new = openpyxl.Workbook(write_only=True), dict(typed(book, each) for each in changes)
+
+    def copied(each, sheet):
+        if each in new or each.data_type != "s":
+            return new.get(each, each.value)
+        text = WriteOnlyCell(sheet, each.value)
+        text.data_type = "s"
+        return text
+
+    for given in book:
+        sheet = bare.create_sheet(given.title)
+        for row in given.iter_rows():
+            sheet.append([copied(each, sheet) for each in row])
+    bare.save(path)
 
 
 def figure(book, key, segment):
     sheet, label = FIGURES[key]
     place = (label, segment or "Whole book")
     return cell(book[sheet], *(place if sheet.startswith("7") else place[::-1])).value
+
+
+def steadied():
+    """The youngest year's reported losses are 30% high, and its paid losses do not follow."""
+    inputs = review([FIRST, SECOND], Override("model", "pooled"), split=False)
+    rows = inputs.tables["experience"]
+    high = (rows["segment"] == FIRST) & (rows["period"] == "2024")
+    rows["paid_losses"] = rows["reported_losses"] * 0.9
+    rows.loc[high, "reported_losses"] *= 1.3
+    return inputs
 
 
 def cases():
@@ -120,6 +151,7 @@ def cases():
         ("latest", chosen(annual, Override("model", "latest")), [factor, claims], POINTS),
         ("blended", unsplit, [replace(factor, item="reported_losses 12")], POINTS),
         ("tail", review([FIRST, SECOND], Override("model", "trend"), split=False), [tail], POINTS),
+        ("steadied", steadied(), [Override("factor", 1.48, "reported_losses 12", FIRST)], TEXTBOOK),
         ("auto", annual, [factor], TEXTBOOK),
     ]
 
@@ -144,11 +176,9 @@ def test_libreoffice_gets_ratelevels_figures_before_and_after_a_change(tmp_path,
         made[name] = next(same, None) or workbook(dossier(inputs))
     made |= dict(handouts(fixtures))
     changes = {name: changed for name, _, changed, _ in listed}
+    books = {content: opened(content, values=False) for content in set(made.values())}
     for number, (name, content) in enumerate(made.items()):
-        book = opened(content, values=False)  # saving it again drops every supplied value
-        for change in changes.get(name, ()):
-            type_in(book, change)
-        book.save(tmp_path / f"{number}.xlsx")
+        save_bare(books[content], changes.get(name, ()), tmp_path / f"{number}.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [program, profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
     subprocess.run(
@@ -168,8 +198,10 @@ def test_libreoffice_gets_ratelevels_figures_before_and_after_a_change(tmp_path,
         assert f"{abs(figure(book, 'indicated_change', '')):.1%}" in book["Summary"]["A4"].value
 
     # Under a fitted model the weights are held, so the workbook is close but not exact.
-    name, inputs, changed, _ = listed[-1]
-    was, now = (each.indication()[FIRST].rates for each in (inputs, chosen(inputs, *changed)))
-    moved = figure(out[name], "indicated_change", FIRST) - was.indicated_change
-    assert moved > 0.002
-    assert moved == pytest.approx(now.indicated_change - was.indicated_change, rel=0.5)
+    for name, inputs, changed, _ in listed[-2:]:
+        was, now = (each.indication()[FIRST].rates for each in (inputs, chosen(inputs, *changed)))
+        moved = figure(out[name], "indicated_change", FIRST) - was.indicated_change
+        assert moved > 0.002, name
+        assert moved == pytest.approx(now.indicated_change - was.indicated_change, rel=0.5), name
+    in_use = [cell(out["steadied"]["6 Projection"], (n, "2026"), "In use") for n in (FIRST, SECOND)]
+    assert [each.value for each in in_use] == [0, 1]

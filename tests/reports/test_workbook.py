@@ -40,7 +40,9 @@ def test_every_sheet_is_marked_and_set_up_to_read_and_print():
     for sheet in book:
         assert sheet["A2"].value.startswith("DRAFT · SIMULATED DATA"), sheet.title
         assert "DRAFT · SIMULATED DATA" in sheet.oddHeader.center.text
-        assert 50 <= (sheet.page_setup.scale or 100) <= 100
+        # A scale would let the last column spill over where the reader's fonts are wider.
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.title
+        assert sheet.page_setup.fitToHeight == 0
     development = book["2 Development"]
     assert (development.freeze_panes, development.print_title_rows) == ("C6", "$1:$5")
     assert "(4) = (2) × (3)" in [each.value for each in development["A"]]

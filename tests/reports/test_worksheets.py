@@ -20,6 +20,7 @@ def test_every_kind_of_plan_prints_its_figure_and_works_it_in_formulas(fixtures)
     press = Press(system_fonts=False)
     for kind, sheet in every_kind_of_worksheet(fixtures).items():
         text = pages(handouts.as_file(sheet, "pdf", press).content)
+        assert len(text) == 1, kind
         assert says(text[0], f"{sheet.tiles[0][0]} {sheet.tiles[0][1]}"), kind
         assert float(sheet.tiles[0][1]) == pytest.approx(sheet.figure, abs=0.0005)
         is_mod = sheet.tiles[0][0] == "Mod"

@@ -227,6 +227,7 @@ def fit(panel: Panel) -> Fit:
         why=lambda row: found.why(places[row]),
         residuals=np.full(panel.rows.shape, np.nan),
         pooled=1.0,
+        steadied=smoothed(found.smoother, found.panel.steadying)[places],
         links=lambda row: found.links(places[row]),
         caveats=lambda row: found.caveats(places[row]),
     )

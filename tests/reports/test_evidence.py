@@ -1,0 +1,80 @@
+"""What the exhibits say of the model and the backtest is true of the review."""
+
+from functools import cache
+
+import pytest
+
+from forecasting import InputError
+from forecasting.overrides import Override
+from reports import evidence
+from reports.paper import appendix, paper, segments
+from reports.workbook import workbook
+from services import exhibits
+from tests.reports.books import cell, dossier, opened, pages, review, says
+
+
+@cache
+def backtested():
+    inputs = review(["A", "B"], Override("model", "level"), split=False, periods=12)
+    return inputs, exhibits.with_backtest(dossier(inputs), inputs)
+
+
+def test_both_forms_give_the_backtest_of_the_books_own_model():
+    inputs, made = backtested()
+    alone = inputs.backtest(models=["level"])
+    each, book = (alone.summary(whose).set_index("model") for whose in (None, ""))
+    text = pages(paper(made, short=True).content)
+    level, trend = (100 * book["error"][name] for name in ("level", "trend"))
+    assert says(text[0], f"loss ratio by {level:.1f} points on average")
+    assert says(text[0], f"a plain trend by {trend:.1f}")
+    assert says("".join(text), alone.verdict)
+    assert says(
+        "".join(text), f"level {each['forecasts']['level']} {100 * each['error']['level']:.2f}"
+    )
+    sheet = opened(workbook(made))["6.2 Backtest"]
+    assert cell(sheet, "level", "Error, points").value == pytest.approx(
+        100 * each["error"]["level"]
+    )
+
+
+def test_with_no_backtest_the_exhibits_say_why(monkeypatch):
+    inputs = review(["A"], split=False, periods=4)
+    made = exhibits.with_backtest(dossier(inputs), inputs)
+    assert "too short to test" in evidence.track_record(made)
+    assert evidence.backtest_tables(made) == []
+
+    def refuse(*_, **__):
+        raise InputError("The rule has changed.")
+
+    monkeypatch.setattr(type(inputs), "backtest", refuse)
+    refused = exhibits.with_backtest(dossier(inputs), inputs)
+    assert "There is no backtest. The rule has changed." in str(appendix.appendix(refused))
+
+
+def test_a_blend_is_named_with_its_weights_and_not_passed_off_as_the_regression():
+    made = dossier(review(["A", "B"], Override("model", "economic", segment="B"), periods=11))
+    blended, regressed = made.forecast.segments
+    assert "does not use these coefficients" in evidence.regression_role([blended])
+    assert evidence.regression_role([regressed]) == "This fit makes the projection."
+    sheet = opened(workbook(made))["5.1 Models"]
+    assert [cell(sheet, name, "Model").value for name in "AB"] == ["auto", "economic"]
+    weights = [cell(sheet, "A", f"Weight on {name}").value for name in blended.blend["model"]]
+    assert sum(weights) == pytest.approx(1)
+    assert [said.partition(":")[0] for said in evidence.models(made)[1:]] == [
+        "Auto",
+        "Economic",
+        "Pooled",
+    ]
+
+
+def test_a_segments_printed_projection_leads_to_the_loss_ratio_of_its_indication():
+    made = dossier(review(["A"], Override("effective_date", "2026-04-01")))
+    printed = segments.exhibits(made, made.forecast["A"])
+    table = next(each for each in printed if each.get("title") == "Projection")
+    base = float(table["notes"][1].split()[0])
+    rows = [[float(x.rstrip("%") or 0) for x in row[1:]] for row in table["rows"]]
+    for fs, benefits, collected, loss_ratio, *_ in rows:
+        assert 100 * base * fs * benefits / collected == pytest.approx(loss_ratio, abs=0.15)
+    assert sum(row[0] * row[-1] for row in rows[:-1]) / 100 == pytest.approx(rows[-1][0], abs=0.003)
+    assert rows[-1][3] == pytest.approx(100 * made.total.unloaded_loss_ratio, abs=0.05)
+    assert "+5.0% on 15 April 2022" in str(printed)
