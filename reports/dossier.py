@@ -42,7 +42,7 @@ class Dossier:
     credit: str = ""
     earlier: str = ""  # the review that the bridge starts from
     bridge: Bridge | None = None
-    backtest: Backtest | None = None  # its first model is the book's
+    backtest: Backtest | None = None
     no_backtest: str = ""  # why there is none
 
     def __post_init__(self) -> None:

@@ -2,30 +2,47 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
-from forecasting import Backtest, SegmentForecast, Term
-from forecasting.backtesting import BASELINE, WITHOUT_INDICES
-from forecasting.errors import some_of
+import pandas as pd
+
+from forecasting import SegmentForecast, Term
+from forecasting.backtesting import BASELINE
 from forecasting.models.economic import term_name
+from forecasting.overrides import selections_for
 from reports.dossier import Dossier
 from reports.formulas import held
+from reports.model_wording import account, model_name
 from reports.tables import Column, Row, Table, records
 from services import wording
 
+_POOLED = (
+    "Log fs is the book's path, plus the segment's distance from it, plus the effect of any index "
+    "that moves with it by more than chance or drift explains. Each segment borrows its level, "
+    "trend, season and response to the indices from the others, by credibility."
+)
 _MODELS = {
-    "auto": "the pooled model, blended with a plain trend and the latest value as far as those "
-    "have done better from earlier dates of this book",
-    "pooled": "log fs is the effect of any index, plus the book's path, plus the segment's "
-    "distance from it. A segment borrows its level, trend, season and response to an index from "
-    "the book, by credibility. An index counts as far as a link is likelier than chance and drift",
-    "latest": "fs stays at its last value, adjusted for season",
-    "level": "fs stays at a weighted average of its past",
-    "trend": "an exponential trend through the latest periods, with seasons",
-    "economic": "a regression of the segment's log fs on time, season and the indices",
+    "auto": f"{_POOLED} That pooled model is blended with an exponential trend and the latest "
+    "period, as far as they did better from this book's earlier dates.",
+    "pooled": _POOLED,
+    "latest": "fs stays at its last value, adjusted for season.",
+    "level": "fs stays at a weighted average of its past, in which recent periods count for more.",
+    "trend": "Log fs follows a line through the latest five years, or the window selected.",
+    "economic": "Each segment's log fs is regressed on time, season and the selected indices.",
 }
 _EARLIER_RELEASE = (
-    "An earlier release locked this review. It fitted each segment alone, and its auto chose one "
-    "of economic, trend and level by tests of significance."
+    "An earlier release locked this review. It fitted each segment alone, and its Auto chose a "
+    "single model by tests of significance."
+)
+_SCORES = (
+    Column("forecasts", "Forecasts", "money"),
+    Column("error", "Average miss, points", "rate"),
+    Column("bias", "Bias, points", "rate", "Projected less actual"),
+    Column(
+        "against_trend", "Against trend", "rate", "= {error} ÷ the trend's, on the same forecasts"
+    ),
+    Column("in_80", "Inside 80% range", "percent"),
+    Column("in_95", "Inside 95% range", "percent"),
 )
 
 
@@ -45,13 +62,12 @@ def pools(segment: SegmentForecast) -> bool:
 def models(dossier: Dossier) -> list[str]:
     """Those in use, and what each is."""
     used = Counter(model_of(each) for each in dossier.forecast.segments if not each.reason)
-    counted = [f"{name} in {wording.count(n, 'segment')}" for name, n in used.most_common()]
-    named = some_of(counted, len(counted)) if len(used) > 1 else next(iter(used))
-    told = dict.fromkeys([*used, *["pooled"] * ("auto" in used)])
     return [
-        f"The model is {named}.",
-        *[_EARLIER_RELEASE] * from_first_release(dossier),
-        *(f"{name.capitalize()}: {_MODELS[name]}." for name in told if name in _MODELS),
+        *(
+            f"{model_name(name)}, in {wording.count(n, 'segment')}. {_MODELS.get(name, '')}".strip()
+            for name, n in used.most_common()
+        ),
+        _EARLIER_RELEASE if from_first_release(dossier) else account(dossier.forecast),
     ]
 
 
@@ -64,7 +80,7 @@ def regression_role(segments: Sequence[SegmentForecast]) -> str:
     return (
         f"This fit is {check}"
         if fitted == {False}
-        else f"Unless its model is economic, this is {check}"
+        else f"Unless its model is the regression, this is {check}"
     )
 
 
@@ -92,10 +108,10 @@ def track_record(dossier: Dossier) -> str:
     tested = dossier.backtest
     if tested is None or not tested.origins:
         return _verdict(dossier)
-    scores = tested.summary("")
-    if scores.empty:
-        return "No earlier projection of the whole book could be scored."
-    first = records(scores)[0]
+    scores = _selected(dossier, tested.summary(""))
+    if not scores:
+        return "The book's model could not be tested from any earlier date."
+    first = scores[0]
     error, ratio, outcomes = 100 * first["error"], first["against_trend"], first["forecasts"]
     compared = first["model"] != BASELINE and ratio > 0
     rival = f", and a plain trend by {error / ratio:.1f}" if compared else ""
@@ -109,11 +125,15 @@ def track_record(dossier: Dossier) -> str:
     )
 
 
+def _selected(dossier: Dossier, scores: pd.DataFrame) -> list[Row]:
+    return records(scores[scores["model"] == selections_for(dossier.overrides).model])
+
+
 def _method(dossier: Dossier, model: str) -> str:
     if from_first_release(dossier):
-        return f"today's {model} model"
+        return f"today's {model_name(model)} model"
     same = all(model_of(each) == model for each in dossier.forecast.segments if not each.reason)
-    return "this method" if same else f"the {model} model"
+    return "this method" if same else f"the {model_name(model)} model"
 
 
 def _verdict(dossier: Dossier) -> str:
@@ -128,12 +148,13 @@ def backtest_remarks(dossier: Dossier) -> list[str]:
     if tested is None or not tested.origins:
         return [_verdict(dossier)]
     ahead, grain = len(dossier.total.outlook), tested.grain
-    origins = some_of(tested.origins, len(tested.origins))
+    first, last = tested.origins[0], tested.origins[-1]
+    dates = first if first == last else f"each year from {first} to {last}"
     remarks = [
         _verdict(dossier),
-        f"Each model was fitted through {origins} in turn, on the valuations and index values "
-        f"known by then, and projected {grain.count(tested.horizon)}. The outcome is the ultimate "
-        "loss ratio in this review.",
+        f"Each model projected up to {grain.count(tested.horizon)} ahead, on only what was known "
+        f"at the end of {dates}, and is scored against the losses as this review develops them. "
+        "A point is one percent of premium.",
     ]
     if ahead > tested.horizon:
         remarks.append(
@@ -149,38 +170,26 @@ def backtest_tables(dossier: Dossier) -> list[Table]:
     tested = dossier.backtest
     if tested is None or not tested.origins:
         return []
-    each = "Each segment's projections" if dossier.several else "Every model"
-    tables = [_scores(tested, records(tested.summary()), each, first=True)]
-    if dossier.several:
-        tables.append(_scores(tested, records(tested.summary("")), "The whole book's"))
-    if tested.horizon > 1:
-        rows = records(tested.by_horizon())
-        own = [row for row in rows if row["model"] == rows[0]["model"]]
-        tables.append(_scores(tested, own, "By how far ahead"))
+    whose = {"Each segment's projections": None, "The whole book's": ""}
+    selected, tables = selections_for(dossier.overrides).model, list[Table]()
+    for title, segment in (whose if dossier.several else {"Every model": None}).items():
+        rows = records(tested.summary(segment).sort_values("error"))
+        in_use = {at for at, row in enumerate(rows) if row["model"] == selected}
+        names = [model_name(r["model"]) + " (in use)" * (at in in_use) for at, r in enumerate(rows)]
+        table = _scores(f"{title}, best first", "Model", names, rows, footnotes=not tables)
+        tables.append(replace(table, strong_rows=in_use))
+    if len(rows := _selected(dossier, tested.by_horizon())) > 1:
+        names = [tested.grain.count(row["horizon"]) for row in rows]
+        tables.append(_scores(f"{model_name(selected)}, by how far ahead", "Ahead", names, rows))
     return [table for table in tables if table.rows]
 
 
-def _scores(tested: Backtest, scores: list[Row], title: str, *, first: bool = False) -> Table:
-    """The `first` table has the footnotes."""
-    by_horizon = any("horizon" in row for row in scores)
-    columns = [
-        Column("model", "Model"),
-        *[Column("horizon", f"{tested.grain.noun.capitalize()}s ahead", "whole")] * by_horizon,
-        Column("forecasts", "Forecasts", "money"),
-        Column("error", "Error, points", "rate", "The mean absolute miss" * first),
-        Column("bias", "Bias, points", "rate", "Projected less actual" * first),
-        Column(
-            "against_trend",
-            "Against trend",
-            "rate",
-            "= {error} ÷ the trend's, on the same forecasts" * first,
-        ),
-        Column("in_80", "In 80% range", "percent"),
-        Column("in_95", "In 95% range", "percent"),
-    ]
+def _scores(
+    title: str, heading: str, names: list[str], scores: list[Row], *, footnotes: bool = False
+) -> Table:
     rows = []
-    for row in scores:
+    for name, row in zip(names, scores, strict=True):
         figures = row | {key: 100 * row[key] for key in ("error", "bias")}
-        name = "auto, without indices" if row["model"] == WITHOUT_INDICES else row["model"]
-        rows.append({c.key: held(figures[c.key]) for c in columns[1:]} | {"model": name})
-    return Table(columns, rows, title, strong_rows=() if by_horizon else {0})
+        rows.append({c.key: held(figures[c.key]) for c in _SCORES} | {"name": name})
+    columns = [c if footnotes else replace(c, how="") for c in _SCORES]
+    return Table([Column("name", heading), *columns], rows, title)

@@ -11,8 +11,6 @@ from data import documents
 from data.documents import BookSettings, Choices
 from data.tables import KINDS
 from forecasting import Backtest, Indication, InputError
-from forecasting.models import MODELS
-from forecasting.overrides import selections_for
 from forecasting.periods import long_date
 from forecasting.review import TABLES, ReviewInputs
 from reports import archive
@@ -21,7 +19,7 @@ from reports.names import file_stem
 from reports.paper import paper
 from reports.pdf import Made
 from reports.workbook import workbook
-from services import files
+from services import backtests, files
 from services.books import Book
 from services.jobs import File, Progress, job, no_progress
 from services.provenance import made_up_changes
@@ -56,16 +54,11 @@ def of_book(
         choices = Choices(overrides=dossier.overrides, horizon=used.choices.horizon)
         made = Made(archive.pack(dossier, tables, settings, choices, cautions))
     else:
-        horizon = used.choices.horizon
-        dossier = _tested(
-            dossier,
-            lambda: space.results.cached_for(
-                f"exhibits' backtest {horizon}",
-                used,
-                used.choices,
-                lambda: _backtest(space.results.inputs(used), horizon, progress),
-            ),
-        )
+
+        def testing(done: float, _: str) -> None:
+            progress(_COMPUTING * done, "Running the backtest")
+
+        dossier = _tested(dossier, lambda: backtests.of_models(space, used, testing))
         made = render(dossier, asked["form"], progress, short=asked["short"])
     stem = file_stem(dossier.book, dossier.review, "short" * asked["short"])
     return File(f"{stem}.{asked['form']}", made.content), made.warnings
@@ -80,15 +73,6 @@ def render(
     return paper(dossier, report, short=short) if form == "pdf" else Made(workbook(dossier, report))
 
 
-def _backtest(inputs: ReviewInputs, horizon: int | None, progress: Progress) -> Backtest:
-    """The book's own model goes first, so that the verdict is on it."""
-    return inputs.backtest(
-        horizon,
-        models=[selections_for(inputs.overrides).model, *MODELS],
-        progress=lambda done, _: progress(_COMPUTING * done, "Running the backtest"),
-    )
-
-
 def _tested(dossier: Dossier, run: Callable[[], Backtest]) -> Dossier:
     """A locked review keeps its exhibits even if a later release refuses its inputs."""
     try:
@@ -98,7 +82,7 @@ def _tested(dossier: Dossier, run: Callable[[], Backtest]) -> Dossier:
 
 
 def with_backtest(dossier: Dossier, inputs: ReviewInputs) -> Dossier:
-    return _tested(dossier, lambda: _backtest(inputs, None, no_progress))
+    return _tested(dossier, inputs.backtest)
 
 
 def _dossier(space: Workspace, book: Book, number: int | None) -> tuple[Dossier, Book]:

@@ -21,8 +21,8 @@ _METHODS = (
     "fs. The loss ratio times the collected level, over the benefit level, leaves frequency × "
     "severity (Whitney and Outwater). Only fs is forecast.",
     "Projection. The projected fs goes back to a loss ratio at the known rate and benefit levels. "
-    "It is a median. Its range takes in noise, drift, and error in the fit, in development and in "
-    "forecasting the indices.",
+    "It is a median. Its range takes in noise, drift, the cycle that segments share, and error in "
+    "the fit, in development and in forecasting the indices.",
     "Indication. The change is (loss ratio × (1 + LAE) + fixed) ÷ (1 − variable − profit) − 1, "
     "weighted by credibility against the complement. The textbook method, from developed, "
     "trended and on-levelled years, is a cross-check.",

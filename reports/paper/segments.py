@@ -12,6 +12,7 @@ from forecasting.overrides import SELECTABLE
 from reports import blocks, disclosures, evidence
 from reports.blocks import Block
 from reports.dossier import Dossier
+from reports.model_wording import model_name
 from reports.paper import figures
 from reports.tables import Column, Row, Table, records, shown
 from services import wording
@@ -52,12 +53,11 @@ def exhibits(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
 def _model(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
     said = [segment.why]
     for link in evidence.links(dossier, segment):
-        chance = "over 99%" if link["chance"] > 0.99 else f"{link['chance']:.0%}"
         said.append(
             f"Log fs moves {shown(link['response'], 'rate')} for each unit of {link['term']}, "
-            f"and the chance that this link is real is {chance}."
+            f"and the chance that this link is real is {wording.chance(link['chance'])}."
         )
-    title = f"The model: {evidence.model_of(segment)}"
+    title = f"The model: {model_name(evidence.model_of(segment))}"
     return [blocks.heading(title, 3), blocks.text(" ".join(said), muted=True)]
 
 

@@ -22,6 +22,7 @@ from reports.formulas import (
     tied,
     total,
 )
+from reports.model_wording import model_name
 from reports.tables import Column, Row, Table, records
 from reports.workbook.history import PERIOD, long_sheet, of_part, parts_of
 from reports.workbook.periods import ALL, Past
@@ -138,7 +139,7 @@ def models(dossier: Dossier) -> Sheet:
         rows.append(
             {
                 "segment": each.segment,
-                "model": "None" if each.reason else evidence.model_of(each),
+                "model": "None" if each.reason else model_name(evidence.model_of(each)),
                 "why": each.reason or each.why,
                 "fit": " ".join(each.regression.meaning) if each.regression else each.no_regression,
             }
@@ -146,7 +147,7 @@ def models(dossier: Dossier) -> Sheet:
         )
     columns = [
         Column("model", "Model"),
-        *(Column(name, f"Weight on {name}", "percent") for name in members),
+        *(Column(name, f"Weight: {model_name(name)}", "percent") for name in members),
         Column("why", "Why"),
         Column("fit", "What Exhibit 5 shows"),
     ]

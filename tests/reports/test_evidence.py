@@ -7,6 +7,7 @@ import pytest
 from forecasting import InputError
 from forecasting.overrides import Override
 from reports import evidence
+from reports.model_wording import model_name
 from reports.paper import appendix, paper, segments
 from reports.workbook import workbook
 from services import exhibits
@@ -27,12 +28,11 @@ def test_both_forms_give_the_backtest_of_the_books_own_model():
     level, trend = (100 * book["error"][name] for name in ("level", "trend"))
     assert says(text[0], f"loss ratio by {level:.1f} points on average")
     assert says(text[0], f"a plain trend by {trend:.1f}")
-    assert says("".join(text), alone.verdict)
     assert says(
-        "".join(text), f"level {each['forecasts']['level']} {100 * each['error']['level']:.2f}"
+        "".join(text), f"(in use) {each['forecasts']['level']} {100 * each['error']['level']:.2f}"
     )
     sheet = opened(workbook(made))["6.2 Backtest"]
-    assert cell(sheet, "level", "Error, points").value == pytest.approx(
+    assert cell(sheet, "Weighted average (in use)", "Average miss, points").value == pytest.approx(
         100 * each["error"]["level"]
     )
 
@@ -57,13 +57,14 @@ def test_a_blend_is_named_with_its_weights_and_not_passed_off_as_the_regression(
     assert "does not use these coefficients" in evidence.regression_role([blended])
     assert evidence.regression_role([regressed]) == "This fit makes the projection."
     sheet = opened(workbook(made))["5.1 Models"]
-    assert [cell(sheet, name, "Model").value for name in "AB"] == ["auto", "economic"]
-    weights = [cell(sheet, "A", f"Weight on {name}").value for name in blended.blend["model"]]
+    assert [cell(sheet, name, "Model").value for name in "AB"] == ["Auto", "Economic regression"]
+    weights = [
+        cell(sheet, "A", f"Weight: {model_name(name)}").value for name in blended.blend["model"]
+    ]
     assert sum(weights) == pytest.approx(1)
-    assert [said.partition(":")[0] for said in evidence.models(made)[1:]] == [
+    assert [said.partition(",")[0] for said in evidence.models(made)[:2]] == [
         "Auto",
-        "Economic",
-        "Pooled",
+        "Economic regression",
     ]
 
 

@@ -1,5 +1,4 @@
 import os
-import re
 from functools import cache
 
 import pytest
@@ -12,7 +11,7 @@ from reports import blocks
 from reports.paper import paper
 from reports.pdf import NO_FONT, Press
 from reports.tables import Column, Table
-from services import wording
+from services import exhibits, wording
 from tests.forecasting.books import book
 from tests.reports.books import HOSTILE, dossier, pages, review, says
 
@@ -61,8 +60,10 @@ def test_the_appendix_has_the_books_own_backtest_and_its_models():
     # Repeating the latest year misses each next one by 4 points, as often high as low.
     tables = {"experience": book([0.6, 0.64] * 6, start="2012")}
     chosen = (Override("model", "latest"), Override("variable_expense_ratio", 0.3))
-    text = "".join(pages(paper(dossier(ReviewInputs(tables, Basis(), chosen))).content))
-    assert re.search(r"Latestperiod\(inuse\)84\.0\d\.\d{3}0\.0", text)
+    inputs = ReviewInputs(tables, Basis(), chosen)
+    text = "".join(pages(paper(exhibits.with_backtest(dossier(inputs), inputs)).content))
+    assert says(text, "Latest period (in use) 8 4.00 0.00")
+    assert says(text, "missed the book's loss ratio by 4.0 points")
     assert says(text, "each year from 2015 to 2022")
     assert says(text, "Latest period, in 1 segment. fs stays at its last value")
     assert not says(text, "borrows its level")

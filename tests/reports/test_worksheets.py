@@ -1,5 +1,6 @@
 import io
 import zipfile
+from urllib.parse import urlencode
 
 import pytest
 
@@ -12,6 +13,7 @@ from reports.pdf import Press
 from services import worksheets
 from tests.reports.books import HOSTILE, cell, opened, pages, says
 from tests.reports.risks import every_kind_of_worksheet, tables
+from tests.signing_in import Visitor, add_team, quick_hashes  # noqa: F401
 
 PLAN = illustrative_plans()["split"]
 
@@ -42,6 +44,26 @@ def test_without_claims_none_is_named_in_either_form(broken):
         cells = str([list(each.values) for each in book])
         assert ("SECRET" in text, "SECRET" in cells) == (shown, shown)
         assert says(text, "ILLUSTRATIVE PLAN · SIMULATED DATA")
+
+
+def test_a_viewers_archive_names_no_claim_and_an_actuarys_is_not_theirs_to_fetch(app, workspace):
+    add_team(workspace)
+    viewer, actuary = Visitor(app).sign_in("val"), Visitor(app).sign_in("ann")
+    book = workspace.books.open("eight-states")
+    claims = workspace.results.table(book, "claims")
+    last = claims[claims["policy_year"].astype(int) == 2024].iloc[-1]
+    query = {"plan": "split", "search": last["risk"]}
+    address = f"/books/{book.id}/mod-worksheets-xlsx.zip?{urlencode(query)}&wait=60"
+    for visitor, shown in ((actuary, True), (viewer, False)):
+        archive = zipfile.ZipFile(io.BytesIO(visitor.open(address).data))
+        sheet = opened(archive.read(archive.namelist()[0]))["Claims"]
+        assert any(row[0] == last["claim_id"] for row in sheet.values) == shown
+    asked = worksheets.request(book, "mod", "xlsx", query, claims=True)
+    theirs = f"/jobs/{workspace.jobs.find(worksheets.many, asked).id}/file"
+    assert actuary.open(theirs).status_code == 200
+    assert viewer.open(theirs).status_code in (403, 404)
+    sent = zipfile.ZipFile(io.BytesIO(viewer.open(f"/books/{book.id}/review.zip?wait=60").data))
+    assert not any(b"claim_id" in sent.read(name) for name in sent.namelist())
 
 
 def test_an_archive_has_a_distinct_valid_file_for_each_risk(tmp_path):
