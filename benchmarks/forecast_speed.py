@@ -106,7 +106,7 @@ def main() -> int:
             _show(
                 f"{who}, {LARGE} segments", (clock, seconds[who]), f"{errors[who]:.2f} points off"
             )
-        growth = {}
+        growth, whole = {}, {}
         for command in ("forecast", "backtest"):
             used = {}
             for count, (experience, indices, _) in books.items():
@@ -116,9 +116,10 @@ def main() -> int:
                 )
                 _show(f"ratelevel {command}, {count} segments", times)
                 used[count] = times[1]
-            growth[command] = used[LARGE] / used[SMALL]
+            growth[command], whole[command] = used[LARGE] / used[SMALL], used[LARGE]
     faster = seconds["AutoETS"] / seconds["auto"]
     print(f"auto is {faster:.1f} times as fast as AutoETS (target {FASTER}).")
+    print(f"With start-up, reading and JSON, {seconds['AutoETS'] / whole['forecast']:.1f} times.")
     for command, ratio in growth.items():
         print(f"{command}: {LARGE} segments take {ratio:.1f} times what {SMALL} do ({SCALING}).")
     met = faster >= FASTER and errors["auto"] <= errors["AutoETS"]

@@ -1,14 +1,15 @@
 """A forecast as JSON, and as text."""
 
 from collections.abc import Iterator, Sequence
-
-import pandas as pd
+from typing import Any
 
 from cli import output
 from forecasting import Forecast, SegmentForecast
+from forecasting.deferred import columns_of
 from services import wording
 
 _EXPLAINED = 12  # segments; the JSON explains any number
+_Records = list[dict[str, Any]]
 
 
 def as_json(
@@ -28,33 +29,37 @@ def as_json(
         "total": {
             "segments": list(result.total.segments),
             "history": output.records(result.total.history),
-            "projection": output.records(_projection(result, "", target)),
+            "projection": _projection(result, "", target),
         },
     }
 
 
-def _projection(result: Forecast, segment: str, target: float | None) -> pd.DataFrame:
-    ahead = (result[segment] if segment else result.total).projection
-    if target is None:
-        return ahead
-    return ahead.assign(chance_over=result.chance_over(target, segment)["chance_over"])
+def _projection(result: Forecast, segment: str, target: float | None) -> _Records:
+    ahead = columns_of(result[segment] if segment else result.total, "projection")
+    if target is not None:
+        ahead["chance_over"] = result.chance_over(target, segment)["chance_over"]
+    return output.column_records(ahead)
 
 
-def _segment(segment: SegmentForecast, projection: pd.DataFrame) -> dict[str, object]:
-    history, regression = segment.history, segment.regression
-    left_out = history.loc[~history["used"], ["period", "note"]].rename(columns={"note": "reason"})
+def _segment(segment: SegmentForecast, projection: _Records) -> dict[str, object]:
+    history, coefficients, links, blend = (
+        output.column_records(columns_of(segment, name))
+        for name in ("history", "coefficients", "links", "blend")
+    )
     return {
         "segment": segment.segment,
         "model": segment.model,
         "why": segment.why,
         "reason": segment.reason,
         "warnings": [caveat.text for caveat in segment.caveats if caveat.serious],
-        "history": output.records(history.dropna(subset="loss_ratio")),
-        "left_out": output.records(left_out),
-        "projection": output.records(projection),
-        "coefficients": output.records(regression.coefficients) if regression else [],
-        "links": [] if segment.links is None else output.records(segment.links),
-        "blend": [] if segment.blend is None else output.records(segment.blend),
+        "history": [row for row in history if row["loss_ratio"] is not None],
+        "left_out": [
+            {"period": x["period"], "reason": x["note"]} for x in history if not x["used"]
+        ],
+        "projection": projection,
+        "coefficients": coefficients,
+        "links": links,
+        "blend": blend,
     }
 
 
@@ -83,8 +88,8 @@ def print_report(result: Forecast, file_notes: Sequence[str], target: float | No
     output.print_list("Notes", _notes(result, file_notes))
 
 
-def _rows(name: str, model: str, projection: pd.DataFrame) -> Iterator[list[str]]:
-    for place, row in enumerate(projection.to_dict("records")):
+def _rows(name: str, model: str, projection: _Records) -> Iterator[list[str]]:
+    for place, row in enumerate(projection):
         yield [
             *(["", ""] if place else [name, model]),
             row["period"],

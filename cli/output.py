@@ -1,15 +1,19 @@
 """What every command prints: JSON, tables, and refusals."""
 
 import json
+import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from forecasting.deferred import Columns
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -40,9 +44,25 @@ def refusing(*others: type[Exception]) -> Iterator[None]:
 
 def records(frame: "pd.DataFrame") -> list[dict[str, object]]:
     """Rows for JSON, in which a blank is null."""
-    finite = frame.notna() & ~frame.isin([float("inf"), float("-inf")])
-    rows = frame.astype(object).where(finite, None).to_numpy().tolist()
-    return [dict(zip(frame.columns, row, strict=True)) for row in rows]
+    import pandas as pd
+
+    cells, names = frame.to_numpy(dtype=object, copy=True), frame.columns.tolist()
+    cells[pd.isna(cells)] = None
+    cells[(cells == float("inf")) | (cells == float("-inf"))] = None
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
+
+
+def column_records(columns: "Columns") -> list[dict[str, object]]:
+    """As `records`, for plain lists or arrays of text and numbers."""
+    import numpy as np
+
+    cells = []
+    for values in map(np.asarray, columns.values()):
+        own = values.tolist()
+        if values.dtype.kind == "f" and not np.isfinite(values).all():
+            own = [each if math.isfinite(each) else None for each in own]
+        cells.append(own)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def print_json(document: dict[str, object]) -> None:
@@ -60,8 +80,11 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for place, heading in enumerate(headings):
         table.add_column(Text(heading), justify="left" if place in left else "right")
-    for row in rows:
-        table.add_row(*(Text(_plain(cell)) for cell in row))
+    # As one tall row, which rich lays out several times sooner.
+    lines = [x for row in rows for x in zip_longest(*(c.split("\n") for c in row), fillvalue="")]
+    if lines:
+        columns = zip_longest(*lines, fillvalue="")
+        table.add_row(*(Text(_plain("\n".join(column))) for column in columns))
     # Wide enough that no figure is ever cut short.
     Console(width=1000).print(table)
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+import pandas as pd
+
+Columns = dict[str, Any]  # a table as lists or arrays of one length
 _Value = TypeVar("_Value")
 
 
@@ -27,3 +30,20 @@ class Deferred(Generic[_Value]):
 
     def __set__(self, holder: object, value: _Value | Callable[[], _Value]) -> None:
         holder.__dict__[self._name] = value
+
+
+def _framed(build: Callable[[], Columns | None]) -> pd.DataFrame | None:
+    return None if (columns := build()) is None else pd.DataFrame(columns)
+
+
+def table_of(build: Callable[..., Columns | None], *arguments: object) -> "partial[Any]":
+    """The value for a field whose table is made from `build(*arguments)`."""
+    return partial(_framed, partial(build, *arguments))
+
+
+def columns_of(holder: object, name: str) -> Columns:
+    """A table field's columns, with no frame made: for 500 segments that is most of the work."""
+    value = holder.__dict__[name]
+    unmade = isinstance(value, partial) and value.func is _framed
+    table = value.args[0]() if unmade else getattr(holder, name)
+    return {} if table is None else dict(table)

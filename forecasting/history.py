@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forecasting import screening
 from forecasting.arrays import Floats, Ints, Mask, last_true, pick, ratio
 from forecasting.benefits import benefit_levels
 from forecasting.collected import Collected, collected_level
+from forecasting.deferred import Columns
 from forecasting.errors import Caveat
 from forecasting.experience import Experience
 from forecasting.indices import Index, wage_level
@@ -97,11 +99,19 @@ class Histories:
         benefit = ratio((mix * self.part_benefits).sum(axis=0), mix.sum(axis=0))
         return np.where(self.used, self.benefit, benefit) / (self.manual * self.merit)
 
+    @cached_property
+    def _labels(self) -> NDArray[np.str_]:
+        return np.array(self.grain.labels(self.periods))
+
+    @cached_property
+    def _suspect(self) -> list[list[Caveat]]:
+        amounts = self.premium, self.ultimate, self.excluded
+        return screening.suspect_periods(self.grain, self.periods, *amounts)
+
     def caveats(self, row: int) -> list[Caveat]:
         found = [*self.ultimates.caveats[row], *self.ultimates.unused_selections(row)]
         found += self.collected[row].caveats
-        amounts = self.premium[row], self.ultimate[row], self.excluded[row]
-        found += screening.suspect_periods(self.grain, self.periods, *amounts)
+        found += self._suspect[row]
         if (self.notes[row] >= screening.FIRST_FAULT).any():
             found.append(Caveat(_LEFT_OUT, serious=False))
         if (self.ultimates.claims[row] > 0).any():
@@ -140,10 +150,10 @@ class Histories:
                 on_level_factor=collected.on_level_factor[own],
             ),
             base_cost=float(self.base_cost[row]),
-            table=self.table(row),
+            table=pd.DataFrame(self.table(row)),
         )
 
-    def table(self, row: int) -> pd.DataFrame:
+    def table(self, row: int) -> Columns:
         ultimates, collected, used = self.ultimates, self.collected[row], self.used[row]
         latest, ultimate, cost = self.latest[row], self.ultimate[row], self.cost[:, row]
 
@@ -153,7 +163,7 @@ class Histories:
 
         fs = cost.sum(axis=0) / self.base_cost[row]
         columns = {
-            "period": np.array(self.grain.labels(self.periods)),
+            "period": self._labels,
             **{name: values[row] for name, values in self.exposure.items()},
             "losses": latest,
             "age_months": ultimates.age_months[row],
@@ -180,7 +190,7 @@ class Histories:
             columns["s"] = ratio(fs, frequency)
         columns |= {"used": used, "note": np.array(screening.REASONS)[self.notes[row]]}
         given = np.flatnonzero(self.given[row])
-        return pd.DataFrame({name: values[given] for name, values in columns.items()})
+        return {name: values[given] for name, values in columns.items()}
 
 
 def restate(

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from forecasting.arrays import Floats, Ints, Mask, last_true, pick, ratio
+from forecasting.deferred import Columns
 from forecasting.errors import Caveat, InputError
 from forecasting.history import Histories
 from forecasting.models import MODELS
@@ -19,10 +19,11 @@ from forecasting.vintage import Vintage
 
 COLUMNS = ["period", "loss_ratio", *BOUNDS]
 _WIDE = 2.0  # top of the 80% range over its bottom
-_USELESS = 10.0
+_USELESS = 10.0, 100.0  # the same, in a steady book and in the most volatile
+_FEWEST_PEERS = 5
 _ERRATIC = (
     "Its loss ratios are too erratic to project: the top of the 80% range would be over "
-    f"{_USELESS:.0f} times the bottom."
+    f"{_USELESS[0]:.0f} times the bottom."
 )
 
 
@@ -41,17 +42,17 @@ class Projections:
     residuals: Floats  # (segments, periods)
     pooled: Floats  # (segments,): see Fit
 
-    def table(self, row: int) -> pd.DataFrame:
+    def table(self, row: int) -> Columns:
         if self.reasons[row]:
-            return pd.DataFrame(columns=COLUMNS)
+            return {name: np.zeros(0, dtype=object) for name in COLUMNS}
         own, labels = slice(self.shown[row].argmax(), None), self.grain.labels
-        columns: dict[str, object] = {"period": labels(self.future[own])}
+        columns: Columns = {"period": labels(self.future[own])}
         for name, values in self.columns.items():
             if name == "base_loss_ratio":
                 columns["base_period"] = labels(self.base_periods[row, own])
             columns[name] = values[row, own]
         halves = {name: values[row, own] for name, values in self.halves.items()}
-        return pd.DataFrame(columns | {k: v for k, v in halves.items() if not np.isnan(v).any()})
+        return columns | {k: v for k, v in halves.items() if not np.isnan(v).any()}
 
 
 def require_models(names: Sequence[str]) -> None:
@@ -105,9 +106,7 @@ def project(vintage: Vintage, fits: dict[int, tuple[Fit, int]]) -> Projections:
         if fit.frequency is not None:
             frequency[places] = fit.frequency[rows]
     shown = vintage.future >= vintage.starts[:, None]
-    for place in np.flatnonzero(
-        2 * pick(widths[0], shown.argmax(axis=1)) > np.log(_USELESS)
-    ).tolist():
+    for place in _erratic(2 * pick(widths[0], shown.argmax(axis=1))):
         reasons[place] = _ERRATIC
     shown &= np.array([reason is None for reason in reasons])[:, None]
 
@@ -131,6 +130,13 @@ def project(vintage: Vintage, fits: dict[int, tuple[Fit, int]]) -> Projections:
         residuals=residuals,
         pooled=pooled,
     )
+
+
+def _erratic(spans: Floats) -> list[int]:
+    """Ranges, in logs, too wide to use. Where all are wide, one must be twice the usual too."""
+    known = spans[~np.isnan(spans)]
+    usual = np.median(known) if len(known) >= _FEWEST_PEERS else 0
+    return [int(place) for place in np.flatnonzero(spans > np.clip(2 * usual, *np.log(_USELESS)))]
 
 
 def _loss_ratios(

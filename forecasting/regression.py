@@ -1,12 +1,13 @@
 """The economic fit as an actuary reads it: statsmodels' inference, and what it means."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from forecasting.arrays import Floats
+from forecasting.coefficients import hac_lags, never_changes, rebased
 from forecasting.errors import Caveat
 from forecasting.models.base import Panel
 from forecasting.models.economic import Regressions, Regressor
@@ -37,10 +38,8 @@ class Regression:
 
 
 def _alone(panel: Panel, row: int, terms: tuple[Term, ...]) -> tuple[Regressions, str | None]:
-    """One segment's regression, on fs that is 1 in its first used period."""
-    own = panel.only(np.array([row]))
-    found = Regressions(replace(own, log_fs=own.log_fs - own.log_base[:, None] * own.rows), [terms])
-    if not found.reasons[0] and np.ptp(own.log_fs[found.design.rows]) < 1e-9:
+    found = Regressions(rebased(panel.only(np.array([row]))), [terms])
+    if not found.reasons[0] and never_changes(found.panel.log_fs, found.design.rows):
         return found, "fs never changes, so there is nothing for an index to explain."
     return found, found.reasons[0]
 
@@ -63,7 +62,7 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
     weights, ahead = found.scatter.development_weights[0, rows], panel.future >= start
     future = found.design.values[0, len(rows) :][np.ix_(ahead, live)]
     names = np.array([*base_names(panel), *(each.name for each in regressors)])[live]
-    lags = math.floor(4 * (count / 100) ** (2 / 9))  # Newey and West's rule
+    lags = int(hac_lags(np.array(count)))
     # An exact fit has no residual variance to divide by.
     with np.errstate(divide="ignore", invalid="ignore"):
         result = WLS(log_fs, past, weights).fit(

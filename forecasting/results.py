@@ -50,6 +50,7 @@ class SegmentForecast:
     reserving: Deferred[Reserving | None] = Deferred(None)
     links: Deferred[pd.DataFrame | None] = Deferred(None)
     blend: Deferred[pd.DataFrame | None] = Deferred(None)  # and where the model is not `auto`
+    coefficients: Deferred[pd.DataFrame | None] = Deferred(None)  # the regression's, far sooner
 
 
 @dataclass(frozen=True)

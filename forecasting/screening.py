@@ -43,38 +43,40 @@ def reasons_left_out(
 
 def suspect_periods(
     grain: Grain, periods: Ints, premium: Floats, ultimate: Floats, excluded: Mask
-) -> list[Caveat]:
-    """Periods whose premium jumps while losses do not, or whose loss ratio is wild."""
+) -> list[list[Caveat]]:
+    """Each segment's periods whose premium jumps while losses do not, or whose ratio is wild."""
     loss_ratio = ratio(ultimate, premium)
-    sound = np.flatnonzero((loss_ratio > 0) & ~excluded)
-    if len(sound) < 3:
-        return []
-    wrong_premium = np.zeros(len(periods), dtype=bool)
-    wrong_premium[sound] = _spikes(np.log(premium[sound])) * _spikes(np.log(loss_ratio[sound])) < 0
-    between = slice(sound[0], sound[-1])
-    wrong_premium[between] |= ((premium <= 0) & (ultimate > 0) & ~excluded)[between]
-    logs = np.log(loss_ratio[sound])
-    wild = sound[(np.abs(logs - np.median(logs)) > _OUTLIER) & ~wrong_premium[sound]]
-    findings = (
-        (np.flatnonzero(wrong_premium), "premium is far out of line with the periods beside it"),
+    sound = (loss_ratio > 0) & ~excluded
+    sound &= sound.sum(axis=1, keepdims=True) >= 3
+    sizes, logs = (np.log(np.where(sound, each, 1)) for each in (premium, loss_ratio))
+    wrong_premium = _spikes(sizes, sound) * _spikes(logs, sound) < 0
+    between = (sound.cumsum(axis=1) > 0) & (sound[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+    wrong_premium |= between & (premium <= 0) & (ultimate > 0) & ~excluded
+    wild = sound & (np.abs(logs - median_where(logs, sound)[:, None]) > _OUTLIER) & ~wrong_premium
+    found: list[list[Caveat]] = [[] for _ in premium]
+    for marked, finding in (
+        (wrong_premium, "premium is far out of line with the periods beside it"),
         (wild, "the loss ratio is over four times, or under a quarter of, its usual level"),
-    )
-    return [
-        Caveat(f"{label} looks wrong: {finding}. Correct it or exclude it.", period=label)
-        for places, finding in findings
-        for label in grain.labels(periods[places])
-    ]
+    ):
+        for row, place in np.argwhere(marked):
+            label = grain.label(periods[place])
+            text = f"{label} looks wrong: {finding}. Correct it or exclude it."
+            found[row].append(Caveat(text, period=label))
+    return found
 
 
-def _spikes(logs: Floats) -> Floats:
-    """+1 for a value far above its neighbours, -1 for one far below, otherwise 0."""
-    steps = np.diff(logs)
-    over_previous, over_next = np.append(-steps[0], steps), np.append(-steps, steps[-1])
-    least = np.full(len(logs), _SPIKE)
-    least[[0, -1]] = _JUMP
-    up = np.minimum(over_previous, over_next) > least
-    down = np.maximum(over_previous, over_next) < -least
-    spikes = up.astype(float) - down
+def _spikes(logs: Floats, sound: Mask) -> Floats:
+    """+1 for a value far above its sound neighbours, -1 for one far below, otherwise 0."""
+    order = np.argsort(~sound, axis=1, kind="stable")
+    packed, places = np.take_along_axis(logs, order, axis=1), np.arange(logs.shape[1])
+    last = sound.sum(axis=1, keepdims=True) - 1
+    # An end has one neighbour, which stands on both sides of it.
+    before = np.minimum(np.abs(places - 1), places[-1])
+    after = np.where(places < last, places + 1, before)
+    over = packed - np.array([packed[:, before], np.take_along_axis(packed, after, axis=1)])
+    end = (places == 0) | (places == last)
+    least = np.where(end, _JUMP, _SPIKE)
+    spikes = (1.0 * (over.min(axis=0) > least) - (over.max(axis=0) < -least)) * (places <= last)
     # An end that only differs from a spike beside it is not itself at fault.
-    spikes[[0, -1]] *= spikes[[1, -2]] == 0
-    return np.asarray(spikes)
+    spikes *= ~end | (spikes[:, before] == 0)
+    return np.take_along_axis(spikes, np.argsort(order, axis=1), axis=1)

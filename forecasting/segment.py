@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from forecasting.arrays import Floats, Ints
+from forecasting.coefficients import Coefficients
+from forecasting.deferred import Columns, table_of
 from forecasting.errors import Caveat
 from forecasting.history import Histories, History
 from forecasting.indices import Index
 from forecasting.models.base import Fit, Link
 from forecasting.models.economic import terms_for
+from forecasting.options import Term
 from forecasting.projection import Projections, range_caveats
 from forecasting.regression import describe, lag_correlations, why_not
 from forecasting.results import SegmentForecast
@@ -63,7 +66,8 @@ def segment_forecasts(
     histories, ultimates = vintage.histories, vintage.histories.ultimates
     # A result keeps its data, but none of the work that was done on it.
     panel = replace(vintage.panel(None), earlier=tuple) if fits else None
-    results = []
+    regressed: list[tuple[Term, ...]] = []  # each live segment's terms
+    coefficients, results = panel and Coefficients(panel, regressed), []
     for place, segment in enumerate(vintage.segments):
         reason, indices, chosen = found.reasons[place], vintage.indices[place], segment.selections
         caveats, terms = histories.caveats(place), terms_for(chosen.terms, indices)
@@ -80,6 +84,7 @@ def segment_forecasts(
         shown = tuple(dict.fromkeys(each.term for each in links))
         if chosen.model == "economic" or not shown:
             shown = terms
+        regressed += [shown] if fit else []
         regression = (panel, row, shown) if fit and panel else None
         start = int(vintage.starts[place])
         results.append(
@@ -89,8 +94,8 @@ def segment_forecasts(
                 model=fit.models[row] if fit and not reason else chosen.model,
                 why=fit.why(row) if fit and not reason else "",
                 reason=reason,
-                history=partial(histories.table, place),
-                projection=partial(found.table, place),
+                history=table_of(histories.table, place),
+                projection=table_of(found.table, place),
                 development=partial(ultimates.developments, place),
                 indices=partial(_index_table, histories, place, indices),
                 terms=terms,
@@ -102,18 +107,24 @@ def segment_forecasts(
                 no_regression=partial(why_not, *regression) if regression else reason,
                 caveats=tuple(dict.fromkeys(caveats)),
                 reserving=partial(ultimates.reserving, place),
-                links=partial(_link_table, links),
-                blend=partial(pd.DataFrame, blend)
+                links=table_of(_link_table, links),
+                blend=table_of(dict, blend)
                 if fit and not reason and (blend := fit.blend(row))
                 else None,
+                coefficients=table_of(coefficients.table, row) if fit and coefficients else None,
             )
         )
     return results
 
 
-def _link_table(links: tuple[Link, ...]) -> pd.DataFrame:
-    rows = [(x.term.index, x.term.form, x.term.lag, x.chance, x.response) for x in links]
-    return pd.DataFrame(rows, columns=["index", "form", "lag", "chance", "response"])
+def _link_table(links: tuple[Link, ...]) -> Columns:
+    return {
+        "index": np.array([each.term.index for each in links], dtype=str),
+        "form": np.array([each.term.form for each in links], dtype=str),
+        "lag": np.array([each.term.lag for each in links], dtype=np.int64),
+        "chance": np.array([each.chance for each in links]),
+        "response": np.array([each.response for each in links]),
+    }
 
 
 def _index_table(histories: Histories, place: int, indices: dict[str, Index]) -> pd.DataFrame:

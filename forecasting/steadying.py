@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecasting.arrays import Floats, mean_where, median_where, ratio
+from forecasting.arrays import Floats, Mask, mean_where, median_where, ratio
 from forecasting.development import along, between, latest_diagonal, linked_pairs
 from forecasting.experience import MEASURES, Experience
 from forecasting.ladders import book_links
@@ -73,8 +73,7 @@ def _credible(book: Experience, column: str) -> tuple[Floats, Floats]:
     usual = np.nan_to_num(median_where(ratio(squares, 1.0 * freedom).T, freedom.T > 0))
     noise = (squares + _BOOK_FREEDOM * usual) / (freedom + _BOOK_FREEDOM)
     apart, sampling = np.nan_to_num(own - np.log(links.factor)), noise / np.maximum(count, 1)
-    spread = np.maximum(mean_where((apart**2 - sampling).T, count.T > 0), 0)
-    factors = np.log(links.factor) + apart * spread / (spread + sampling + _FLOOR)
+    factors = np.log(links.factor) + apart * _credibility(apart, sampling, count > 0)
 
     target = np.broadcast_to(links.target, factors.shape)
     to_go, variance = (
@@ -87,6 +86,12 @@ def _credible(book: Experience, column: str) -> tuple[Floats, Floats]:
         for each in (to_go, variance)
     )
     return np.log(np.where(latest > 0, latest, np.nan)) + to_go, variance
+
+
+def _credibility(apart: Floats, sampling: Floats, measured: Mask) -> Floats:
+    """Of each segment's factor (segments, ages): high where they differ by more than chance."""
+    spread = np.maximum(mean_where((apart**2 - sampling).T, measured.T), 0)
+    return spread / (spread + sampling + _FLOOR)
 
 
 def _together(

@@ -39,10 +39,8 @@ class Tables:
     paths: AllSeries
 
     def inputs_of(self, name: str) -> SegmentInputs:
-        rates, benefits = (
-            (*changes.get(EVERY_SEGMENT, ()), *changes.get(name, ()))
-            for changes in (self.rates, self.benefits)
-        )
+        rates = (*self.rates.get(EVERY_SEGMENT, ()), *self.rates.get(name, ()))
+        benefits = (*self.benefits.get(EVERY_SEGMENT, ()), *self.benefits.get(name, ()))
         chosen = self.by_segment.get(name, self.selections)
         return SegmentInputs(name, rates, benefits, self.patterns, chosen)
 

@@ -83,7 +83,7 @@ def fit(panel: Panel) -> Fit:
     def blend(row: int) -> dict[str, object]:
         own = dict(zip(names, weights[:, row], strict=True))
         shown = {"model": list(MEMBERS), "weight": [own.get(name, 0.0) for name in MEMBERS]}
-        return {**shown, "error": past.errors, "origins": past.origins}
+        return {**shown, "error": past.errors, "origins": [past.origins] * len(MEMBERS)}
 
     def why(row: int) -> str:
         if not past.origins or panel.whole:

@@ -13,7 +13,8 @@ def fit(panel: Panel) -> Fit:
     """
     design = base_design(panel, panel.rows, trend=False)
     scatter, (past, future, _) = Scatter(design), design.basis
-    typical = scatter.filter((scatter.weights * scatter.shares).sum(axis=0))
+    found = scatter.measured
+    typical = scatter.filter((found.weights * scatter.shares).sum(axis=0), found.typical)
     smoother = typical.predict(past, future, np.ones(future.shape[:2]), design.dead)[0]
 
     def why(row: int) -> str:

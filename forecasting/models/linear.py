@@ -92,38 +92,51 @@ def base_names(panel: Panel) -> list[str]:
     return ["Constant", TREND, *(f"{season(s)} against {season(0)}" for s in range(1, panel.grain))]
 
 
+@dataclass(frozen=True)
+class Measured:
+    """Arrays start with (drift shares, segments), but for `typical`, which is by segment."""
+
+    weights: Floats
+    variances: Floats
+    typical: Floats  # the variance of one period's noise and drift together
+    beta: Floats
+    beta_error: Floats
+
+
 class Scatter:
-    """How log fs scatters about a design. Arrays start with (drift shares, segments)."""
+    """How log fs scatters about a design. It is `measured` on demand: a backtest seldom asks."""
 
     def __init__(self, design: Design, drift_ratios: Floats = DRIFT_RATIOS) -> None:
         self.design, panel, rows = design, design.panel, design.rows
-        past, _, back = design.basis
-        plain = smoothed(past.swapaxes(1, 2), panel.log_fs)
-        residuals = panel.log_fs * rows - smoothed(past, plain)
-        self.residuals = np.where(rows, residuals, np.nan)
+        self._plain = smoothed(design.basis[0].swapaxes(1, 2), panel.log_fs)
+        self._left = panel.log_fs * rows - smoothed(design.basis[0], self._plain)
+        self.residuals = np.where(rows, self._left, np.nan)
         self.freedom = np.maximum(rows.sum(axis=1) - design.live.sum(axis=1), 1)
         self.shares = (drift_ratios / (panel.grain + drift_ratios))[:, None]
-        self.variance = np.maximum((residuals**2).sum(axis=1) / self.freedom, _EXACT)
-        columns = np.concatenate([past, residuals[..., None]], axis=2)
-        for _ in range(_REWEIGHINGS if panel.development.any() else 1):
-            found = self.filter(self.shares)
+
+    @cached_property
+    def measured(self) -> Measured:
+        design, (past, _, back) = self.design, self.design.basis
+        typical = np.maximum((self._left**2).sum(axis=1) / self.freedom, _EXACT)
+        columns = np.concatenate([past, self._left[..., None]], axis=2)
+        for _ in range(_REWEIGHINGS if design.panel.development.any() else 1):
+            found = self.filter(self.shares, typical)
             white = found.whiten(columns)[0]
             products = white.swapaxes(2, 3) @ white
             information, score = products[..., :-1, :-1] + design.dead, products[..., :-1, -1]
             inverse: Floats = np.asarray(np.linalg.inv(information), dtype=float)
             shift = smoothed(inverse, score)
             squares = products[..., -1, -1] - (shift * score).sum(axis=2)
-            self.variances = np.maximum(squares / self.freedom, _EXACT)
-            deviance = self.freedom * np.log(self.variances) + found.log_det
-            self.weights = softmax(-(deviance + np.linalg.slogdet(information)[1]) / 2, axis=0)
-            # The typical variance of one period's noise and drift together.
-            self.variance = np.exp((self.weights * np.log(self.variances)).sum(axis=0))
-        self.beta = smoothed(back, plain + shift)
-        self.beta_error = np.sqrt((back @ inverse * back).sum(axis=3) * self.variances[..., None])
+            variances = np.maximum(squares / self.freedom, _EXACT)
+            deviance = self.freedom * np.log(variances) + found.log_det
+            weights = softmax(-(deviance + np.linalg.slogdet(information)[1]) / 2, axis=0)
+            typical = np.exp((weights * np.log(variances)).sum(axis=0))
+        error = np.sqrt((back @ inverse * back).sum(axis=3) * variances[..., None])
+        return Measured(weights, variances, typical, smoothed(back, self._plain + shift), error)
 
-    def filter(self, shares: Floats) -> Filter:
-        """In units of the variance, for drift shares (..., segments)."""
-        development = self.design.panel.development / self.variance[:, None]
+    def filter(self, shares: Floats, variance: Floats) -> Filter:
+        """In units of each segment's `variance`, for drift shares (..., segments)."""
+        development = self.design.panel.development / variance[:, None]
         known = np.where(self.design.rows, development, np.inf).T
         noise = np.expand_dims(known, tuple(range(1, shares.ndim))) + (1 - shares)
         return Filter(noise, shares)
@@ -131,13 +144,17 @@ class Scatter:
     @property
     def development_weights(self) -> Floats:
         """1 for a mature period, and less as its development error outgrows the usual scatter."""
-        variance = self.variance[:, None]
-        return np.asarray(variance / (variance + self.design.panel.development))
+        development = self.design.panel.development
+        if not development.any():
+            return np.ones(development.shape)
+        variance = self.measured.typical[:, None]
+        return np.asarray(variance / (variance + development))
 
     def p_values(self) -> Floats:
         """Two-sided, allowing for drift: series that only wander together score as chance."""
-        each = stdtr(self.freedom[:, None], -self.beta / self.beta_error)
-        below = (self.weights[..., None] * each).sum(axis=0)
+        found = self.measured
+        each = stdtr(self.freedom[:, None], -found.beta / found.beta_error)
+        below = (found.weights[..., None] * each).sum(axis=0)
         return np.asarray(np.clip(2 * np.minimum(below, 1 - below), 0, 1))
 
     def spread(self, smoother: Floats, index: Floats | None, *, flat: bool) -> Spread:
@@ -145,19 +162,21 @@ class Scatter:
 
         That takes in the error of the coefficients. A `flat` projection also misses the trend.
         """
-        design, panel = self.design, self.design.panel
+        design, panel, found = self.design, self.design.panel, self.measured
         count, ahead = len(panel.periods), panel.future - panel.periods[0]
         miss = np.zeros((*smoother.shape[:2], max(count, ahead[-1] + 1)))
         miss[..., :count] = -smoother
         miss[:, np.arange(len(ahead)), ahead] += 1
         walked = miss[..., :0:-1].cumsum(axis=2)
-        drift = (self.weights * self.variances * self.shares).sum(axis=0)
-        noise = (self.weights * self.variances).sum(axis=0) - drift
+        drift = (found.weights * found.variances * self.shares).sum(axis=0)
+        noise = (found.weights * found.variances).sum(axis=0) - drift
         own = noise[:, None, None] * (miss @ miss.swapaxes(1, 2))
         own += drift[:, None, None] * (walked @ walked.swapaxes(1, 2))
         years = design.values[..., 1]
         behind = years[:, count:] - smoothed(smoother, years[:, :count])
-        slope = (self.weights * (self.beta[..., 1] ** 2 + self.beta_error[..., 1] ** 2)).sum(axis=0)
+        slope = (found.weights * (found.beta[..., 1] ** 2 + found.beta_error[..., 1] ** 2)).sum(
+            axis=0
+        )
         return Spread(
             own=own,
             shared=outer(behind) * (slope * design.live[:, 1] * flat)[:, None, None],

@@ -1,6 +1,8 @@
 import json
 import shlex
+from importlib.resources import files
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -119,3 +121,29 @@ def test_the_raw_schedule_p_file(ratelevel, reference_data):
     assert all(bool(each["projection"]) != bool(each["reason"]) for each in document["segments"])
     assert not [warning for warning in document["warnings"] if warning.startswith("2001")]
     assert "2001 looks wrong" in ratelevel("forecast", file).out
+
+
+def test_trap_real_insurers_later_rows_cannot_reach_a_forecast_as_of_a_date(ratelevel, tmp_path):
+    """Later valuations, years, insurers and index values, with paid losses read beside reported."""
+    samples = files("data.samples")
+    rows, indices = (pd.read_csv(samples / f"{x}.csv") for x in ("schedule_p_large", "us_indices"))
+    later = rows["valuation_date"] > "2005-12-31"
+    unpublished = indices["date"] > "2005-12-31"
+    rng, amounts = np.random.default_rng(0), ["earned_premium", "reported_losses", "paid_losses"]
+    changed, moved = rows.copy(), indices.copy()
+    changed.loc[later, amounts] *= rng.integers(2, 5, (later.sum(), 1))
+    changed = pd.concat([changed[changed["period"] > 2005].head(2).assign(segment="New"), changed])
+    moved.loc[unpublished, "value"] *= 2
+
+    def run(experience, series, *flags):
+        experience.to_csv(losses := tmp_path / "experience.csv", index=False)
+        series.to_csv(economy := tmp_path / "indices.csv", index=False)
+        flags = ("--indices", str(economy), "--exclude", "2001", "--json", *flags)
+        document = ratelevel("forecast", str(losses), *flags).json
+        return document["segments"], document["total"]
+
+    known = run(rows[~later], indices[~unpublished])
+    assert min(later.sum(), unpublished.sum()) > 0
+    assert "fs_steadied" in known[0][0]["history"][0]
+    assert known[1]["projection"][0]["period"] == "2006"
+    assert run(changed, moved, "--as-of", "2005-12-31") == known

@@ -16,7 +16,7 @@ from forecasting.models.linear import Scatter, base_design, cooks_distances
 from forecasting.models.pooled.common import Market
 from tests.forecasting.books import book, index, noisy, only, panel, said, triangle_rows, walk
 
-POOLED = Selections(model="pooled")
+POOLED, LEVEL = Selections(model="pooled"), Selections(model="level")
 
 
 def stacked(logs, start="2012Q1"):
@@ -49,8 +49,34 @@ def test_batched_least_squares_agrees_with_statsmodels_on_ragged_series():
         whitened = sm.OLS(y * root, x * root[:, None]).fit()
         assert cooks[n, rows] == pytest.approx(whitened.get_influence().cooks_distance[0])
         drifting = sm.GLS(y, x, np.eye(len(y)) + 2 * np.minimum.outer(times, times)).fit()
-        assert scatter.beta[0, n] == pytest.approx(drifting.params)
+        assert scatter.measured.beta[0, n] == pytest.approx(drifting.params)
         assert scatter.p_values()[n, 1] == pytest.approx(drifting.pvalues[1])
+
+
+def test_every_segments_coefficients_at_once_agree_with_statsmodels_on_each(states):
+    """With development weights, holes, and segments that differ in length and in terms."""
+    own = {
+        "Texas": Selections(model="economic", terms=[Term("Payroll", "change", 2)], window=15),
+        "Oregon": Selections(model="economic", exclude=["2020"]),
+    }
+    result = forecast(**states, selections=Selections(model="trend"), by_segment=own)
+    assert len({each.regression.hac_lags for each in result.segments}) > 1
+    for each in result.segments:
+        pd.testing.assert_frame_equal(each.coefficients, each.regression.coefficients, rtol=1e-7)
+    assert only(book(noisy(20))).coefficients is None
+    assert only(book([0.7] * 20), indices=index(noisy(24))).coefficients is None
+
+
+def test_a_wide_range_is_refused_only_where_it_stands_out_from_the_books():
+    swings = np.random.default_rng(0).choice([-1, 1], (8, 12))
+    calm, volatile = (
+        forecast(stacked(swings * np.array([1, *[others] * 7])[:, None], "2010"), selections=LEVEL)
+        for others in (0.05, 0.8)
+    )
+    assert "too erratic" in calm["S0"].reason
+    (row,) = volatile["S0"].projection.to_dict("records")
+    assert row["upper_80"] > 10 * row["lower_80"]
+    assert said(volatile["S0"], "very wide")
 
 
 def test_the_filter_agrees_with_statsmodels_on_a_fading_swing_with_holes():
