@@ -36,10 +36,7 @@ CHANGES: dict[str, tuple[str, object]] = {
     "swings that fade sooner": (f"{_POOLED}.distances._PERSISTENCE", np.array([0.9, 0.5, 0.2])),
     "mature at half the oldest age": ("forecasting.steadying._MATURE", 1 / 2),
     "mature at 0.9 of it": ("forecasting.steadying._MATURE", 0.9),
-    "the book's scatter doubled": (
-        "forecasting.steadying._BOOK_FREEDOM",
-        2 * steadying._BOOK_FREEDOM,
-    ),
+    "the book's scatter as 4 ratios, not 2": ("forecasting.steadying._BOOK_FREEDOM", 4),
     "equal prior weights in auto": ("forecasting.models.auto._PRIOR", np.full(3, 1 / 3)),
     "even odds on an index": (f"{_POOLED}.links._PRIOR_ODDS", 1.0),
 }

@@ -1,14 +1,17 @@
 """A forecast as JSON, and as text."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from cli import output
 from forecasting import Forecast, SegmentForecast
 from forecasting.deferred import columns_of
+from forecasting.errors import some_of
 from services import wording
 
-_EXPLAINED = 12  # segments; the JSON explains any number
+_TREND = re.compile(r"([+-]\d+\.\d)%(?= a year)")
+_ONE_BY_ONE = 12  # refused segments; more are listed under their reasons
 _Records = list[dict[str, Any]]
 
 
@@ -80,12 +83,37 @@ def print_report(result: Forecast, file_notes: Sequence[str], target: float | No
         headings = ["Segment", "Model", "Period", "Loss ratio", "80% range", "95% range"]
         headings += [] if target is None else [f"Chance over {wording.percent(target)}"]
         output.print_table(headings, rows, left=(0, 1, 2))
-    if len(result.segments) <= _EXPLAINED:
-        output.print_list("Why", [f"{s.segment}: {s.why}" for s in result.segments if s.why])
-    refused = [f"{each.segment}: {each.reason}" for each in result.segments if each.reason]
+    output.print_list("Why", _whys(result.segments))
+    refused = _refusals(result.segments)
     output.print_list("Not projected", refused, most=len(refused))
     output.print_list("Warnings", result.warnings)
     output.print_list("Notes", _notes(result, file_notes))
+
+
+def _whys(segments: Sequence[SegmentForecast]) -> list[str]:
+    """Sentences that differ only in their trends are given once, with the trends' span."""
+    alike: dict[tuple[str, ...], dict[str, list[str]]] = {}
+    for each in (each for each in segments if each.why):
+        pieces = _TREND.split(each.why)
+        alike.setdefault(tuple(pieces[::2]), {})[each.segment] = pieces[1::2]
+    lines = []
+    for words, trends in alike.items():
+        ends = [(min(x, key=float), max(x, key=float)) for x in zip(*trends.values(), strict=True)]
+        spans = [f"{low}%" if low == high else f"{low}% to {high}%" for low, high in ends]
+        why = "".join(text + span for text, span in zip(words, [*spans, ""], strict=True))
+        lines.append(f"{some_of(list(trends), 2)}: {why}")
+    return lines
+
+
+def _refusals(segments: Sequence[SegmentForecast]) -> list[str]:
+    refused = [(each.segment, each.reason) for each in segments if each.reason]
+    if len(refused) <= _ONE_BY_ONE:
+        return [f"{name}: {reason}" for name, reason in refused]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in refused:
+        by_reason.setdefault(reason, []).append(name)
+    ordered = sorted(by_reason.items(), key=lambda item: -len(item[1]))
+    return [f"{reason} ({', '.join(names)})" for reason, names in ordered]
 
 
 def _rows(name: str, model: str, projection: _Records) -> Iterator[list[str]]:

@@ -254,6 +254,11 @@ def _caveats(today: Vintage, rows: pd.DataFrame, unscored: list[str]) -> list[Ca
             "themselves estimates.",
             serious=False,
         ): len(young) > 0,
+        Caveat(
+            "Models that refuse a segment have fewer forecasts, so compare them by their error "
+            "against the trend, which counts only the forecasts that both made.",
+            serious=False,
+        ): rows["model"].value_counts().nunique() > 1,
         Caveat(f"{some_of(unscored)} could not be fitted at any origin.", serious=False): unscored,
     }
     return [caveat for caveat, applies in remarks.items() if applies]

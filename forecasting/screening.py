@@ -75,7 +75,7 @@ def _spikes(logs: Floats, sound: Mask) -> Floats:
     after = np.where(places < last, places + 1, before)
     over = packed - np.array([packed[:, before], np.take_along_axis(packed, after, axis=1)])
     end = (places == 0) | (places == last)
-    least = np.where(end, _JUMP, _SPIKE)
+    least = _SPIKE + end * (_JUMP - _SPIKE)
     spikes = (1.0 * (over.min(axis=0) > least) - (over.max(axis=0) < -least)) * (places <= last)
     # An end that only differs from a spike beside it is not itself at fault.
     spikes *= ~end | (spikes[:, before] == 0)

@@ -94,9 +94,9 @@ def fit(panel: Panel) -> Fit:
             if weight
         ]
         return (
-            f"{main.why(row).removesuffix('.')}; from {past.origins} earlier "
-            f"date{'s' * (past.origins > 1)} that missed by {past.errors[0]:.1%}, a plain trend by "
-            f"{past.errors[1]:.1%} and the latest value by {past.errors[2]:.1%}"
+            f"{main.why(row).removesuffix('.')}; tested from {past.origins} earlier "
+            f"date{'s' * (past.origins > 1)}, this missed by {past.errors[0]:.1%}, a plain trend "
+            f"by {past.errors[1]:.1%} and the latest value by {past.errors[2]:.1%}"
             f"{', which puts ' * bool(others)}{' and '.join(others)}."
         )
 

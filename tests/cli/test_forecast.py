@@ -147,3 +147,17 @@ def test_trap_real_insurers_later_rows_cannot_reach_a_forecast_as_of_a_date(rate
     assert "fs_steadied" in known[0][0]["history"][0]
     assert known[1]["projection"][0]["period"] == "2006"
     assert run(changed, moved, "--as-of", "2005-12-31") == known
+
+
+def test_a_large_book_gives_each_reason_once(ratelevel, tmp_path):
+    trends = {"A": 0.02, "B": -0.03, "C": 0.0} | {f"Shut {n}": None for n in range(13)}
+    pd.DataFrame(
+        {"segment": name, "period": 2010 + year, "earned_premium": 1e6}
+        | {"ultimate_losses": 0 if trend is None else 7e5 * (1 + trend) ** year}
+        for name, trend in trends.items()
+        for year in range(5)
+    ).to_csv(path := tmp_path / "experience.csv", index=False)
+    text = ratelevel("forecast", str(path), "--model", "trend").out
+    assert "A, B and C: fs follows its trend since 2010, -3.0% to +2.0% a year." in text
+    assert text.count("No period can be used") == 1
+    assert "Shut 11, Shut 12)" in text

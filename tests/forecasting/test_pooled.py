@@ -13,6 +13,7 @@ from forecasting import DevelopmentSelections, InputError, Selections, Term, for
 from forecasting.models import MODELS
 from forecasting.models.filtering import Filter
 from forecasting.models.linear import Scatter, base_design, cooks_distances
+from forecasting.models.pooled import common
 from forecasting.models.pooled.common import Market
 from tests.forecasting.books import book, index, noisy, only, panel, said, triangle_rows, walk
 
@@ -93,6 +94,57 @@ def test_the_filter_agrees_with_statsmodels_on_a_fading_swing_with_holes():
         theirs = model.filter([noise, shock, carry]).get_forecast(2)
         assert smoother[n] @ np.nan_to_num(row) == pytest.approx(theirs.predicted_mean)
         assert doubt[n, 0, 0] + shock + noise == pytest.approx(theirs.var_pred_mean[0])
+
+
+@pytest.mark.parametrize(
+    ("kernel", "order", "parameters"),
+    [
+        (2, (0, 1, 0), [1, 1]),  # a random walk
+        (7, (1, 0, 0), [0.7, 1, 1]),  # a swing that reverts to an unknown level
+        (12, (1, 1, 0), [0.5, 1, 1 - 0.5**2]),  # a damped trend
+    ],
+)
+def test_each_kind_of_path_is_carried_on_as_statsmodels_does(
+    monkeypatch, kernel, order, parameters
+):
+    kernels, values = common._kernels, ragged(np.random.default_rng(1))[1]
+    monkeypatch.setattr(common, "_kernels", lambda *size: kernels(*size)[[kernel]])
+    monkeypatch.setattr(common, "_TRENDS", np.array([1e-9]))
+    seen, values[0] = ~np.isnan(values) | (np.arange(14) == 0), 0.1
+    given, years = np.nan_to_num(values), np.arange(17.0)
+    path = common.Path(given, seen, np.zeros(14), years[:, None], np.arange(14, 17), 1)
+    level = None if order[1] else np.ones((17, 1))
+    model = sm.tsa.SARIMAX(
+        np.append(values, [np.nan] * 3), level, order, measurement_error=True, mle_regression=False
+    )
+    theirs = model.filter(parameters).fittedvalues[14:]
+    assert path.carry(given).smoother @ given == pytest.approx(theirs, abs=1e-5)
+
+
+def test_a_weak_link_is_shrunk_toward_none_and_a_clear_one_hardly():
+    jobs = np.random.default_rng(10).normal(0, 0.02, 40)
+    x, shares = sm.add_constant(np.column_stack([np.arange(40), jobs])), []
+    chosen = replace(POOLED, terms=[Term("Jobs", "level")])
+    for sd in (0.03, 0.001):
+        ratios = noisy(40, sd=sd) * np.exp(jobs)
+        tables = book(ratios, "1980"), index(np.exp(jobs), "1980-01-01", "YS")
+        found = only(tables[0], selections=chosen, indices=tables[1])
+        shares.append(found.links["response"].item() / sm.OLS(np.log(ratios), x).fit().params[2])
+    assert 0.5 < shares[0] < 0.97
+    assert shares[1] == pytest.approx(1, abs=0.01)
+
+
+def test_the_pooled_range_counts_the_shared_cycle_and_development():
+    """A book that takes steps of 5% as one is that uncertain, however many segments it has."""
+    rng = np.random.default_rng(11)
+    own, cycle = rng.normal(0, 0.01, (20, 60)), walk(rng, 60, 0.05)
+    calm, cyclic = (MODELS["pooled"](panel(logs, 1)).spread() for logs in (own, own + cycle))
+    assert np.sqrt(cyclic.shared) == pytest.approx(np.diff(cycle).std(), rel=0.15)
+    assert np.sqrt(calm.shared).max() < 0.005
+    assert not calm.known.any()
+    # Levels this far apart are fully credible, so a revision of every period passes through.
+    developing = MODELS["pooled"](panel(own + cycle + np.arange(20)[:, None], 1, 0.03**2))
+    assert np.sqrt(developing.spread().known) == pytest.approx(0.03, rel=0.02)
 
 
 def test_the_books_path_is_the_period_effect_of_a_two_way_fit():
