@@ -81,8 +81,9 @@ def import_(
             book.require_version(made.kind.name, follows)
         progress(0.6, "Comparing with the stored rows")
         rows, found = space.uploads.reconcile(book, made, replace=replace)
-        if strict and found.anomalies:
-            told = "\n".join(each.text for each in found.anomalies)
+        faults = [each for each in found.anomalies if each.cause != "fiscal_years"]
+        if strict and faults:
+            told = "\n".join(each.text for each in faults)
             raise InputError(f"{file} is not saved, because of --strict:\n{told}")
         effect = effects.Effect()
         if found.changed:

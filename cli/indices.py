@@ -48,7 +48,10 @@ def fetch(
         result = _to_file(feeds, to) if to else {}
     if book is not None:
         with opening.workspace() as space:
-            arguments = {"book": book, "feeds": [asdict(feed) for feed in feeds]}
+            arguments = {
+                "book": space.books.find(book).id,
+                "feeds": [asdict(feed) for feed in feeds],
+            }
             result = indices.fetch(space, arguments, local_name(), no_progress)
     notice = NOTICE if Fred.from_environment().key else None
     if as_json:
@@ -92,13 +95,13 @@ def suggest(
 
 
 def list_indices(
-    book: Annotated[str, Option(help="The book's id.")], as_json: output.AsJson = False
+    book: Annotated[str, Option(help="The book's id or name.")], as_json: output.AsJson = False
 ) -> None:
     """Show each of a book's indices, with its source and last date."""
     from services import indices
 
     with opening.workspace() as space:
-        rows = output.records(indices.inventory(space, space.books.open(book)))
+        rows = output.records(indices.inventory(space, space.books.find(book)))
     if as_json:
         output.print_json({"series": rows})
         return

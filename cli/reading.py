@@ -24,6 +24,7 @@ _ANSWERS = {
     "period_length": ("year|quarter|month", "The period that a date stands for."),
     "money_in": ("thousands|millions", "What a stated unit such as $M means."),
     "triangle_of": ("reported|paid|ultimate|counts", "What an untitled wide triangle holds."),
+    "triangle": ("NAME", "Which of several views of the same losses, such as Net, to read."),
     "ages_in": ("months|quarters|years", "The unit of ages 1, 2, 3."),
     "dash_means": ("zero|missing", "What a lone - stands for among amounts."),
 }

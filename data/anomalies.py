@@ -24,7 +24,9 @@ _FEW = 20  # claims or payrolls, too few for their median to show a unit
 _PERIODS_TOLD = 3
 _BOOK = ""  # stands for all segments together
 
-Cause = Literal["unit", "premium_jump", "falling_paid", "missing_period", "part_period"]
+Cause = Literal[
+    "unit", "premium_jump", "falling_paid", "missing_period", "part_period", "fiscal_years"
+]
 _Find = Callable[[pd.DataFrame], pd.DataFrame]
 
 

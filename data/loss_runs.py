@@ -144,7 +144,10 @@ def _amounts(claims: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             added = paid.fillna(0) + reserve.fillna(0)
             incurred = added if incurred is None else incurred.fillna(added)
             if not part and (apart := int(((incurred - added).abs() > 1).sum())):
-                notes.append(f"In {apart:,} rows incurred is not paid plus reserve. It was kept.")
+                notes.append(
+                    f"In {apart:,} row{'s' * (apart > 1)} incurred is not paid plus reserve. It was "
+                    "kept, so it may hold expenses or recoveries that paid losses do not."
+                )
         if reserve is not None and incurred is not None:
             rest = incurred.fillna(0) - reserve.fillna(0)
             paid = rest if paid is None else paid.fillna(rest)

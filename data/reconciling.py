@@ -33,7 +33,13 @@ class Reconciliation:
 
 
 def reconcile(
-    stored: pd.DataFrame, file: pd.DataFrame, kind: TableKind, filename: str, *, replacing: bool
+    stored: pd.DataFrame,
+    file: pd.DataFrame,
+    kind: TableKind,
+    filename: str,
+    *,
+    replacing: bool,
+    months_moved: int = 0,
 ) -> tuple[pd.DataFrame, Reconciliation]:
     """The table as it would be saved, and how it differs. A merge that cannot be made raises."""
     notes: tuple[str, ...] = ()
@@ -55,6 +61,13 @@ def reconcile(
             missing_rows=left.head(SHOWN).reset_index(drop=True),
         )
     found = anomalies(old, new, places, rows, kind) if changed else ()
+    if months_moved and changed:
+        text = (
+            f"Fiscal years are kept {months_moved} months later, as calendar years. Give this "
+            f"book's rate changes, benefit changes, indices and effective date {months_moved} "
+            "months later too, or they will fall in the wrong years."
+        )
+        found = (Anomaly("fiscal_years", text), *found)
     notes += merged.notes if merged else ()
     return rows, Reconciliation(changes, replacing, changed, found, notes)
 

@@ -1,12 +1,13 @@
 """What a change to a table does to the projection."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from data.comparing import Frame
 from forecasting import Forecast, InputError
+from forecasting.periods import parse_period
 from forecasting.review import TABLES, ReviewInputs
 from services import wording
 from services.books import Book
@@ -65,8 +66,26 @@ def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> 
         reason = next((each.reason for each in now.segments if each.reason), "")
         return Effect(warnings=(f"No segment can be projected yet. {reason}".strip(), *warnings))
     period = now.total.projection["period"].iloc[0]
+    if then:
+        then = _reaching(results, before, then, period)
+        had = {each.segment for each in then.segments if not each.projection.empty}
+        lost = [each for each in now.segments if each.reason and each.segment in had]
+        warnings += tuple(f"{each.segment} is no longer projected. {each.reason}" for each in lost)
     was = _headline(then, period) if then and not then.total.projection.empty else None
     return Effect(was, _headline(now, period), warnings, _by_segment(then, now))
+
+
+def _reaching(results: Results, book: Book, then: Forecast, period: str) -> Forecast:
+    """A new year moves the projection on, so the stored data must be projected as far."""
+    if (periods := then.total.projection.get("period")) is None or periods.empty:
+        return then
+    (grain, first), (other, wanted) = parse_period(periods.iloc[0]), parse_period(period)
+    if grain is not other or wanted < first + len(periods):
+        return then
+    try:
+        return results.forecast(book, replace(book.choices, horizon=wanted - first + 1))
+    except InputError:
+        return then
 
 
 def _headline(result: Forecast, period: str) -> str:

@@ -15,6 +15,7 @@ from data.comparing import SHOWN, Frame
 from data.documents import SETTINGS
 from data.loss_runs import triangles
 from data.reading import Heading, Question, ReadOptions, Source, Table, TableError, read_table
+from data.reading.periods import moved
 from data.reconciling import Reconciliation
 from data.store import StoreError
 from data.tables import EXPERIENCE, KINDS, READABLE
@@ -182,9 +183,19 @@ def incoming(
                 "are imported together: give the loss run, and the other with --premium."
             )
         return Incoming(
-            table.kind, table.rows, file.name, file.content, notes=table.notes, mappings=mappings
+            table.kind,
+            table.rows,
+            file.name,
+            file.content,
+            notes=table.notes,
+            mappings=mappings,
+            months_moved=table.months_moved,
         )
-    made = triangles(table.rows, tables[1][0].rows, grain=loss_run.grain, cap=loss_run.cap)
+    claims, premium = table.rows, tables[1][0]
+    if months := premium.months_moved:  # so that each accident stays in its fiscal year
+        days = ("accident_date", "valuation_date")
+        claims = claims.assign(**{name: moved(claims[name], months) for name in days})
+    made = triangles(claims, premium.rows, grain=loss_run.grain, cap=loss_run.cap)
     capped = f", each claim capped at {loss_run.cap:,.15g}" if loss_run.cap else ""
     notes = [
         f"{f.name}: {note}" for f, (t, _) in zip(files, tables, strict=True) for note in t.notes
@@ -198,6 +209,7 @@ def incoming(
         origin=f"Built from a loss run of {wording.count(len(table.rows), 'row')}{capped}",
         notes=(*notes, *made.notes),
         mappings=mappings,
+        months_moved=months,
     )
 
 

@@ -13,6 +13,7 @@ from data.feeds.suggested import SUGGESTED, State, state_named, suggestion_for
 from data.store import Draft, Version
 from data.tables import INDICES
 from forecasting import InputError
+from forecasting.errors import some_of
 from services import wording
 from services.books import Book
 from services.jobs import Progress, job
@@ -104,7 +105,7 @@ def fetch(
 
     book = workspace.books.open(book.id)  # a colleague may have saved during the download
     old = _by_series(workspace.results.table(book, INDICES.name))
-    lines = [f"{feed.label}: {_change(old.get(feed.key), new[feed.key])}" for feed in feeds]
+    lines = [f"{f.label}: {_change(old.get(f.key), new[f.key])}{_gaps(new[f.key])}" for f in feeds]
     drafts = _companions(workspace, book, feeds)
     if changed := [f for f in feeds if f.key not in old or not old[f.key].equals(new[f.key])]:
         # Whole series, since FRED revises and rebases its history.
@@ -209,6 +210,17 @@ def _change(old: "pd.Series[float] | None", new: "pd.Series[float]") -> str:
     }
     told = ", ".join(f"{number:,} {what}" for what, number in counts.items() if number)
     return f"{told or 'unchanged'}, to {new.index[-1]}."
+
+
+def _gaps(values: "pd.Series[float]") -> str:
+    """Of a monthly or quarterly series, in its last ten years."""
+    months = pd.PeriodIndex(values.index, freq="M").asi8
+    steps = pd.Series(months).diff().dropna()
+    if steps.empty or (step := int(steps.min())) not in (1, 3):
+        return ""
+    absent = sorted(set(range(months[-1], max(months[0], months[-1] - 120), -step)) - set(months))
+    named = [str(pd.Period(ordinal=month, freq="M")) for month in absent]
+    return f" FRED has no value for {some_of(named)}." if named else ""
 
 
 def _segments(rows: pd.DataFrame) -> "pd.Series[str]":

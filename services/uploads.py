@@ -37,6 +37,7 @@ class Incoming:
     origin: str = ""  # how the rows were made, for the version's note
     notes: tuple[str, ...] = ()
     mappings: Mappings = field(default_factory=dict)
+    months_moved: int = 0  # how much later fiscal years are kept
 
 
 class Uploads:
@@ -60,7 +61,14 @@ class Uploads:
         self, book: Book, incoming: Incoming, *, replace: bool
     ) -> tuple[pd.DataFrame, Reconciliation]:
         stored = self._results.table(book, incoming.kind.name)
-        return reconcile(stored, incoming.rows, incoming.kind, incoming.name, replacing=replace)
+        return reconcile(
+            stored,
+            incoming.rows,
+            incoming.kind,
+            incoming.name,
+            replacing=replace,
+            months_moved=incoming.months_moved,
+        )
 
     def save(
         self,

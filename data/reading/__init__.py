@@ -1,6 +1,7 @@
 """The one reader: a file's bytes become a checked table, or are refused."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -16,6 +17,7 @@ from data.reading.options import IGNORED, Choice, Question, ReadOptions
 from data.reading.problems import RefusedError, TableError, about
 from data.reading.shapes import Reading
 from data.reading.source import Heading, Source
+from data.reading.stacking import without_column_numbers
 from data.tables import READABLE, TableKind
 from forecasting.errors import InputError
 
@@ -31,6 +33,8 @@ __all__ = [
     "read_table",
 ]
 
+# These notes come last, so that they never crowd out what was skipped or scaled.
+_OF_A_NAME = re.compile(r"Read (?!the |a |ages |sheet ).* as [a-z_]+\.")
 _OPENED, _PARSED = 0.35, 0.8  # of the work
 
 
@@ -78,7 +82,7 @@ def read_table(
 
     try:
         report(0, "Opening the file")
-        sheets = sheets_of(content, options)
+        sheets = [without_column_numbers(sheet) for sheet in sheets_of(content, options)]
         names = tuple(sheet.name for sheet in sheets if sheet.name)
         reading = Reading(sheets, filename, kind, unit, options, parsed)
         layout, values, source = reading.read()
@@ -99,7 +103,7 @@ def read_table(
     return Table(
         layout.kind,
         rows.reset_index(drop=True),
-        tuple(dict.fromkeys(notes)),
+        tuple(sorted(dict.fromkeys(notes), key=lambda note: bool(_OF_A_NAME.fullmatch(note)))),
         source,
         rows.index.to_numpy(),
         headings_of(layout),

@@ -6,25 +6,30 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
-from data.reading.body import FOOTNOTE
+from data.reading.body import FOOTNOTE, PRIOR
 from data.reading.candidates import SEARCHED_ROWS
-from data.reading.cells import DASHES
-from data.reading.dates import Calendar
+from data.reading.cells import DASHES, NOT_KNOWN
+from data.reading.dates import Calendar, span_of
 from data.reading.headings import Mapped, is_ignored, places_of
 from data.reading.sheet import Cell, Fault, Sheet, as_text, cell_at, one_line, simplified
 from data.tables import PREMIUM
 
 _AGE = re.compile(
     r"(?:(?:age|lag|dev(?:elopment)?|d[yq]|month|year|yr|quarter)[ _.]*)*(\d{1,4})(?:[.,]0+)?"
-    r"[ _]?(?:m|mos?|mths?|months?|y|yrs?|years?|q|qtrs?|quarters?)?\.?",
+    r"[ _]?(?:m|mos?|mths?|months?|y|yrs?|years?|q|qtrs?|quarters?)?\.?(?: ?[*†]+| ?\([a-z]\))?",
     re.IGNORECASE,
 )
 _VALUED = re.compile(r"^(@|as[ _](of|at)|e?valued( at| as of)?|at )\W*", re.IGNORECASE)
-_OF_PERIODS = re.compile(r"accident|origin|policy|fiscal|(^|_)([apf][yq]|year|quarter|period)(_|$)")
+_OF_PERIODS = re.compile(
+    r"accident|origin|policy|fiscal|(^|_)([apf][yq]|year|quarter|period)(_|$)|row_labels"
+)
 _OF_MEASURES = ("measure", "type", "loss_type", "metric", "item", "triangle", "basis", "data")
 _SUMMARY = re.compile(r"total|^sum|^all_|av(era)?g|mean|median|select|weighted|[lc]df|factor|ratio")
 _FIGURE = re.compile(r"[-+$( ]*\d[\d., ]*[%)]*-?")
-_A_YEAR = re.compile(r"(FY ?'?\d\d|\d{4} ?[-/–] ?\d\d|.*FY ?\d\d|FY ?\d\d).{0,5}", re.IGNORECASE)
+_A_YEAR = re.compile(
+    r"(FY ?'?\d\d|\d{4} ?[-/–] ?\d\d|.*FY ?\d\d|FY ?\d\d).{0,5}|(19|20)\d\d(0?[1-9]|1[0-2])",
+    re.IGNORECASE,
+)
 _OLDEST = 1200  # months
 
 
@@ -75,12 +80,19 @@ def _when(text: str) -> int | None:
     return None
 
 
-def _is_period(cell: Cell) -> bool:
-    return _when(text := one_line(cell)) is not None or bool(_A_YEAR.fullmatch(text))
+def is_period(cell: Cell) -> bool:
+    text = (span_of(cell) or [one_line(cell)])[0]
+    return _when(text) is not None or bool(_A_YEAR.fullmatch(text))
+
+
+def _is_prior(cells: list[Cell]) -> bool:
+    return any(PRIOR.fullmatch(as_text(cell)) for cell in cells[:3])
 
 
 def is_figure(cell: Cell) -> bool:
-    return isinstance(cell, float | Fault) or cell in DASHES or bool(_FIGURE.fullmatch(cell))
+    if isinstance(cell, float | Fault):
+        return True
+    return cell in (*DASHES, *NOT_KNOWN) or bool(_FIGURE.fullmatch(cell))
 
 
 def _age(cell: Cell) -> float | None:
@@ -102,12 +114,16 @@ def _run(values: list[float | None]) -> list[int]:
     return places if len(places) > 1 else []
 
 
-def _top(sheet: Sheet, row: int, mapped: Mapped) -> Top | None:
+def run_in(cells: list[Cell]) -> list[int]:
+    """The places of the first run of ages, or else of dates or periods."""
+    return _run([_age(c) for c in cells]) or _run([_when(valuation_text(c)) for c in cells])
+
+
+def top_at(sheet: Sheet, row: int, mapped: Mapped) -> Top | None:
     cells = sheet.rows[row]
-    if not cells or any(_is_period(cell) for cell in cells[:1]):
+    if not cells or any(is_period(cell) for cell in cells[:1]):
         return None
-    ages = [_age(cell) for cell in cells]
-    across = _run(ages) or _run([_when(valuation_text(cell)) for cell in cells])
+    ages, across = [_age(cell) for cell in cells], run_in(cells)
     if not across or not across[0] or any(map(is_figure, cells[: across[0]])):
         return None
     own = [age for place in across if (age := ages[place]) is not None]
@@ -120,8 +136,9 @@ def _top(sheet: Sheet, row: int, mapped: Mapped) -> Top | None:
     cells = [cell_at(above, p) if c == "" and p in lifted else c for p, c in enumerate(cells)]
     others = ["" if place in across else cell for place, cell in enumerate(cells)]
     places = places_of(others, PREMIUM, mapped)
-    below = next((r for r in sheet.rows[row + 1 : row + 5] if any(map(is_figure, r[1:]))), [])
-    dated = [p for p in range(across[0]) if _is_period(cell_at(below, p))]
+    later = (r for r in sheet.rows[row + 1 : row + 5] if not _is_prior(r))
+    below = next((r for r in later if any(map(is_figure, r[1:]))), [])
+    dated = [p for p in range(across[0]) if is_period(cell_at(below, p))]
     likely = [p for p in dated if cells[p] == "" or _OF_PERIODS.search(simplified(cells[p]))]
     if "period" not in places and likely:
         places["period"] = likely[:1]
@@ -135,7 +152,7 @@ def _top(sheet: Sheet, row: int, mapped: Mapped) -> Top | None:
 
 def first_top(sheet: Sheet, mapped: Mapped) -> Top | None:
     rows = range(min(len(sheet.rows), SEARCHED_ROWS))
-    return next((top for row in rows if (top := _top(sheet, row, mapped))), None)
+    return next((top for row in rows if (top := top_at(sheet, row, mapped))), None)
 
 
 def blocks_of(sheet: Sheet, mapped: Mapped) -> Blocks:
@@ -146,7 +163,7 @@ def blocks_of(sheet: Sheet, mapped: Mapped) -> Blocks:
     block: Block | None = None
     for row, cells in enumerate(sheet.rows):
         filled = [cell for cell in cells if cell != ""]
-        dated = top is not None and any(_is_period(cell_at(cells, p)) for p in top.places["period"])
+        dated = top is not None and any(is_period(cell_at(cells, p)) for p in top.places["period"])
         figures = any(map(is_figure, filled[1:]))
         words = [simplified(cell) for cell in filled[:2] if not is_figure(cell)]
         summary = any(_SUMMARY.search(word) for word in words)
@@ -155,7 +172,7 @@ def blocks_of(sheet: Sheet, mapped: Mapped) -> Blocks:
         if (
             not dated
             and not (top and words and "total" in words[0])
-            and (new := _top(sheet, row, mapped))
+            and (new := top_at(sheet, row, mapped))
         ):
             top, block = new, None
         elif top and (dated or (figures and not summary)):

@@ -21,6 +21,11 @@ _AVERAGE = re.compile(r"M13|Q05|S0[123]|annual( av\w*\.?)?", re.IGNORECASE)
 FOOTNOTE = re.compile(r"(sources?|notes?)\b|[*†#(`]|[A-Z\d-] ?: ", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+$( ]*\d[\dQq.,/%) -]*")
 
+PRIOR = re.compile(
+    r"(\d\d?\. ?)?((all )?prior( years| to \d{4})?|\d{4} ?(&|and) ?(prior|earlier)"
+    r"|(pre-|before |< ?)\d{4})",
+    re.IGNORECASE,
+)
 _CUT = re.compile(r"[$ ][\d,]+\x00000")
 
 _Rows = dict[int, list[Cell]]
@@ -63,6 +68,10 @@ def body_of(layout: Layout, notes: list[str]) -> Body:
     for row in skip("notes under the table", _footnotes(rows, layout)):
         remarks.append(" ".join(filter(None, _as_prose(row, layout))))
     skip("totals", _totals(rows, layout, unlisted))
+    if "period" in layout.columns:
+        prior = [n for n, r in rows.items() if PRIOR.fullmatch(as_text(cell_at(r, layout.anchor)))]
+        skip("earlier periods that are lumped together", prior)
+    skip("ruled lines", [n for n, row in rows.items() if _is_rule(row)])
     if layout.kind is INDICES:
         averages = [
             n for n, r in rows.items() if _AVERAGE.fullmatch(as_text(cell_at(r, layout.anchor)))
@@ -86,6 +95,10 @@ def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
     while layout.sheet.separator == "," and texts[1:] and _CUT.search(f"{texts[0]}\0{texts[1]}"):
         texts[:2] = [f"{texts[0]},{texts[1]}"]
     return texts
+
+
+def _is_rule(row: list[Cell]) -> bool:
+    return all(cell == "" or re.fullmatch(r"[-=_+ ]{3,}", as_text(cell)) for cell in row)
 
 
 def _is_figure(row: list[Cell], place: int) -> bool:
@@ -143,6 +156,12 @@ def _footnotes(rows: _Rows, layout: Layout) -> list[int]:
     return found
 
 
+def _is_undated(cell: Cell, layout: Layout) -> bool:
+    """A sum across the whole row adds up the years too."""
+    summed = layout.specs[layout.anchor].holds in ("period", "year")
+    return cell == "" or (summed and bool(re.fullmatch(r"[3-9]\d{3}", as_text(cell))))
+
+
 def _totals(rows: _Rows, layout: Layout, unlisted: Unlisted) -> list[int]:
     """Rows that say total and have no period or date. A segment may be called Total Mutual."""
     anchors = [place for place in (layout.anchor, layout.year) if place is not None]
@@ -154,7 +173,9 @@ def _totals(rows: _Rows, layout: Layout, unlisted: Unlisted) -> list[int]:
     found = [
         n for n, row in rows.items() if any(cell_at(row, place) in totals for place in anchors)
     ]
-    undated = {n: row for n, row in rows.items() if cell_at(row, layout.anchor) == ""}
+    undated = {
+        n: row for n, row in rows.items() if _is_undated(cell_at(row, layout.anchor), layout)
+    }
     if undated:
         place = layout.columns.get("risk", layout.columns.get("segment", layout.anchor))
         names = {cell_at(row, place) for n, row in rows.items() if n not in undated}

@@ -14,7 +14,10 @@ from data.reading.sheet import Bulk, Cell, cell_at
 from data.reading.vectors import Cells, Mask, as_mask, encoded, has_byte
 
 _LAST_ROWS = 100  # among which are the footnotes
-_NO_DATA = r"^[\s\pZ]*$|total|^\W*(sum|all\W?(year|period|quarter)s|M13|Q05|S0\d|annual.*)\W*$"
+_NO_DATA = (
+    r"^[\W\pZ]*$|total|prior|earlier|^pre-|^before|^<"
+    r"|^\W*(sum|all\W?(year|period|quarter)s|M13|Q05|S0\d|annual.*)\W*$"
+)
 
 Rows = dict[int, list[Cell]]
 

@@ -41,7 +41,7 @@ def _first_day(cell: Cell) -> tuple[Grain | None, str] | None:
 
 def calendar_in(sheet: Sheet, mapped: Mapped) -> Candidate | None:
     for row, cells in enumerate(sheet.rows[:SEARCHED_ROWS]):
-        names = {simplified(cell) for cell in cells[:3]}
+        names = {simplified(cell) for cell in cells if isinstance(cell, str)}
         if not names & {"year", "series", "series_id"}:
             continue
         places = places_of(cells, INDICES, mapped)

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from data.reading.headings import Mapped, may_be_headings, places_of
 from data.reading.sheet import Sheet, as_text, cell_at, has_digit, one_line, simplified
+from data.reading.stacking import stacked
 from data.tables import (
     BENEFIT_CHANGES,
     BY_RISK,
@@ -64,17 +65,34 @@ class Candidate:
         return named > 1 and any(map(has_digit, below[:1]))
 
     @property
-    def score(self) -> tuple[bool, int]:
-        return self.whole, 1 if self.wide else len(self.places)
+    def score(self) -> tuple[bool, int, bool]:
+        """A title such as "Paid losses" names a column too, but stands alone."""
+        cells = self.sheet.rows[self.row]
+        return self.whole, 1 if self.wide else len(self.places), cells.count("") < len(cells) - 1
 
 
 def best_of(sheet: Sheet, filename: str, kind: TableKind | None, mapped: Mapped) -> Candidate:
+    """Rows are joined into one heading only where that names more columns than any row does."""
+    best = _best_row(sheet, filename, kind, mapped)
+    kinds = [kind] if kind else [*KINDS.values(), LOSS_RUN]
+    for row, head in stacked(sheet):
+        if may_be_headings(head.rows[row], kinds, mapped):
+            found = _best_row(head, filename, kind, mapped, row)
+            if found.whole and not found.wide and found.score > best.score:
+                rows = [*head.rows, *sheet.rows[len(head.rows) :]]
+                best = replace(found, sheet=replace(head, rows=rows))
+    return best
+
+
+def _best_row(
+    sheet: Sheet, filename: str, kind: TableKind | None, mapped: Mapped, only: int | None = None
+) -> Candidate:
     """The first row that names the most columns is the heading."""
     kinds = [kind] if kind else [*KINDS.values(), LOSS_RUN]
     tried = [
         Candidate(sheet, row, each, places_of(headings, each, mapped))
         for row, headings in enumerate(sheet.rows[:SEARCHED_ROWS])
-        if not row or may_be_headings(headings, kinds, mapped)
+        if row == only or (only is None and (not row or may_be_headings(headings, kinds, mapped)))
         for each in kinds
     ]
     if kind:

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from data.reading.options import Choice, Question
 from data.reading.problems import AmbiguousError
-from data.reading.sheet import Cell, Fault, Percent, as_text, simplified
+from data.reading.sheet import Cell, Fault, Percent, Shortened, as_text, simplified
 from data.tables import Column
 
 Parser = Callable[[Cell], str | float]
@@ -25,6 +25,8 @@ _SURELY_A_FRACTION = 0.2
 _LIKE_POINTS = 5  # a share or a wage ratio is never so large
 _FORMS = {"percent": "percentages: 5", "fraction": "fractions: 0.05", "factor": "factors: 1.05"}
 DASHES = ("-", "--", "–", "—")
+# As R, pandas, databases and the annual statement write a blank.
+NOT_KNOWN = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "\\N", "XXX")
 _WHICH_DASH = Question(
     "dash_means",
     "What does a dash stand for?",
@@ -32,13 +34,27 @@ _WHICH_DASH = Question(
 )
 _NO_INDEX = ("", ".", *DASHES, "#N/A", "N/A", "NA", "ND")
 _FOOTNOTE = re.compile(r" ?(\([A-Za-z]{1,2}(, ?\w)*\)|(?<=[\d-]) ?\(\d{1,2}\))$")
+_TO_ULTIMATE = re.compile(r"(?<=\d) ?(mo\w*\.?)? ?((-|–|:|to) ?ult\w*\.?)?$", re.IGNORECASE)
+_DATED = re.compile(r"((?:19|20)\d\d)-[01]\d-[0-3]\d|[0-3]?\d/[0-3]?\d/((?:19|20)\d\d)")
 _GUARDED = re.compile(r"^'(?='*[=+\-@])")  # as exports keep text from being a formula
 _OTHER_WORDS = {
     "new_renewal": "new_and_renewal",
     "n_and_r": "new_and_renewal",
+    "new_and_renewals": "new_and_renewal",
+    "new_and_renewal_business": "new_and_renewal",
+    "new_and_renewal_policies": "new_and_renewal",
     "inforce": "in_force",
+    "all_policies": "in_force",
+    "outstanding": "in_force",
+    "outstanding_policies": "in_force",
+    "in_force_policies": "in_force",
     "fatal": "death",
+    "fatality": "death",
     "med_only": "medical_only",
+    "mo": "medical_only",
+    **dict.fromkeys(("pt", "ptd", "permanent_total_disability"), "permanent_total"),
+    **dict.fromkeys(("pp", "ppd", "permanent_partial_disability"), "permanent_partial"),
+    **dict.fromkeys(("tt", "ttd", "tp", "tpd", "temporary_total_disability"), "temporary"),
     "temporary_total": "temporary",
     "temporary_partial": "temporary",
     "y": "yes",
@@ -49,7 +65,7 @@ _OTHER_WORDS = {
 
 
 def _digits(cell: str) -> str:
-    return cell.strip("$%()+-−\u00a0\u202f ")
+    return cell.strip("$%()+-−–\u00a0\u202f ")
 
 
 def marks_that_fit(cells: Iterable[Cell], *, small: bool) -> list[str]:
@@ -89,6 +105,18 @@ def number_parser(mark: str | None, factor: float = 1, divisor: float = 1) -> Pa
     return parse
 
 
+def as_shown(parse: Parser, notes: list[str]) -> Parser:
+    """A title such as "in thousands" speaks of the figures as they are shown."""
+
+    def parse_shown(cell: Cell) -> str | float:
+        if not isinstance(cell, Shortened):
+            return parse(cell)
+        _note(notes, "Amounts that only the number format shortens were not scaled twice.")
+        return parse(times(cell, 1, cell.by))
+
+    return parse_shown
+
+
 def _is_percent(cell: Cell) -> bool:
     return isinstance(cell, Percent) or "%" in as_text(cell)
 
@@ -97,6 +125,9 @@ def or_dash(parse: Parser, answer: str | None, notes: list[str]) -> Parser:
     """Accountants print a dash for zero, and others for what is not known."""
 
     def parse_or_dash(cell: Cell) -> str | float:
+        if cell in NOT_KNOWN:
+            _note(notes, f"Read {cell} as a blank.")
+            return math.nan
         if cell not in DASHES:
             return parse(cell)
         if answer is None:
@@ -178,6 +209,11 @@ def change_parser(
     form = form or ("percent" if said and largest >= 1 else None)
     if form or (answer and largest):
         notes.append(f"Read the changes as {_FORMS[form or 'fraction']} is five percent.")
+    elif not said and _SURELY_A_FRACTION <= largest < _LIKE_A_FACTOR:
+        notes.append(
+            f"Read the changes as fractions, so {largest:g} is {largest * 100:g}%. "
+            f"If it is {largest:g}%, put % after each."
+        )
     forms = [f for f in _FORMS if f != "factor" or all(0.5 <= size <= 2 for size in sizes)]
 
     def parse(cell: Cell) -> float:
@@ -225,7 +261,8 @@ def _number(cell: Cell, mark: str | None) -> float:
     if mark is None and re.search("[.,]", digits) and _NUMBER["."].fullmatch(digits):
         raise AmbiguousError("could have a decimal or a thousands mark", _which_mark(cell, digits))
     mark = mark or "."
-    signs = re.sub(r"[$\s]", "", cell.replace(digits, "#", 1)).replace("−", "-").replace("%", "", 1)
+    signs = re.sub(r"[$\s]", "", cell.replace(digits, "#", 1)).replace("%", "", 1)
+    signs = signs.replace("−", "-").replace("–", "-")
     if signs not in ("#", "+#", "-#", "#-", "(#)") or not _NUMBER[mark].fullmatch(digits):
         other = any(form.fullmatch(digits) for form in _NUMBER.values()) and signs == "#"
         raise ValueError(
@@ -254,7 +291,14 @@ def name(cell: Cell) -> str:
     return _GUARDED.sub("", text)
 
 
+def age_parser(parse: Parser) -> Parser:
+    """A factor's row may be labelled 12-Ult."""
+    return lambda cell: parse(_TO_ULTIMATE.sub("", cell) if isinstance(cell, str) else cell)
+
+
 def year(cell: Cell) -> str:
+    if dated := _DATED.fullmatch(as_text(cell)):  # the day on which the policy began
+        return dated[1] or dated[2]
     form = r"(?:PY ?)?((?:19|20)\d\d)(?:[.,]0+|[-/](?:\d\d)?(\d\d))?"  # or 2023-24
     found = re.fullmatch(form, as_text(cell), re.IGNORECASE)
     if not found or (found[2] and int(found[2]) != (int(found[1]) + 1) % 100):

@@ -17,7 +17,7 @@ from data.reading.parsing import Reader, parse_column
 from data.reading.periods import Periods, says_fiscal
 from data.reading.problems import Problem, refuse_any
 from data.reading.vectors import Cells, has_byte
-from data.tables import Column
+from data.tables import EXPERIENCE, PREMIUM, Column
 from rating.mod_inputs import RATES
 
 _SMALL = ("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod")
@@ -44,6 +44,9 @@ def values_of(
     raw = {place: body.cells[place] for place in specs}
     if layout.year is not None:
         raw[layout.anchor] = _joined(layout, body, notes)
+    if layout.kind in (EXPERIENCE, PREMIUM) and "segment" in layout.columns:
+        place = layout.columns["segment"]
+        raw[place] = _filled_down(raw[place], notes)
     sizes = money_sizes(layout, body, unit, notes)
     dated = [c for p, s in specs.items() if s.holds in ("date", "period") for c in raw[p].distinct]
     order = dates.order_shown(dated)
@@ -68,6 +71,20 @@ def values_of(
     check_units_agree(rows, layout, sizes)
     scaled = (size / unit for place, size in sizes.items() if specs[place].name != "payroll")
     return Values(rows, max(scaled, default=1), table.periods.months_moved if table.periods else 0)
+
+
+def _filled_down(column: Cells, notes: list[str]) -> Cells:
+    """A pivot table names each segment once, on its first row. Any other blank is a fault."""
+    head = column.values[:2] if column.text is None else column.text[:2].to_pylist()
+    if len(head) < 2 or head[0] == "" or head[1] != "":
+        return column
+    names, codes = column.coded
+    given = np.array([name != "" for name in names])[codes]
+    if np.count_nonzero(given) >= len(names):
+        return column
+    notes.append("A blank segment was read as the segment above it.")
+    codes = codes[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
+    return Cells([names[code] for code in codes])
 
 
 def _joined(layout: Layout, body: Body, notes: list[str]) -> Cells:
@@ -139,6 +156,10 @@ class _Table:
             return Reader(spec, parse, mark, 1 if bare else None)
         size = self.sizes.get(place, self.unit)
         parse = cells.number_parser(mark, size, self.unit)
+        if self.sizes.get(place, 1) > 1:
+            parse = cells.as_shown(parse, notes)
+        if spec.name in ("age", "age_months"):
+            parse = cells.age_parser(parse)
         if spec.name == "value":
             return Reader(spec, cells.without_footnote(parse, notes), mark, 1)
         return Reader(spec, cells.or_dash(parse, options.dash_means, notes), mark, size / self.unit)

@@ -43,6 +43,9 @@ _PERIODS = (
     (Grain.MONTH, re.compile(rf"(?P<place>[A-Z]{{3,}})\.?[ -]?{_YEAR}")),
     (Grain.MONTH, re.compile(r"(?P<year>\d{4})[ -](?P<place>[A-Z]{3,})")),
 )
+# A line's number, as in Schedule P, a thousands mark in a year, and a footnote's mark.
+_MARKS = re.compile(r"^\d\d?\. (?=\d{4}$)|(?<=^[12])[, ](?=[09]\d\d$)| ?[*†]+$| ?\([A-Z\d]\)$")
+_SPAN = re.compile(r"(.{6,}?) ?(?: - |–| TO | THROUGH |(?<=/\d\d)-|(?<=/\d{4})-) ?(.{6,})")
 _YEARS = range(1850, 2200)
 _SERIALS = range(25569, 73051)  # 1970 to 2099; a lower number may be a year and quarter, 20241
 _SERIAL_ZERO = date(1899, 12, 30)
@@ -54,6 +57,12 @@ def spelt(cell: Cell) -> str:
 
 def month_number(text: str) -> int:
     return int(text) if text.isdecimal() else _MONTHS.get(text, 0)
+
+
+def span_of(cell: Cell) -> tuple[str, str] | None:
+    """The two ends of a cell such as 7/1/2023-6/30/2024."""
+    found = _SPAN.fullmatch(spelt(cell))
+    return (found[1], found[2]) if found else None
 
 
 def order_shown(cells: Collection[Cell]) -> set[str]:
@@ -138,8 +147,9 @@ class Calendar:
             raise ValueError("is not a real date") from None
 
     def period(self, cell: Cell) -> tuple[Grain, int] | None:
+        text = _MARKS.sub("", spelt(cell))
         for grain, form in _PERIODS:
-            if found := form.fullmatch(spelt(cell)):
+            if found := form.fullmatch(text):
                 place = month_number(found.groupdict().get("place", "1"))
                 if 1 <= place <= grain:
                     return grain, self.year(found["year"]) * grain + place - 1

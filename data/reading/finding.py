@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from data.reading.candidates import SEARCHED_ROWS, Candidate, kind_named, meant_instead
-from data.reading.layout import Layout, layout_of
+from data.reading.changes import changes_layout
+from data.reading.layout import AGE, RESERVES, Layout, layout_of
 from data.reading.options import Choice, Question, ReadOptions
 from data.reading.problems import Problem, RefusedError
 from data.reading.sheet import Sheet, as_text, cell_at, one_line, simplified
@@ -13,6 +14,7 @@ from data.tables import BENEFIT_CHANGES, EXPERIENCE, RATE_CHANGES, TableKind
 from forecasting.errors import some_of
 
 _SAMPLES = 3
+_STANDS_FOR = {AGE.name: "valuation_date", RESERVES.name: "reported_losses"}
 
 
 def which_sheet(choices: list[Choice]) -> RefusedError:
@@ -50,7 +52,9 @@ def source_of(found: Candidate, layout: Layout | None = None) -> Source:
     names = {place: name for name, places in found.places.items() for place in places}
     across = dict.fromkeys(layout.across.values(), layout.spread) if layout else {}
     if layout:
-        across |= {p: "valuation_date" for name, p in layout.columns.items() if name == "age"}
+        across |= {
+            p: _STANDS_FOR[name] for name, p in layout.columns.items() if name in _STANDS_FOR
+        }
 
     def samples(place: int) -> tuple[str, ...]:
         below = found.sheet.rows[found.row + 1 : found.row + SEARCHED_ROWS]
@@ -88,7 +92,7 @@ def long_layout(
         elif named not in (None, found.kind):
             notes.append(f"Read as {found.kind.title.lower()}, though its name suggests otherwise.")
     _refuse_other_tables(found, options)
-    return layout_of(found, notes, options)
+    return changes_layout(found, notes, options) or layout_of(found, notes, options)
 
 
 def _refuse_other_tables(found: Candidate, options: ReadOptions) -> None:

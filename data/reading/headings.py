@@ -29,6 +29,31 @@ _TELLTALES = {
 _SIMILAR = 0.8
 _RATIO = re.compile("%|percent|pct", re.IGNORECASE)
 _MAPPED, _OWN, _ALIAS = range(3)
+_LOOSE = 3  # added to a rank
+_SHORT = {
+    "dt": "date",
+    "prem": "premium",
+    "eff": "effective",
+    "ult": "ultimate",
+    "pd": "paid",
+    **dict.fromkeys(("inc", "incur", "incd"), "incurred"),
+    **dict.fromkeys(("rptd", "rpt"), "reported"),
+    "ind": "indemnity",
+    "indem": "indemnity",
+    "med": "medical",
+    "cnt": "count",
+    "clm": "claim",
+    "chg": "change",
+    "pol": "policy",
+    "acc": "accident",
+    "eval": "evaluation",
+}
+DATED_HEADING = re.compile(r"(?i)(?<=\w)\W*(?:@|\b(?:valued )?(?:as of|as at|at)\b) ?(?=\w*\W*\d)")
+_MARK = re.compile(r"^[(\[]\d\d?[)\]]|[(\[]([1-9]\d?|[a-jl])[)\]]$")
+_QUALIFIER = re.compile(
+    r"_(and|incl|including)_(a?lae|dcce?)(?=_|$)|_(amt|amount)$|_(net|dir|direct|gross)(_[a-z])?$"
+    r"|(?<=loss)_[a-z]$|^(net|direct|gross|developed|selected|estimated)_|^case_(?=incurred)"
+)
 
 Mapped = Sequence[tuple[str, str]]
 
@@ -41,6 +66,28 @@ def _squeezed(text: Cell) -> str:
 def _spellings(heading: str) -> tuple[str, str]:
     """Letters alone, so that EarnedPremium is earned_premium; then also with no unit."""
     return _squeezed(heading), _squeezed(without_unit(heading))
+
+
+@lru_cache(maxsize=4096)
+def _loosely(heading: str) -> tuple[str, str]:
+    """Spelt out, and without a date, a footnote's mark or a word such as net."""
+    text = _MARK.sub("", DATED_HEADING.split(heading)[0].strip())
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", text)
+
+    def spelt_out(words: str) -> str:
+        whole = "_".join(_SHORT.get(word, word) for word in simplified(words).split("_"))
+        return re.sub("^premiums?$", "earned_premium", _QUALIFIER.sub("", whole)).replace("_", "")
+
+    return spelt_out(text), spelt_out(without_unit(text))
+
+
+def _keys(heading: str) -> list[tuple[int, tuple[bool, str]]]:
+    """What to look a heading up by, each with what it adds to the rank."""
+    return [
+        (added, key)
+        for added, spellings in ((0, _spellings(heading)), (_LOOSE, _loosely(heading)))
+        for key in zip((False, True), spellings, strict=True)
+    ]
 
 
 @cache
@@ -67,9 +114,13 @@ def _told(heading: str, mapped: Mapped) -> str | None:
 def may_be_headings(row: Sequence[Cell], kinds: Sequence[TableKind], mapped: Mapped) -> bool:
     """A quick test, which most rows of data fail."""
     texts = [cell for cell in row if isinstance(cell, str) and re.search("[A-Za-z]", cell)]
-    keys = {key for text in texts for key in zip((False, True), _spellings(text), strict=True)}
+    keys = {key for text in texts for _, key in _keys(text)}
     named = any(_names(kind).keys() & keys for kind in kinds)
     return named or any(_told(as_text(cell), mapped) for cell in row)
+
+
+def is_mapped(heading: str, mapped: Mapped) -> bool:
+    return _told(heading, mapped) is not None
 
 
 def is_ignored(heading: str, mapped: Mapped) -> bool:
@@ -79,18 +130,18 @@ def is_ignored(heading: str, mapped: Mapped) -> bool:
 def places_of(
     headings: Sequence[Cell], kind: TableKind, mapped: Mapped = ()
 ) -> dict[str, list[int]]:
-    """Where each column is. A mapping comes before its own name, and that before any alias."""
+    """Where each column is: by a mapping, else its own name, an alias, or a loose form."""
     names = _names(kind)
     ranks: dict[str, dict[int, int]] = {column.name: {} for column in kind.columns}
     for place, text in ((p, as_text(h)) for p, h in enumerate(headings) if h != ""):
         if (told := _told(text, mapped)) in ranks:
             ranks[told][place] = _MAPPED
             continue
-        for key in () if told == IGNORED else zip((False, True), _spellings(text), strict=True):
+        for added, key in () if told == IGNORED else _keys(text):
             for rank, column in names.get(key, ()):
                 # "Paid %" is a ratio, and not paid losses.
                 if column.holds in ("change", "share") or not _RATIO.search(text):
-                    ranks[column.name].setdefault(place, rank)
+                    ranks[column.name].setdefault(place, rank + added)
     return {
         name: [place for place, rank in found.items() if rank == min(found.values())]
         for name, found in ranks.items()
@@ -105,7 +156,7 @@ def grain_of(heading: str) -> Grain | None:
 def near_miss(heading: str, absent: Sequence[Column]) -> str | None:
     """The absent column for which an unknown heading was probably meant."""
     name = _spellings(heading)[1]
-    if name.startswith("unpaid") or "%" in heading:
+    if name.startswith("unpaid") or "%" in heading or heading.lower().startswith(("net", "gross")):
         return None
     scores = [
         (SequenceMatcher(None, name, known).ratio(), column.name)

@@ -14,7 +14,9 @@ from forecasting.errors import some_of
 
 DEVELOPING = ("paid_losses", "reported_losses", "claim_count")
 _WORDS = dict(zip(DEVELOPING, ("paid|payment", "reported|incurred", "count"), strict=True))
-_INCREMENTAL = re.compile(r"(?<!not_)(?<![a-z])(incremental|incr(_|$)|non_?cumulative|not_cumul)")
+_INCREMENTAL = re.compile(
+    r"(?<!not_)(?<![a-z])(incremental|incr(_|$)|non_?cumulative|not_cumul|movements?(_|$)|(paid|payments|made|reported|incurred)_(during|in_(the_|each_)?(calendar_)?(year|quarter|period)))"
+)
 _CUMULATIVE = re.compile(r"(?<!not_)(?<!non_)(?<![a-z])(cumulative|cum(_|$)|to_date|not_increm)")
 _FALL = 0.2  # more than a release of reserves or a recovery usually is
 _OFTEN = 0.25

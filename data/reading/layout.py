@@ -1,19 +1,23 @@
 """Where a table's columns are, from its row of headings."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from data.reading.candidates import Candidate
-from data.reading.headings import grain_of, is_ignored, near_miss
+from data.reading.headings import grain_of, is_ignored, is_mapped, near_miss
 from data.reading.options import ReadOptions
 from data.reading.problems import Problem, refuse_any
 from data.reading.sheet import Fault, Sheet, one_line, simplified
+from data.reading.units import without_unit
 from data.tables import EXPERIENCE, Column, TableKind
 from forecasting.errors import some_of
 from forecasting.periods import Grain
 
 AGE = Column("age", "number", "In place of a valuation date.", required=True)
+RESERVES = Column("case_reserves", "money", "With paid losses, in place of reported losses.")
+STAND_INS = {column.name: column for column in (AGE, RESERVES)}
+_RESERVES = re.compile(r"case(_(loss_)?(reserves?|outstanding|os|o_s))?|outstanding_case\w*")
 _AGE = re.compile(
     r"((dev|development)_?)?(age|lag|maturity)(_in)?(_?[a-z]+s)?|dev(elopment)?(_?[a-z]+s)?"
 )
@@ -50,8 +54,11 @@ class Layout:
     @cached_property
     def specs(self) -> dict[int, Column]:
         """What each place that is read holds."""
-        named = {p: AGE if n == AGE.name else self.kind.column(n) for n, p in self.columns.items()}
-        return named | {place: self.kind.column(self.spread) for place in self.across.values()}
+        named = {p: STAND_INS.get(n) or self.kind.column(n) for n, p in self.columns.items()}
+        if not self.across:
+            return named
+        spread = replace(self.kind.column(self.spread), required=False)
+        return named | dict.fromkeys(self.across.values(), spread)
 
     @cached_property
     def anchor(self) -> int:
@@ -83,11 +90,19 @@ def layout_of(found: Candidate, notes: list[str], options: ReadOptions) -> Layou
     if kind is EXPERIENCE and "valuation_date" not in places and len(ages) == 1:
         places[AGE.name] = [ages[0][1]]
         others.remove(ages[0])
+    reserves = [(h, i) for h, i in unknown if _RESERVES.fullmatch(simplified(without_unit(h)))]
+    reported = any(name.startswith("reported") for name in places)
+    if "paid_losses" in places and not reported and len(reserves) == 1:
+        places[RESERVES.name] = [reserves[0][1]]
+        others.remove(reserves[0])
     columns = {name: each[0] for name, each in places.items()}
     series = [(h, i) for h, i in unknown if found.wide and not _NO_SERIES.fullmatch(simplified(h))]
     refuse_any(heading_problems(found, places, [h for h, _ in (series if found.wide else unknown)]))
 
-    if any(cell != "" for cells in found.sheet.rows[: found.row] for cell in cells):
+    above = [one_line(cell) for cells in found.sheet.rows[: found.row] for cell in cells]
+    refuse_any(unsure_premium(found, above, options))
+
+    if any(above):
         notes.append(f"Skipped what is above the headings in row {row}.")
     notes += naming_notes(columns, year, headings)
     if unused := [heading for heading, place in others if (heading, place) not in series]:
@@ -107,6 +122,19 @@ def naming_notes(columns: dict[str, int], year: int | None, headings: list[str])
         if dating and any(re.match("policy|p[yq]$", simplified(each)) for each in both):
             notes.append("These are policy periods, so the basis must be set to policy.")
     return notes
+
+
+def unsure_premium(found: Candidate, titles: list[str], options: ReadOptions) -> list[Problem]:
+    """Premium alone is earned, unless something above it speaks of another kind."""
+    cause = "This may not be earned premium. If it is, map it to earned_premium."
+    headings = (found.headings[place] for place in found.places.get("earned_premium", ()))
+    return [
+        Problem(cause, found.row + 1, heading, remap=True)
+        for heading in headings
+        if not re.search(r"(?i)earn|(?<![a-z])ep(?![a-z])", heading)
+        and not is_mapped(heading, options.columns)
+        and any(re.search(r"(?i)written|manual|in.?force|on.?level", text) for text in titles)
+    ]
 
 
 def twice_named(found: Candidate, places: dict[str, list[int]]) -> list[Problem]:

@@ -7,19 +7,23 @@ import pandas as pd
 
 from data.reading.body import Body, body_of
 from data.reading.columns import Values, values_of
-from data.reading.increments import cumulative
-from data.reading.layout import AGE, Layout
+from data.reading.headings import DATED_HEADING
+from data.reading.increments import DEVELOPING, cumulative
+from data.reading.layout import AGE, RESERVES, Layout
 from data.reading.periods import moved
 from data.reading.problems import Problem, RefusedError
 from data.reading.sheet import simplified
 from data.reading.valuing import (
     answered_unit,
+    days_in_titles,
+    losses_valued,
     unit_of_ages,
     valued_at_ages,
     valued_in_title,
     which_ages,
 )
 from data.tables import BY_RISK, EXPERIENCE, LOSS_RUN, PATTERN
+from forecasting.periods import parse_period
 
 
 def read_long(
@@ -56,7 +60,33 @@ def _developed(
     elif months_moved and "valuation_date" in rows:
         rows = rows.assign(valuation_date=moved(rows["valuation_date"], months_moved))
     texts = {name: [layout.heading(p), *body.remarks] for name, p in layout.columns.items()}
-    return cumulative(rows, texts, layout.options.amounts, notes)
+    rows = cumulative(rows, texts, layout.options.amounts, notes)
+    if RESERVES.name in rows:
+        notes.append("Reported losses are paid losses plus case reserves.")
+        rows = rows.assign(reported_losses=(rows["paid_losses"] + rows[RESERVES.name]).round(9))
+    return rows if "valuation_date" in rows else _as_titled(rows, layout, body, months_moved, notes)
+
+
+def _as_titled(
+    rows: pd.DataFrame, layout: Layout, body: Body, months_moved: int, notes: list[str]
+) -> pd.DataFrame:
+    """With the valuation date in the losses' headings or the titles, which sets their age."""
+    names = [name for name in layout.columns if name.startswith(DEVELOPING)]
+    headings = [DATED_HEADING.sub(" @ ", layout.heading(layout.columns[name])) for name in names]
+    if len(days := days_in_titles(headings, layout.options, notes)) > 1:
+        cause = "The headings give losses at different dates. Give a column valuation_date."
+        raise RefusedError(Problem(cause, layout.heading_row + 1))
+    day = days[0] if days else losses_valued(body.remarks, layout.options)
+    if not names or day is None:
+        return rows
+    has_losses = rows.filter(regex="losses|claim_count").notna().any(axis="columns")
+    valued = moved(pd.Series(day, rows.index, dtype="str"), months_moved)
+    grain, newest = parse_period(rows["period"][has_losses | (not has_losses.any())].max())
+    if grain.last_day(newest - 1).isoformat() >= valued.iloc[0]:
+        notes.append(f"The date {day} is before {grain.label(newest)}, so it is not the valuation.")
+        return rows
+    notes.append(f"Valued at {day}, as the {'headings say' if days else 'title says'}.")
+    return rows.assign(valuation_date=valued.where(has_losses))
 
 
 def _in_months(rows: pd.DataFrame, layout: Layout, notes: list[str]) -> pd.DataFrame:

@@ -47,3 +47,13 @@ def check_units_agree(rows: pd.DataFrame, layout: Layout, sizes: dict[int, float
                 both = " and ".join(map(layout.heading, (place, premium_place)))
                 cause = f"Only one of {both} states a unit, and they seem to share it. State both."
                 raise RefusedError(Problem(cause, layout.heading_row + 1))
+
+
+def check_shared_unit(rows: pd.DataFrame) -> None:
+    """A title may give its unit to the triangles and not to their table of premium."""
+    low, high = _PLAUSIBLE_LOSS_RATIO
+    amounts = rows.filter(regex=f"^({'|'.join(MEASURES)})").abs().max(axis="columns").dropna()
+    losses, premium = amounts.sum(), rows["earned_premium"].abs().mean() * len(amounts)
+    if losses and not low * premium < losses < high * premium:
+        cause = "The losses and the premium seem to be in different units. State the unit of each."
+        raise RefusedError(Problem(cause))

@@ -69,6 +69,7 @@ class ReadOptions:
     ages_in: str | None = None
     dash_means: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
+    triangle: str | None = None
 
     def __post_init__(self) -> None:
         for option, allowed in ANSWERS.items():

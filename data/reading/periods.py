@@ -9,13 +9,14 @@ from itertools import pairwise
 
 import pandas as pd
 
-from data.reading.dates import Calendar, spelt
+from data.reading.dates import Calendar, order_shown, span_of, spelt
 from data.reading.options import Choice, Question, ReadOptions
 from data.reading.problems import AmbiguousError
 from data.reading.sheet import Cell, simplified
 from forecasting.periods import Grain, months_on
 
 _PREFIX = re.compile(r"(?:FY|FISCAL(?: YEAR)?) ?['’]?")
+_CODE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2]|[1-4])")
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})(?!\d|[-/])")
 
 
@@ -59,7 +60,10 @@ class Periods:
         self._calendar, self._stated, self._fiscal = calendar, stated, fiscal
         self._year_end = int(options.fiscal_year_end or 0)
         self.months_moved = 0
+        if ends := [end for cell in calendar.cells for end in span_of(cell) or ()]:
+            calendar.cells, calendar.order = ends, calendar.order | order_shown(ends)
         calendar.settle_order(fewest=1)
+        self._codes = self._of_codes(options)
         days: set[date | None] = set()
         for cell in calendar.cells:
             with suppress(ValueError):  # reported with its row when the cell is parsed
@@ -74,7 +78,9 @@ class Periods:
         )
 
     def parse(self, cell: Cell) -> str:
-        text, marked = _PREFIX.subn("", spelt(cell))
+        if ends := span_of(cell):
+            return self._of_span(*ends)
+        text, marked = _PREFIX.subn("", self._spelt_out(spelt(cell)))
         if self._split and (span := _SPLIT_YEAR.search(text)):
             text, marked = text.replace(span[0], str(int(span[1]) + 1)), True
         elif marked and re.fullmatch(r"\d\d", text):
@@ -88,10 +94,37 @@ class Periods:
             return grain.label(ordinal)
         if not (day := self._calendar.day(cell)):
             raise ValueError("is not a period. Write 2024, 2024Q1 or 2024-01")
-        return self._of_day(day)
+        return self._of_day(day, self._grain)
 
-    def _of_day(self, day: date) -> str:
-        grain, month = self._grain, day.year * 12 + day.month - 1
+    def _of_codes(self, options: ReadOptions) -> Grain | None:
+        """What the last digits of 202301 count."""
+        codes = [found for cell in self._calendar.cells if (found := _CODE.fullmatch(spelt(cell)))]
+        if self._stated or any(int(code[2]) > Grain.QUARTER for code in codes):
+            return self._stated or Grain.MONTH
+        if all(len(code[2]) == 1 for code in codes):
+            return Grain.QUARTER
+        return Grain[options.period_length.upper()] if options.period_length else None
+
+    def _spelt_out(self, text: str) -> str:
+        if not (code := _CODE.fullmatch(text)) or self._codes is Grain.YEAR:
+            return text
+        forms = {Grain.QUARTER: f"{code[1]}Q{int(code[2])}", Grain.MONTH: f"{code[1]}-{code[2]}"}
+        if self._codes is None:
+            choices = tuple(Choice(g.noun, f"A {g.noun}", f"{text} is {forms[g]}") for g in forms)
+            question = Question("period_length", "What period does each code stand for?", choices)
+            raise AmbiguousError("could be a quarter or a month", question)
+        return forms[self._codes]
+
+    def _of_span(self, start: str, end: str) -> str:
+        first, last = self._calendar.day(start), self._calendar.day(end)
+        if first and last and first.day == 1:
+            for grain in Grain:
+                if (months_on(first, grain.months) - last).days in (0, 1):
+                    return self._of_day(first, grain)
+        raise ValueError("is not a whole year, quarter or month")
+
+    def _of_day(self, day: date, grain: Grain | None) -> str:
+        month = day.year * 12 + day.month - 1
         if grain is Grain.YEAR and _bounds(day, Grain.MONTH) and not _bounds(day, grain):
             if not (self._year_end and _bounds(day, grain, self._year_end)):
                 ends = [end for end in range(1, 12) if _bounds(day, grain, end)]
@@ -123,8 +156,7 @@ class Periods:
             self.months_moved = early
             self._calendar.note(
                 f"{ending}, and each is kept as the calendar year in which it ends, {early} months "
-                "later. Valuation dates move with it, so ages are true. In a book, the dates of "
-                f"rate changes, benefit changes and indices must be given {early} months later too."
+                "later. Valuation dates move with it, so ages are true."
             )
             return ordinal
         if early % grain.months:

@@ -9,14 +9,19 @@ from data.reading import finding, triangles
 from data.reading.blocks import blocks_of, first_top
 from data.reading.calendars import calendar_in, calendar_layout, dated
 from data.reading.candidates import Candidate, best_of
+from data.reading.changes import stacked_changes
 from data.reading.checking import checked
 from data.reading.columns import Values
 from data.reading.layout import Layout
 from data.reading.long import no_rows, read_long
+from data.reading.money import check_shared_unit
 from data.reading.options import EVERY_SHEET, Choice, ReadOptions
+from data.reading.panels import panels_of, without_premium
+from data.reading.picking import Triangle, triangles_in
 from data.reading.problems import about
 from data.reading.sheet import Sheet
 from data.reading.source import Source
+from data.reading.turning import turned
 from data.tables import EXPERIENCE, INDICES, PREMIUM, TableKind
 from forecasting.errors import some_of
 from forecasting.experience import MEASURES
@@ -59,11 +64,23 @@ class Reading:
                 raise finding.which_sheet(choices + [every] * (len(wide) > 1))
             return self._triangles(wide)
         whole = [found for found in best if found.whole]
+        if not whole and (swapped := self._swapped(chosen)):
+            return swapped.read()
         if len(whole) > 1 and all(found.kind is INDICES for found in whole):
             return self._indices(whole)
         found = finding.choose(best, self.kind)
         self.notes.extend(finding.sheet_notes(found, self.sheets))
         return self._table(found)
+
+    def _swapped(self, sheets: list[Sheet]) -> "Reading | None":
+        """Only where that gives a table."""
+        swapped = [turned(sheet) for sheet in sheets]
+        tried = (
+            self._best(new) for new, old in zip(swapped, sheets, strict=True) if new is not old
+        )
+        if any(self._is_triangle(f) or (f.whole and f.kind is not INDICES) for f in tried):
+            return replace(self, sheets=swapped)
+        return None
 
     def _best(self, sheet: Sheet) -> Candidate:
         found = best_of(sheet, self.filename, self.kind, self.options.columns)
@@ -88,6 +105,8 @@ class Reading:
             values = read_long(layout, self.unit, self.notes, self.done)
             if values and found.spread:
                 values = replace(values, rows=dated(values.rows, layout, self.filename, self.notes))
+            elif values and layout.spread == "change":
+                values = replace(values, rows=stacked_changes(values.rows, layout))
             elif values and layout.across:
                 values = replace(values, rows=values.rows.rename(columns={"across": "series"}))
         return layout, values, source
@@ -111,8 +130,15 @@ class Reading:
         return reads[0][0], Values(pd.concat(parts)), reads[0][2]
 
     def _triangles(self, wide: list[Sheet]) -> Read:
-        sheets = [held for s in wide if (held := blocks_of(s, self.options.columns)).blocks]
-        found = triangles.triangles_in(sheets, self.filename, self.options, self.notes)
+        mapped, sheets, among = self.options.columns, [], []
+        for panel in (panel for sheet in wide for panel in panels_of(sheet, mapped)):
+            rest, tables = without_premium(panel, mapped)
+            among += tables
+            if (held := blocks_of(rest, mapped)).blocks:
+                sheets.append(held)
+            elif not tables:
+                self.notes.append("Skipped a table beside the triangles, which is not one.")
+        found = triangles_in(sheets, self.filename, self.options, self.notes)
         reads = []
         for count, each in enumerate(found):
             self.done(count / len(found))
@@ -121,22 +147,44 @@ class Reading:
         layout, first, source = reads[0]
         parts = [values.rows for _, values, _ in reads]
         with about(source):
-            rows = triangles.joined(parts, self._premium(parts, wide), self.notes)
-        step = max(values.step for _, values, _ in reads)
+            premium = self._premium(parts, found, among, wide)
+            rows = triangles.joined(parts, premium, self.notes)
+            step = max(values.step for _, values, _ in reads)
+            if premium is not None:
+                check_shared_unit(rows)
         return layout, Values(rows, step, first.months_moved), source
 
-    def _premium(self, parts: list[pd.DataFrame], wide: list[Sheet]) -> pd.DataFrame | None:
-        """From a sheet of its own, where no triangle has a column of it."""
-        others = (s for s in self.sheets if s.rows and not any(s is sheet for sheet in wide))
-        tables = (best_of(s, self.filename, PREMIUM, self.options.columns) for s in others)
-        whole = [
-            found
-            for found in tables
-            if found.whole
-            and ("segment" in found.places) == ("segment" in parts[0])
-            and not first_top(found.sheet, self.options.columns)
-        ]
-        if len(whole) != 1 or any("earned_premium" in part for part in parts):
+    def _premium(
+        self,
+        parts: list[pd.DataFrame],
+        found: list[Triangle],
+        among: list[Sheet],
+        wide: list[Sheet],
+    ) -> pd.DataFrame | None:
+        """From a table among the triangles or on another sheet, if they have no column of it."""
+        mapped, segmented = self.options.columns, "segment" in parts[0]
+        others = [s for s in self.sheets if s.rows and not any(s is sheet for sheet in wide)]
+        tables = [best_of(s, self.filename, PREMIUM, mapped) for s in among or others]
+        whole = [f for f in tables if f.whole and not first_top(f.sheet, mapped)]
+        # A sheet that holds one segment's triangles holds its premium too.
+        owners = [{t.segment for t in found if t.block.sheet.name == f.sheet.name} for f in whole]
+        owned = [(f, own.pop()) for f, own in zip(whole, owners, strict=True) if len(own) == 1]
+        owned = [(f, name) for f, name in owned if name and "segment" not in f.places]
+        fitting = [(f, None) for f in whole if ("segment" in f.places) == segmented]
+        usable = owned or (fitting if len(fitting) == 1 else [])
+        if not usable or any("earned_premium" in part for part in parts):
+            self.notes.extend(
+                f"Skipped the table of premium in {_place(f)}." for f in whole if among
+            )
             return None
-        self.notes.append(f"Read premium from sheet {whole[0].sheet.name}.")
-        return self._checked(whole[0])[1].rename_axis("row").reset_index()
+        premiums = []
+        for table, segment in usable:
+            self.notes.append(f"Read premium from {_place(table, rows=bool(among))}.")
+            rows = self._checked(table)[1].rename_axis("row").reset_index()
+            premiums.append(rows.assign(segment=segment) if segment else rows)
+        return pd.concat(premiums)
+
+
+def _place(found: Candidate, *, rows: bool = True) -> str:
+    sheet = [f"sheet {found.sheet.name}"] * bool(found.sheet.name)
+    return ", ".join(sheet + [f"rows {found.row + 2} to {len(found.sheet.rows)}"] * rows)

@@ -14,6 +14,16 @@ class Percent(float):
     """A workbook's fraction that is shown as a percentage."""
 
 
+class Shortened(float):
+    """A workbook's number that is held in full, but shown divided by `by`."""
+
+    by = 1e3
+
+
+class InMillions(Shortened):
+    by = 1e6
+
+
 class Fault(str):
     """A workbook's cell that has no usable value, as opposed to a blank one."""
 
@@ -83,3 +93,7 @@ def simplified(cell: Cell) -> str:
 
 def has_digit(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(map(str.isdigit, cell))
+
+
+def is_not_available(cell: Cell) -> bool:
+    return cell == "#N/A" or (isinstance(cell, Fault) and cell.endswith("#N/A"))

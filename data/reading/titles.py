@@ -11,7 +11,7 @@ MEASURES = {
     "ultimate": "ultimate_losses",
     "counts": "claim_count",
 }
-OTHER = "other"
+OTHER, RESERVES = "other", "reserves"
 _WORDS = {
     "reported": re.compile(r"reported|incurred"),
     "paid": re.compile(r"(?<!un)paid|payments"),
@@ -23,22 +23,42 @@ _NO_AMOUNTS = re.compile(
     r"|(^|_)per_|(closed|open)_(\w+_)?(claim|count)|counts?_(closed|open)|paid_(claim_)?count"
 )
 _NO_LOSSES = re.compile(r"outstanding|reserve|ibnr|unpaid|premium|exposure|payroll|salvage|expense")
+_NOT_CLAIMS = re.compile(
+    r"(^|_)([au]?lae|dcce?|expenses?|salvage|subrogation|recover\w+|premiums?)(_|$)"
+)
+_CLAIMS = re.compile(r"loss(?!_adj)|claims|indemnity|medical|(paid|incurred|reported)_(and|plus)_")
+_CASE = re.compile(r"case_(\w+_)?(reserve|outstanding|os(_|$)|o_s)|outstanding_case")
+_VIEW = re.compile(
+    r"\b(gross|net|ceded|direct|(un)?limited|(un)?capped|excess|(un)?adjusted|prior|current)\b",
+    re.IGNORECASE,
+)
+# Schedule P's paid losses are "reported at year end", by "years in which losses were incurred".
+_OF_TIME = re.compile(
+    r"reported (?=(at|as of) year.end)|in which losses were incurred|^incurred (year|quarter)$",
+    re.IGNORECASE,
+)
 _ASIDE = re.compile(r"\(.*?\)|(=|\b(incl|excl|net of|gross of)).*", re.IGNORECASE)
 _NOT_A_NAME = re.compile(
     r"\b(as (of|at)|valued)\b.*|\(.*?\)|\b(reported|incurred|case|paid|payments|ultimate|loss(es)?"
     r"|claims?|counts?|number of|cumulative|incremental|indemnity|medical|triangles?|development"
+    r"|(?:(?:&|and) )?(?:a?lae|dcce?)|reserves?|outstanding"
     r"|amounts|to date|by|for|ages?|in months|months|(accident|policy) (year|quarter)s?)\b",
     re.IGNORECASE,
 )
 
 
 def measure_in(text: str) -> str | None:
-    """A key of MEASURES, OTHER for ratios, reserves and the like, or None if it does not say."""
+    """A key of MEASURES, RESERVES, OTHER for ratios and the like, or None if it does not say."""
+    text = _OF_TIME.sub(" ", text)
     words = simplified(_ASIDE.sub(" ", text))
     if _NO_AMOUNTS.search(words) or "%" in text:
         return OTHER
     if _COUNTS.search(words):
         return "counts"
+    if "not_reported" in words or (_NOT_CLAIMS.search(words) and not _CLAIMS.search(words)):
+        return OTHER
+    if _CASE.search(words) and not any(form.search(words) for form in _WORDS.values()):
+        return OTHER if "ibnr" in words else RESERVES
     # To some, reported claims are dollars, and to others a count.
     if "reported_claims" in words and "$" not in text and not sizes_in(text):
         return None
@@ -60,4 +80,9 @@ def part_in(text: str) -> str | None:
 def name_in(text: str) -> str:
     """What is left of a title such as "New York: paid losses ($000)"."""
     text = _NOT_A_NAME.sub(" ", text.replace("_", " "))
-    return " ".join((without_unit(text) if sizes_in(text) else text).split()).strip(" ,:;-–—/|")
+    return " ".join((without_unit(text) if sizes_in(text) else text).split()).strip(" ,:;-–—/|&")
+
+
+def view_in(name: str) -> str:
+    """A word such as Gross or Limited, which tells one view of the claims from another."""
+    return found[0].capitalize() if (found := _VIEW.search(name)) else ""

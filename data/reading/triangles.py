@@ -1,175 +1,38 @@
 """Read wide triangles, in blocks or on sheets, as one table of experience."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+from dataclasses import replace
 
 import pandas as pd
 
-from data.reading import titles
-from data.reading.blocks import Block, Blocks, valuation_text
-from data.reading.body import body_of, skipped_note
+from data.reading import diagonals
+from data.reading.blocks import Block, valuation_text
+from data.reading.body import body_of
 from data.reading.candidates import Candidate
 from data.reading.cells import DASHES
 from data.reading.columns import Values, values_of
 from data.reading.dates import Calendar, order_shown
-from data.reading.finding import source_of, which_sheet
-from data.reading.increments import DEVELOPING, cumulative, said_of
-from data.reading.layout import Layout, naming_notes, one_period, twice_named
-from data.reading.options import EVERY_SHEET, Choice, Question, ReadOptions
+from data.reading.finding import source_of
+from data.reading.headings import is_ignored
+from data.reading.increments import cumulative
+from data.reading.layout import Layout, naming_notes, one_period, twice_named, unsure_premium
+from data.reading.options import ReadOptions
 from data.reading.periods import moved
+from data.reading.picking import Triangle
 from data.reading.problems import Problem, RefusedError, about, refuse_any
-from data.reading.sheet import Cell, cell_at, one_line
+from data.reading.sheet import Cell, cell_at, is_not_available, one_line
 from data.reading.source import Source
-from data.reading.units import sizes_in
-from data.reading.valuing import unit_of_ages, valued_at_ages
+from data.reading.valuing import losses_valued, unit_of_ages, valued_at_ages
 from data.tables import EXPERIENCE
-from forecasting.errors import some_of
 from forecasting.periods import Grain, parse_period
 
+_NUMBER = re.compile(r"\d[\d.,]*(E\+\d+)?|\d{4}-\d\d-\d\d|\d+/\d+/\d+")
+_RESERVES = "case_reserves"
 EXPOSURE = ("earned_premium", "manual_premium", "payroll")
 _OF_AGES = re.compile(
     r"\b(dev|age|lag|maturity)\w*\W+((in|period)\W+)*(month|quarter|year)"
     r"|(month|quarter|year)s of (dev|mat)|\bin months|\(months\)"
 )
-_WHAT = Question(
-    "triangle_of",
-    "What does the triangle hold?",
-    tuple(Choice(k, v.replace("_", " ").capitalize()) for k, v in titles.MEASURES.items()),
-)
-
-
-@dataclass(frozen=True)
-class Triangle:
-    """A block and the column that it gives. `texts` all speak of it, the nearest first."""
-
-    block: Block
-    column: str
-    texts: list[str]
-    name: str  # whose it is, by its titles
-    segment: str | None = None
-
-    @property
-    def place(self) -> str:
-        rows = f"rows {self.block.rows[0] + 1} to {self.block.rows[-1] + 1}"
-        return f"sheet {self.block.sheet.name}, {rows}" if self.block.sheet.name else rows
-
-
-def triangles_in(
-    sheets: list[Blocks], filename: str, options: ReadOptions, notes: list[str]
-) -> list[Triangle]:
-    found = [each for blocks in sheets for each in _named(blocks, filename, options, notes)]
-    if not found:
-        cause = "Its triangles are of ratios, reserves or the like. Give paid or reported losses."
-        raise RefusedError(Problem(cause))
-    found = _with_segments(_without_twins(found, notes), options)
-    money = {t.place: any(map(sizes_in, t.texts)) for t in found if t.column != "claim_count"}
-    if len(set(money.values())) > 1:
-        silent = some_of([place for place, stated in money.items() if not stated])
-        raise RefusedError(Problem(f"Other triangles state a unit, but not {silent}. State it."))
-    for each in found:
-        whose = f" of {each.segment}" if each.segment else ""
-        notes.append(f"Read the triangle in {each.place} as {each.column}{whose}.")
-    return found
-
-
-def _by_measure(block: Block) -> list[Block]:
-    """A block for each value in a column such as Measure."""
-    if (place := block.top.measure) is None:
-        return [block]
-    parts: dict[str, Block] = {}
-    label = ""
-    for row in block.rows:
-        label = one_line(cell_at(block.sheet.rows[row], place)) or label
-        parts.setdefault(label, replace(block, titles=[label, *block.titles], rows=[]))
-        parts[label].rows.append(row)
-    return list(parts.values())
-
-
-def _named(found: Blocks, filename: str, options: ReadOptions, notes: list[str]) -> list[Triangle]:
-    """What a block's own titles leave unsaid is as for the block before, or as the sheet's name."""
-    sheet, first = found.blocks[0].sheet, found.blocks[0].titles
-    where = f" in sheet {sheet.name}" * bool(sheet.name)
-    notes += [*sheet.notes, *skipped_note(f"what is in no triangle{where}", found.skipped)]
-    outer = [sheet.name, PurePath(filename).stem]
-    triangles, measure, part, name = [], None, None, ""
-    for block in (each for whole in found.blocks for each in _by_measure(whole)):
-        corner = one_line(block.top.cells[block.top.places["period"][0]])
-        own = [*block.titles, corner]
-        if (said := _first(titles.measure_in, own)) == titles.OTHER or (
-            not said and measure == titles.OTHER
-        ):
-            notes += skipped_note(f"ratios or other figures{where}", [r + 1 for r in block.rows])
-            measure = titles.OTHER
-            continue
-        part = _first(titles.part_in, own) or (None if said else part)
-        measure = said or measure or _first(titles.measure_in, outer) or options.triangle_of
-        if measure == titles.OTHER:
-            notes.append(f"Skipped ratios or other figures{where}.")
-            continue
-        if measure is None:
-            cause = f"No title{where} says what the triangle holds."
-            raise RefusedError(Problem(cause, block.top.row + 1, question=_WHAT))
-        split = (part or titles.part_in(sheet.name) or "") * (measure != "counts")
-        name = _first(titles.name_in, block.titles) or name
-        shared = [text for text in (*first, *found.remarks) if text not in own]
-        if any(map(sizes_in, own)):
-            shared = [text for text in shared if not sizes_in(text)]
-        texts = [*own, *shared, sheet.name]
-        triangles.append(Triangle(block, titles.MEASURES[measure] + split, texts, name))
-    return triangles
-
-
-def _first(find: Callable[[str], str | None], texts: list[str]) -> str | None:
-    return next(filter(None, map(find, texts)), None)
-
-
-def _without_twins(found: list[Triangle], notes: list[str]) -> list[Triangle]:
-    """Increments beside the same losses to date add nothing."""
-
-    def key(each: Triangle) -> tuple[str, str, str]:
-        return each.column, each.name, titles.name_in(each.block.sheet.name)
-
-    developing = [t for t in found if t.column.startswith(DEVELOPING)]
-    increments = [t for t in developing if said_of(t.column, t.texts) == "incremental"]
-    whole = {key(t) for t in developing if t not in increments}
-    twins = [t for t in increments if key(t) in whole]
-    notes += [f"Skipped the increments in {t.place}, which are also given to date." for t in twins]
-    return [each for each in found if each not in twins]
-
-
-def _with_segments(found: list[Triangle], options: ReadOptions) -> list[Triangle]:
-    """Where two triangles give one column, their titles or their sheets name their segments."""
-    unnamed = [each for each in found if "segment" not in each.block.top.places]
-    if unnamed and len(unnamed) < len(found):
-        cause = f"Other triangles have a segment column, but not that in {unnamed[0].place}."
-        raise RefusedError(Problem(cause))
-
-    def distinct(names: list[str]) -> bool:
-        return len({(t.column, name) for t, name in zip(found, names, strict=True)}) == len(found)
-
-    sheets = [each.block.sheet.name for each in found]
-    if not unnamed or distinct([""] * len(found)):
-        return found
-    names = [each.name for each in found]
-    if len({(t.column, s) for t, s in zip(found, sheets, strict=True)}) > len(
-        {t.column for t in found}
-    ):
-        # Sheets may as well be two years' reviews, or gross and net.
-        by_sheet = [titles.name_in(sheet) for sheet in sheets]
-        names = by_sheet if all(by_sheet) and distinct(by_sheet) else names
-        if options.sheet != EVERY_SHEET:
-            every = Choice(EVERY_SHEET, "All, as segments", some_of(list(dict.fromkeys(names))))
-            choices = [Choice(sheet, sheet) for sheet in dict.fromkeys(sheets)]
-            raise which_sheet(choices + [every] * (all(names) and distinct(names)))
-    if not (all(names) and distinct(names)):
-        column = Counter(each.column for each in found).most_common(1)[0][0]
-        places = some_of([each.place for each in found if each.column == column])
-        cause = f"The triangles in {places} each give {column}. Title each with its segment."
-        raise RefusedError(Problem(cause))
-    return [replace(each, segment=name) for each, name in zip(found, names, strict=True)]
 
 
 def read_triangle(
@@ -184,25 +47,39 @@ def read_triangle(
     columns = {name: each[0] for name, each in places.items()}
     across = {headings[place]: place for place in block.top.across}
     layout = Layout(sheet, found.row, EXPERIENCE, columns, options, (), year, across, column)
-    layout = replace(layout, titles=tuple(triangle.texts))
+    titled = losses_valued(triangle.texts, options)
+    fiscal = titled and block.top.ages and options.fiscal_year_end == str(int(titled[5:7]))
+    layout = replace(layout, titles=(*triangle.texts, *["by fiscal year"] * bool(fiscal)))
     source = source_of(found, layout)
     with about(source):
-        refuse_any(twice_named(found, places))
+        refuse_any([*twice_named(found, places), *unsure_premium(found, triangle.texts, options)])
         notes += naming_notes(columns, year, headings)
         used = {*layout.specs, year, block.top.measure}
         if unused := [text for place, text in enumerate(headings) if text and place not in used]:
             notes.append(f"Columns not used: {', '.join(unused)}.")
+        cause = "It is out of step with the other ages or dates. Correct it, or map it to ignore."
+        strays = (h for h in unused if _NUMBER.fullmatch(h) and not is_ignored(h, options.columns))
+        refuse_any([Problem(cause, found.row + 1, heading, remap=True) for heading in strays])
         values = values_of(layout, body_of(layout, notes), unit, notes, lambda _: None)
         rows = values.rows.sort_index(kind="stable")
         if triangle.segment:
             rows = rows.assign(segment=triangle.segment)
         _refuse_repeats(rows, ["across"], column)
         rows = _valued(rows, triangle, layout, values.months_moved, notes)
-        rows = cumulative(rows, {column: triangle.texts}, options.amounts, notes, fewest_falls=1)
+        diagonals.refuse_lost_cells(rows, block, across, column)
+        if titled and block.top.ages:
+            rows = diagonals.as_of(rows, column, titled, values.months_moved, options, notes)
+        diagonals.refuse_projections(rows, column, values.months_moved)
+        if not triangle.reserves:
+            said = {column: triangle.texts}
+            rows = cumulative(rows, said, options.amounts, notes, fewest_falls=1)
     blank = rows[column].isna()
     rows = rows.assign(valuation_date=rows["valuation_date"].mask(blank))
     kept = ~blank | (blank.groupby(level=0).transform("all") & ~rows.index.duplicated())
-    return layout, replace(values, rows=rows[kept].drop(columns="across")), source
+    rows = rows[kept].drop(columns="across")
+    if triangle.reserves:
+        rows = rows.rename(columns={column: column.replace("reported_losses", _RESERVES)})
+    return layout, replace(values, rows=rows), source
 
 
 def _own_rows(block: Block, notes: list[str]) -> list[list[Cell]]:
@@ -226,7 +103,7 @@ def _own_rows(block: Block, notes: list[str]) -> list[list[Cell]]:
             raise RefusedError(Problem(cause, row + 1))
         rising = not top.ages or top.ages[0] < top.ages[-1]
         for place in reversed(top.across) if rising else top.across:  # ages not yet reached
-            if cells[place] not in ("", *DASHES):
+            if cells[place] not in ("", *DASHES) and not is_not_available(cells[place]):
                 break
             cells[place] = ""
     return own
@@ -307,6 +184,9 @@ def joined(
     rows = rows[rows["valuation_date"].notna() | ~valued]
     by_period = exposure.drop(columns="row").groupby(period, as_index=False).first()
     rows = rows.merge(by_period, how="left", on=period)
+    for name in (name for name in losses if name.startswith(_RESERVES)):
+        paid, reported = (name.replace(_RESERVES, f"{m}_losses") for m in ("paid", "reported"))
+        rows[reported] = (rows[paid] + rows.pop(name)).round(9)
     if "earned_premium" not in rows:
         notes.append(
             "It has no earned premium. Add it to a book that has these periods' premium, or give "

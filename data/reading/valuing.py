@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -18,10 +19,12 @@ _UNITS = {
 }
 _OLDEST = 1200  # months
 _AS_OF = re.compile(
-    r"\b(?:as[ _](?:of|at)|e?valu(?:ed|ated|ation)(?: date)?(?: as (?:of|at)| at| on)?)"
+    r"(?:@|\bas[ _](?:of|at)|\be?valu(?:ed|ated|ation)(?: date)?(?: as (?:of|at)| at| on)?)"
     r"\W*(.{6,30})",
     re.IGNORECASE,
 )
+_OF_OTHERS = re.compile("premium|payroll|rates?\\b|benefit", re.IGNORECASE)
+_OF_LOSSES = re.compile("loss|paid|incurred", re.IGNORECASE)
 
 
 def unit_of_ages(text: str) -> Grain | None:
@@ -84,8 +87,8 @@ def _unit_of_diagonal(starts: np.ndarray, ages: np.ndarray) -> Grain | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def valued_in_title(remarks: list[str], options: ReadOptions, notes: list[str]) -> str:
-    """The date in a title such as "Valued as of 12/31/2024"."""
+def days_in_titles(remarks: list[str], options: ReadOptions, notes: list[str]) -> list[str]:
+    """The dates in titles such as "Valued as of 12/31/2024"."""
     days = set()
     for words in (found[1].split() for text in remarks for found in _AS_OF.finditer(text)):
         texts = [" ".join(words[:count]).rstrip(".,;)") for count in (3, 2, 1)]
@@ -98,8 +101,21 @@ def valued_in_title(remarks: list[str], options: ReadOptions, notes: list[str]) 
                 except AmbiguousError as error:
                     problem = Problem(f"In the title, {text} {error}.", question=error.question)
                     raise RefusedError(problem) from None
-    known = sorted(day.isoformat() for day in days if day)
-    if len(known) != 1:
+    return sorted(day.isoformat() for day in days if day)
+
+
+def losses_valued(remarks: list[str], options: ReadOptions) -> str | None:
+    """The one month's end at which titles say that losses stand. Other dates are of printing."""
+    texts = [text for text in remarks if not _OF_OTHERS.search(text) or _OF_LOSSES.search(text)]
+    with suppress(RefusedError):  # a date that is either way round is no month's end
+        days = days_in_titles(texts, options, [])
+        if len(days) == 1 and (date.fromisoformat(days[0]) + timedelta(1)).day == 1:
+            return days[0]
+    return None
+
+
+def valued_in_title(remarks: list[str], options: ReadOptions, notes: list[str]) -> str:
+    if len(known := days_in_titles(remarks, options, notes)) != 1:
         cause = "A loss run needs a column valuation_date, or a title such as 'As of 2024-12-31'."
         raise RefusedError(Problem(cause, remap=True))
     notes.append(f"Valued at {known[0]}, as the title says.")

@@ -20,6 +20,7 @@ def _loss_aliases(name: str) -> tuple[str, ...]:
 
 
 _LENGTHS = ("year", "yr", "quarter", "qtr", "month")
+_ENDINGS = tuple(f"{n}_{end}" for n in ("year", "quarter", "month") for end in ("ending", "ended"))
 _LOSSES = tuple(
     Column(
         name,
@@ -39,14 +40,18 @@ _CHANGE = (
         "date",
         "2024-07-01.",
         required=True,
-        aliases=("effective", "eff_date", "date"),
+        aliases=("effective", "eff_date", "date", "date_effective", "rate_effective_date"),
     ),
     Column(
         "change",
         "change",
         "0.05 or 5% for a rise of five percent.",
         required=True,
-        aliases=("rate_change", "benefit_change", "percentage_change"),
+        aliases=(
+            *("rate_change", "benefit_change", "percentage_change", "rate_level_change"),
+            *("benefit_level_change", "approved_change", "approved_rate_change", "overall_change"),
+            *("overall_rate_change", "law_change", "law_amendment_factor", "rate_change_factor"),
+        ),
     ),
 )
 
@@ -67,9 +72,11 @@ EXPERIENCE = TableKind(
                 *(
                     f"{basis}{length}"
                     for basis in ("", "accident_", "acc_", "policy_", "fiscal_", "origin_", "loss_")
-                    for length in (*_LENGTHS, "period", "year_quarter", "quarter_ending")
+                    for length in (*_LENGTHS, "period", "year_quarter", *_ENDINGS)
                 ),
                 *("ay", "aq", "py", "pq", "fy", "fq", "origin", "fiscal_accident_year"),
+                *("fund_year", "program_year", "injury_year", "year_of_injury", "year_of_loss"),
+                *("years_in_which_losses_were_incurred", "ay_aq", "accident_yr_qtr", "yyyymm"),
             ),
         ),
         Column(
@@ -214,14 +221,14 @@ PATTERN = TableKind(
             "number",
             "From the period's start.",
             required=True,
-            aliases=("age", "age_in_months", "months"),
+            aliases=("age", "age_in_months", "months", "maturity", "months_of_development"),
         ),
         Column(
             "to_ultimate",
             "number",
             "Ultimate ÷ losses at that age.",
             required=True,
-            aliases=("cdf", "age_to_ultimate", "factor_to_ultimate"),
+            aliases=("cdf", "age_to_ultimate", "factor_to_ultimate", "cumulative_ldf", "atu"),
         ),
         Column(
             "component",

@@ -42,7 +42,9 @@ class TableKind:
 
 
 def segment_column(about: str) -> Column:
-    return Column("segment", "text", about, aliases=("state", "insurer", "company", "class_group"))
+    return Column(
+        "segment", "text", about, aliases=("state", "insurer", "company", "class_group", "grname")
+    )
 
 
 FOR_EVERY_SEGMENT = segment_column("Leave it blank for every segment.")

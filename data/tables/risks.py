@@ -22,7 +22,13 @@ _CLASS = Column(
     required=True,
     aliases=("class", "code", "classification"),
 )
-_YEAR = Column("policy_year", "year", "2024.", required=True, aliases=("year", "py", "policy_yr"))
+_YEAR = Column(
+    "policy_year",
+    "year",
+    "2024.",
+    required=True,
+    aliases=("year", "py", "policy_yr", "policy_effective_date"),
+)
 
 CLASSES = TableKind(
     "classes",

@@ -1,6 +1,6 @@
 """How one table differs from another, for a preview and for two versions alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 from dash import html
@@ -90,9 +90,10 @@ def totals_card(view: View, kind: TableKind, changes: Comparison, sides: Sides) 
         title = "Changes compounded" if measure == "change" else shared.words(measure)
         shows = "change" if measure == "change" else "amount"
         shown = measure != "rows" or len(amounts) < 3
+        both = shown and len(amounts) < 3  # the download has every column
         width = 132 if measure in amounts else 116  # room for tens of billions
         columns += [
-            Column(f"{measure}_was", f"{title}, {sides.was.lower()}", shows, width, shown),
+            Column(f"{measure}_was", f"{title}, {sides.was.lower()}", shows, width, both),
             Column(f"{measure}_now", f"{title}, {sides.now.lower()}", shows, width, shown),
         ]
         if measure != "rows":
@@ -111,14 +112,16 @@ def projection_card(effect: Effect, sides: Sides) -> Node:
         return None
     columns = [
         Column("segment", "Segment", width=_width(effect.segments["segment"])),
-        PERIOD,
-        Column("was", sides.was, "percent"),
-        Column("now", sides.now, "percent"),
+        Column("was", sides.was, "percent", 82),
+        Column("now", sides.now, "percent", 82),
         Column("change", "Change, points", "points", renderer="Swing"),
     ]
+    periods = effect.segments["period"].unique()
+    columns.append(replace(PERIOD, shown=len(periods) > 1))
+    when = periods[0] if len(periods) == 1 else "each one's next period"
     return layout.card(
         "Effect on the projection",
-        "The projected loss ratio of one period, under the draft's selections.",
+        f"The projected loss ratio for {when}, under the draft's selections.",
         grid("effect", effect.segments, columns),
     )
 

@@ -19,10 +19,10 @@ from server.access import Role, actor
 from services import indices
 
 _COLUMNS = [
-    Column("series", "Index", width=170, renderer="Link"),
-    Column("segment", "Segment", width=120),
+    Column("series", "Index", width=150, renderer="Link"),
+    Column("segment", "Segment", width=110),
+    Column("last", "Last date", width=110),
     Column("source", "Source", width=190),
-    Column("last", "Last date", width=115),
     Column("first", "First date", width=115),
     Column("role", "Role", width=115),
     Column("publication_lag", "Published after, months", "whole", 125),
@@ -83,14 +83,15 @@ def _series(view: View, rows: pd.DataFrame) -> list[Node]:
         segment=rows["segment"].replace("", "All"),
         role=rows["role"].str.capitalize(),
     )
+    shown = rows.iloc[list(keys).index(chosen)]
     about = "A date stands for the month, quarter or year that it is in. Roles are set on Data."
     return [
         layout.card("Series in this book", about, grid("indices", table, _COLUMNS)),
-        _chart(view, *keys[chosen]),
+        _chart(view, *keys[chosen], f"To {shown['last']}. Source: {shown['source']}."),
     ]
 
 
-def _chart(view: View, segment: str, name: str) -> Node:
+def _chart(view: View, segment: str, name: str, about: str) -> Node:
     values = indices.values_of(view.workspace, view.book, segment, name)
     title = f"{name}, {segment}" if segment else name
     trace = charts.line(
@@ -107,7 +108,7 @@ def _chart(view: View, segment: str, name: str) -> Node:
     columns = [Column("date", "Date", width=120), Column("value", "Value", "number")]
     return layout.card(
         title,
-        "As stored. Choose another in the table above.",
+        f"{about} Choose another in the table above.",
         charts.chart(title, [trace], units, x=dates, height=260, adjust=dated),
         html.Div(remove if view.editable else None),
         figures=grid("index-values", values[::-1], columns),

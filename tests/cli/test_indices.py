@@ -102,3 +102,10 @@ def test_suggestions_ask_nothing_of_fred(run, fred):
     assert "TXNA" in [each["series_id"] for each in run("suggest", "--state", "Texas")["series"]]
     assert "no state 'Texass'" in run("suggest", "--state", "Texass", code=2)
     assert fred.asked == []
+
+
+def test_a_book_is_found_by_name_and_a_missing_month_is_told(run, fred, book):
+    fred.series = {"CPIMEDSL": monthly(100, None, 102, 103)}
+    (line,) = run("fetch", "CPIMEDSL", "--book", "MINE")["lines"]
+    assert line.endswith("FRED has no value for 2024-02.")
+    assert len(run("list", "--book", "Mine")["series"]) == 2

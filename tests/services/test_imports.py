@@ -287,3 +287,29 @@ def test_a_loss_run_is_previewed_once_both_files_are_there(desk, draw):
     assert '"reported_losses": 10000' in capped
     assert "Write an amount" in draw(f"{both}&cap=lots")
     assert "cannot be by quarter" in draw(f"{both}&by=quarter")
+
+
+def test_a_new_year_is_compared_with_what_the_stored_data_said_of_it(desk):
+    desk.store(YEARS)
+    two_years = desk.space.results.inputs(desk.book).forecast(2).total.projection
+    effect = desk.preview(desk.ask(HEAD + "2024,100,75\n")).effect
+    assert (two_years["period"][1], effect.segments["period"][0]) == ("2025", "2025")
+    assert effect.segments["was"][0] == pytest.approx(two_years["loss_ratio"][1])
+
+
+def test_a_loss_run_follows_its_premiums_fiscal_years(desk):
+    claims = (
+        "accident_date,valuation_date,paid\n"
+        "2022-07-01,2024-06-30,1\n2023-06-30,2024-06-30,2\n2023-07-01,2024-06-30,40\n"
+    )
+    premium = "period,earned_premium\nFY2023,100\nFY2024,100\n"
+    files = (
+        Waiting("loss_run", desk.hold(claims, "loss_run"), {}),
+        Waiting("premium", desk.hold(premium, "premium"), {"fiscal_year_end": "6"}),
+    )
+    preview = desk.preview(Request("mine", "experience", files, False, {}, imports.LossRun()))
+    assert preview.built.rows[["period", "valuation_date", "paid_losses"]].to_numpy().tolist() == [
+        ["2023", "2024-12-31", 3],
+        ["2024", "2024-12-31", 40],
+    ]
+    assert preview.reconciliation.anomalies[0].cause == "fiscal_years"

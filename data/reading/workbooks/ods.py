@@ -6,7 +6,7 @@ calamine gives its errors as blanks, and spreads out repeated cells before they 
 import re
 
 from data.reading.limits import check_extent, limits
-from data.reading.sheet import UNSAVED, Cell, Percent, Sheet
+from data.reading.sheet import UNSAVED, Cell, InMillions, Percent, Sheet, Shortened
 from data.reading.workbooks.package import Package
 from data.reading.workbooks.survey import Survey, error
 
@@ -99,9 +99,22 @@ def _cell(attributes: dict[str, str], written: str) -> Cell:
     if holds in ("float", "currency", "percentage"):
         value = float(attributes["office:value"])
         padded = re.fullmatch(r"0\d+", text) and float(text) == value
-        return Percent(value) if holds == "percentage" else text if padded else value
+        return Percent(value) if holds == "percentage" else text if padded else _shown(value, text)
     if holds == "date":
         return attributes["office:date-value"][:10]
     if formula and holds is None and not written:
         return UNSAVED
     return text or attributes.get("office:string-value", "").strip()
+
+
+def _shown(value: float, text: str) -> float:
+    """The cell's text tells of a format that divides. Either mark may be its decimal one."""
+    if abs(value) < Shortened.by or re.search("[Ee][+-]", text):
+        return value
+    digits = re.sub(r"[^\d.,]", "", text)
+    readings = (digits.replace(",", ""), digits.replace(".", "").replace(",", "."))
+    shown = [float(each) for each in readings if re.fullmatch(r"\d+\.?\d*", each)]
+    for form, by in ((float, 1), (Shortened, Shortened.by), (InMillions, InMillions.by)):
+        if any(abs(abs(value) / by - each) <= 0.5 for each in shown):
+            return form(value)
+    return value

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from data.reading.limits import check_extent, limits
-from data.reading.sheet import Cell, Fault, Percent, Sheet
+from data.reading.sheet import Cell, Fault, InMillions, Percent, Sheet, Shortened
 
 Place = tuple[int, int]  # row and column, from 1
 BUILT_IN_FORMATS = {9: "%", 10: "%"}
@@ -26,8 +26,10 @@ def error(name: str) -> Fault:
 
 
 def telling_format(code: str) -> str | None:
-    """Of the number formats, percentages and codes padded with zeros change what a cell means."""
+    """Percentages, codes padded with zeros, and commas that divide change what a cell means."""
     code = re.sub(r'"[^"]*"|[\\_].', "", code)
+    if dividing := re.search(r"[0#](,+)(?![,0#?])", code.partition(";")[0]):
+        return dividing[1][:2]
     return "%" if "%" in code else code if re.fullmatch("00+", code) else None
 
 
@@ -77,4 +79,6 @@ def _cell(value: object, code: str | None) -> Cell:
         return value.isoformat()[:10] if isinstance(value, date) else str(value).strip()
     if code == "%":
         return Percent(value)
+    if code in (",", ",,"):
+        return Shortened(value) if code == "," else InMillions(value)
     return f"{value:0{len(code)}.0f}" if code and float(value).is_integer() else float(value)
