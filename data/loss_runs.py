@@ -145,8 +145,8 @@ def _amounts(claims: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             incurred = added if incurred is None else incurred.fillna(added)
             if not part and (apart := int(((incurred - added).abs() > 1).sum())):
                 notes.append(
-                    f"In {apart:,} row{'s' * (apart > 1)} incurred is not paid plus reserve. It was "
-                    "kept, so it may hold expenses or recoveries that paid losses do not."
+                    f"In {apart:,} row{'s' * (apart > 1)} incurred is not paid plus reserve. "
+                    "It was kept, and may hold expenses or recoveries that paid losses do not."
                 )
         if reserve is not None and incurred is not None:
             rest = incurred.fillna(0) - reserve.fillna(0)
