@@ -1,6 +1,6 @@
 """Which review a page shows, and whether it is a draft."""
 
-from dash import html
+from dash import dcc, html
 
 from pages.components import layout
 from pages.components.layout import Node
@@ -24,3 +24,10 @@ def badge(view: View) -> Node:
     version = view.locked.version
     when = f"{version.saved_at.day} {version.saved_at:%B %Y}"
     return html.Span(f"{version.note}: locked by {version.actor}, {when}", className="badge locked")
+
+
+def newer_draft(view: View) -> Node:
+    if view.locked is None or not view.workspace.reviews.has_new_data(view.book, view.locked):
+        return None
+    draft = dcc.Link("See the draft", href=view.link(view.path, review=DRAFT))
+    return layout.notice("note", "The book has newer data than this review. ", draft)

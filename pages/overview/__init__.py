@@ -15,7 +15,7 @@ from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.overview import loss_ratio
 from pages.shell import add_page
-from pages.view import DRAFT, View
+from pages.view import View
 from server.access import Role
 from services import backtests, wording
 
@@ -42,7 +42,7 @@ def draw(view: View) -> list[Node]:
     dated = ("Data as of", long_date(result.valued), f"Losses to {result.last_period}{indices}")
     remarks = _remarks(view, name, warnings)
     notices = [
-        _newer_draft(view),
+        reviewing.newer_draft(view),
         _new_actuals(view, name),
         vintage.age_notice(view, result),
         _suspect(view, warnings),
@@ -141,13 +141,6 @@ def _remarks(view: View, segment: str, warnings: list[Caveat]) -> Node:
         dcc.Link(text, href=view.same_review("review", tab="selections")) if chosen else None,
     ]
     return html.Div(links, className="inline remarks")
-
-
-def _newer_draft(view: View) -> Node:
-    if view.locked is None or not view.workspace.reviews.has_new_data(view.book, view.locked):
-        return None
-    draft = dcc.Link("See the draft", href=view.link("", review=DRAFT))
-    return layout.notice("note", "The book has newer data than this review. ", draft)
 
 
 def _new_actuals(view: View, segment: str) -> Node:

@@ -34,7 +34,7 @@ def draw(view: View) -> list[Node]:
         try:
             outcomes.append(runner.run(scenario))
         except InputError as error:
-            stale.append(f"{scenario.name} no longer suits this book, and is left out. {error}")
+            stale.append(f"{scenario.name} does not suit this data, and is left out. {error}")
     try:
         if typed := form.read(view.query, start):
             outcomes.append(runner.run(typed))
@@ -45,6 +45,8 @@ def draw(view: View) -> list[Node]:
     rows = side_by_side(outcomes, name, year, aim.value)
     shown = Comparison(view, start, outcomes, rows, name, year, aim)
     subject = view.book.settings.name + f" · {name}" * (len(names) > 1 and bool(name))
+    if len(outcomes) > len(PRESETS):  # the user's scenario takes the date's tile
+        subject += f" · losses to {start.baseline.last_period}"
     top = [html.P(subject, className="eyebrow"), reviewing.badge(view)]
     controls = [
         reviewing.picker(view),
@@ -63,6 +65,7 @@ def draw(view: View) -> list[Node]:
     return [
         *head,
         dcc.Store(id=keeping.BOOK, data=view.book.id),
+        reviewing.newer_draft(view),
         vintage.age_notice(view, start.baseline),
         layout.notice("warning", layout.bullets(stale)) if stale else None,
         layout.columns(exhibits.over_time(shown), form.draw(shown, refusal), split="wide-left"),

@@ -161,7 +161,7 @@ def test_a_refused_file_changes_nothing_and_an_overtaken_scenario_is_named(clien
     assert "no index called Jobs" in answer.json["lines"][0]
     assert post(client, b"date,Employment\n2022-03-31,99\n", "slump.csv").json["ok"]
     load(workspace, indices=index([101.0], "2022-01-01", name="Employment"))
-    assert "slump no longer suits this book" in draw("/scenarios?book=mine")
+    assert "slump does not suit this data" in draw("/scenarios?book=mine")
 
 
 def test_saving_fixes_the_date_replaces_by_name_and_keeps_the_presets_names(workspace):
