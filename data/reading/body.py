@@ -120,14 +120,15 @@ def _titles(above: _Rows, layout: Layout) -> tuple[list[str], dict[int, str]]:
         ]
     )
     remarks, units = [], {}
-    for number, row in above.items():
+    for number, cells in above.items():
+        row: list[Cell] = [*_as_prose(cells, layout)]
         own = {
             p: as_text(cell_at(row, p)) for p in figures if p and sizes_in(as_text(cell_at(row, p)))
         }
         if own and number == layout.heading_row and row.count("") < len(row) - 1:
             units = own
         else:
-            remarks.append(" ".join(filter(None, _as_prose(row, layout))))
+            remarks.append(" ".join(filter(None, map(as_text, row))))
     return remarks, units
 
 

@@ -65,10 +65,11 @@ class Candidate:
         return named > 1 and any(map(has_digit, below[:1]))
 
     @property
-    def score(self) -> tuple[bool, int, bool]:
+    def score(self) -> tuple[bool, int, bool, int]:
         """A title such as "Paid losses" names a column too, but stands alone."""
         cells = self.sheet.rows[self.row]
-        return self.whole, 1 if self.wide else len(self.places), cells.count("") < len(cells) - 1
+        named, several = 1 if self.wide else len(self.places), cells.count("") < len(cells) - 1
+        return self.whole, named, several, -sum(len(each) > 1 for each in self.places.values())
 
 
 def best_of(sheet: Sheet, filename: str, kind: TableKind | None, mapped: Mapped) -> Candidate:
@@ -124,7 +125,7 @@ def meant_instead(found: Candidate, mapped: Mapped) -> Candidate | None:
     others, headings = [], found.headings
     # A distribution has no dates, so beside a date, "workers" or "days" is an index.
     for kind in (k for k in KINDS.values() if k not in (INDICES, *DISTRIBUTIONS, *BY_RISK)):
-        places = places_of(headings, kind, mapped)
+        places = places_of(headings, kind, mapped, loosely=False)
         # Payroll and claims are also the names of indices.
         telling = [
             p for name, p in places.items() if name not in ("period", "payroll", "payroll_index")

@@ -52,7 +52,8 @@ DATED_HEADING = re.compile(r"(?i)(?<=\w)\W*(?:@|\b(?:valued )?(?:as of|as at|at)
 _MARK = re.compile(r"^[(\[]\d\d?[)\]]|[(\[]([1-9]\d?|[a-jl])[)\]]$")
 _QUALIFIER = re.compile(
     r"_(and|incl|including)_(a?lae|dcce?)(?=_|$)|_(amt|amount)$|_(net|dir|direct|gross)(_[a-z])?$"
-    r"|(?<=loss)_[a-z]$|^(net|direct|gross|developed|selected|estimated)_|^case_(?=incurred)"
+    r"|(?<=loss)_[a-z]$|^(net|direct|gross)_|^case_(?=incurred)"
+    r"|^(developed|selected|estimated)_(?=ultimate)"
 )
 
 Mapped = Sequence[tuple[str, str]]
@@ -128,7 +129,7 @@ def is_ignored(heading: str, mapped: Mapped) -> bool:
 
 
 def places_of(
-    headings: Sequence[Cell], kind: TableKind, mapped: Mapped = ()
+    headings: Sequence[Cell], kind: TableKind, mapped: Mapped = (), *, loosely: bool = True
 ) -> dict[str, list[int]]:
     """Where each column is: by a mapping, else its own name, an alias, or a loose form."""
     names = _names(kind)
@@ -138,7 +139,7 @@ def places_of(
             ranks[told][place] = _MAPPED
             continue
         for added, key in () if told == IGNORED else _keys(text):
-            for rank, column in names.get(key, ()):
+            for rank, column in names.get(key, ()) if loosely or not added else ():
                 # "Paid %" is a ratio, and not paid losses.
                 if column.holds in ("change", "share") or not _RATIO.search(text):
                     ranks[column.name].setdefault(place, rank + added)

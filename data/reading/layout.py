@@ -8,16 +8,18 @@ from data.reading.candidates import Candidate
 from data.reading.headings import grain_of, is_ignored, is_mapped, near_miss
 from data.reading.options import ReadOptions
 from data.reading.problems import Problem, refuse_any
-from data.reading.sheet import Fault, Sheet, one_line, simplified
+from data.reading.sheet import Fault, Sheet, cell_at, one_line, simplified
 from data.reading.units import without_unit
-from data.tables import EXPERIENCE, Column, TableKind
+from data.tables import EXPERIENCE, PREMIUM, Column, TableKind
 from forecasting.errors import some_of
+from forecasting.experience import MEASURES
 from forecasting.periods import Grain
 
 AGE = Column("age", "number", "In place of a valuation date.", required=True)
 RESERVES = Column("case_reserves", "money", "With paid losses, in place of reported losses.")
 STAND_INS = {column.name: column for column in (AGE, RESERVES)}
 _RESERVES = re.compile(r"case(_(loss_)?(reserves?|outstanding|os|o_s))?|outstanding_case\w*")
+_OTHERWISE = re.compile(r"(?i)on.?level|trended|adjusted|written|expected|\bcounts?\b|average")
 _AGE = re.compile(
     r"((dev|development)_?)?(age|lag|maturity)(_in)?(_?[a-z]+s)?|dev(elopment)?(_?[a-z]+s)?"
 )
@@ -100,7 +102,7 @@ def layout_of(found: Candidate, notes: list[str], options: ReadOptions) -> Layou
     refuse_any(heading_problems(found, places, [h for h, _ in (series if found.wide else unknown)]))
 
     above = [one_line(cell) for cells in found.sheet.rows[: found.row] for cell in cells]
-    refuse_any(unsure_premium(found, above, options))
+    refuse_any(_qualified(found, columns, options) or unsure_premium(found, above, options))
 
     if any(above):
         notes.append(f"Skipped what is above the headings in row {row}.")
@@ -122,6 +124,24 @@ def naming_notes(columns: dict[str, int], year: int | None, headings: list[str])
         if dating and any(re.match("policy|p[yq]$", simplified(each)) for each in both):
             notes.append("These are policy periods, so the basis must be set to policy.")
     return notes
+
+
+def _qualified(found: Candidate, columns: dict[str, int], options: ReadOptions) -> list[Problem]:
+    """Premium under the word On-level would be put on level twice."""
+    problems = []
+    for name, place in columns.items() if found.kind in (EXPERIENCE, PREMIUM) else ():
+        heading, problem = found.headings[place], None
+        if not place or not name.startswith(("earned_premium", *MEASURES)):
+            continue
+        for cells in reversed(found.sheet.rows[max(found.row - 3, 0) : found.row]):
+            words = one_line(cell_at(cells, place))
+            developed = "developed" in words.lower() and not name.startswith("ultimate")
+            if len(words.split()) <= 3 and (developed or _OTHERWISE.search(words)):
+                cause = f"'{words}' stands over it. If it is {name} as recorded, map it so."
+                problem = Problem(cause, found.row + 1, heading, remap=True)
+        if problem and not is_mapped(heading, options.columns):
+            problems.append(problem)
+    return problems
 
 
 def unsure_premium(found: Candidate, titles: list[str], options: ReadOptions) -> list[Problem]:

@@ -20,7 +20,7 @@ def panels_of(sheet: Sheet, mapped: Mapped) -> list[Sheet]:
         return [sheet]
     cuts = _cuts(first, mapped)
     for top in tops:
-        if top.across[0] < cuts[0] <= top.across[-1]:
+        if any(top.across[0] < cut <= top.across[-1] for cut in cuts):
             cause = "It is wider than a triangle that has another beside it. Give it its own sheet."
             raise RefusedError(Problem(cause, top.row + 1))
     edges = pairwise([*cuts, max(map(len, sheet.rows))])
@@ -29,8 +29,9 @@ def panels_of(sheet: Sheet, mapped: Mapped) -> list[Sheet]:
 
 
 def _cuts(top: Top, mapped: Mapped) -> list[int]:
-    """Where each later table starts: after the ages, if more ages or periods follow."""
-    cuts: list[int] = []
+    """Where each later table starts: at its own periods, or after the ages of the one before."""
+    periods = top.places["period"]
+    cuts = [later for earlier, later in pairwise(periods) if later - earlier > 2]
     end = top.across[-1] + 1
     while True:
         rest = top.cells[end:]

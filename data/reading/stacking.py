@@ -8,6 +8,7 @@ from data.reading.sheet import Cell, Sheet, as_text, cell_at, one_line
 
 _DEEPEST = 3
 _SEARCHED_ROWS = 50
+_FIGURE = re.compile(r"[-$(]*\d[\d.,/Q-]*\)?")
 # A workbook takes a typed (1) for -1.
 _NUMBERED = re.compile(r"[(\[](\d\d?)[)\]](?: ?=.*)?|-(\d\d?)")
 
@@ -20,6 +21,8 @@ def without_column_numbers(sheet: Sheet) -> Sheet:
         if len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1)):
             rows = [*rows[:row], [""] * len(cells), *rows[row + 1 :]]
             notes += (f"Skipped the column numbers: row {row + 1}.",)
+        elif sum(bool(_FIGURE.fullmatch(as_text(cell))) for cell in cells) > 1:
+            break  # the data has begun
     return replace(sheet, rows=rows, notes=notes) if rows is not sheet.rows else sheet
 
 
@@ -48,10 +51,11 @@ def stacked(sheet: Sheet) -> Iterator[tuple[int, Sheet]]:
 def _joined(rows: list[list[Cell]]) -> list[Cell]:
     """A word such as Paid, merged over Indemnity and Medical, is in the first cell only."""
     headings: list[Cell] = []
-    group = ""
+    group, grouping = "", False
     for place in range(max(map(len, rows))):
         words = [one_line(cell_at(row, place)) for row in rows]
-        part = re.match(r"(?i)indem|med|total", words[-1])
-        group = words[0] if words[0] or not part else group
+        part = re.match(r"(?i)indem|med|total|paid|reported|incurred", words[-1])
+        group = words[0] if words[0] or not part or not grouping else group
+        grouping = bool(part)
         headings.append(" ".join(dict.fromkeys(filter(None, [group, *words[1:]]))))
     return headings

@@ -12,6 +12,7 @@ def _loss_aliases(name: str) -> tuple[str, ...]:
     measure, _, *part = name.split("_")
     words = (measure, "incurred") if measure == "reported" else (measure,)
     stems = [f"{word}{noun}" for word in words for noun in ("", "_loss", "_losses")]
+    stems += [f"{noun}_{word}" for word in words for noun in ("loss", "losses") if not part]
     if part:
         stems = [form for stem in stems for form in (f"{stem}_{part[0]}", f"{part[0]}_{stem}")]
         stems += [f"{word}_{part[0]}_losses" for word in words]
@@ -114,6 +115,7 @@ EXPERIENCE = TableKind(
                 "number_of_claims",
                 "reported_counts",
                 "reported_count",
+                "claim_counts_reported",
                 "reported_claim_count",
                 "incremental_claims",
                 "incremental_claim_count",

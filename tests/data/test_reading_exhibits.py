@@ -51,10 +51,11 @@ def test_a_wider_triangle_under_two_is_not_cut_short():
         f"Paid\n{BARE}\n{PREMIUM}",
         f"Earned premium\n{PREMIUM}Total,450\n\nPaid\n{BARE}",
         "Paid\n" + beside(BARE, PREMIUM),
+        beside(f"Premium\n{PREMIUM}", f"Paid\n{BARE}"),
         "Sum of Paid,Column Labels\nRow Labels,12,24,36,Grand Total\n2021,10,60,70,140\n"
         f"2022,100,140,,240\n2023,50,,,50\nGrand Total,160,200,70,430\n\n{PREMIUM}",
     ],
-    ids=["below", "above", "beside", "pivot"],
+    ids=["below", "above", "right", "left", "pivot"],
 )
 def test_premium_among_the_triangles(text):
     table = read(workbook(Sheet1=text))
@@ -256,3 +257,34 @@ def test_years_that_a_spreadsheet_took_for_amounts():
 def test_what_was_scaled_is_told_before_what_was_renamed():
     notes = read(f"Accident Year,EP ($000),Incurred ($000)\n{ROWS}").notes
     assert "multiplied by 1,000" in notes[0]
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        ",On-Level,\nAY,Earned Premium,Incurred",
+        ",,Trended\n,Earned,Ultimate\nAY,Premium,Losses",
+        ",,Claim counts\nAY,EP,Reported",
+    ],
+)
+def test_a_word_over_a_heading_that_changes_its_meaning(top):
+    with pytest.raises(TableError, match="stands over it"):
+        read(f"{top}\n{ROWS}")
+
+
+def test_raw_figures_are_taken_from_beside_adjusted_ones():
+    top = ",,On-Level,,Developed\nAY,Earned Premium,Earned Premium,Incurred,Incurred\n"
+    assert columns(f"{top}2021,300,330,100,120\n2022,310,320,90,150\n") == PLAIN
+    top = "AY,EP,Losses,,Claim Counts,\n,,Paid,Reported,Paid,Reported\n"
+    assert columns(f"{top}2021,300,1,100,3,5\n2022,310,2,90,4,6\n") == PLAIN | {
+        "paid_losses": [1, 2],
+        "claim_count": [5, 6],
+    }
+
+
+def test_a_limit_in_a_title_is_no_unit():
+    assert columns(f"Limited to $250,000 a claim, net\nAY,EP,Incurred\n{ROWS}") == PLAIN
+
+
+def test_an_index_may_have_a_name_like_a_columns():
+    assert columns("date,Premium,inc\n2021-01-01,1,2\n")["series"] == ["Premium", "inc"]
