@@ -162,8 +162,8 @@ def _lines(book: BookRating, risk: Mapping[str, Any]) -> list[Line]:
         ]
     if book.plan.premium_discount:
         lines += [
-            Line("Premium discount", risk["discount"]),
-            Line("Net premium", risk["net_premium"]),
+            Line("Premium discount", risk["discount"], how="By band of modified premium"),
+            Line("Net premium", risk["net_premium"], how="Modified premium − discount"),
         ]
     return lines
 

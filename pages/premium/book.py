@@ -102,11 +102,11 @@ def _by_segment(view: View, rated: BookPremium) -> Node:
     )
     columns = [
         segment_column(rows),
-        Column("risks", "Risks", "amount", 76),
-        Column("manual_premium", "Manual premium", "amount"),
-        *(Column(part, MERIT_STEPS[part][0], "change") for part in _in_order(rated)),
         Column("merit_factor", "Merit factor", "factor"),
         Column("measured", "In the experience table", "factor"),
+        *(Column(part, MERIT_STEPS[part][0], "change") for part in _in_order(rated)),
+        Column("risks", "Risks", "amount", 76),
+        Column("manual_premium", "Manual premium", "amount"),
         Column("premium", "Collected premium", "amount", shown=False),
         Column("credited_twice", "Credited twice", "amount"),
     ]

@@ -76,10 +76,11 @@ def _by_size(found: PlanComparison, title: str, download: str) -> Node:
         ),
     )
     size = "Annual manual premium" if found.sized_by == "annual_premium" else "Expected losses"
+    bands = rows["band"].str.replace(",000,000", "m").str.replace(",000", "k")
     traces = [
-        charts.bars("Gain", rows["band"], rows["gain"], book.CREDIT, ","),
-        charts.bars("Unchanged", rows["band"], rows["same"], charts.PREMIUM, ","),
-        charts.bars("Lose", rows["band"], rows["lose"], book.DEBIT, ",", marker_pattern_shape="/"),
+        charts.bars("Gain", bands, rows["gain"], book.CREDIT, ","),
+        charts.bars("Unchanged", bands, rows["same"], charts.PREMIUM, ","),
+        charts.bars("Lose", bands, rows["lose"], book.DEBIT, ",", marker_pattern_shape="/"),
     ]
     label = "Who gains and who loses, by size"
     columns = [

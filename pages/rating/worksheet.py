@@ -199,6 +199,7 @@ def _claims(sheet: Worksheet) -> Node:
         return layout.card(title, "There are none in the experience period.")
     rows = _shown(sheet.claims).sort_values(["points", "incurred"], ascending=False)
     rows["injury_type"] = rows["injury_type"].str.replace("_", " ").str.capitalize()
+    valued = sheet.plan.uniform_claim_value or sheet.plan.kind == "neutral_zone"
     columns = [
         Column("claim_id", "Claim", width=96),
         _YEAR,
@@ -206,7 +207,7 @@ def _claims(sheet: Worksheet) -> Node:
         Column("accident_id", "Accident", shown=False),
         Column("injury_type", "Injury", width=146),
         Column("incurred", "Incurred", "amount", 94),
-        Column("limited", "Limited", "amount", 88),
+        Column("limited", "Valued at" if valued else "Limited", "amount", 88),
         *(Column(f"actual_{part}", part.capitalize(), "amount", 88) for part in sheet.plan.parts),
         Column("points", "Points of mod", "decimal"),
         Column("premium_a_year", "Premium a year", "amount", 92),

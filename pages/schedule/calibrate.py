@@ -1,8 +1,11 @@
 """A plan's values estimated from the book, and saved as its next version."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import Dash, Input, State, dcc, html, set_props
 
 from data.store import StoreError
@@ -74,7 +77,7 @@ def _calibration(view: View, chosen: Chosen) -> list[Node]:
         Column("item", "Of", width=120),
         Column("current", "Now", "coefficient", 100),
         *_FIGURES,
-        Column("thin", "Thin", width=280),
+        Column("thin", "Thin", width=300),
     ]
     before, after = (f"{x or 0:.3f}" for x in (found.off_balance_before, found.off_balance_after))
     thin = str(rows["thin"].notna().sum())
@@ -102,15 +105,36 @@ def _calibration(view: View, chosen: Chosen) -> list[Node]:
 def _saving(view: View, chosen: Chosen, found: Calibration) -> Node:
     newest = view.workspace.schedules.plans.open(view.book, chosen.key)
     if found.plan == newest.plan:
-        return layout.notice("success", f"{newest.label} has these values.")
+        if (found.estimates["thin"] != "").all():
+            return layout.notice("note", "These estimates are thin, and there is nothing to save.")
+        return layout.notice("success", f"{newest.label} is calibrated to this book.")
     if not may(Role.ACTUARY):
         return None
     shown = {"plan": chosen.address, "follows": newest.number, "book": view.book.fingerprint}
     save = html.Button(
         f"Save as version {newest.number + 1}", id="calibration-save", className="button"
     )
-    parts = [save, html.Div(id="calibration-message"), dcc.Store(id="calibrating", data=shown)]
-    return html.Div(parts, className="actions")
+    effective = dmc.TextInput(
+        id="calibration-date",
+        label="Effective date",
+        placeholder="YYYY-MM-DD",
+        value=str(chosen.plan.effective_date or ""),
+    )
+    return html.Div(
+        [
+            html.Div([effective, save], className="schedule-finder"),
+            html.P("Years from this date are rated at the new values.", className="hint"),
+            html.Div(id="calibration-message"),
+            dcc.Store(id="calibrating", data=shown),
+        ]
+    )
+
+
+def _effective(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text.strip()) if text.strip() else None
+    except ValueError:
+        raise InputError(f"The effective date must be like 2027-01-01, not '{text}'.") from None
 
 
 def _terms(view: View, chosen: Chosen) -> Node:
@@ -133,10 +157,11 @@ def register(app: Dash) -> None:
         app,
         Role.ACTUARY,
         Input("calibration-save", "n_clicks"),
+        State("calibration-date", "value"),
         State("calibrating", "data"),
         place.PLACE,
     )
-    def save(clicks: int, shown: Mapping[str, Any], here: place.Place) -> None:
+    def save(clicks: int, day: str, shown: Mapping[str, Any], here: place.Place) -> None:
         if not clicks:
             return
         space, who = workspace(), actor().name
@@ -146,7 +171,7 @@ def register(app: Dash) -> None:
                 raise InputError("The book has changed since this was drawn. Reload the page.")
             chosen = shelf.open(book, shown["plan"])
             plan = space.schedules.calibration(book, chosen.plan, read_year(here.get("year"))).plan
-            note = "Calibrated to the book"
+            plan, note = replace(plan, effective_date=_effective(day)), "Calibrated to the book"
             shelf.save(book, chosen.key, plan, who, follows=shown["follows"], note=note)
         except (InputError, StoreError) as error:
             refusal = layout.notice("error", f"Not saved. {error}")

@@ -39,8 +39,10 @@ def test_inspect_a_risk_save_it_find_it_and_calibrate_a_plan(page, url, workspac
     page.get_by_role("tab", name="Calibrate").click()
     settled(page)
     choose(page, "Plan", "Charges")
+    retype(field(page, "Effective date"), "2027-07-01")
     page.get_by_role("button", name="Save as version 1").click()
     expect(page.get_by_role("button", name="Save as version 2")).to_be_visible()
     book = workspace.books.open("eight-states")
     saved = workspace.schedules.plans.open(book, "charges").plan
+    assert str(saved.effective_date) == "2027-07-01"
     assert workspace.schedules.rating(book, saved).off_balance == pytest.approx(1, abs=0.005)

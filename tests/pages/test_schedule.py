@@ -91,3 +91,9 @@ def test_no_archive_is_offered_that_would_be_refused(draw, monkeypatch):
         for search, offered in {"": False, "Employer 00": True, "nobody": False}.items():
             drawn = draw(f"/{page}?book=eight-states&search={search}")
             assert ("Worksheets as PDFs" in drawn) == offered
+
+
+def test_estimates_that_were_all_set_aside_are_not_called_the_plans(draw):
+    drawn = draw("/schedule?book=eight-states&plan=additive&tab=calibrate")
+    assert drawn.count("is left as it is") == 3
+    assert "there is nothing to save" in drawn

@@ -45,7 +45,7 @@ def fit(plan: AdditivePlan, evidence: Evidence) -> Fitted:
     charged = book.once("charged_rate") / np.where(book.manual_rate > 0, book.manual_rate, np.nan)
     if np.isnan(charged).all():
         places, multipliers, errors = _to_losses(rating, book, terms, evidence)
-        fitted.notes.append("Fitted to losses, as no inspection gives a charged_rate.")
+        fitted.notes.append("Fitted to losses, as no inspection gives the rate charged.")
     else:
         places = np.flatnonzero((rating.inspections["status"] == "rated") & ~np.isnan(charged))
         multipliers, errors = _to_rates(terms[places], charged[places] - 1, book.risk[places])
@@ -59,7 +59,7 @@ def fit(plan: AdditivePlan, evidence: Evidence) -> Fitted:
         if count < FEWEST_RISKS:
             thin = f"Only {count} risk{'s' * (count > 1)}"
         elif errors[at] > _LOOSEST:
-            thin = "Its standard error is over half of the current value"
+            thin = "Its standard error is over half today's value"
         elif multiplier <= 0:
             thin = "It would turn charges into credits"
         if thin:
