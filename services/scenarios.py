@@ -104,7 +104,7 @@ def upload(space: Workspace, book: Book, content: bytes, filename: str, actor: s
     name = PurePath(filename).stem.replace("_", " ").strip()[:40].strip() or "Uploaded"
     if name.casefold() in _BUILT_IN:
         name += " (uploaded)"
-    scenario = Scenario(name=name, points=points_from(rows))
+    scenario = Scenario(name=name, points=points_from(rows, runner(space, book).start))
     replaced = any(each.name.casefold() == name.casefold() for each in saved(space, book))
     save(space, book, scenario, actor, (filename, content))
     used = runner(space, book).run(scenario).paths

@@ -59,7 +59,7 @@ def test_a_typed_or_uploaded_path_moves_the_loss_ratio_by_the_known_law(start):
 
 
 def test_the_baseline_as_a_path_is_the_baseline(start):
-    points = points_from(baseline_paths(start.indices))
+    points = points_from(baseline_paths(start.indices).assign(series="EMPLOYMENT"), start)
     assert ratios(start, points=points) == pytest.approx(ratios(start))
 
 
