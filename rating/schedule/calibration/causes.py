@@ -23,6 +23,7 @@ from rating.schedule.calibration.estimates import (
     tidy,
     too_few,
     usable,
+    warn_of_thin,
     weighted_mean,
 )
 from rating.schedule.inspected import Inspected, same_name
@@ -44,6 +45,7 @@ def fit(plan: CausesPlan, evidence: Evidence) -> Fitted:
     groups, seen = by_class(book, current, weights, plan.named_classes, fitted), plan.observe(book)
     for code, places in groups.items():
         fitted.estimates += _exposures(plan, code, seen, places, weights[places])
+    warn_of_thin(fitted.estimates, "Some averages from inspections are", fitted)
     if evidence.cause_claims is None:
         fitted.warnings.append("There are no claims by cause, so the shares are left as they are.")
     else:

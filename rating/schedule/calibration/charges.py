@@ -15,6 +15,7 @@ from rating.schedule.calibration.estimates import (
     tidy,
     too_few,
     usable,
+    warn_of_thin,
     weighted_mean,
 )
 from rating.schedule.kinds.charges import ChargesPlan, ClassCharges
@@ -43,5 +44,6 @@ def fit(plan: ChargesPlan, evidence: Evidence) -> Fitted:
             general = tidy(mean)
         else:
             classes[code] = replace(own, average_coefficient=tidy(mean))
+    warn_of_thin(fitted.estimates, "The estimate of L is", fitted)
     fitted.plan = replace(plan, average_coefficient=general, classes=tuple(classes.values()))
     return fitted

@@ -117,6 +117,11 @@ def too_few(count: int, fewest: int, noun: str, estimate: float, error: float) -
     return "Its standard error is over a quarter of it" if error > abs(estimate) / 4 else ""
 
 
+def warn_of_thin(estimates: list[Estimate], what: str, fitted: Fitted) -> None:
+    if codes := dict.fromkeys(e.class_code or "the whole book" for e in estimates if e.thin):
+        fitted.warnings.append(f"{what} too thin to rely on in {', '.join(codes)}.")
+
+
 def tidy(value: float) -> float:
     """Ten figures, which a form can show and which still balance."""
     return float(f"{value:.10g}")

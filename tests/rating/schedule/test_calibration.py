@@ -138,3 +138,10 @@ def test_a_calibrated_charges_plan_balances():
     assert np.mean(list(factors(found.plan, rows).values())) == pytest.approx(1)
     with pytest.raises(InputError, match="no values that data can estimate"):
         calibrate(SHIPPED["judgement"], Evidence(rows))
+
+
+@pytest.mark.parametrize("kind", ["causes", "charges"])
+def test_an_average_of_a_few_risks_draws_a_warning(kind):
+    plan, rows = example(kind)
+    warnings = calibrate(plan, Evidence(rows)).warnings
+    assert any("too thin to rely on in the whole book" in each for each in warnings)
