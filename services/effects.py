@@ -7,6 +7,7 @@ import pandas as pd
 
 from data.comparing import Frame
 from forecasting import Forecast, InputError
+from forecasting.errors import some_of
 from forecasting.periods import parse_period
 from forecasting.review import TABLES, ReviewInputs
 from services import wording
@@ -70,7 +71,9 @@ def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> 
         then = _reaching(results, before, then, period)
         had = {each.segment for each in then.segments if not each.projection.empty}
         lost = [each for each in now.segments if each.reason and each.segment in had]
-        warnings += tuple(f"{each.segment} is no longer projected. {each.reason}" for each in lost)
+        for reason in dict.fromkeys(each.reason for each in lost):
+            names = some_of([each.segment for each in lost if each.reason == reason])
+            warnings += (f"No longer projected: {names}. {reason}",)
     was = _headline(then, period) if then and not then.total.projection.empty else None
     return Effect(was, _headline(now, period), warnings, _by_segment(then, now))
 

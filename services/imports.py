@@ -207,7 +207,7 @@ def incoming(
         _zipped(files),
         original_name=f"{PurePath(file.name).stem}.zip",
         origin=f"Built from a loss run of {wording.count(len(table.rows), 'row')}{capped}",
-        notes=(*notes, *made.notes),
+        notes=(*made.notes, *notes),
         mappings=mappings,
         months_moved=months,
     )
@@ -254,7 +254,7 @@ def _preview(space: Workspace, request: Request, progress: Progress) -> Preview:
         progress(_READING, "Comparing with the stored rows")
         made = incoming(files, tables, request.loss_run)
         if request.loss_run:
-            own = made.notes[sum(len(each.notes) for each in readings) :]
+            own = made.notes[: len(made.notes) - sum(len(each.notes) for each in readings)]
             built = Reading(request.kind, "", Source(), len(made.rows), made.rows.head(SHOWN), own)
             preview = replace(preview, built=built)
         rows, found = space.uploads.reconcile(book, made, replace=request.replace)

@@ -97,7 +97,14 @@ def totals_card(view: View, kind: TableKind, changes: Comparison, sides: Sides) 
             Column(f"{measure}_now", f"{title}, {sides.now.lower()}", shows, width, shown),
         ]
         if measure != "rows":
-            columns.append(Column(f"{measure}_change", "Change", "change"))
+            columns.append(
+                Column(
+                    f"{measure}_change",
+                    "Change" if both else f"{title}, change",
+                    "change",
+                    0 if both else 112,
+                )
+            )
     about = None
     if "earned_premium" in amounts:
         unit = wording.money_unit(view.book.settings.basis.unit)
@@ -111,9 +118,9 @@ def projection_card(effect: Effect, sides: Sides) -> Node:
     if effect.segments.empty:
         return None
     columns = [
-        Column("segment", "Segment", width=_width(effect.segments["segment"])),
-        Column("was", sides.was, "percent", 82),
-        Column("now", sides.now, "percent", 82),
+        Column("segment", "Segment", width=min(_width(effect.segments["segment"]), 170)),
+        Column("was", sides.was, "percent", 76),
+        Column("now", sides.now, "percent", 72),
         Column("change", "Change, points", "points", renderer="Swing"),
     ]
     periods = effect.segments["period"].unique()

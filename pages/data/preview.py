@@ -150,7 +150,7 @@ def _decision(
         for each in preview.readings
         for note in each.notes
     ]
-    notes += [*(preview.built.notes if preview.built else ()), *found.notes]
+    notes = [*(preview.built.notes if preview.built else ()), *found.notes, *notes]
     save = html.Button(f"Save as version {number}", id="save-upload", className="button")
     overtaken = (view.outcome or {}).get("overtaken")
     again = "This preview now compares the file with what is stored. Look it over, and save again."

@@ -93,6 +93,8 @@ def _answers(view: View, reading: Reading) -> list[Node]:
     for option in (option for option in given if option not in ("columns", "sheet")):
         values = ANSWERS.get(option, (given[option],))
         offered[option] = {value: _MONTHS.get(value) or shared.words(value) for value in values}
+        if option not in ANSWERS:  # its other choices are known only while it is asked
+            offered[option][""] = "Ask again"
     return [
         _select(
             f"{reading.kind}:{option}",
@@ -109,7 +111,7 @@ def _column(kind: TableKind, heading: Heading) -> Node:
     choices = {c.name: shared.words(c.name) for c in kind.columns}
     chosen = heading.column or IGNORED
     if heading.fixed:
-        choices = {chosen: f"{shared.words(chosen)}, under this heading"} if heading.column else {}
+        choices = {chosen: shared.words(chosen)} if heading.column else {}
     elif chosen not in (*choices, IGNORED):
         choices[chosen] = shared.words(chosen)
     return _select(

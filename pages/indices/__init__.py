@@ -19,9 +19,9 @@ from server.access import Role, actor
 from services import indices
 
 _COLUMNS = [
-    Column("series", "Index", width=150, renderer="Link"),
-    Column("segment", "Segment", width=110),
-    Column("last", "Last date", width=110),
+    Column("series", "Index", width=134, renderer="Link"),
+    Column("segment", "Segment", width=94),
+    Column("last", "Last date", width=100),
     Column("source", "Source", width=190),
     Column("first", "First date", width=115),
     Column("role", "Role", width=115),

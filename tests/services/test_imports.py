@@ -313,3 +313,10 @@ def test_a_loss_run_follows_its_premiums_fiscal_years(desk):
         ["2024", "2024-12-31", 40],
     ]
     assert preview.reconciliation.anomalies[0].cause == "fiscal_years"
+
+
+def test_a_segment_that_drops_out_of_the_projection_is_named(desk):
+    rows = YEARS.splitlines()[1:]
+    desk.store(f"segment,{HEAD}" + "".join(f"{name},{row}\n" for name in "AB" for row in rows))
+    effect = desk.preview(desk.ask(f"segment,{HEAD}A,2024,100,60\nB,2024,1,1\n")).effect
+    assert any(text.startswith("No longer projected: B.") for text in effect.warnings)
