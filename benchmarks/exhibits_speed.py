@@ -2,6 +2,7 @@
 
 Segments are simulated states: 48 quarters, with three triangles of 28 ages each. The peer is
 pandas writing the same workbook's cells as bare values. With a folder, the files are kept there.
+The backtest, which both forms print, is timed apart: it is run once for the two.
 It exits 1 if a segment costs over 1.25 times as much among 50 as among 10.
 """
 
@@ -55,25 +56,28 @@ def bare_values(sheets: dict[str, pd.DataFrame]) -> None:
 
 
 def main(folder: Path | None) -> int:
-    print("Segments  Workbook  pandas, values only  Paper   (CPU seconds)")
-    each: dict[int, tuple[float, float]] = {}
+    print("Segments  Backtest  Workbook  pandas, values only  Paper   (CPU seconds)")
+    each: dict[int, tuple[float, ...]] = {}
     for size in SIZES:
         inputs = simulated(size)
         paths: dict[str, list[Path]] = {kind: [] for kind in inputs.tables}
         title = "Simulated states"
         dossier = exhibits.from_files(inputs, inputs.indication(), paths, title, simulated=True)
+        testing_time, dossier = timed(partial(exhibits.with_backtest, dossier, inputs))
         sheets_time, sheets = timed(partial(workbook, dossier))
         paper_time, printed = timed(partial(paper, dossier))
         cells = pd.read_excel(io.BytesIO(sheets), None, header=None, engine="calamine")
         peer_time, _ = timed(partial(bare_values, cells))
         sizes = f"{len(sheets) / 1e6:.1f} MB and {len(printed.content) / 1e6:.1f} MB"
-        print(f"{size:8}  {sheets_time:8.2f}  {peer_time:19.2f}  {paper_time:5.2f}   {sizes}")
-        each[size] = sheets_time / size, paper_time / size
+        times = f"{testing_time:8.2f}  {sheets_time:8.2f}  {peer_time:19.2f}  {paper_time:5.2f}"
+        print(f"{size:8}  {times}   {sizes}")
+        each[size] = testing_time / size, sheets_time / size, paper_time / size
         if folder:
             (folder / f"{size}.xlsx").write_bytes(sheets)
             (folder / f"{size}.pdf").write_bytes(printed.content)
     growth = [many / few for many, few in zip(each[50], each[10], strict=True)]
-    print("A segment among 50, over one among 10: workbook {:.2f}, paper {:.2f}".format(*growth))
+    said = "backtest {:.2f}, workbook {:.2f}, paper {:.2f}".format(*growth)
+    print(f"A segment among 50, over one among 10: {said}")
     return int(max(growth) > ALLOWED)
 
 

@@ -123,4 +123,4 @@ def _arriving(view: View) -> Node:
     about = (
         "It becomes a new book. Its figures are worked out again, and compared with the sender's."
     )
-    return layout.card("Take in a review", about, zone)
+    return layout.card("Take in a review", about, html.Div(zone, className="offer"))

@@ -62,11 +62,17 @@
     if given.len() > 900 { table.cell(breakable: true, body) } else { body }
   }
   let cells = it.rows.enumerate().map(((y, row)) => row.zip(it.columns).map(pair => cell(..pair, y)))
-  // The last rows of figures stay together, so that a total is never alone on a page.
+  // The last rows of figures stay with the notes, so that neither a total nor a note is alone.
   let kept = if it.breakable and it.strong.len() > 0 and cells.len() > 8 { 4 } else { 0 }
   set table.cell(breakable: false)
   set par(leading: 0.42em)
   let last-head = int(it.numbered)
+  let notes = {
+    set text(number-width: "proportional")
+    set par(leading: 0.55em, spacing: 0.7em)
+    for note in it.notes { par(small(words(note))) }
+  }
+  let closing = table.hline(stroke: 0.5pt + rule)
   block(breakable: it.breakable, width: 100%, above: 14pt, below: 10pt, {
     if it.title != "" { heading(level: 3, outlined: false, words(it.title)) }
     set text(it.size * 1pt, number-width: "tabular")
@@ -77,7 +83,7 @@
           + (if y <= last-head { bottom } else { top }),
         inset: (x, y) => (
           left: if x > 0 and it.columns.at(x).text { 8pt } else if x > 0 { 4pt } else { 2pt }, right: 2pt,
-          y: if it.rows.len() > 24 { 2.7pt } else { 3.4pt },
+          y: if it.rows.len() > 14 { 2.6pt } else { 3.4pt },
         ),
         stroke: (_, y) => if y == last-head { (bottom: 0.6pt + ink) },
         fill: (_, y) => if y > last-head and calc.even(y - last-head) { wash },
@@ -86,13 +92,14 @@
           ..if it.numbered { it.columns.map(c => text(0.9em, muted, c.number)) } else { () },
         ),
         ..cells.slice(0, cells.len() - kept).flatten(),
-        ..if kept > 0 { (table.footer(repeat: false, ..cells.slice(-kept).flatten()),) } else { () },
-        table.hline(stroke: 0.5pt + rule),
+        if kept == 0 { closing } else {
+          table.footer(repeat: false, ..cells.slice(-kept).flatten(), closing, table.cell(
+            colspan: it.columns.len(), align: left, fill: none, inset: (x: 0pt, top: 6pt, bottom: 0pt), notes,
+          ))
+        },
       ))
     }
-    set text(number-width: "proportional")
-    set par(leading: 0.55em, spacing: 0.7em)
-    for note in it.notes { par(small(words(note))) }
+    if kept == 0 { notes }
   })
 }
 

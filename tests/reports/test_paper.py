@@ -95,6 +95,14 @@ def test_a_locked_short_paper_has_no_mark_and_no_segments_pages():
     assert not says(text, "Exhibit D")
 
 
+@pytest.mark.parametrize("count", range(55, 60))
+def test_a_tables_notes_never_leave_its_total(count):
+    rows = [{"name": f"Row{n}"} for n in range(count)] + [{"name": "Total"}]
+    table = Table([Column("name", "Who")], rows, "", ["A note."] * 2, False, strong_rows={count})
+    last = pages(Press(system_fonts=False).set([blocks.table(table)], "Title", "").content)[-1]
+    assert says(last, f"Row{count - 1} Total A note.")
+
+
 def test_a_long_table_repeats_its_headings_and_loses_no_row():
     rows = [{"name": f"Row{n:03d}", "amount": n * 1e12} for n in range(130)]
     table = Table([Column("name", "Who"), Column("amount", "Amount", "money")], rows)
