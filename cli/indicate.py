@@ -31,6 +31,9 @@ def indicate(
     from services import files
 
     with output.refusing():
+        tables = [path for each in _paths(flags).values() for path in each]
+        files.require_apart([xlsx, pdf, archive], [*tables, assumptions])
+        files.require_apart([xlsx, pdf, archive, save_selections], tables)
         given, notes = inputs.read(flags, assumptions)
         result = given.indication()
         if save_selections:

@@ -47,6 +47,7 @@ def mod(
             raise rating.InputError("Give --rating-date, to choose among the plans.")
         if risk is not None and compare:
             raise rating.InputError("--compare is for a whole book. Leave out --risk.")
+        files.require_apart([pdf, xlsx], [*plan, compare, classes, exposure, claims])
         plans = [files.read_plan_file(path) for path in plan]
         used = rating.plan_in_force(plans, rating_date.date()) if rating_date else plans[0]
         other = files.read_plan_file(compare) if compare else None

@@ -60,7 +60,7 @@ def schedule(
     """Schedule rate a book of inspections, or show one risk's worksheet."""
     from cli import schedule_report
     from rating import InputError, plan_in_force
-    from services import schedule_files
+    from services import files, schedule_files
 
     with output.refusing():
         if len(plan) > 1 and not rating_date:
@@ -71,6 +71,8 @@ def schedule(
         used = plan_in_force(plans, rating_date.date()) if rating_date else plans[0]
         others = {"classes": classes, "exposure": exposure, "claims": claims}
         others |= {"cause_claims": cause_claims, "improvement_costs": costs}
+        files.require_apart([pdf, xlsx, calibrate], [inspections, *others.values()])
+        files.require_apart([pdf, xlsx], plan)
         year = rating_date.year if rating_date else None
         book = schedule_files.rate_files(used, inspections, others, year, reading)
         if not keep_going:

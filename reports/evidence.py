@@ -172,9 +172,10 @@ def backtest_tables(dossier: Dossier) -> list[Table]:
         return []
     whose = {"Each segment's projections": None, "The whole book's": ""}
     selected, tables = selections_for(dossier.overrides).model, list[Table]()
+    older = from_first_release(dossier)
     for title, segment in (whose if dossier.several else {"Every model": None}).items():
         rows = records(tested.summary(segment).sort_values("error"))
-        in_use = {at for at, row in enumerate(rows) if row["model"] == selected}
+        in_use = {at for at, row in enumerate(rows) if row["model"] == selected and not older}
         names = [model_name(r["model"]) + " (in use)" * (at in in_use) for at, r in enumerate(rows)]
         table = _scores(f"{title}, best first", "Model", names, rows, footnotes=not tables)
         tables.append(replace(table, strong_rows=in_use))

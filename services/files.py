@@ -1,6 +1,6 @@
 """Tables and assumptions straight from files, with no stored state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -51,6 +51,17 @@ def read_plan_file(path: Path) -> Plan:
 
 def write_overrides(path: Path, overrides: Sequence[Override]) -> None:
     write(path, write_toml(overrides))
+
+
+def require_apart(written: Iterable[Path | None], read: Iterable[Path | None]) -> None:
+    """Refuse to write over a file that the command reads, or to one file twice."""
+    inputs, outputs = {path.resolve() for path in read if path}, set[Path]()
+    for path in filter(None, written):
+        if path.resolve() in inputs:
+            raise InputError(f"{path}: It is an input, and would be written over.")
+        if path.resolve() in outputs:
+            raise InputError(f"{path}: It is named for two outputs.")
+        outputs.add(path.resolve())
 
 
 def write(path: Path, content: bytes) -> None:

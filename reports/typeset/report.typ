@@ -83,7 +83,7 @@
           + (if y <= last-head { bottom } else { top }),
         inset: (x, y) => (
           left: if x > 0 and it.columns.at(x).text { 8pt } else if x > 0 { 4pt } else { 2pt }, right: 2pt,
-          y: if it.rows.len() > 14 { 2.6pt } else { 3.4pt },
+          y: if it.rows.len() > 14 { 2.6pt } else { 2.8pt },
         ),
         stroke: (_, y) => if y == last-head { (bottom: 0.6pt + ink) },
         fill: (_, y) => if y > last-head and calc.even(y - last-head) { wash },

@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 import sqlite3
 import threading
 from contextlib import closing
@@ -93,3 +94,29 @@ def test_the_commands_write_exhibits_and_carry_a_review(ratelevel, fixtures, hom
     assert ratelevel("review", "import", out["zip"], "--check").code == 1
     refused = ratelevel("indicate", *given, "--pdf", tmp_path / "no" / "out.pdf")
     assert (refused.code, refused.out, "cannot be written" in refused.err) == (2, "", True)
+
+
+def test_no_exhibit_is_written_over_an_input_or_another(ratelevel, fixtures, tmp_path):  # noqa: F811
+    def copied(folder):
+        return shutil.copytree(fixtures / folder, tmp_path / folder)
+
+    rated, inspected, review = map(copied, ("mod_split", "schedule_causes", "indication"))
+    tables = [f"--{name}={rated / name}.csv" for name in ("classes", "exposure", "claims")]
+    commands = {
+        review / "experience.csv": [
+            "indicate",
+            review / "experience.csv",
+            f"--assumptions={review}/assumptions.toml",
+        ],
+        rated / "claims.csv": ["mod", f"--plan={rated}/plan.toml", *tables],
+        inspected / "inspections.csv": [
+            "schedule",
+            f"--plan={inspected}/plan.toml",
+            f"--inspections={inspected}/inspections.csv",
+        ],
+    }
+    for path, command in commands.items():
+        before, refused = path.read_bytes(), ratelevel(*command, "--xlsx", path)
+        assert (refused.code, "is an input" in refused.err, path.read_bytes()) == (2, True, before)
+        twice = ratelevel(*command, "--xlsx", tmp_path / "a.zip", "--pdf", tmp_path / "a.zip")
+        assert (twice.code, "two outputs" in twice.err) == (2, True)
