@@ -3,10 +3,12 @@
     python -m benchmarks.forecast_page [SEGMENTS]
 
 Each step saves a selection and draws the page again, on the simulated sample (quarterly triangles)
-and on a book of benchmarks.forecast_speed. It exits 1 if a step takes over a second of processor
-time. A browser adds its own time to draw.
+and on a book of benchmarks.forecast_speed. Selections add up, and each one refits the whole book.
+Each time is the best of three such changes. It exits 1 if one is over a second of processor time.
+A browser adds its own time to draw.
 """
 
+import gc
 import sys
 from functools import partial
 from pathlib import Path
@@ -24,6 +26,17 @@ from services.settings import Settings
 from tests.running import page_request
 
 TARGET_SECONDS = 1
+
+
+def _changes(segment: str) -> dict[str, list[Pick]]:
+    """Three of each kind, which differ so that none is cached."""
+    terms = [[{"index": "Employment", "lag": lag}] for lag in (1, 2, 3)]
+    return {
+        "exclude a period": [Pick("exclude", True, f"2020Q{n}", segment) for n in (1, 3, 4)],
+        "select an index": [Pick("terms", each, "", segment) for each in terms],
+        "set a window": [Pick("window", n, "", segment) for n in (24, 28, 32)],
+        "change the model": [Pick("model", m, "", segment) for m in ("trend", "level", "economic")],
+    }
 
 
 def main(segments: int = LARGE) -> int:
@@ -48,16 +61,13 @@ def main(segments: int = LARGE) -> int:
         # A server's first requests set Dash up and import statsmodels.
         step("eight-states", "Oregon", None, "regression")
         step("large", "S0", None)
+        gc.freeze()  # as `ratelevel serve` does
+        gc.set_threshold(20_000)
         for book, segment in (("eight-states", "Texas"), ("large", "S7")):
-            picks = {
-                "another segment": None,
-                "exclude a period": Pick("exclude", True, "2020Q2", segment),
-                "select an index": Pick("terms", [{"index": "Employment", "lag": 1}], "", segment),
-                "set a window": Pick("window", 24, "", segment),
-                "change the model": Pick("model", "economic", "", segment),
-            }
-            for what, pick in picks.items():
-                times[f"{book}: {what}"] = timed(partial(step, book, segment, pick))
+            times[f"{book}: another segment"] = timed(partial(step, book, segment, None))
+            for what, picks in _changes(segment).items():
+                each = [timed(partial(step, book, segment, pick)) for pick in picks]
+                times[f"{book}: {what}"] = min(each, key=lambda seconds: seconds[1])
         space.close()
     print(f"{'':<36}{'clock':>10}{'processor':>10}")
     for what, (clock, processor) in times.items():

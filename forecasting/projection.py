@@ -21,6 +21,7 @@ COLUMNS = ["period", "loss_ratio", *BOUNDS]
 _WIDE = 2.0  # top of the 80% range over its bottom
 _USELESS = 10.0, 100.0  # the same, in a steady book and in the most volatile
 _FEWEST_PEERS = 5
+_READ_NO_INDEX = ("latest", "level", "trend")
 _ERRATIC = (
     "Its loss ratios are too erratic to project: the top of the 80% range would be over "
     f"{_USELESS[0]:.0f} times the bottom."
@@ -74,7 +75,8 @@ def fit_segments(vintage: Vintage, chosen: Sequence[Selections]) -> dict[int, tu
         if key not in fits:
             panel = vintage.panel(terms)
             if apart is None:
-                fits[key] = panel.once(MODELS[model])
+                plain = model in _READ_NO_INDEX
+                fits[key] = (panel.plain if plain else panel).once(MODELS[model])
             else:
                 frequency = vintage.histories.frequency
                 counts = (frequency[:, : len(panel.periods)] > 0) | ~vintage.rows

@@ -84,10 +84,11 @@ class Vintage:
 
     def panel(self, terms: tuple[Term, ...] | None) -> Panel:
         if terms not in self._panels:
-            self._panels[terms] = self._panel(terms)
+            self._panels[terms] = self._panel.with_terms(terms, partial(self._record, terms))
         return self._panels[terms]
 
-    def _panel(self, terms: tuple[Term, ...] | None) -> Panel:
+    @cached_property
+    def _panel(self) -> Panel:
         histories, live, count = self.histories, self.live, self.rows.shape[1]
         cost = histories.cost.sum(axis=0)
         development, steadying, steadied = (
@@ -111,8 +112,7 @@ class Vintage:
             steadied_development=steadied,
             shares=self.fitted_logs(ratio(histories.cost, cost) * self.trended_apart[:, None]),
             indices=[self.indices[place] for place in live],
-            terms=terms,
-            earlier=partial(self._record, terms),
+            terms=None,
         )
 
     @cached_property

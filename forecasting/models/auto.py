@@ -34,7 +34,7 @@ class Record:
 def record(panel: Panel) -> Record:
     misses, tests = [], 0
     for then, outcomes in panel.earlier():
-        fits = [then.once(member) for member in MEMBERS.values()]
+        fits = [_member(then, name) for name in MEMBERS]
         scored = ~np.isnan(outcomes) & np.asarray(_answered(fits).all(axis=0))[:, None]
         if scored.any():
             misses.append([np.abs(each.centre - outcomes)[scored] for each in fits])
@@ -48,6 +48,10 @@ def record(panel: Panel) -> Record:
     return Record(len(misses), errors, weights / weights.sum())
 
 
+def _member(panel: Panel, name: str) -> Fit:
+    return (panel if name == "pooled" else panel.plain).once(MEMBERS[name])
+
+
 def _answered(fits: list[Fit]) -> Mask:
     return np.array([[reason is None for reason in each.reasons] for each in fits])
 
@@ -59,7 +63,7 @@ def fit(panel: Panel) -> Fit:
         for name, weight in zip(MEMBERS, past.weights, strict=True)
         if weight or name == "pooled"
     ]
-    fits = [panel.once(MEMBERS[name]) for name in names]
+    fits = [_member(panel, name) for name in names]
     weights = past.weights[np.isin(list(MEMBERS), names), None] * _answered(fits)
     weights[0] = np.maximum(weights[0], 1e-12)
     weights /= weights.sum(axis=0)

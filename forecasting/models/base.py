@@ -16,6 +16,7 @@ from forecasting.uncertainty import Spread
 
 UNSEEN_SEASON = 0.05  # assumed spread of a season that the history is too short to measure
 _Worked = TypeVar("_Worked")
+Earlier = Callable[[], Sequence[tuple["Panel", Floats]]]
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Panel:
     indices: Sequence[dict[str, Index]]
     terms: tuple[Term, ...] | None
     # The same book as it stood at earlier dates, each with what its future's log fs proved to be.
-    earlier: Callable[[], Sequence[tuple["Panel", Floats]]] = tuple
+    earlier: Earlier = tuple
     whole: "Panel | None" = None  # where this is one half of its fs
     _worked: dict[object, Any] = field(default_factory=dict, init=False)
 
@@ -50,6 +51,17 @@ class Panel:
         if work not in self._worked:
             self._worked[work] = work(self)
         found: _Worked = self._worked[work]
+        return found
+
+    def with_terms(self, terms: tuple[Term, ...] | None, earlier: Earlier) -> "Panel":
+        other = replace(self, terms=terms, earlier=earlier)
+        other._worked["plain"] = self.plain
+        return other
+
+    @property
+    def plain(self) -> "Panel":
+        """For a model that reads no index, so that every choice of terms shares its fit."""
+        found: Panel = self._worked.get("plain", self)
         return found
 
     def only(self, places: Ints) -> "Panel":
