@@ -16,4 +16,6 @@ def test_a_review_leaves_as_an_archive_and_comes_back_as_a_new_book(page, url, t
     upload.set_input_files(sent)
     expect(page.get_by_text("reproduces here: all")).to_be_visible()
     page.get_by_role("link", name="Open it").click()
-    expect(page.locator("main[data-book=schedule-p-all-insurers]")).to_contain_text("Rate review")
+    # The sample already has its name.
+    arrived = page.locator("main[data-book=schedule-p-all-insurers-imported]")
+    expect(arrived).to_contain_text("Rate review")
