@@ -71,9 +71,9 @@ def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> 
         then = _reaching(results, before, then, period)
         had = {each.segment for each in then.segments if not each.projection.empty}
         lost = [each for each in now.segments if each.reason and each.segment in had]
-        for reason in dict.fromkeys(each.reason for each in lost):
-            names = some_of([each.segment for each in lost if each.reason == reason])
-            warnings += (f"No longer projected: {names}. {reason}",)
+        for cause in dict.fromkeys(each.reason for each in lost):
+            names = some_of([each.segment for each in lost if each.reason == cause])
+            warnings += (f"No longer projected: {names}. {cause}",)
     was = _headline(then, period) if then and not then.total.projection.empty else None
     return Effect(was, _headline(now, period), warnings, _by_segment(then, now))
 
