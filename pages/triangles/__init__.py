@@ -12,9 +12,11 @@ from pages.components.layout import Node
 from pages.shell import add_page
 from pages.triangles import factors, levels, methods, picking
 from pages.view import View
+from reports import evidence
 from server.access import Role
 from services import wording
 
+_NOTABLE = 0.01
 _STEPS = {
     "factors": ("Factors", factors.draw),
     "ultimates": ("Ultimates", methods.draw),
@@ -80,13 +82,33 @@ def _effect(view: View, segment: SegmentForecast) -> Node:
 
 def _against_defaults(view: View, segment: SegmentForecast) -> str:
     if segment.selections.development == DevelopmentSelections():
-        return "Projected loss ratio, with default development."
+        text = "Projected loss ratio, with default development."
+        if steadied := _steadying(segment):
+            text += (
+                f" The model reads {steadied}, leaning on the book's factors and on any paid "
+                "losses. Select anything here but a tail, and it takes your ultimates instead."
+            )
+        return text
     plain = _without_selections(view)[segment.segment] if view.editable else None
     if plain is None or plain.reason:
         return "Projected loss ratio, with the selections below."
     before, after = (each.projection["loss_ratio"].iloc[0] for each in (plain, segment))
     moved = wording.points(wording.shown_change(before, after))
-    return f"{moved} points from {wording.percent(before)} with default development."
+    text = f"{moved} points from {wording.percent(before)} with default development."
+    if (steadied := _steadying(plain)) and not _steadying(segment):
+        text += f" Part of that is that the model no longer reads {steadied}."
+    return text
+
+
+def _steadying(segment: SegmentForecast) -> str | None:
+    """Where the pooled model departs most from the chain ladder, if it does by enough to say."""
+    if "fs_steadied" not in segment.history or segment.reason or not evidence.pools(segment):
+        return None
+    used = segment.history[segment.history["used"]].set_index("period")
+    apart = (used["fs_steadied"] / used["fs"] - 1).fillna(0)
+    period = apart.abs().idxmax()
+    size, side = abs(apart[period]), "higher" if apart[period] > 0 else "lower"
+    return f"{period} as {size:.0%} {side} than the chain ladder" if size >= _NOTABLE else None
 
 
 def _without_selections(view: View) -> Forecast:

@@ -177,3 +177,18 @@ def test_a_database_from_the_first_release_opens_and_its_locked_review_reads_the
             space.reviews.open(book, int(number)).review.indication.total.indicated_change == change
         )
         assert f"{abs(change):.1%}" in draw(f"/?book=kept&review={number}")
+
+
+def test_the_triangles_page_says_that_a_selection_ends_the_steadying(draw, workspace):
+    book = "schedule-p-large"
+    result = workspace.results.forecast(workspace.books.open(book))
+    erie = next(each for each in result.segments if each.segment.startswith("Erie"))
+    furthest = erie.history.set_index("period").loc["2006"]
+    lower = 1 - furthest["fs_steadied"] / furthest["fs"]
+    reading = f"reads 2006 as {lower:.0%} lower than the chain ladder"
+    address = f"/triangles?book={book}&segment={erie.segment}"
+    assert f"The model {reading}" in draw(address)
+
+    picked = Pick("factor", 1.0, "reported_losses 12", erie.segment)
+    workspace.selecting.pick(book, [picked], "ann")
+    assert f"no longer {reading}" in draw(address)
