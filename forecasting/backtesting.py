@@ -128,7 +128,11 @@ def backtest(
 
 
 def _with(chosen: Selections, model: str) -> Selections:
-    return chosen if chosen.model == model else replace(chosen, model=model)
+    if chosen.model == model:
+        return chosen
+    # A choice that suits another model must not handicap the yardstick.
+    usual = replace(chosen, apart=None) if model == BASELINE else chosen
+    return replace(usual, model=model)
 
 
 def _beside_actual(today: Vintage, then: Vintage, found: Projections) -> pd.DataFrame:

@@ -113,7 +113,7 @@ def scores(replayed: pd.DataFrame, segment: str | None = None) -> pd.DataFrame:
 
 
 def _today(inputs: ReviewInputs) -> Vintage:
-    given = inputs._arguments()
+    given = inputs.arguments()
     basis = given.pop("basis")
     book = arrange(inputs.tables["experience"], basis)
     return Vintage(book, read_tables(*given.values()), basis, _FURTHEST_YEARS * book.grain)

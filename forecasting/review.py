@@ -26,7 +26,7 @@ class ReviewInputs:
     def forecast(
         self, horizon: int | None = None, index_paths: pd.DataFrame | None = None
     ) -> Forecast:
-        given = self._arguments()
+        given = self.arguments()
         return forecast(
             self.tables["experience"], horizon=horizon, index_paths=index_paths, **given
         )
@@ -47,7 +47,7 @@ class ReviewInputs:
             origins=origins,
             index_lead=index_lead,
             progress=progress,
-            **self._arguments(),
+            **self.arguments(),
         )
 
     def indication(self) -> Indication:
@@ -56,10 +56,11 @@ class ReviewInputs:
             self.tables["experience"],
             assumptions_for(self.overrides),
             assumptions_by_segment={name: assumptions_for(self.overrides, name) for name in named},
-            **self._arguments(),
+            **self.arguments(),
         )
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that `forecast`, `backtest` and `indicate` share."""
         named = segments_named(self.overrides, assumptions=False)
         return {
             "rate_changes": self.tables.get("rate_changes"),

@@ -138,3 +138,12 @@ def test_too_short_a_history_says_so():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         backtest(book(noisy(20)), **options)
+
+
+def test_choices_for_another_model_leave_the_trend_as_it_is(states, result):
+    chosen = Selections(apart="frequency_severity")
+    other = backtest(
+        **states, basis=Basis(indices=LAGGED), selections=chosen, models=["trend"], origins=1
+    )
+    ours, usual = (from_origin(each, "2025Q2").loc["trend"] for each in (other, result))
+    pd.testing.assert_frame_equal(ours, usual)
