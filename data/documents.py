@@ -67,11 +67,6 @@ def _require_known(number: int, newest: int) -> None:
         raise InputError("This book was saved by a newer release of Ratelevel. Upgrade to open it.")
 
 
-def is_compressed(document: bytes) -> bool:
-    """Compressing it again would take time and save nothing."""
-    return document.startswith(_PARQUET)
-
-
 def dump_object(value: BookSettings | Choices) -> bytes:
     return dump(_ADAPTERS[type(value)].dump_python(value, mode="json"))
 
@@ -84,7 +79,6 @@ def load_object(document: bytes, kind: type[_Kept]) -> _Kept:
 def dump_rows(rows: pd.DataFrame) -> bytes:
     if len(rows) <= _MOST_JSON_ROWS:
         return dump(rows.astype(object).where(rows.notna(), None).to_dict("list"))
-
     columns = {
         name: pa.array(values.astype(float if values.dtype.kind in "fiu" else "str"))
         for name, values in rows.items()
@@ -107,7 +101,6 @@ def load_rows(document: bytes, kind: TableKind) -> pd.DataFrame:
 
 
 def _parquet_columns(document: bytes) -> dict[str, Any]:
-
     file = parquet.ParquetFile(pa.BufferReader(document))
     _require_known(int(file.schema_arrow.metadata[_FORMAT_KEY]), TABLE_FORMAT)
     table = file.read()

@@ -41,11 +41,6 @@ def plan_to_dict(plan: Dated) -> dict[str, Any]:
     return {"kind": plan.kind, **_record(plan)}
 
 
-def plan_from_dict(document: Mapping[str, Any]) -> Plan:
-    """An experience rating plan."""
-    return plan_among(PLAN_KINDS, document)
-
-
 def plan_among(kinds: Mapping[str, type[DatedPlan]], document: Mapping[str, Any]) -> DatedPlan:
     rest = dict(document)
     kind = rest.pop("kind", None)

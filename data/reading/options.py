@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from forecasting.errors import InputError
@@ -81,10 +81,6 @@ class ReadOptions:
 
     def answer(self, option: str, value: str | None) -> "ReadOptions":
         return self.from_json(self.to_json() | {option: value})
-
-    def mapping(self, columns: Mapping[str, str]) -> "ReadOptions":
-        """With these headings mapped too."""
-        return replace(self, columns=tuple((dict(self.columns) | dict(columns)).items()))
 
     def to_json(self) -> dict[str, Any]:
         """Only what was answered."""

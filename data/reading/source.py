@@ -25,7 +25,3 @@ class Source:
     kind: str | None = None
     heading_row: int | None = None
     headings: tuple[Heading, ...] = ()
-
-    @property
-    def mapping(self) -> dict[str, str]:
-        return {h.text: h.column for h in self.headings if h.column and not h.fixed}

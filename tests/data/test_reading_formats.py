@@ -177,7 +177,8 @@ def test_a_mapping_and_what_a_preview_shows():
     with pytest.raises(TableError, match="--column") as caught:
         read(text, kind=EXPERIENCE)
     source = caught.value.source
-    assert (source.heading_row, source.mapping) == (2, {"Paid": "paid_losses"})
+    mapped = {each.text: each.column for each in source.headings if each.column and not each.fixed}
+    assert (source.heading_row, mapped) == (2, {"Paid": "paid_losses"})
     assert (source.headings[2].text, source.headings[2].samples) == ("Prämie", ("10",))
     columns = {"region": "segment", "Jahr": "period", "Prämie": "earned_premium", "Other": "risk"}
     table = read(text, columns=columns | {"Paid %": "ignore"})
@@ -188,7 +189,7 @@ def test_a_mapping_and_what_a_preview_shows():
 
 
 def test_options_survive_json_and_refuse_nonsense():
-    options = ReadOptions(sheet="A").answer("fiscal_year_end", "6").mapping({"EP": "ignore"})
+    options = ReadOptions(sheet="A", columns=(("EP", "ignore"),)).answer("fiscal_year_end", "6")
     assert ReadOptions.from_json(json.loads(json.dumps(options.to_json()))) == options
     for wrong in ({"date_order": "year"}, {"encoding": "base64"}, {"columns": "x"}):
         with pytest.raises(InputError):

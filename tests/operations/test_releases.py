@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from app import create_app
-from data import backups, documents
+from data import backups
 from data.store import Store
 from data.upgrading import REVISIONS
 from scripts.make_database_fixture import FOLDER, PASSWORD, summary
@@ -42,7 +42,7 @@ def test_it_opens_whole(kept: Path, tmp_path, request):
         stored = [space.store.document(version) for version in history]
         assert len(history) == expected["versions"]
         assert [hashlib.sha256(each).hexdigest() for each in stored] == [v.digest for v in history]
-        assert any(map(documents.is_compressed, stored))
+        assert any(each.startswith(b"PAR1") for each in stored)  # Parquet
         for kind, columns in expected["tables"].items():
             assert summary(space.books.table(book, kind)) == columns
             original = space.store.original(book.versions[kind])
