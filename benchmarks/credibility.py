@@ -1,6 +1,6 @@
 """Bühlmann-Straub against the class mean and against own experience, on a year held out.
 
-    RATELEVEL_REFERENCE_DATA=FOLDER python benchmarks/credibility.py
+    RATELEVEL_REFERENCE_DATA=FOLDER python -m benchmarks.credibility
 
 Each data set is fitted on its earlier years and scored on its last. The baselines use none of the
 product's code.

@@ -1,4 +1,4 @@
-"""Time the workbook and the paper as segments grow: python benchmarks/exhibits_speed.py [FOLDER]
+"""Time the workbook and the paper as segments grow: python -m benchmarks.exhibits_speed [FOLDER]
 
 Segments are simulated states: 48 quarters, with three triangles of 28 ages each. The peer is
 pandas writing the same workbook's cells as bare values. With a folder, the files are kept there.

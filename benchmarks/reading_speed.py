@@ -1,6 +1,6 @@
 """Time and memory to check a million-row CSV file, beside a bare `pandas.read_csv`.
 
-    python benchmarks/reading_speed.py [--rows N] [--repeats N] [NAME ...]
+    python -m benchmarks.reading_speed [--rows N] [--repeats N] [NAME ...]
 
 Each reading is in a new process, and the least of the repeats counts. Times are CPU seconds from
 the file to the table, and memory is the rise in the peak; both leave out imports. `command` is all
