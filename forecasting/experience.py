@@ -71,6 +71,12 @@ class Experience:
     links: dict[str, Links] = field(default_factory=dict)  # the whole book's, once worked out
 
 
+def hidden_rows(table: pd.DataFrame, as_of: date) -> int:
+    """How many rows were not yet known on that day."""
+    rows = _tidy(table)
+    return len(rows.period) - len(rows.known_by(as_of).period)
+
+
 def arrange(table: pd.DataFrame, basis: Basis) -> Experience:
     """Check the table, hide what was unknown at `basis.as_of`, and lay it out by age."""
     rows = _tidy(table)

@@ -8,7 +8,8 @@ import pandas as pd
 from data.comparing import Frame
 from forecasting import Forecast, InputError
 from forecasting.errors import some_of
-from forecasting.periods import parse_period
+from forecasting.experience import hidden_rows
+from forecasting.periods import long_date, parse_period
 from forecasting.review import TABLES, ReviewInputs
 from services import wording
 from services.books import Book
@@ -25,8 +26,12 @@ class Effect:
     now: str | None = None
     warnings: tuple[str, ...] = ()  # only those that the change brings
     segments: Frame = field(default_factory=pd.DataFrame)
+    hidden: str | None = None  # a sentence on rows that the as-of date keeps out
 
     def said(self, *, saved: bool) -> tuple[str, ...]:
+        return (*self._moved(saved=saved), *filter(None, [self.hidden]))
+
+    def _moved(self, *, saved: bool) -> tuple[str, ...]:
         if self.now is None:
             return ()
         lead = "The book's projected loss ratio"
@@ -44,13 +49,29 @@ def of_saving(results: Results, book: Book, kind: str, rows: pd.DataFrame) -> Ef
     tables = {k: results.table(book, k) for k in TABLES if book.has(k) and k != kind} | {kind: rows}
     bearing = tuple(each for each in book.choices.overrides if not each.needs_indication)
     inputs = ReviewInputs(tables, book.settings.basis, bearing)
-    return _effect(results, book, lambda: inputs.forecast(book.choices.horizon))
+    effect = _effect(results, book, lambda: inputs.forecast(book.choices.horizon))
+    return _with_hidden(effect, book, rows) if kind == "experience" else effect
 
 
 def between(results: Results, before: Book, after: Book, kind: str) -> Effect:
     if kind not in TABLES or not after.has("experience"):
         return Effect()
-    return _effect(results, before, lambda: results.forecast(after))
+    effect = _effect(results, before, lambda: results.forecast(after))
+    if kind != "experience":
+        return effect
+    return _with_hidden(effect, after, results.table(after, kind))
+
+
+def _with_hidden(effect: Effect, book: Book, rows: pd.DataFrame) -> Effect:
+    """A new quarter that lies past the as-of date would otherwise seem to have changed nothing."""
+    as_of = book.settings.basis.as_of
+    if effect.now is None or as_of is None or not (count := hidden_rows(rows, as_of)):
+        return effect
+    hidden = (
+        f"The book's As of date, {long_date(as_of)}, hides {wording.count(count, 'later row')}. "
+        "To bring in newer losses, move it in the book's settings."
+    )
+    return replace(effect, hidden=hidden)
 
 
 def _effect(results: Results, before: Book, project: Callable[[], Forecast]) -> Effect:

@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from datetime import date
 
 import pytest
 from flask import g
@@ -320,3 +321,15 @@ def test_a_segment_that_drops_out_of_the_projection_is_named(desk):
     desk.store(f"segment,{HEAD}" + "".join(f"{name},{row}\n" for name in "AB" for row in rows))
     effect = desk.preview(desk.ask(f"segment,{HEAD}A,2024,100,60\nB,2024,1,1\n")).effect
     assert any(text.startswith("No longer projected: B.") for text in effect.warnings)
+
+
+def test_rows_past_the_as_of_date_are_said_to_be_hidden(desk):
+    settings = replace(desk.book.settings, basis=Basis(as_of=date(2024, 1, 31)))
+    desk.space.books.save_settings(desk.book, settings, "ann")
+    desk.store(YEARS)
+    assert desk.preview(desk.ask(HEAD + "2023,100,80\n")).effect.hidden is None
+    request = desk.ask(HEAD + "2024,100,80\n")
+    assert (
+        "31 January 2024, hides 1 later row." in desk.preview(request).effect.said(saved=False)[1]
+    )
+    assert any("hides 1 later row" in line for line in desk.save(request).lines)
