@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from forecasting.errors import InputError
+from forecasting.errors import InputError, some_of
 from forecasting.experience import LOSS_COLUMNS
 from forecasting.indication.results import Indication
 from forecasting.merit import RATED_MERIT
@@ -48,8 +48,22 @@ def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indicatio
             found = end
         steps[cause] = {name: found.get(name, reached[name]) - reached[name] for name in names}
         reached = {name: found.get(name, reached[name]) for name in names}
+    notes += _membership(was, now)
     table = pd.DataFrame.from_dict(steps, orient="index", columns=names)
     return Bridge({n: start[n] for n in names}, {n: end[n] for n in names}, table, tuple(notes))
+
+
+def _membership(was: Indication, now: Indication) -> Iterator[str]:
+    """The book's change moves when a segment leaves or joins, though no segment's own does."""
+    for side, other, verb in ((was, now, "Left"), (now, was, "Joined")):
+        premium = {name: side[name].rates.premium for name in side.in_total}
+        moved = sorted(set(premium) - set(other.in_total), key=lambda name: (-premium[name], name))
+        if moved:
+            share = sum(premium[name] for name in moved) / sum(premium.values())
+            yield (
+                f"{verb} the book's total, with {share:.1%} of its premium: {some_of(moved)}. "
+                "The book's steps include that change of mix."
+            )
 
 
 def _dated(inputs: ReviewInputs, result: Indication) -> ReviewInputs:

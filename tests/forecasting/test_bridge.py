@@ -103,3 +103,10 @@ def test_a_default_effective_date_that_moves_with_the_data_is_its_own_step():
     steps = between(undated, CAUSES["New data"](undated)).steps[""]
     assert steps["Effective date"] == pytest.approx(between(july, october).steps[""].sum())
     assert steps["Effective date"] != 0
+
+
+def test_a_segment_that_leaves_the_total_is_named():
+    rows = OLD.tables["experience"]
+    new = replace(OLD, tables={**OLD.tables, "experience": rows[rows["segment"] == "A"]})
+    (note,) = bridge(OLD, OLD.indication(), new, new.indication()).notes
+    assert note.startswith("Left the book's total, with 50.0% of its premium: B.")
