@@ -1,5 +1,6 @@
 """Two halves of fs, each with a fit of its own, and then combined."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -46,7 +47,7 @@ def fit_apart(panel: Panel, model: Model, apart: Apart, has: Mask, frequency: Fl
         if not has[row]:
             return whole.why(row)
         named = zip(apart.split("_"), halves, strict=True)
-        return " ".join(f"{name.capitalize()}: {each.why(inside[row])}" for name, each in named)
+        return " ".join(_said_of(name, each.why(inside[row])) for name, each in named)
 
     def links(row: int) -> list[Link]:
         if not has[row]:
@@ -67,3 +68,8 @@ def fit_apart(panel: Panel, model: Model, apart: Apart, has: Mask, frequency: Fl
         links=links,
         caveats=lambda row: [*whole.caveats(row), *([] if has[row] else [lacking])],
     )
+
+
+def _said_of(half: str, why: str) -> str:
+    """A model speaks of fs, which here is only one half of it."""
+    return re.sub(r"\bfs\b", half, re.sub(r"(^|\. )fs\b", rf"\1{half.capitalize()}", why))

@@ -93,15 +93,16 @@ def fit(panel: Panel) -> Fit:
         if not past.origins or panel.whole:
             return main.why(row)
         others = [
-            f"{weight:.0%} of the weight on {name}"
+            f"{weight:.0%} of the weight on the {name}{' value' * (name == 'latest')}"
             for name, weight in zip(names[1:], weights[1:, row], strict=True)
             if weight
         ]
+        moved = " and ".join(others)
         return (
-            f"{main.why(row).removesuffix('.')}; tested from {past.origins} earlier "
-            f"date{'s' * (past.origins > 1)}, this missed by {past.errors[0]:.1%}, a plain trend "
-            f"by {past.errors[1]:.1%} and the latest value by {past.errors[2]:.1%}"
-            f"{', which puts ' * bool(others)}{' and '.join(others)}."
+            f"{main.why(row)} Tested on this book from {past.origins} earlier "
+            f"date{'s' * (past.origins > 1)}, it missed by {past.errors[0]:.1%} of the loss ratio, "
+            f"against {past.errors[1]:.1%} for a plain trend and {past.errors[2]:.1%} for the "
+            f"latest value.{f' That puts {moved}.' * bool(others)}"
         )
 
     return replace(

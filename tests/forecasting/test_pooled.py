@@ -236,7 +236,7 @@ def test_auto_moves_to_the_model_that_has_done_better():
     assert blend["error"].idxmin() == blend["weight"].idxmax() == found.model == "trend"
     assert blend["weight"].sum() == pytest.approx(1)
     assert "from 6 earlier dates" in found.why
-    assert "of the weight on trend" in found.why
+    assert "of the weight on the trend" in found.why
 
 
 def test_an_index_path_moves_the_projection_by_the_response_and_nothing_else():
@@ -294,8 +294,8 @@ def test_frequency_and_severity_are_fitted_apart_and_multiplied():
     assert found.projection["f"].to_numpy() == pytest.approx(f[40:], rel=0.005)
     assert found.projection["s"].to_numpy() == pytest.approx(s[40:], rel=1e-4)
     assert found.projection["fs"].to_numpy() == pytest.approx((f * s)[40:], rel=0.005)
-    assert "Frequency: fs moves with Jobs" in found.why
-    assert "Severity: No index moves" in found.why
+    assert "Frequency moves with Jobs" in found.why
+    assert "No index moves with severity" in found.why
     assert said(only(book(noisy(12)), selections=chosen), "needs claim counts")
 
 

@@ -182,7 +182,7 @@ class Pool:
                 f"follows that and {trend}{pooled}."
             )
         if self.candidates.terms:
-            lead = "No index moves with fs by more than chance would, so it does without them and"
+            lead = "No index moves with fs by more than chance would, so none is used. fs"
         elif self.candidates.offered:
             lead = "The indices and the history overlap too little to test them, so fs"
         else:
