@@ -64,7 +64,8 @@ def contest(
 def against_actual(earlier: Mapping[str, Forecast], now: Forecast) -> pd.DataFrame:
     """Each named forecast's projections for periods that have since had losses.
 
-    Rows keep the order of `earlier`, and are as `track` gives them.
+    Rows keep the order of `earlier`, and are as `track` gives them. The book's also have
+    `reweighted`: its segments' projections, weighted by the premium that they went on to earn.
     """
     members = {EVERY_SEGMENT, *(each.segment for each in now.segments)}
     frames = []
@@ -76,11 +77,20 @@ def against_actual(earlier: Mapping[str, Forecast], now: Forecast) -> pd.DataFra
             if name in members and not ahead.empty:
                 past = (now[name] if name else now.total).history
                 past = past[past["used"]].rename(columns={"loss_ratio": "actual"})
-                past = past.reindex(columns=["period", "actual", "age_months"])
+                past = past.reindex(columns=["period", "actual", "age_months", "earned_premium"])
                 frames.append(ahead.merge(past, on="period").assign(source=source, segment=name))
     rows = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=_TRACKED)
     youngest = rows.groupby("period")["age_months"].transform("min")
-    return track(rows.assign(age_months=rows["age_months"].where(rows["segment"] != "", youngest)))
+    rows = rows.assign(age_months=rows["age_months"].where(rows["segment"] != "", youngest))
+    return track(rows).assign(reweighted=_reweighted(rows))
+
+
+def _reweighted(rows: pd.DataFrame) -> "pd.Series[float]":
+    whole = rows["segment"] == EVERY_SEGMENT
+    earned = rows.reindex(columns=["earned_premium"])["earned_premium"].mask(whole)
+    money = pd.DataFrame({"premium": earned, "losses": earned * rows["loss_ratio"]}, dtype=float)
+    sums = money.groupby([rows["source"], rows["period"]]).transform("sum")
+    return (sums["losses"] / sums["premium"]).where(whole)
 
 
 def from_backtest(tested: Backtest, model: str) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from dash import html
 
-from forecasting import SegmentForecast
+from forecasting import Forecast, SegmentForecast
 from pages.components import charts
 from pages.components.grids import PERIOD, Column
 from pages.components.layout import Node
@@ -22,6 +22,7 @@ FAN_COLUMNS = (
     Column("loss_ratio", "Loss ratio", "percent"),
     *RANGES,
 )
+_MIX = 0.005  # of loss ratio: a smaller effect of the mix of segments goes unsaid
 
 
 def fan_chart(
@@ -119,6 +120,17 @@ def earlier_projections(rows: pd.DataFrame, by: str) -> list[charts.Trace]:
     ]
 
 
+def premiums(result: Forecast) -> "pd.Series[float]":
+    """The projected premium of each segment in the book's total, largest first."""
+    sizes: pd.Series[float] = result.attention.groupby("segment")["premium"].sum()
+    return sizes.sort_values(ascending=False, kind="stable")
+
+
+def largest(result: Forecast) -> str:
+    """The segment that a page opens on, where it cannot show the whole book."""
+    return str(next(iter(premiums(result).index), result.segments[0].segment))
+
+
 def surprise(rows: pd.DataFrame, segment: str, *, locked: bool) -> str:
     """On the newest period of the newest source among `evidence.track`'s rows, or "" if none."""
     own = rows[rows["segment"] == segment]
@@ -132,6 +144,11 @@ def surprise(rows: pd.DataFrame, segment: str, *, locked: bool) -> str:
         f"{wording.percent(row['loss_ratio'])} projected {by}: {side} the 80% range of "
         f"{wording.between(row['lower_80'], row['upper_80'])}."
     )
+    if abs(row.get("reweighted", row["loss_ratio"]) - row["loss_ratio"]) >= _MIX:
+        text += (
+            " The mix of segments has changed: on the premium that each went on to earn, the "
+            f"projection was {wording.percent(row['reweighted'])}."
+        )
     same = rows[(rows["source"] == row["source"]) & (rows["period"] == row["period"])]
     sides = same.loc[same["segment"] != "", "side"]
     if segment or len(sides) < 2:

@@ -205,3 +205,14 @@ def test_actual_against_an_earlier_projection():
     rows = evidence.against_actual({"Spring": then, "Today": now}, now).query("segment == ''")
     assert rows[["source", "period", "side"]].to_numpy().tolist() == [["Spring", "2025", 1]]
     assert rows["surprise"].iloc[0] == pytest.approx(0.3)
+
+
+def test_a_segment_that_leaves_is_told_from_a_surprise():
+    def projected(years):
+        leaving = book([0.4] * years, "2015", np.where(np.arange(years) < 10, 1e6, 0), segment="A")
+        parts = [leaving, book([0.8] * years, "2015", segment="B")]
+        return ReviewInputs({"experience": pd.concat(parts, ignore_index=True)}, Basis()).forecast()
+
+    rows = evidence.against_actual({"Spring": projected(10)}, projected(11)).set_index("segment")
+    figures = rows.loc["", ["loss_ratio", "actual", "reweighted"]].tolist()
+    assert figures == pytest.approx([0.6, 0.8, 0.8], abs=0.005)
