@@ -98,7 +98,7 @@ def scope_switch(view: View, scope: str, segments: int) -> Node:
     text = (
         f"Changes are for {scope} alone."
         if scope
-        else "Changes are for every segment, but for what a segment has selected itself."
+        else "Changes are for every segment. A segment keeps what it has selected itself."
     )
     return html.Div([switch, html.P(text, className="hint")])
 

@@ -41,8 +41,7 @@ def draw(view: View) -> list[Node]:
         failed = layout.state("This book cannot be projected", str(error), data, reset)
         return [selecting.subject(view, "", ""), failed]
     names = [each.segment for each in result.segments]
-    first = next(iter(result.total.segments), names[0])
-    segment = result[view.pick("segment", names, first)]
+    segment = result[view.pick("segment", names, projection.largest(result))]
     scope = selecting.scope_of(view, segment.segment, len(names))
     step = view.pick("step", list(_STEPS), "fs")
     titles = {

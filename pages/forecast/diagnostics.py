@@ -20,7 +20,7 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
     doubts = sum(each.verdict == "look" for each in found.findings)
     title = f"{wording.count(doubts, 'thing')} to look at" if doubts else "Nothing stands out"
     entries = [_entry(view, result, each) for each in found.findings]
-    about = f"Checks on the periods of {segment.segment} that are fitted."
+    about = "Checks on the periods that are fitted."
     return [layout.card(title, about, html.Ul(entries, className="findings")), _influence(found)]
 
 

@@ -139,6 +139,11 @@ def regression(_view: View, result: Forecast, segment: SegmentForecast) -> list[
         reason = layout.card("There is no regression on the indices", segment.no_regression)
         return [reason, _lags(result, segment)]
     used = f"For comparison only: the projection uses the {segment.model} model."
+    if segment.selections.model in ("auto", "pooled") and segment.model != "economic":
+        used += (
+            " An index is followed only if it passes a stricter test, on the whole book at once, "
+            "so a link in this one fit may go unused."
+        )
     # Before `links` were kept, auto took this very fit.
     if segment.model == "economic":
         whole = segment.selections.model == "economic" and not segment.selections.apart
@@ -161,7 +166,7 @@ def regression(_view: View, result: Forecast, segment: SegmentForecast) -> list[
     facts = (
         f"Weighted least squares of log fs on {result.grain.count(fit.periods)}, with Newey-West "
         f"errors ({wording.count(fit.hac_lags, 'lag')}). R² {fit.r_squared:.2f}, Durbin-Watson "
-        f"{fit.durbin_watson:.2f}. The p with drift allows for fs wandering; auto goes by it."
+        f"{fit.durbin_watson:.2f}. The p with drift allows for fs wandering."
     )
     remarks = [
         caveat.text for caveat in fit.caveats if caveat not in segment.caveats or not caveat.serious

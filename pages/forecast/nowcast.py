@@ -73,7 +73,7 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
             figures=grid("nowcast", rows[::-1], [PERIOD, *columns]),
         ),
         layout.card(
-            f"Which has done better for {name}?",
+            f"Which has done better{f' for {name}' * (len(result.segments) > 1)}?",
             "Each method as it would have stood on earlier dates, against the losses as now known.",
             *(backtesting.nowcast_evidence(tested, name) if tested else [waiting]),
         ),

@@ -19,6 +19,8 @@ from pages.view import View
 from server.access import Role
 from services import backtests, wording
 
+_MATERIAL = 0.05  # of the projected premium
+
 
 def register(_app: Dash) -> None:
     add_page(__name__, "", "Overview", Role.VIEWER, draw, shows="locked")
@@ -45,7 +47,7 @@ def draw(view: View) -> list[Node]:
         reviewing.newer_draft(view),
         _new_actuals(view, name),
         vintage.age_notice(view, result),
-        _suspect(view, warnings),
+        _suspect(view, result, name, warnings),
         missing,
     ]
     section = loss_ratio.Section(view, result, name)
@@ -156,13 +158,23 @@ def _new_actuals(view: View, segment: str) -> Node:
     return layout.notice("note", html.Span(f"{text} ", id="new-actuals"), more)
 
 
-def _suspect(view: View, warnings: list[Caveat]) -> Node:
-    """Warnings come largest first. A bad period near the top can decide the whole page."""
-    caveat = next((each for each in warnings[:4] if "looks wrong" in each.text), None)
-    if caveat is None or not view.editable:
+def _suspect(view: View, result: Forecast, name: str, warnings: list[Caveat]) -> Node:
+    """A bad period can decide the whole page, if its segments write enough of the premium."""
+    if not view.editable:
         return None
-    cure = dcc.Link(f"Exclude {caveat.period} on the Forecast page", href=view.link("forecast"))
-    return layout.notice("warning", f"{caveat.text} ", cure)
+    sizes = projection.premiums(result)
+    for caveat in (each for each in warnings if "looks wrong" in each.text):
+        touched = [
+            each
+            for each in ([name] if name else sizes.index)
+            if any(caveat.text.startswith(own.text) for own in result[each].caveats)
+        ]
+        if touched and (name or sizes[touched].sum() >= _MATERIAL * sizes.sum()):
+            # The cure is offered only beside a segment that has the fault.
+            href = view.link("forecast", segment=touched[0])
+            cure = dcc.Link(f"Exclude {caveat.period} on the Forecast page", href=href)
+            return layout.notice("warning", f"{caveat.text} ", cure)
+    return None
 
 
 def _not_projected(view: View, result: Forecast) -> Node:

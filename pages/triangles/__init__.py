@@ -43,7 +43,7 @@ def draw(view: View) -> list[Node]:
             selecting.reasons(view, None, picking.CHOSEN_HERE),
         ]
     names = [each.segment for each in result.segments]
-    segment = result[view.pick("segment", names, next(iter(result.total.segments), names[0]))]
+    segment = result[view.pick("segment", names, projection.largest(result))]
     name, step = segment.segment, view.pick("step", list(_STEPS), "factors")
     titles = {key: title for key, (title, _) in _STEPS.items()}
     warnings = [caveat.text for caveat in segment.caveats if caveat.serious]
@@ -106,7 +106,7 @@ def _steadying(segment: SegmentForecast) -> str | None:
         return None
     used = segment.history[segment.history["used"]].set_index("period")
     apart = (used["fs_steadied"] / used["fs"] - 1).fillna(0)
-    period = apart.abs().idxmax()
+    period = str(apart.abs().idxmax())
     size, side = abs(apart[period]), "higher" if apart[period] > 0 else "lower"
     return f"{period} as {size:.0%} {side} than the chain ladder" if size >= _NOTABLE else None
 

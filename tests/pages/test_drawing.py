@@ -192,3 +192,20 @@ def test_the_triangles_page_says_that_a_selection_ends_the_steadying(draw, works
     picked = Pick("factor", 1.0, "reported_losses 12", erie.segment)
     workspace.selecting.pick(book, [picked], "ann")
     assert f"no longer {reading}" in draw(address)
+
+
+def test_a_page_of_one_segment_opens_on_the_largest(draw, workspace):
+    rows = "".join(
+        f"{name},{year},{premium},{premium * (60 + year % 3) / 100}\n"
+        for name, premium in (("Small", 10), ("Large", 900))
+        for year in range(2012, 2025)
+    )
+    rows = rows.replace("Small,2018,10,", "Small,2018,1,")
+    workspace.books.create(BookSettings(name="Two"), "ann")
+    workspace.uploads.upload(
+        "two", "experience", (HEAD + rows).encode(), "a.csv", replace=False, actor="ann"
+    )
+    assert "Large, 2025" in draw("/forecast?book=two")
+    # A fault in a hundredth of the book is no reason to exclude the year from all of it.
+    assert "Exclude 2018 on the" not in draw("/?book=two")
+    assert "Exclude 2018 on the" in draw("/?book=two&segment=Small")
