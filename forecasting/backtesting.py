@@ -263,6 +263,6 @@ def _caveats(today: Vintage, rows: pd.DataFrame, unscored: list[str]) -> list[Ca
             "against the trend, which counts only the forecasts that both made.",
             serious=False,
         ): rows["model"].value_counts().nunique() > 1,
-        Caveat(f"{some_of(unscored)} could not be fitted at any origin.", serious=False): unscored,
+        Caveat(f"Not fitted at any origin: {some_of(unscored)}.", serious=False): unscored,
     }
     return [caveat for caveat, applies in remarks.items() if applies]

@@ -31,7 +31,9 @@ def _named(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def models(subject: Subject) -> list[Node]:
-    tested, rows = subject.tested.backtest, _named(subject.summary).sort_values("error")
+    # Models score different forecasts, so only the ratio to the trend ranks them fairly.
+    tested = subject.tested.backtest
+    rows = _named(subject.summary).sort_values(["against_trend", "error"])
     title = "Average miss by model"
     colours = {BASELINE: charts.UNADJUSTED, subject.model: charts.PROJECTED}
     bar = go.Bar(
@@ -46,7 +48,10 @@ def models(subject: Subject) -> list[Node]:
     )
     plain = {"showlegend": False, "margin": {"r": 34, "t": 0}}
     chart = charts.chart(title, [bar], Axis(""), sideways=_MISS, height=285, adjust=plain)
-    about = "A point is one percent of premium. A positive bias means that projections ran high."
+    about = (
+        "Ranked by miss ÷ the trend's, on the forecasts that both made. A point is one percent of "
+        "premium. A positive bias means that projections ran high."
+    )
     rows = rows.assign(
         name=rows["name"].where(rows["model"] != subject.selected, rows["name"] + " ✓")
     )

@@ -51,7 +51,7 @@ def draw(subject: Subject) -> Node:
         (
             f"Miss of {model_name(rival).lower()}",
             wording.size_in_points(match.rival_error) if match else "Not tested",
-            f"Beaten from {match.wins} of {wording.count(match.origins, 'date')}" if match else "",
+            _like_for_like(match, row["error"]) if match else "",
         ),
         ("Bias", f"{wording.points(bias)} points", side if abs(bias) >= 5e-4 else "None"),
         ("Inside the 80% range", f"{held:.0%}", f"Inside the 95% range: {row['in_95']:.0%}"),
@@ -73,6 +73,15 @@ def draw(subject: Subject) -> Node:
         ],
         className="stack",
     )
+
+
+def _like_for_like(match: Contest, error: float) -> str:
+    """The rival may have refused some segments, and the comparison leaves those out."""
+    beaten = f"Beaten from {match.wins} of {wording.count(match.origins, 'date')}"
+    same = wording.size_in_points(match.error)
+    if same == wording.size_in_points(error):
+        return beaten
+    return f"Against {same} on the same forecasts. {beaten}"
 
 
 def _coverage(held: float, count: int) -> str:
