@@ -47,7 +47,8 @@ def nowcast_evidence(found: Tested, segment: str | None) -> list[Node]:
     if scores.empty:
         return [html.P("The history is too short to say which method does better.")]
     error = scores.set_index("method")["error"]
-    dates = wording.count(found.nowcasts["period"].nunique(), "earlier date")
+    tests = found.nowcasts["period"].nunique() if segment is None else scores["forecasts"].max()
+    dates = wording.count(int(tests), "earlier date")
     best = METHODS[str(error.idxmin())]
     text = (
         f"On {dates} the nowcast missed by {wording.size_in_points(error[NOWCAST])} on average, "
@@ -72,7 +73,9 @@ def _indices_added(error: "pd.Series[float]") -> str:
     if error[NOWCAST] < 0.98 * error[WITHOUT_INDICES]:
         gain = wording.compared(error[NOWCAST], error[WITHOUT_INDICES])
         return f"The indices helped: it missed by {gain} with a trend alone."
-    return "The indices added nothing: a trend alone did as well or better."
+    if error[NOWCAST] == error[WITHOUT_INDICES]:
+        return "It used no index, so it is a trend alone."
+    return "The indices added nothing: a trend alone did about as well, or better."
 
 
 def register(app: Dash) -> None:

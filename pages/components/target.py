@@ -72,9 +72,11 @@ def line(view: View, result: Forecast, segment: str, period: str) -> Node:
     if target.value is not None:
         chances = result.chance_over(target.value, segment).set_index("period")["chance_over"]
         meaning = ", the most that leaves room for expenses and profit" * (not target.typed)
+        season = f" That is for a whole year, and a {result.grain.noun} has its season."
         words = [
             f"In {period} it is ",
             html.Strong(f"{wording.odds(chances[period])} ({wording.chance(chances[period])})"),
             f" to be above {target.name}{meaning}.",
+            season * (result.grain > 1 and not target.typed),
         ]
     return html.Div([html.P(words, id="chance"), control(target)], className="prompt target")

@@ -79,7 +79,7 @@ def side_by_side(shown: Comparison) -> Node:
     rows, aim = shown.rows, shown.target
     rows = rows.assign(
         **{money: rows[money] * shown.unit for money in ("premium", "losses")},
-        gain=(rows["gain"] * shown.unit).where(rows["gain"].abs() * shown.unit >= 0.5),
+        gain=(rows["gain"] * shown.unit).where(rows["gain"].abs() >= 1e-6 * rows["premium"]),
         likely=list(map(wording.between, rows["lower_80"], rows["upper_80"])),
         chance=rows["chance_over"].map(wording.chance) if aim.value else None,
     )
