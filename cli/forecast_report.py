@@ -8,7 +8,7 @@ from cli import output
 from forecasting import Forecast, SegmentForecast
 from forecasting.deferred import columns_of
 from forecasting.errors import some_of
-from services import wording
+from reports import wording
 
 _TREND = re.compile(r"([+-]\d+\.\d)%(?= a year)")
 _ONE_BY_ONE = 12  # refused segments; more are listed under their reasons

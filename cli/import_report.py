@@ -9,7 +9,7 @@ import pandas as pd
 
 from cli import output
 from data.reconciling import Reconciliation
-from services import wording
+from reports import wording
 from services.books import Book
 from services.effects import Effect
 from services.jobs import Progress, no_progress

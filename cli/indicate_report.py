@@ -9,7 +9,7 @@ import pandas as pd
 from cli import output
 from forecasting import Indication
 from forecasting.indication.results import Rates, SegmentIndication, Textbook
-from services import wording
+from reports import wording
 
 _FIXED = ("projected_loss_ratio", "collected_rate", "indicated_rate", "indicated_change")
 

@@ -14,8 +14,8 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.shell import add_page
 from pages.view import View
+from reports import wording
 from server.access import Role
-from services import wording
 
 _PER = "Notices per $100,000"
 

@@ -9,9 +9,9 @@ import pandas as pd
 from forecasting import SegmentForecast
 from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import long_date
+from reports import wording
 from reports.dossier import Dossier, release
 from reports.tables import Column, Row, Table
-from services import wording
 
 NO_OPINION = (
     "These exhibits support the responsible actuary's disclosures. They are not an actuarial "

@@ -10,11 +10,11 @@ from forecasting import SegmentForecast, Term
 from forecasting.backtesting import BASELINE
 from forecasting.models.economic import term_name
 from forecasting.overrides import selections_for
+from reports import wording
 from reports.dossier import Dossier
 from reports.formulas import held
 from reports.model_wording import account, model_name
 from reports.tables import Column, Row, Table, records
-from services import wording
 
 _POOLED = (
     "Log fs is the book's path, plus the segment's distance from it, plus the effect of any index "

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from rating import Line, Worksheet
 from rating.headings import heading
 from rating.mod_problems import without_claim
+from reports import wording
 from reports.formulas import BLANK, Cell, Term, call, held, tied, total
 from reports.handouts import Handout, Origin
 from reports.tables import Column, Holds, Row, Table
-from services import wording
 
 _Lines = Mapping[str, Cell]
 

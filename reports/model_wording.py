@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from forecasting import Forecast, SegmentForecast
 from forecasting.errors import some_of
-from services import wording
+from reports import wording
 
 _NAMES = {
     "auto": "Auto",

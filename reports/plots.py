@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from forecasting.periods import parse_period
+from reports import wording
 from reports.blocks import Block
-from services import wording
 
 _MOST_LABELS = 6
 

@@ -4,10 +4,10 @@ import math
 
 from rating.headings import heading
 from rating.schedule import ScheduleWorksheet
+from reports import wording
 from reports.formulas import Cell, held, tied, total
 from reports.handouts import Handout, Origin
 from reports.tables import Column, Row, Table, records, shown
-from services import wording
 
 
 def schedule_worksheet(sheet: ScheduleWorksheet, origin: Origin) -> Handout:

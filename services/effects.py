@@ -11,7 +11,7 @@ from forecasting.errors import some_of
 from forecasting.experience import hidden_rows
 from forecasting.periods import long_date, parse_period
 from forecasting.review import TABLES, ReviewInputs
-from services import wording
+from reports import wording
 from services.books import Book
 from services.results import Results
 

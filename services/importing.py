@@ -9,10 +9,9 @@ from data.documents import Choices
 from data.store import Draft
 from forecasting import InputError
 from forecasting.overrides import SELECTABLE
-from reports import archive
+from reports import archive, wording
 from reports.archive import Difference, Unpacked
 from reports.dossier import release
-from services import wording
 from services.jobs import Progress, job, no_progress
 from services.workspace import Workspace
 

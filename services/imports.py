@@ -21,7 +21,8 @@ from data.store import StoreError
 from data.tables import EXPERIENCE, KINDS, READABLE
 from forecasting import InputError
 from forecasting.errors import some_of
-from services import effects, wording
+from reports import wording
+from services import effects
 from services.books import Book
 from services.files import content_of
 from services.jobs import Progress, job, no_progress

@@ -14,7 +14,7 @@ from data.store import Draft, Version
 from data.tables import INDICES
 from forecasting import InputError
 from forecasting.errors import some_of
-from services import wording
+from reports import wording
 from services.books import Book
 from services.jobs import Progress, job
 

@@ -14,7 +14,7 @@ from forecasting import Forecast, InputError
 from forecasting.inputs import APPLIES_TO, EVERY_SEGMENT, words
 from forecasting.law import PROVISIONS, Law, Pricing
 from forecasting.periods import long_date
-from services import wording
+from reports import wording
 from services.books import Book
 from services.provenance import ILLUSTRATIVE_LAW
 from services.uploads import Receipt

@@ -15,7 +15,8 @@ from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import months_between, months_on, parse_period
 from forecasting.results import Forecast
 from forecasting.review import TABLES
-from services import rated_merit, wording
+from reports import wording
+from services import rated_merit
 from services.books import Book, Books
 from services.results import Results
 from services.selecting import Selecting, now

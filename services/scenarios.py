@@ -21,7 +21,8 @@ from forecasting.scenarios import (
     run_scenario,
     setting,
 )
-from services import backtests, wording
+from reports import wording
+from services import backtests
 from services.books import Book
 from services.reviews import Locked
 from services.uploads import Receipt

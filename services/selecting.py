@@ -10,7 +10,7 @@ from forecasting import Indication, InputError
 from forecasting.defaults import default_of
 from forecasting.inputs import EVERY_SEGMENT
 from forecasting.overrides import SELECTABLE, Override, Value, assumptions_for, selections_for
-from services import wording
+from reports import wording
 from services.books import Book, Books
 from services.jobs import run_job
 from services.results import Results

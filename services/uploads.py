@@ -9,7 +9,8 @@ from data.reading import TableError, read_table
 from data.reconciling import Reconciliation, reconcile
 from data.store import ConflictError, Draft
 from data.tables import KINDS, TableKind
-from services import effects, wording
+from reports import wording
+from services import effects
 from services.books import Book, Books, Mappings
 from services.jobs import Progress, no_progress, run_job
 from services.results import Results

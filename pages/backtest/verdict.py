@@ -8,8 +8,8 @@ from forecasting.evidence import Contest
 from pages.backtest.subject import Subject
 from pages.components import layout
 from pages.components.layout import Node
+from reports import wording
 from reports.model_wording import account, model_name
-from services import wording
 
 _NARROW, _WIDE = 0.72, 0.88  # shares held by an 80% range that count as right
 _ENOUGH = 25  # outcomes, at which chance alone moves that share by 8 points

@@ -10,9 +10,10 @@ from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.view import View
 from pages.wiring import callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor
-from services import backtests, wording
+from services import backtests
 from services.backtests import Tested
 
 METHODS = {

@@ -15,8 +15,8 @@ from pages.components.grids import Column, column_definition
 from pages.components.layout import Node
 from pages.view import View
 from pages.wiring import LOCATION, callback
+from reports import wording
 from server.access import Role
-from services import wording
 
 PAGE_ROWS = 20
 _WRAPPED = {"wrapText": True, "autoHeight": True, "cellClass": "wrapped"}

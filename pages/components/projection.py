@@ -8,7 +8,7 @@ from forecasting import Forecast, SegmentForecast
 from pages.components import charts
 from pages.components.grids import PERIOD, Column
 from pages.components.layout import Node
-from services import wording
+from reports import wording
 
 RANGES = (
     Column("lower_80", "80% range, from", "percent"),

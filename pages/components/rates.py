@@ -14,7 +14,7 @@ from pages.components.grids import PERIOD, Column, grid, range_column, segment_c
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
 from pages.view import View
-from services import wording
+from reports import wording
 
 _STEPS = {
     "manual": ("Manual rate", ""),

@@ -17,9 +17,9 @@ from pages.components import layout
 from pages.components.layout import Node
 from pages.view import View
 from pages.wiring import callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor
-from services import wording
 from services.selecting import Pick
 
 # One figure for these would seldom suit every segment, so they ignore the scope switch.

@@ -11,7 +11,7 @@ from forecasting.checks import require_ratio
 from forecasting.targets import permissible_loss_ratio
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from forecasting.periods import long_date
 from pages.components import layout
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 def age_notice(view: View, result: Forecast) -> Node:

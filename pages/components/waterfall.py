@@ -7,7 +7,7 @@ from itertools import pairwise
 from dash import html
 
 from pages.components.layout import Node
-from services import wording
+from reports import wording
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from pages.components.layout import Node
 from pages.view import View
 from rating import InputError
 from rating.plan_testing import FittedK, PlanTest, QuintileTest, SizeTest
-from services import plan_testing, wording
+from reports import wording
+from services import plan_testing
 from services.plans import NoSuchPlanError
 
 _LOSSES = {"actual": "As the plan counts them", "incurred": "As incurred, unlimited"}

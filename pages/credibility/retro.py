@@ -11,7 +11,7 @@ from pages.credibility.form import Field, Form
 from pages.view import View
 from rating.credibility import FieldError
 from rating.retro import RetroPlan, RetroPremium, net_insurance_charge, retro_curve, retro_premium
-from services import wording
+from reports import wording
 
 _FIELDS = (
     Field("standard_premium", "Standard premium", "800,000", "$"),

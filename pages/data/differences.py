@@ -12,7 +12,7 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.data import shared
 from pages.view import View
-from services import wording
+from reports import wording
 from services.effects import Effect
 
 

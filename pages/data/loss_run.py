@@ -9,7 +9,7 @@ from pages.components import layout
 from pages.components.layout import Node
 from pages.data import preview, shared
 from pages.view import View
-from services import wording
+from reports import wording
 from services.imports import LossRun
 
 _GRAINS = {"": "As in the premium", "year": "Years", "quarter": "Quarters", "month": "Months"}

@@ -16,9 +16,10 @@ from pages.components.layout import Node
 from pages.data import differences, reading, shared
 from pages.view import View
 from pages.wiring import callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor
-from services import imports, wording
+from services import imports
 from services.imports import LossRun, Preview, Request, Waiting
 
 _REQUEST = "upload-request"

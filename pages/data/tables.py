@@ -11,9 +11,9 @@ from pages.components.layout import Node
 from pages.data import receipts, shared, versions
 from pages.view import View
 from pages.wiring import callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor, may, sees_claims
-from services import wording
 from services.books import CLAIM_LEVEL
 from services.corrections import TYPED
 

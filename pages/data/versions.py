@@ -15,9 +15,10 @@ from pages.components.layout import Node
 from pages.data import differences, receipts, shared
 from pages.view import View
 from pages.wiring import callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor, may, sees_claims
-from services import versions, wording
+from services import versions
 from services.books import CLAIM_LEVEL
 from services.plans import version_title
 

@@ -10,8 +10,8 @@ from pages.components.layout import Node
 from pages.exhibits import outcomes, worksheets
 from pages.shell import add_page
 from pages.view import View
+from reports import wording
 from server.access import Role, may
-from services import wording
 
 
 def register(app: Dash) -> None:

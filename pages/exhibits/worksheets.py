@@ -9,8 +9,9 @@ from forecasting import InputError
 from pages.components import exhibits, layout
 from pages.components.layout import Node
 from pages.view import View
+from reports import wording
 from server.access import sees_claims
-from services import wording, worksheets
+from services import worksheets
 from services.plans import PlanShelf
 
 

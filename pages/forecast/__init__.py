@@ -9,8 +9,8 @@ from pages.components.layout import Node
 from pages.forecast import controls, diagnostics, loss_steps, model_steps, nowcast, projecting
 from pages.shell import add_page
 from pages.view import View
+from reports import wording
 from server.access import Role
-from services import wording
 
 _STEPS = {
     "reported": ("Reported", loss_steps.reported),

@@ -10,7 +10,7 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.forecast import controls
 from pages.view import View
-from services import wording
+from reports import wording
 
 _VERDICTS = {"fine": "Fine", "look": "Look", "untested": "Not tested"}
 

@@ -9,7 +9,7 @@ from pages.components.charts import Axis
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 NOTE = Column("note", "Left out because", width=200)
 LEVELS = (

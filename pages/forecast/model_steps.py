@@ -11,7 +11,7 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.forecast.loss_steps import NOTE, newest_first
 from pages.view import View
-from services import wording
+from reports import wording
 
 SERIES = {
     "fs": "fs",

@@ -9,7 +9,8 @@ from pages.components.charts import Axis, Stretch
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.view import View
-from services import backtests, wording
+from reports import wording
+from services import backtests
 
 _STYLES = {
     LAG: (charts.UNADJUSTED, "dash", "square"),

@@ -10,7 +10,7 @@ from pages.components.layout import Node
 from pages.forecast.loss_steps import LEVELS
 from pages.forecast.model_steps import SERIES, stretches
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:

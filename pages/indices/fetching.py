@@ -15,9 +15,10 @@ from pages.components import jobs, layout
 from pages.components.layout import Node
 from pages.view import View
 from pages.wiring import LOCATION, callback
+from reports import wording
 from server import workspace
 from server.access import Role, actor
-from services import indices, wording
+from services import indices
 from services.indices import Feed
 
 _BOOK, _OWN = "fred-book", "own"

@@ -8,7 +8,8 @@ from pages.components import charts, layout
 from pages.components.charts import Axis
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
-from services import law, wording
+from reports import wording
+from services import law
 from services.law import Source
 
 _LAWS = {"present": "Present law", "proposed": "Proposed law"}

@@ -16,8 +16,9 @@ from pages.components.layout import Node
 from pages.overview import loss_ratio
 from pages.shell import add_page
 from pages.view import View
+from reports import wording
 from server.access import Role
-from services import backtests, wording
+from services import backtests
 
 _MATERIAL = 0.05  # of the projected premium
 

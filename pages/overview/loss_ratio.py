@@ -13,8 +13,7 @@ from pages.components.grids import Column, grid, range_column, segment_column
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
 from pages.view import View
-from reports import model_wording
-from services import wording
+from reports import model_wording, wording
 
 _DRIVERS = {
     "from_fs": ("Claim costs", "How often, and how badly, workers are hurt (fs)"),

@@ -13,8 +13,9 @@ from pages.rating import finding, place
 from pages.view import View
 from rating.premium import BookPremium
 from rating.premium_plan import SCHEDULE_FIRST
+from reports import wording
 from server.access import sees_claims
-from services import premium, wording
+from services import premium
 from services.premium import Terms
 
 _PROBLEMS_SHOWN = 50

@@ -21,9 +21,10 @@ from rating import InputError
 from rating.credibility import FieldError, check_range
 from rating.premium import BookPremium
 from rating.premium_plan import ORDERS
+from reports import wording
 from server import workspace
 from server.access import Role, actor
-from services import plan_changes, rated_merit, wording
+from services import plan_changes, rated_merit
 from services.plan_changes import Effect, PlanChange
 from services.plans import PlanShelf, Shelved
 from services.premium import Terms

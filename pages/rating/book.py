@@ -9,8 +9,9 @@ from pages.components.paging import Pager
 from pages.rating import finding, place
 from pages.view import View
 from rating import BookRating
+from reports import wording
 from server.access import sees_claims
-from services import mods, wording
+from services import mods
 from services.plans import BookPlan
 
 _PROBLEMS_SHOWN = 50

@@ -12,7 +12,7 @@ from pages.components.layout import Node
 from pages.rating import book, finding, place, plans
 from pages.view import View
 from rating import PlanComparison
-from services import wording
+from reports import wording
 from services.plans import BookPlan
 
 _MOVERS = 10

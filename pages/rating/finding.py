@@ -9,7 +9,7 @@ from pages.components import exhibits, layout
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 from services.worksheets import MOST_RISKS
 
 RISK = Column("risk", "Risk", width=150, renderer="Link")

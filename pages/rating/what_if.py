@@ -13,9 +13,10 @@ from pages.rating import entry, place
 from pages.view import View
 from pages.wiring import callback
 from rating import InputError, Worksheet
+from reports import wording
 from server import workspace
 from server.access import Role
-from services import mods, wording
+from services import mods
 
 
 def as_given(here: place.Place) -> Worksheet:

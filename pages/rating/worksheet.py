@@ -15,8 +15,9 @@ from pages.view import View
 from pages.wiring import callback
 from rating import InputError, Line, Worksheet
 from rating.mod_problems import without_claim
+from reports import wording
 from server.access import Role, sees_claims
-from services import mods, wording
+from services import mods
 from services.plans import BookPlan
 
 _STATE = Column("segment", "State", width=130)

@@ -11,8 +11,8 @@ from pages.components.layout import Node
 from pages.review import assumptions, bridge, indicated, ledger, locking, textbook, trial
 from pages.shell import add_page
 from pages.view import View
+from reports import wording
 from server.access import Role
-from services import wording
 
 _Tab = Callable[[View, Indication, str], list[Node]]
 _TABS: dict[str, tuple[str, _Tab | None]] = {

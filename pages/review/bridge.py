@@ -9,7 +9,7 @@ from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.components.waterfall import Step, waterfall
 from pages.view import View
-from services import wording
+from reports import wording
 
 _ABOUT = {
     UPGRADE: "A newer release computes the same inputs differently",

@@ -10,7 +10,7 @@ from pages.components import layout, selecting
 from pages.components.grids import Column, grid
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 def draw(view: View) -> list[Node]:

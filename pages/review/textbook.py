@@ -11,7 +11,7 @@ from pages.components import layout, selecting
 from pages.components.grids import Column, grid, segment_column
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 _CHOSEN_HERE = [what for what, each in SELECTABLE.items() if each.owner is TextbookSelections]
 _TRENDS = ("loss_trend", "future_loss_trend", "premium_trend", "future_premium_trend")

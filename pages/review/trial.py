@@ -11,7 +11,7 @@ from pages.components import charts, layout
 from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 def draw(view: View, indication: Indication, name: str) -> list[Node]:

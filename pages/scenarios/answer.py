@@ -10,7 +10,7 @@ from forecasting.scenarios import PRESETS, Outcome
 from pages.components import layout
 from pages.components.layout import Node
 from pages.scenarios.comparison import Comparison
-from services import wording
+from reports import wording
 
 _NIL = 5e-4  # of loss ratio, which prints as 0.0 points
 _WITHOUT_INDICES = ("latest", "level", "trend")

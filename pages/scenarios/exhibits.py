@@ -15,7 +15,7 @@ from pages.components.grids import PERIOD, Column, grid, segment_column
 from pages.components.layout import Node
 from pages.scenarios import answer
 from pages.scenarios.comparison import Comparison
-from services import wording
+from reports import wording
 
 _PRESETS = (
     (charts.PROJECTED, "dot", "diamond"),

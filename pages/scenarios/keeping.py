@@ -16,9 +16,10 @@ from pages.scenarios import form
 from pages.scenarios.comparison import Comparison
 from pages.view import View
 from pages.wiring import LOCATION, callback, redraw
+from reports import wording
 from server import workspace
 from server.access import Role, actor, may
-from services import scenarios, wording
+from services import scenarios
 
 BOOK = "scenario-book"
 

@@ -14,7 +14,8 @@ from pages.schedule.shared import Chosen, no_inspections
 from pages.view import View
 from rating import InputError
 from rating.schedule.outcomes import LossTest
-from services import schedule_wording, wording
+from reports import wording
+from services import schedule_wording
 from services.schedules import TESTED
 
 _MEASURES = {

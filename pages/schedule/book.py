@@ -15,7 +15,8 @@ from pages.view import View
 from rating.schedule import ScheduleRating
 from rating.schedule.audit import spread
 from rating.schedule.plan import fault_in_words
-from services import schedule_wording, wording
+from reports import wording
+from services import schedule_wording
 from services.listing import listed
 from services.schedules import SORTS
 

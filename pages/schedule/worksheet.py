@@ -17,8 +17,8 @@ from pages.view import View
 from pages.wiring import callback
 from rating.schedule import ScheduleWorksheet
 from rating.schedule.safety import Safety
+from reports import wording
 from server.access import Role
-from services import wording
 from services.listing import listed
 from services.schedules import SORTS
 

@@ -12,9 +12,8 @@ from pages.components.layout import Node
 from pages.shell import add_page
 from pages.triangles import factors, levels, methods, picking
 from pages.view import View
-from reports import evidence
+from reports import evidence, wording
 from server.access import Role
-from services import wording
 
 _NOTABLE = 0.01
 _STEPS = {

@@ -12,7 +12,7 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.triangles import picking
 from pages.view import View
-from services import wording
+from reports import wording
 
 _SHADES = (0.5, 1.0, 1.75)  # departures at which the colour deepens
 _SOURCES = {"triangle": "Triangle", "book": "Whole book", "selected": "Typed"}

@@ -12,7 +12,7 @@ from pages.components.grids import PERIOD, Column, grid
 from pages.components.layout import Node
 from pages.triangles import picking
 from pages.view import View
-from services import wording
+from reports import wording
 
 
 def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:

@@ -7,11 +7,10 @@ from forecasting.assumptions import read_date
 from forecasting.errors import some_of
 from forecasting.overrides import SELECTABLE
 from forecasting.periods import long_date
-from reports import blocks, disclosures, evidence
+from reports import blocks, disclosures, evidence, wording
 from reports.blocks import Block
 from reports.dossier import Dossier
 from reports.tables import Column, Table
-from services import wording
 
 _METHODS = (
     "Development. Losses and claim counts are taken to ultimate by chain ladder, or by the pattern "

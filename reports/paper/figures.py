@@ -6,11 +6,10 @@ from forecasting.bridge import Bridge
 from forecasting.indication.rates import LEVEL_STEPS
 from forecasting.indication.results import Rates
 from forecasting.merit import MERIT_STEPS
-from reports import blocks, palette, plots
+from reports import blocks, palette, plots, wording
 from reports.blocks import Block
 from reports.plots import Line, Step
 from reports.tables import Column, Row, records
-from services import wording
 
 _STEPS = {
     "manual": "Manual rate",

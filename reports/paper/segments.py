@@ -9,13 +9,12 @@ import numpy as np
 from forecasting import SegmentForecast
 from forecasting.indication.results import SegmentIndication
 from forecasting.overrides import SELECTABLE
-from reports import blocks, disclosures, evidence
+from reports import blocks, disclosures, evidence, wording
 from reports.blocks import Block
 from reports.dossier import Dossier
 from reports.model_wording import model_name
 from reports.paper import figures
 from reports.tables import Column, Row, Table, records, shown
-from services import wording
 
 _LONG_COLUMN, _FOLDED_WIDTH = 8, 7  # rows and columns of factors that are set in two halves
 

@@ -1,12 +1,11 @@
 """The paper's first page, for executives, and its exhibits on the whole book."""
 
 from forecasting.periods import long_date
-from reports import blocks, disclosures, evidence, plots
+from reports import blocks, disclosures, evidence, plots, wording
 from reports.blocks import Block
 from reports.dossier import Dossier
 from reports.paper import figures
 from reports.tables import Column, Row, Table, records
-from services import wording
 
 _FIRST_WARNINGS, _LARGEST = 2, 5
 _SEGMENT = Column("segment", "Segment")

@@ -4,7 +4,7 @@ Each formula is checked against Ratelevel's own figure as it is built (`formulas
 workbook never opens on other figures than the review's.
 """
 
-from reports import disclosures, xlsx
+from reports import disclosures, wording, xlsx
 from reports.dossier import Dossier, Progress
 from reports.tables import Row
 from reports.workbook import (
@@ -20,7 +20,6 @@ from reports.workbook.periods import Past, past_of
 from reports.workbook.projection import Future
 from reports.workbook.triangles import triangles
 from reports.xlsx import Sheet
-from services import wording
 
 _BUILDING = 0.3  # of the time; the rest is writing
 

@@ -8,11 +8,10 @@ import pandas as pd
 
 from forecasting import SegmentForecast
 from forecasting.indication.workings import Workings
-from reports import evidence
+from reports import evidence, wording
 from reports.formulas import BLANK, Cell, Term, added, held, tied
 from reports.tables import Row
 from reports.workbook.triangles import Triangle
-from services import wording
 
 ALL = "all"
 _BLENDED = ("bornhuetter_ferguson", "cape_cod")

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 from forecasting.periods import long_date
-from reports import disclosures
+from reports import disclosures, wording
 from reports.dossier import Dossier
 from reports.formulas import Cell, Term, apart, call, held
 from reports.tables import Column, Row, Table, in_lines
 from reports.xlsx import Chart, Sheet, Text
-from services import wording
 
 _LIVE = (
     "Expenses, profit, loads, credibility and the complement give exactly what Ratelevel would. So "

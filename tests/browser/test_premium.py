@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from services import wording
+from reports import wording
 from tests.browser.actions import field, go, retype, settled, type_in
 from tests.running import running
 

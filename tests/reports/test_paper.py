@@ -7,11 +7,11 @@ import typst
 from forecasting import Basis
 from forecasting.overrides import Override
 from forecasting.review import ReviewInputs
-from reports import blocks
+from reports import blocks, wording
 from reports.paper import paper
 from reports.pdf import NO_FONT, Press
 from reports.tables import Column, Table
-from services import exhibits, wording
+from services import exhibits
 from tests.forecasting.books import book
 from tests.reports.books import HOSTILE, dossier, pages, review, says
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from services import wording
+from reports import wording
 
 
 @given(st.floats(0.3, 1.2), st.lists(st.floats(-0.1, 0.1), min_size=1, max_size=5))
