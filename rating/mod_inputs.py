@@ -1,7 +1,8 @@
 """The three tables, checked and joined. Names become numbers once, so the rest is array work."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import pairwise
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 from rating.errors import InputError
 from rating.plan import INJURY_TYPES, Plan
 from rating.rounding import Floats
+from rating.threads import in_threads
 
 Codes = NDArray[np.intp]
 RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
 CLAIM_COLUMNS = ("risk", "claim_id", "policy_year", "injury_type", "incurred")
-_SAMPLE = 1000  # rows
+_SAMPLE, _PART = 1000, 20_000  # rows
 _REQUIRED = {
     "classes": ("class_code",),
     "exposure": ("risk", "class_code", "policy_year", "payroll"),
@@ -46,23 +48,23 @@ def _refuse(bad: NDArray[np.bool_], table: str, column: str, cause: str) -> None
         )
 
 
-def _factorized(values: "pd.Series[Any]") -> tuple[Codes, Any]:
+def factorized(values: "pd.Series[Any]") -> tuple[Codes, Any]:
     """Neighbouring rows mostly share a risk and a state, and comparing is quicker than hashing."""
     cells = values.array
     if values.dtype != "str" or len(cells) < _SAMPLE:
         return values.factorize()
     if (cells[1:_SAMPLE] != cells[: _SAMPLE - 1]).mean() > 0.4:
         return values.factorize()
-    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
-    codes, found = cells.take(starts).factorize()
-    return np.repeat(codes, np.diff(starts, append=len(cells))), found
+    starts = np.append(True, cells[1:] != cells[:-1])
+    codes, found = pd.factorize(cells[starts])
+    return np.repeat(codes, np.diff(np.flatnonzero(starts), append=len(cells))), pd.Index(found)
 
 
 def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDArray[Any]]:
     """Each cell's place among the distinct texts. With a table's `name`, a blank is refused."""
     if column not in table:
         return np.zeros(len(table), np.intp), np.array([""], object)
-    codes, found = _factorized(table[column])
+    codes, found = factorized(table[column])
     blank = codes < 0
     if name:
         _refuse(blank, name, column, "It is blank.")
@@ -89,14 +91,6 @@ def policy_years(table: pd.DataFrame, name: str) -> Codes:
     known = (years >= 1000) & (years <= 9999) & (years == np.floor(years))
     _refuse(~known[codes], name, "policy_year", "It must be a year, such as 2024.")
     return np.asarray(years.astype(np.intp)[codes])
-
-
-def _shared(
-    one: tuple[Codes, NDArray[Any]], other: tuple[Codes, NDArray[Any]]
-) -> tuple[Codes, Codes, NDArray[Any]]:
-    """Two columns coded alike, in the order that names first appear."""
-    codes, names = pd.factorize(np.concatenate([one[1], other[1]]))
-    return codes[one[0]], codes[len(one[1]) + other[0]], names
 
 
 def _class_places(classes: pd.DataFrame, rows: pd.DataFrame) -> Codes:
@@ -126,27 +120,34 @@ def join(
     require_columns(claims, "claims")
     if exposure.empty:
         raise InputError("The exposure table has no rows.")
-    # Nearly every accident has its own id, so coding them takes as long as all the other columns.
-    with ThreadPoolExecutor(1) as beside:
-        accidents = beside.submit(_accident_codes, claims)
-        names, rows, losses = _joined(classes, exposure, claims)
-        return Joined(names, rows, losses.assign(accident=accidents.result()))
+    works = (lambda: _payroll_rows(classes, exposure), lambda: _claim_rows(claims))
+    (rows, insured), (losses, claiming) = in_threads(call, works, len(exposure) + len(claims))
+    # Both tables number risks and states alike, in the order that they first appear.
+    at, names = pd.factorize(np.concatenate([insured, claiming]))
+    rows["at"], losses["at"] = at[rows["at"]], at[len(insured) :][losses["at"]]
+    states = rows["segment"].cat.categories.append(losses["segment"].cat.categories).unique()
+    for table in (rows, losses):
+        table["segment"] = table["segment"].cat.set_categories(states)
+    return Joined(names, rows, losses)
 
 
-def _joined(
-    classes: pd.DataFrame, exposure: pd.DataFrame, claims: pd.DataFrame
-) -> tuple[NDArray[Any], pd.DataFrame, pd.DataFrame]:
-    row_at, claim_at, names = _shared(
-        _coded(exposure, "risk", "exposure"), _coded(claims, "risk", "claims")
-    )
-    row_state, claim_state, states = _shared(_coded(exposure, "segment"), _coded(claims, "segment"))
-    code, codes = _coded(exposure, "class_code", "exposure")
+def _categories(table: pd.DataFrame, column: str, name: str = "") -> pd.Categorical:
+    codes, texts = _coded(table, column, name)
+    places, distinct = pd.factorize(texts)
+    return pd.Categorical.from_codes(places[codes], pd.Index(distinct))
+
+
+def _payroll_rows(
+    classes: pd.DataFrame, exposure: pd.DataFrame
+) -> tuple[pd.DataFrame, NDArray[Any]]:
+    """With the names of their risks."""
+    at, names = _coded(exposure, "risk", "exposure")
     rows = pd.DataFrame(
         {
-            "at": row_at,
-            "segment": pd.Categorical.from_codes(row_state, pd.Index(states)),
+            "at": at,
+            "segment": _categories(exposure, "segment"),
             "policy_year": policy_years(exposure, "exposure"),
-            "class_code": pd.Categorical.from_codes(code, pd.Index(codes)),
+            "class_code": _categories(exposure, "class_code", "exposure"),
             "payroll": _amounts(exposure, "exposure", "payroll", blanks=False),
             "schedule_factor": np.nan_to_num(
                 _amounts(exposure, "exposure", "schedule_factor"), nan=1
@@ -163,31 +164,44 @@ def _joined(
     marks, words = _coded(classes, "contracting")
     rows["contracting"] = np.append(np.isin(words, ["yes", "True"])[marks], False)[places]
     rows["manual_premium"] = rows["payroll"] * rows["manual_rate"] / 100
+    return rows, names
 
+
+def _claim_rows(claims: pd.DataFrame) -> tuple[pd.DataFrame, NDArray[Any]]:
+    """With the names of their risks."""
+    at, names = _coded(claims, "risk", "claims")
     injury, injuries = _coded(claims, "injury_type", "claims")
     injury = pd.Index(INJURY_TYPES).get_indexer(pd.Index(injuries))[injury]
     _refuse(injury < 0, "claims", "injury_type", f"It must be one of {', '.join(INJURY_TYPES)}.")
     losses = pd.DataFrame(
         {
-            "at": claim_at,
-            "segment": pd.Categorical.from_codes(claim_state, pd.Index(states)),
+            "at": at,
+            "segment": _categories(claims, "segment"),
             "policy_year": policy_years(claims, "claims"),
             "injury_type": pd.Categorical.from_codes(injury, pd.Index(INJURY_TYPES)),
             "incurred": _amounts(claims, "claims", "incurred", blanks=False),
+            "accident": _accident_codes(claims, at),
         },
         copy=False,
     )
-    return names, rows, losses
+    return losses, names
 
 
-def _accident_codes(claims: pd.DataFrame) -> Codes:
-    """A claim with no accident_id is an accident of its own."""
+def _accident_codes(claims: pd.DataFrame, risks: Codes) -> Codes:
+    """Codes that tell one risk's accidents apart. A claim with no accident_id is one of its own."""
     alone = -1 - np.arange(len(claims))
-    if "accident_id" not in claims:
+    if "accident_id" not in claims or claims.empty:
         return alone
-    codes, found = claims["accident_id"].factorize()
-    blank = np.append(found == "", True)
-    return np.where(blank[codes], alone, codes)
+
+    def coded(part: slice) -> Codes:
+        codes, found = pd.factorize(claims["accident_id"].array[part])
+        return np.where(np.append(found == "", True)[codes], alone[part], codes)
+
+    # Nearly every id differs, and hashing is far quicker for a few risks at a time.
+    together = (risks[1:] >= risks[:-1]).all()
+    starts = np.unique(np.searchsorted(risks, risks[::_PART])).tolist() if together else [0]
+    parts = [slice(*ends) for ends in pairwise([*starts, len(risks)])]
+    return np.concatenate(in_threads(coded, parts, len(claims)))
 
 
 def needed_rates(plan: Plan) -> tuple[str, ...]:
@@ -198,4 +212,8 @@ def needed_rates(plan: Plan) -> tuple[str, ...]:
 def combined(first: Codes, second: Codes) -> Codes:
     """One code for each distinct pair, from 0 and with no gaps."""
     own = second - second.min(initial=0)
-    return np.unique(first * (own.max(initial=0) + 1) + own, return_inverse=True)[1]
+    keys = first * (own.max(initial=0) + 1) + own
+    order = np.argsort(keys, kind="stable")  # quick where rows are nearly in order
+    ordered, codes = keys[order], np.zeros(len(keys), np.intp)
+    codes[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1])
+    return codes

@@ -1,5 +1,6 @@
 """Rate a book of risks."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,7 +90,8 @@ def rate_in_full(
     claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
     book = join(needed_rates(plan), classes, exposure, claims)
     year, first, last = _period(plan, book, rating_year)
-    rows = book.rows[book.rows["policy_year"].between(first, last)]
+    within = book.rows["policy_year"].between(first, last)
+    rows = book.rows if within.all() else book.rows[within]
     if on_schedule:
         basis = ("expected_loss_rate", "manual_premium")
         rows = rows.assign(
@@ -101,9 +103,12 @@ def rate_in_full(
         not (rating_year or plan.window_years)
     )
     counted |= np.bincount(book.rows["at"], minlength=len(book.names))[book.claims["at"]] == 0
-    losses = count_losses(plan, with_states(rows, book.claims[counted]), len(book.names))
+    placed = with_states(rows, book.claims if counted.all() else book.claims[counted])
+    with ThreadPoolExecutor(1) as beside:
+        unmatched = beside.submit(unmatched_claims, plan, rows, placed, claims["claim_id"])
+        losses = count_losses(plan, placed, len(book.names))
     faults = missing_rates(list(needed_rates(plan)), rows, classes["class_code"])
-    faults += unmatched_claims(plan, rows, losses.claims, claims["claim_id"])
+    faults += unmatched.result()
     problems = pd.DataFrame(sorted(faults), columns=["at", "problem"]).astype({"at": int})
 
     risks = _totals(plan, book, rows, losses, year)
@@ -175,7 +180,7 @@ def _totals(
 
     given = book.rows[book.rows["prior_mod"].notna() & (book.rows["policy_year"] < year)]
     given = given.sort_values(["policy_year", "prior_mod"]).drop_duplicates("at", keep="last")
-    given = given.set_index("at").reindex(risks.index)
+    given = given[["policy_year", "prior_mod"]].set_axis(given["at"]).reindex(risks.index)
     risks["prior_year"], prior = given["policy_year"].astype(float), given["prior_mod"].to_numpy()
     swing = prior * (np.nan if plan.swing_limit is None else plan.swing_limit)
     most = plan.maximum(risks, rows) + plan.maximum_mod_growth * risks["expected"].to_numpy() / 1000

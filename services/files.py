@@ -17,6 +17,7 @@ from forecasting.errors import some_of
 from forecasting.overrides import Override
 from rating import Plan
 from rating.mod_inputs import needed_rates, require_columns
+from rating.threads import in_threads
 
 _DATED = {"rate_changes": "effective_date", "benefit_changes": "effective_date", "indices": "date"}
 
@@ -130,10 +131,11 @@ def read_rating_files(
     paths: Mapping[str, Path], plans: Sequence[Plan], options: ReadOptions | None = None
 ) -> tuple[tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame], list[str]]:
     """Classes, exposure and claims, and the reader's notes. There may be no claims."""
-    tables = {
-        kind: read_file(path, kind, options=options, may_be_empty=kind == "claims")
-        for kind, path in paths.items()
-    }
+
+    def read(kind: str) -> Table:
+        return read_file(paths[kind], kind, options=options, may_be_empty=kind == "claims")
+
+    tables = dict(zip(paths, in_threads(read, paths), strict=True))
     classes, exposure, claims = (tables[kind.name].rows for kind in RATING)
     try:
         for plan in plans:

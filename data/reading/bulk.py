@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,11 @@ import pyarrow.compute as pc
 from data.reading.layout import Layout
 from data.reading.problems import MOST_SHOWN
 from data.reading.sheet import Bulk, Cell, cell_at
-from data.reading.vectors import Cells, Mask, as_mask, encoded, has_byte
+from data.reading.vectors import Cells, Mask, as_mask, different, has_byte
+from rating.threads import in_threads
 
 _LAST_ROWS = 100  # among which are the footnotes
+_PART = 20_000  # cells that a thread searches at a time
 _NO_DATA = (
     r"^[\W\pZ]*$|total|prior|earlier|^pre-|^before|^<"
     r"|^\W*(sum|all\W?(year|period|quarter)s|M13|Q05|S0\d|annual.*)\W*$"
@@ -88,5 +91,8 @@ def list_unusual(layout: Layout, width: int) -> tuple[Rows, Unlisted]:
 
 
 def _matching(column: pa.ChunkedArray, pattern: str) -> Mask:
-    distinct, codes = encoded(column)
-    return as_mask(pc.match_substring_regex(distinct, pattern))[codes]
+    distinct = different(column)
+    parts = [distinct[at : at + _PART] for at in range(0, len(distinct) or 1, _PART)]
+    found = in_threads(partial(pc.match_substring_regex, pattern=pattern), parts, len(distinct))
+    matches = distinct.filter(pa.concat_arrays(found))
+    return as_mask(pc.is_in(column, matches)) if len(matches) else np.zeros(len(column), bool)

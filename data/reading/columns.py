@@ -13,12 +13,13 @@ from data.reading.body import Body
 from data.reading.headings import grain_of
 from data.reading.layout import Layout
 from data.reading.money import check_units_agree, money_sizes
-from data.reading.parsing import Reader, parse_column
+from data.reading.parsing import Reader, parse_column, sift
 from data.reading.periods import Periods, says_fiscal
 from data.reading.problems import Problem, refuse_any
 from data.reading.vectors import Cells, has_byte
 from data.tables import EXPERIENCE, PREMIUM, Column
 from rating.mod_inputs import RATES
+from rating.threads import in_threads
 
 _SMALL = ("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod")
 _AT_MOST_ONE = ("d_ratio", "serious_share", "wage_ratio")
@@ -53,10 +54,12 @@ def values_of(
     table = _Table(layout, body, notes, _decimal_mark(layout, raw, notes), order, unit, sizes)
     problems: list[Problem] = []
     parsed = {}
-    for count, (place, spec) in enumerate(specs.items()):
+    done(0)
+    readers = {place: table.reader(place, spec, raw[place]) for place, spec in specs.items()}
+    sifted = in_threads(lambda p: sift(raw[p], readers[p]), specs, len(body.numbers))
+    for count, (place, reader) in enumerate(readers.items()):
         done(count / len(specs))
-        reader = table.reader(place, spec, raw[place])
-        parsed[place], faults = parse_column(raw[place], reader, body.numbers)
+        parsed[place], faults = parse_column(sifted.pop(0), reader, body.numbers)
         problems += [replace(fault, column=layout.heading(place)) for fault in faults]
     refuse_any(problems)
     rows = pd.DataFrame({name: parsed[p] for name, p in layout.columns.items()}, copy=False)

@@ -1,7 +1,7 @@
 """Names and keys that repeat, found quickly among millions."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from data.reading.vectors import MIXER, as_mask, encoded, fingerprints
+from rating.threads import in_threads
 
 _ROOM = 2**62
 
@@ -36,6 +37,11 @@ class Coded:
                 codes, distinct = pd.factorize(values)
             self._coded[name] = codes + 1, distinct
         return self._coded[name]
+
+    def prepare(self, names: Iterable[str]) -> None:
+        """Number these side by side. `repeats` has a quicker way with claim ids."""
+        wanted = [name for name in dict.fromkeys(names) if name in self._rows]
+        in_threads(self.column, [name for name in wanted if name != "claim_id"], len(self._rows))
 
     def together(self, names: list[str]) -> NDArray[np.int64]:
         joint, size = np.zeros(len(self._rows), np.int64), 1

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from data.reading import vectors
 from data.reading.cells import Parser, is_missing_index
@@ -28,23 +29,37 @@ class Reader:
     scale: float | None = None
 
 
-def parse_column(
-    cells: Cells, reader: Reader, numbers: "pd.Index[int]"
-) -> tuple["pd.Series[float]", list[Problem]]:
-    column, text = reader.column, cells.text
+@dataclass(frozen=True)
+class Sifted:
+    """A column's plain cells as values, and the `rest`, which are those that are `left`."""
+
+    quick: "np.ndarray | pa.ChunkedArray | None"
+    left: Mask
+    rest: tuple[list[Cell], NDArray[np.intp]] | None
+
+
+def sift(cells: Cells, reader: Reader) -> Sifted:
+    """The bulk of the work. It makes no notes, so columns can be sifted side by side."""
     quick, left = None, np.ones(len(cells), bool)
-    if text is not None and reader.scale is not None:
-        quick = vectors.plain_numbers(text, reader.mark, reader.scale)
+    if cells.text is not None and reader.scale is not None:
+        quick = vectors.plain_numbers(cells.text, reader.mark, reader.scale)
         left = np.isnan(quick)
-    elif text is not None and column.holds == "text":
-        quick, plain = vectors.plain_names(text)
+    elif cells.text is not None and reader.column.holds == "text":
+        quick, plain = vectors.plain_names(cells.text)
         left = ~plain
-    if quick is not None and not left.any():
+    return Sifted(quick, left, cells.where(left).coded if quick is None or left.any() else None)
+
+
+def parse_column(
+    sifted: Sifted, reader: Reader, numbers: "pd.Index[int]"
+) -> tuple["pd.Series[float]", list[Problem]]:
+    quick, left = sifted.quick, sifted.left
+    if sifted.rest is None:
         return _series(quick, numbers), []
-    distinct, codes = cells.where(left).coded
+    distinct, codes = sifted.rest
     values, faults = _each(distinct, reader)
-    if column.numeric:
-        parsed = np.full(len(cells), np.nan) if quick is None else quick
+    if reader.column.numeric:
+        parsed = np.full(len(left), np.nan) if quick is None else quick
         parsed[left] = np.array(values, float)[codes]
     else:
         parsed = _texts(quick, left, pa.array(values, pa.large_string()).take(codes))

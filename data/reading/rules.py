@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
+from operator import call
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from forecasting.experience import MEASURES
 from forecasting.inputs import words
 from forecasting.periods import Grain, parse_period
 from rating.mod_inputs import RATES
+from rating.threads import in_threads
 
 __all__ = ["NAMES", "adds_up", "likeness", "problems_in", "with_defaults", "wrong_totals"]
 
@@ -277,4 +279,7 @@ def problems_in(rows: pd.DataFrame, kind: TableKind) -> list[Problem]:
     found = _one_grain(rows, coded) if "period" in rows else []
     if kind.name in _RULES:
         found += _RULES[kind.name](rows)
-    return list(dict.fromkeys([*found, *_lookalikes(rows, coded), *_repeats(rows, kind, coded)]))
+    coded.prepare([*NAMES, *kind.key])
+    checks = (lambda: [*_lookalikes(rows, coded)], lambda: _repeats(rows, kind, coded))
+    lookalikes, repeats = in_threads(call, checks, len(rows))
+    return list(dict.fromkeys([*found, *lookalikes, *repeats]))

@@ -45,17 +45,13 @@ class Bulk:
 
     def rows_at(self, places: NDArray[np.intp]) -> dict[int, list[Cell]]:
         """Those rows, and the ragged ones, by number."""
-        cells = zip(*(_taken(column, places) for column in self.columns), strict=True)
+        wanted = np.zeros(len(self.numbers), bool)
+        wanted[places] = True
+        mask = pa.array(wanted)  # `take` would join the chunks
+        cells = zip(*(column.filter(mask).to_pylist() for column in self.columns), strict=True)
         rows = zip(self.numbers[places].tolist(), cells, strict=True)
         listed: dict[int, list[Cell]] = {n: [cell.strip() for cell in row] for n, row in rows}
         return dict(sorted((listed | self.ragged).items()))
-
-
-def _taken(column: pa.ChunkedArray, places: NDArray[np.intp]) -> list[str]:
-    wanted = np.zeros(len(column), bool)
-    wanted[places] = True
-    texts: list[str] = column.filter(wanted).to_pylist()  # `take` would join the chunks
-    return texts
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -24,6 +25,7 @@ _SAMPLE = 20_000  # bytes
 _LONGEST_LINE = 1_000_000
 _MOST_RAGGED = 200_000
 _BATCH = 20_000
+_BLOCK = 1 << 21  # bytes that Arrow takes at a time
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
@@ -105,41 +107,60 @@ def _records(content: bytes, separator: str) -> Iterator[list[Cell]]:
         raise RefusedError(Problem(cause, number + 1)) from error
 
 
-def _well_quoted(content: bytes, separator: str) -> bool:
+def _well_quoted(content: bytes, separator: str, *, breaks: bool) -> bool:
     """Whether Arrow, which forgives a stray quotation mark, will split it as `csv` does."""
     mark = re.escape(separator).replace("\\\t", "\t")
-    cell = rf'(?:"(?:[^"]|"")*"| *(?:[^ "{mark}\r\n][^{mark}\r\n]*)?)'
+    inside = r'[^"]' if breaks else r'[^"\r\n]'
+    cell = rf'(?:"(?:{inside}|"")*"| *(?:[^ "{mark}\r\n][^{mark}\r\n]*)?)'
     ends = pa.py_buffer(np.array([0, len(content)], np.int64))
     whole = pa.Array.from_buffers(pa.large_binary(), 1, [None, ends, pa.py_buffer(content)])
     return bool(pc.match_substring_regex(whole, rf"^{cell}(?:[{mark}\r\n]{cell})*$")[0].as_py())
 
 
 def _by_arrow(content: bytes, separator: str, width: int) -> Bulk | None:
-    quoted = b'"' in content
-    if separator == SPACES or (quoted and not _well_quoted(content, separator)):
+    if separator == SPACES:
         return None
+    if b'"' not in content:
+        return _split(content, separator, width, breaks=False)
+    # Few files have line breaks in their cells, so that is assumed while it is checked.
+    with ThreadPoolExecutor(1) as beside:
+        unbroken = beside.submit(_well_quoted, content, separator, breaks=False)
+        bulk = _split(content, separator, width, breaks=False)
+        if unbroken.result():
+            return bulk
+    if _well_quoted(content, separator, breaks=True):
+        return _split(content, separator, width, breaks=True)
+    return None
+
+
+def _split(content: bytes, separator: str, width: int, *, breaks: bool) -> Bulk | None:
     odd: dict[int, str] = {}
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
         odd[row.number] = row.text
         return "skip" if len(odd) < _MOST_RAGGED and row.actual_columns < MOST_COLUMNS else "error"
 
-    names = [str(place) for place in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
+    def read(*, in_threads: bool) -> pa.Table:
+        names = [str(place) for place in range(width)]
+        return pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            # With threads, the numbers of rows are not known.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=in_threads, block_size=_BLOCK),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=quoted,
+                newlines_in_values=breaks,
                 ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
+                invalid_row_handler=None if in_threads else set_aside,
             ),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()), check_utf8=False
             ),
         )
+
+    try:
+        try:
+            table = read(in_threads=True)
+        except pa.ArrowInvalid:  # a ragged row, whose number threads do not know
+            table = read(in_threads=False)
         later = {number: text for number, text in odd.items() if number > LISTED_ROWS}
         split = csv.reader(later.values(), delimiter=separator, skipinitialspace=True)
         ragged: dict[int, list[Cell]] = {
@@ -149,7 +170,7 @@ def _by_arrow(content: bytes, separator: str, width: int) -> Bulk | None:
         return None
     numbers = np.delete(np.arange(1, len(table) + len(odd) + 1), np.fromiter(odd, int) - 1)
     listed = LISTED_ROWS - (len(odd) - len(later))
-    return Bulk(table.slice(listed).columns, numbers[listed:], ragged, quoted)
+    return Bulk(table.slice(listed).columns, numbers[listed:], ragged, breaks)
 
 
 def _by_rows(records: Iterator[list[Cell]], width: int) -> Bulk:

@@ -6,7 +6,6 @@ those would for the rest. They work a chunk at a time, which spares copies of a 
 
 import math
 import re
-from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +25,9 @@ _SPACE, _TILDE = b" ~"
 class Cells:
     """`values` is untrimmed Arrow text from a text file, or a list from a workbook."""
 
+    # Not a cached_property: Python 3.11 has one lock for those of all columns.
+    _coded: tuple[list[Cell], NDArray[np.intp]] | None = None
+
     def __init__(self, values: "pa.ChunkedArray | list[Cell]") -> None:
         self.values = values
         self.text = None if isinstance(values, list) else values
@@ -33,9 +35,13 @@ class Cells:
     def __len__(self) -> int:
         return len(self.values)
 
-    @cached_property
+    @property
     def coded(self) -> tuple[list[Cell], NDArray[np.intp]]:
         """The different cells in the order of the file, and which of them each row has."""
+        self._coded = self._coded or self._encoded()
+        return self._coded
+
+    def _encoded(self) -> tuple[list[Cell], NDArray[np.intp]]:
         if self.text is not None:
             distinct, places = encoded(self.text)
             return [cell.strip() for cell in distinct.to_pylist()], places
@@ -73,20 +79,32 @@ def _bytes(text: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
     return codes, offsets - offsets[0]
 
 
+def _runs(text: pa.ChunkedArray) -> list[pa.RunEndEncodedArray] | None:
+    """Where neighbours are mostly alike, as in a sorted column, only one of them need be hashed."""
+    chunks = _chunks(text)
+    sample = chunks[len(chunks) // 2][:_SAMPLE]
+    if len(pc.run_end_encode(sample).values) * 2 < len(sample):
+        return [pc.run_end_encode(chunk) for chunk in chunks]
+    return None
+
+
+def different(text: pa.ChunkedArray) -> pa.Array:
+    runs = _runs(text)
+    return (pa.chunked_array([run.values for run in runs]) if runs else text).unique()
+
+
 def encoded(text: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.intp]]:
     """The different cells in order, and which of them each is, or -1 for a null."""
     if not len(text):
         return pa.array([], text.type), np.arange(0)
-    chunks, runs = _chunks(text), None
-    sample = chunks[len(chunks) // 2][:_SAMPLE]
-    if len(pc.run_end_encode(sample).values) * 2 < len(sample):  # as in a sorted column
-        runs = [pc.run_end_encode(chunk) for chunk in chunks]
-    coded = pa.chunked_array([r.values for r in runs] if runs else chunks).dictionary_encode()
-    codes = [chunk.indices.fill_null(-1).to_numpy() for chunk in coded.chunks]
+    runs = _runs(text)
+    values = [run.values for run in runs] if runs else _chunks(text)
+    coded = pa.chunked_array(values).dictionary_encode()
+    codes = [chunk.indices.fill_null(-1) for chunk in coded.chunks]
     if runs:
-        lengths = (np.diff(run.run_ends.to_numpy(), prepend=0) for run in runs)
-        codes = list(map(np.repeat, codes, lengths))
-    return coded.chunks[-1].dictionary, np.concatenate(codes)
+        spread = map(pa.RunEndEncodedArray.from_arrays, (run.run_ends for run in runs), codes)
+        codes = [pc.run_end_decode(each) for each in spread]
+    return coded.chunks[-1].dictionary, np.concatenate([each.to_numpy() for each in codes])
 
 
 def fingerprints(text: pa.ChunkedArray) -> NDArray[np.uint64]:

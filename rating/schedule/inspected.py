@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rating.errors import InputError
-from rating.mod_inputs import Codes, policy_years
+from rating.mod_inputs import Codes, factorized, policy_years
 from rating.rounding import Floats
 from rating.schedule.manual import UNDATED, YEARS, look_up
+from rating.threads import in_threads
 
 Mask = NDArray[np.bool_]
 Cause = str | Callable[[int], str]
+_WORDED = ("policy_year", "class_code", "reason", "point_type")
 
 
 class Fault(NamedTuple):
@@ -40,12 +42,15 @@ class Inspected:
     ) -> None:
         self.table, self.item_column, self.items = table, item_column, items
         self.faults: list[Fault] = []
-        risk, self.names = _factorized(table["risk"])
+        worded = [c for c in ("risk", item_column, *_WORDED) if c in table]
+        coded = in_threads(factorized, [table[c] for c in worded], len(table))
+        self._coded = dict(zip(worded, coded, strict=True))
+        risk, self.names = self._coded["risk"]
         if (risk < 0).any():
             place = f"The inspections table, data row {(risk < 0).argmax() + 1}, column risk"
             raise InputError(f"{place}: It is blank.")
         year = self._years()
-        self.at = _factorized(pd.Series(risk * YEARS + year))[0] if np.ptp(year) else risk
+        self.at = pd.factorize(risk * YEARS + year)[0] if np.ptp(year) else risk
         self.count = int(self.at.max()) + 1
         self.first = np.empty(self.count, np.intp)
         self.first[self.at[::-1]] = np.arange(len(table))[::-1]
@@ -84,7 +89,7 @@ class Inspected:
         """Each row's place among the column's distinct texts, the first of which is blank."""
         if column not in self.table:
             return np.zeros(len(self.table), np.intp), [""]
-        codes, found = pd.factorize(self.table[column])
+        codes, found = self._coded.get(column) or factorized(self.table[column])
         texts = [str(each).strip() for each in found.tolist()]
         places, distinct = pd.factorize(np.array(["", *texts], object))
         return places[codes + 1], distinct.tolist()
@@ -93,7 +98,7 @@ class Inspected:
         """Whether each row has a letter there. A dash or a number is no reason."""
         if column not in self.table:
             return np.zeros(len(self.table), bool)
-        codes, found = pd.factorize(self.table[column])
+        codes, found = self._coded.get(column) or factorized(self.table[column])
         words = [any(map(str.isalpha, str(each))) for each in found.tolist()]
         return np.array([*words, False])[codes]
 
@@ -130,7 +135,8 @@ class Inspected:
 
     def of_rows(self, grid: NDArray[Any]) -> NDArray[Any]:
         """Each row's cell of an array of inspections × items. An unknown item has the last."""
-        return np.asarray(grid[self.at, self.item.clip(max=len(self.items) - 1)])
+        width = len(self.items)
+        return np.asarray(grid.take(self.at * width + np.minimum(self.item, width - 1)))
 
     def by_class(self, general: float, own: Iterable[tuple[str, float | None]]) -> Floats:
         """A plan's value for each inspection: its class's own, or else the general one."""
@@ -144,12 +150,12 @@ class Inspected:
         given = {(code, item): value for code, item, value in own if value is not None}
         pairs = list(zip(self.items, general, strict=True))
         grid = [[given.get((c, item), value) for item, value in pairs] for c in self.class_codes]
-        return np.array(grid, float)[self.class_at]
+        return np.array(grid, float).take(self.class_at, axis=0)
 
     def _years(self) -> Codes:
         years = np.full(len(self.table), UNDATED)
         if "policy_year" in self.table:
-            codes, found = pd.factorize(self.table["policy_year"])
+            codes, found = self._coded["policy_year"]
             try:
                 known = policy_years(pd.DataFrame({"policy_year": found}), "inspections")
             except InputError:  # again on every row, so that the right one is named
@@ -197,14 +203,6 @@ class Inspected:
         self.uninspected = found.uninspected
         self.payroll = np.where(np.isnan(self.payroll), found.payroll, self.payroll)
         self.manual_rate = np.where(np.isnan(self.manual_rate), found.rate, self.manual_rate)
-
-
-def _factorized(values: "pd.Series[Any]") -> tuple[Codes, "pd.Index[Any]"]:
-    """An inspection's rows are usually together, so only the first of each run is hashed."""
-    cells = values.array
-    starts = np.append(True, pd.array(cells[1:] != cells[:-1]).to_numpy(bool, na_value=True))
-    codes, distinct = pd.factorize(values[starts])
-    return codes[starts.cumsum() - 1], pd.Index(distinct)
 
 
 def spelling(name: str) -> str:

@@ -1,0 +1,21 @@
+"""Array work on several cores. NumPy and Arrow let go of Python's lock while they run."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_MANY = 20_000  # rows; with fewer, threads cost more than they save
+
+
+def in_threads(
+    work: Callable[[Item], Result], items: Iterable[Item], rows: int = _MANY
+) -> list[Result]:
+    """As `map`: the results are in order, and so the fault raised is that of the first item."""
+    if rows < _MANY:
+        return [*map(work, items)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return [*pool.map(work, items)]
