@@ -96,7 +96,8 @@ def is_figure(cell: Cell) -> bool:
 
 
 def _age(cell: Cell) -> float | None:
-    found = _AGE.fullmatch(one_line(cell))
+    text = one_line(cell)
+    found = _AGE.fullmatch(f"{float(text):g}" if re.fullmatch(r"\d\.?\d*E\+0\d", text) else text)
     return float(found[1]) if found and int(found[1]) <= _OLDEST else None
 
 

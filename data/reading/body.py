@@ -12,7 +12,7 @@ from data.reading.problems import Problem, refuse_any
 from data.reading.sheet import Cell, as_text, cell_at, has_digit, simplified
 from data.reading.units import sizes_in, without_unit
 from data.reading.vectors import Cells
-from data.tables import INDICES
+from data.tables import INDICES, LOSS_RUN, PATTERN
 from forecasting.errors import some_of
 
 _TOTAL = re.compile(r"(^|_)(sub)?totals?(_|$)|^sum$|^all_(years|periods|quarters)$")
@@ -26,6 +26,7 @@ PRIOR = re.compile(
     r"|(pre-|before |< ?)\d{4})",
     re.IGNORECASE,
 )
+_GROUP = re.compile(r"(policy|accident|loss|fund|program|fiscal)_(year|period|term|number|no)_")
 _CUT = re.compile(r"[$ ][\d,]+\x00000")
 
 _Rows = dict[int, list[Cell]]
@@ -72,6 +73,10 @@ def body_of(layout: Layout, notes: list[str]) -> Body:
         prior = [n for n, r in rows.items() if PRIOR.fullmatch(as_text(cell_at(r, layout.anchor)))]
         skip("earlier periods that are lumped together", prior)
     skip("ruled lines", [n for n, row in rows.items() if _is_rule(row)])
+    if layout.kind is LOSS_RUN:
+        skip("the titles of groups of claims", [n for n, row in rows.items() if _is_group(row)])
+    if layout.kind is PATTERN:
+        skip("the factor of 1 at ultimate", [n for n, r in rows.items() if _is_ultimate(r, layout)])
     if layout.kind is INDICES:
         averages = [
             n for n, r in rows.items() if _AVERAGE.fullmatch(as_text(cell_at(r, layout.anchor)))
@@ -99,6 +104,17 @@ def _as_prose(row: list[Cell], layout: Layout) -> list[str]:
 
 def _is_rule(row: list[Cell]) -> bool:
     return all(cell == "" or re.fullmatch(r"[-=_+ ]{3,}", as_text(cell)) for cell in row)
+
+
+def _is_group(row: list[Cell]) -> bool:
+    """Such as "Policy Year 2023", which tells nothing that the accident dates do not."""
+    return row.count("") == len(row) - 1 and any(_GROUP.match(simplified(cell)) for cell in row)
+
+
+def _is_ultimate(row: list[Cell], layout: Layout) -> bool:
+    factor = as_text(cell_at(row, layout.columns["to_ultimate"]))
+    aged = simplified(cell_at(row, layout.anchor)) in ("ult", "ultimate")
+    return aged and bool(re.fullmatch(r"(1([.,]0*)?)?", factor))
 
 
 def _is_figure(row: list[Cell], place: int) -> bool:
@@ -163,6 +179,16 @@ def _is_undated(cell: Cell, layout: Layout) -> bool:
     return cell == "" or (summed and bool(re.fullmatch(r"[3-9]\d{3}", as_text(cell))))
 
 
+def _sums_everything(rows: _Rows, layout: Layout) -> list[int]:
+    """A last row that says total, and adds up even the years or ages."""
+    *earlier, last = rows.values() if rows else [[]]
+    if len(earlier) < 2 or not any(_ONLY_TOTAL.search(simplified(cell)) for cell in last[:2]):
+        return []
+    *parts, whole = (as_text(cell_at(row, layout.anchor)) for row in rows.values())
+    whole_numbers = all(text.isdecimal() for text in (*parts, whole))
+    return [max(rows)] if whole_numbers and sum(map(int, parts)) == int(whole) else []
+
+
 def _totals(rows: _Rows, layout: Layout, unlisted: Unlisted) -> list[int]:
     """Rows that say total and have no period or date. A segment may be called Total Mutual."""
     anchors = [place for place in (layout.anchor, layout.year) if place is not None]
@@ -189,7 +215,7 @@ def _totals(rows: _Rows, layout: Layout, unlisted: Unlisted) -> list[int]:
             for number, cells in first.items()
             if any(_TOTAL.search(simplified(cell)) and cell not in names for cell in cells)
         ]
-    return sorted(set(found))
+    return sorted({*found, *_sums_everything(rows, layout)})
 
 
 def _check_shape(rows: _Rows, layout: Layout, width: int, notes: list[str]) -> None:

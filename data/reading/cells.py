@@ -25,8 +25,9 @@ _SURELY_A_FRACTION = 0.2
 _LIKE_POINTS = 5  # a share or a wage ratio is never so large
 _FORMS = {"percent": "percentages: 5", "fraction": "fractions: 0.05", "factor": "factors: 1.05"}
 DASHES = ("-", "--", "–", "—")
-# As R, pandas, databases and the annual statement write a blank.
-NOT_KNOWN = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "\\N", "XXX")
+# As R, pandas, SAS, databases and the annual statement write a blank.
+NOT_KNOWN = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "\\N", "XXX", ".")
+_NO_CHANGE = ("no_change", "none", "nil", "base", "initial")
 _WHICH_DASH = Question(
     "dash_means",
     "What does a dash stand for?",
@@ -34,7 +35,7 @@ _WHICH_DASH = Question(
 )
 _NO_INDEX = ("", ".", *DASHES, "#N/A", "N/A", "NA", "ND")
 _FOOTNOTE = re.compile(r" ?(\([A-Za-z]{1,2}(, ?\w)*\)|(?<=[\d-]) ?\(\d{1,2}\))$")
-_TO_ULTIMATE = re.compile(r"(?<=\d) ?(mo\w*\.?)? ?((-|–|:|to) ?ult\w*\.?)?$", re.IGNORECASE)
+_TO_ULTIMATE = re.compile(r"(?<=\d) ?(mo\w*\.?)? ?((-|–|:|to) ?(ult\w*\.?|\d+))?$", re.IGNORECASE)
 _DATED = re.compile(r"((?:19|20)\d\d)-[01]\d-[0-3]\d|[0-3]?\d/[0-3]?\d/((?:19|20)\d\d)")
 _GUARDED = re.compile(r"^'(?='*[=+\-@])")  # as exports keep text from being a formula
 _OTHER_WORDS = {
@@ -217,6 +218,9 @@ def change_parser(
     forms = [f for f in _FORMS if f != "factor" or all(0.5 <= size <= 2 for size in sizes)]
 
     def parse(cell: Cell) -> float:
+        if simplified(cell) in _NO_CHANGE:
+            _note(notes, f"Read {cell} as a change of 0%.")
+            return 0.0
         value = _number(cell, mark)
         if _is_percent(cell):
             return value if isinstance(cell, Percent) else times(value, 1, 100)
@@ -292,12 +296,13 @@ def name(cell: Cell) -> str:
 
 
 def age_parser(parse: Parser) -> Parser:
-    """A factor's row may be labelled 12-Ult."""
+    """A factor's row may be labelled 12-Ult or 12-24."""
     return lambda cell: parse(_TO_ULTIMATE.sub("", cell) if isinstance(cell, str) else cell)
 
 
 def year(cell: Cell) -> str:
-    if dated := _DATED.fullmatch(as_text(cell)):  # the day on which the policy began
+    first = re.split(r" ?(?: - |–| to |(?<=/\d{4})-) ?(?=\d.{7,})", as_text(cell))[0]
+    if dated := _DATED.fullmatch(first):  # the day on which the policy began
         return dated[1] or dated[2]
     form = r"(?:PY ?)?((?:19|20)\d\d)(?:[.,]0+|[-/](?:\d\d)?(\d\d))?"  # or 2023-24
     found = re.fullmatch(form, as_text(cell), re.IGNORECASE)

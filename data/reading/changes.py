@@ -4,17 +4,14 @@ import re
 
 import pandas as pd
 
-from data.feeds.suggested import STATES
 from data.reading.candidates import Candidate
 from data.reading.headings import is_ignored
-from data.reading.layout import Layout, naming_notes, twice_named
+from data.reading.layout import STATE_NAMES, Layout, naming_notes, twice_named
 from data.reading.options import ReadOptions
 from data.reading.problems import Problem, RefusedError, refuse_any
 from data.reading.units import without_unit
 from data.tables import BENEFIT_CHANGES, RATE_CHANGES
 from forecasting.inputs import COMPONENTS
-
-_STATES = {name.lower() for state in STATES for name in (state.code, state.name)}
 
 
 def _bare(heading: str) -> str:
@@ -34,7 +31,7 @@ def changes_layout(found: Candidate, notes: list[str], options: ReadOptions) -> 
     wanted = [(h, p) for h, p in others if not is_ignored(h, options.columns)]
     across = [(h, p) for h, p in wanted if _bare(h).lower() in COMPONENTS]
     if not across or found.kind is RATE_CHANGES or "component" in places:
-        states = "segment" not in places and all(_bare(h).lower() in _STATES for h, _ in wanted)
+        states = "segment" not in places and all(_bare(h).lower() in STATE_NAMES for h, _ in wanted)
         across = wanted if states else []
     if not across or "effective_date" not in places or len(dict(across)) < len(across):
         return None

@@ -19,7 +19,11 @@ _MONTHS = {
     for length in (3, 4, None)
 }
 _YEAR = r"(?P<year>\d{4}|\d\d)"
-_TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?)?"
+# SAS puts a colon before the time, and Oracle puts points in it.
+_TIME = (
+    r"(?:[T :]\d\d?(?::\d\d|(?:[:.]\d\d){2}(?:\.\d+)?)(?: ?[AP]M|Z| UTC| ?[+-]\d\d(?::?\d\d)?)?)?"
+)
+_MONTH_CODE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])")
 _SLASHED = re.compile(rf"(\d\d?)(?:[/.]|-(?=\d\d?-\d{{4}}))(\d\d?)[/.-]{_YEAR}{_TIME}")
 _DAYS = (
     re.compile(rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}"),
@@ -158,11 +162,17 @@ class Calendar:
     def date_parser(self, column: str) -> Parser:
         """A period stands for its first day in an index, and for its last as a valuation."""
         self.settle_order(fewest=2)
+        # 202403 may be a third quarter, unless it is among the like of 202412.
+        codes = (_MONTH_CODE.fullmatch(as_text(cell)) for cell in self.cells)
+        dating = column in ("effective_date", "accident_date")
+        monthly = not dating and any(code and int(code[2]) > Grain.QUARTER for code in codes)
 
         def parse(cell: Cell) -> str:
+            if monthly and (code := _MONTH_CODE.fullmatch(as_text(cell))):
+                cell = f"{code[1]}-{code[2]}"
             if day := self.day(cell):
                 return day.isoformat()
-            if column in ("effective_date", "accident_date") or not (period := self.period(cell)):
+            if dating or not (period := self.period(cell)):
                 raise ValueError("is not a date. Write it as 2024-12-31")
             grain, ordinal = period
             if column == "date":

@@ -23,13 +23,14 @@ def which_sheet(choices: list[Choice]) -> RefusedError:
     return RefusedError(Problem(f"Sheets {names} each hold a table.", question=question))
 
 
-def choose(best: list[Candidate], kind: TableKind | None) -> Candidate:
+def choose(best: list[Candidate], kind: TableKind | None, every: Choice | None) -> Candidate:
     """Of each sheet's best, the only whole table, or the one named for the kind."""
     whole = [found for found in best if found.whole]
     if kind and len(whole) > 1:
         whole = [f for f in whole if kind.name in simplified(f.sheet.name)] or whole
     if len(whole) > 1:
-        raise which_sheet([Choice(f.sheet.name, f.sheet.name, f.kind.title) for f in whole])
+        choices = [Choice(f.sheet.name, f.sheet.name, f.kind.title) for f in whole]
+        raise which_sheet([*choices, every] if every else choices)
     found = max(whole or best, key=lambda each: each.score, default=None)
     if found is None or not found.places:
         wanted = [c.name for c in (kind or EXPERIENCE).columns if c.required]

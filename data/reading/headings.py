@@ -47,7 +47,22 @@ _SHORT = {
     "pol": "policy",
     "acc": "accident",
     "eval": "evaluation",
+    "rsv": "reserve",
+    "juris": "jurisdiction",
 }
+# Looser than an alias, so that each yields to a heading that is surer.
+_ALSO = {
+    "segment": r"st|(jurisdiction|benefit|filing)_st(ate)?|jurisdiction|state_(code|cd|name|abbr)",
+    "period": r"row_labels|cal(endar)?_accident_(year|yr)",
+    "earned_premium": r"premiums?",
+    "reserve": r"(o_?s|outstanding|future|remaining|open)_reserves?",
+    "to_ultimate": r"(ldf|factor)s?_to_ultimate|selected_cdf|cum(ulative)?_(dev\w*_)?factor",
+    "risk": r"(insured|employer)_name|named_insured",
+    "policy_year": r"policy_(period|term)",
+    "incurred": r"reported",
+}
+_SUMMED = re.compile(r"^sum_(of_)?")  # as a pivot table heads its columns
+_PAID_AND_CASE = re.compile(r"paid_(and_|plus_)?case(_reserves?)?")
 DATED_HEADING = re.compile(r"(?i)(?<=\w)\W*(?:@|\b(?:valued )?(?:as of|as at|at)\b) ?(?=\w*\W*\d)")
 _MARK = re.compile(r"^[(\[]\d\d?[)\]]|[(\[]([1-9]\d?|[a-jl])[)\]]$")
 _QUALIFIER = re.compile(
@@ -77,7 +92,9 @@ def _loosely(heading: str) -> tuple[str, str]:
 
     def spelt_out(words: str) -> str:
         whole = "_".join(_SHORT.get(word, word) for word in simplified(words).split("_"))
-        return re.sub("^premiums?$", "earned_premium", _QUALIFIER.sub("", whole)).replace("_", "")
+        whole = _QUALIFIER.sub("", _PAID_AND_CASE.sub("reported", _SUMMED.sub("", whole)))
+        known = (name for name, form in _ALSO.items() if re.fullmatch(form, whole))
+        return next(known, whole).replace("_", "")
 
     return spelt_out(text), spelt_out(without_unit(text))
 

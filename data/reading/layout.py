@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from data.reading.candidates import Candidate
+from data.feeds.suggested import STATES
+from data.reading.candidates import SEARCHED_ROWS, Candidate
 from data.reading.headings import grain_of, is_ignored, is_mapped, near_miss
 from data.reading.options import ReadOptions
 from data.reading.problems import Problem, refuse_any
 from data.reading.sheet import Fault, Sheet, cell_at, one_line, simplified
 from data.reading.units import without_unit
-from data.tables import EXPERIENCE, PREMIUM, Column, TableKind
+from data.tables import BY_RISK, EXPERIENCE, LOSS_RUN, PREMIUM, Column, TableKind
 from forecasting.errors import some_of
 from forecasting.experience import MEASURES
 from forecasting.periods import Grain
@@ -23,6 +24,9 @@ _OTHERWISE = re.compile(r"(?i)on.?level|trended|adjusted|written|expected|\bcoun
 _AGE = re.compile(
     r"((dev|development)_?)?(age|lag|maturity)(_in)?(_?[a-z]+s)?|dev(elopment)?(_?[a-z]+s)?"
 )
+_LATER = re.compile(r"(dev|development|calendar)_?(year|yr|quarter|qtr|month|period)|cy")
+_IBNR = re.compile(r"ibnr|bulk", re.IGNORECASE)
+STATE_NAMES = {name.lower() for state in STATES for name in (state.code, state.name)}
 _NO_SERIES = re.compile(r"(foot)?notes?|remarks?|comments?|source|units?|year|quarter|month")
 _ANCHORS = (
     *("period", "effective_date", "date", "accident_date", "age_months", "wage_ratio", "days"),
@@ -92,6 +96,11 @@ def layout_of(found: Candidate, notes: list[str], options: ReadOptions) -> Layou
     if kind is EXPERIENCE and "valuation_date" not in places and len(ages) == 1:
         places[AGE.name] = [ages[0][1]]
         others.remove(ages[0])
+    elif kind is EXPERIENCE and "valuation_date" not in places and "period" in places:
+        later = [(h, i) for h, i in unknown if _LATER.fullmatch(simplified(h))]
+        if len(later) == 1 and (name := _dating(found, later[0][1], places["period"][0])):
+            places[name] = [later[0][1]]
+            others.remove(later[0])
     reserves = [(h, i) for h, i in unknown if _RESERVES.fullmatch(simplified(without_unit(h)))]
     reported = any(name.startswith("reported") for name in places)
     if "paid_losses" in places and not reported and len(reserves) == 1:
@@ -104,12 +113,63 @@ def layout_of(found: Candidate, notes: list[str], options: ReadOptions) -> Layou
     above = [one_line(cell) for cells in found.sheet.rows[: found.row] for cell in cells]
     refuse_any(_qualified(found, columns, options) or unsure_premium(found, above, options))
 
+    unused_now = [each for each in unknown if each in others and each not in series]
+    refuse_any(_unread_states(found, columns, unused_now))
+    refuse_any(_with_ibnr(found, columns, options, notes))
+
     if any(above):
         notes.append(f"Skipped what is above the headings in row {row}.")
     notes += naming_notes(columns, year, headings)
     if unused := [heading for heading, place in others if (heading, place) not in series]:
         notes.append(f"Columns not used: {', '.join(unused)}.")
     return Layout(found.sheet, found.row, kind, columns, options, tuple(notes), year, dict(series))
+
+
+def _first_values(found: Candidate, place: int) -> list[str]:
+    rows = found.sheet.rows[found.row + 1 : found.row + SEARCHED_ROWS]
+    return [one_line(cell_at(row, place)) for row in rows]
+
+
+def _dating(found: Candidate, place: int, period: int) -> str | None:
+    """A development year may be 2024 or 3. A calendar year that repeats the period is neither."""
+    values = _first_values(found, place)
+    if not any(values) or values == _first_values(found, period):
+        return None
+    if not re.fullmatch(r"\d{1,3}", next(filter(None, values))):
+        return "valuation_date"
+    return AGE.name if found.headings[place].lower().startswith("dev") else None
+
+
+def _unread_states(
+    found: Candidate, columns: dict[str, int], unused: list[tuple[str, int]]
+) -> list[Problem]:
+    """Without its state, one state's change would hold for them all."""
+    if "segment" in columns or found.kind in (LOSS_RUN, *BY_RISK):
+        return []
+    cause = "It names states. If they are the segments, map it to segment. If not, to ignore."
+    return [
+        Problem(cause, found.row + 1, heading, remap=True)
+        for heading, place in unused
+        if len(STATE_NAMES & {value.lower() for value in _first_values(found, place)}) > 1
+    ]
+
+
+def _with_ibnr(
+    found: Candidate, columns: dict[str, int], options: ReadOptions, notes: list[str]
+) -> list[Problem]:
+    """Incurred that holds IBNR is ultimate already, and would be developed twice."""
+    place = columns.get("reported_losses")
+    ibnr = [p for p, heading in enumerate(found.headings) if _IBNR.search(heading)]
+    if place is None or not ibnr or any(name.startswith("ultimate") for name in columns):
+        return []
+    heading, other = found.headings[place], found.headings[ibnr[0]]
+    if re.search(r"(?i)case|rep|rpt", heading) or is_mapped(heading, options.columns):
+        return []
+    remedy = f"If it includes {other}, map it to ultimate_losses."
+    if ibnr[0] > place:
+        notes.append(f"{heading} will be developed. {remedy}")
+        return []
+    return [Problem(f"{remedy} If not, to reported_losses.", found.row + 1, heading, remap=True)]
 
 
 def naming_notes(columns: dict[str, int], year: int | None, headings: list[str]) -> list[str]:
@@ -158,6 +218,13 @@ def unsure_premium(found: Candidate, titles: list[str], options: ReadOptions) ->
 
 
 def twice_named(found: Candidate, places: dict[str, list[int]]) -> list[Problem]:
+    twins = [each for each in places.values() if len({found.headings[p] for p in each}) < len(each)]
+    if twins:  # a mapping goes by the heading, so it cannot tell them apart
+        cause = (
+            f"More than one column is headed {some_of([found.headings[p[0]] for p in twins])}. "
+            "Rename or remove one. Put tables that are side by side one under the other."
+        )
+        return [Problem(cause, found.row + 1)]
     return [
         Problem(
             f"Columns {some_of([found.headings[i] for i in each])} each mean {name}. "

@@ -17,6 +17,9 @@ from forecasting.periods import Grain, months_on
 
 _PREFIX = re.compile(r"(?:FY|FISCAL(?: YEAR)?) ?['’]?")
 _CODE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2]|[1-4])")
+_NUMBERED = re.compile(r"(\d{4})[-./]([1-4])")
+_ENDING = re.compile(r"(^|_)end(ing|ed)?(_|$)")
+_FEWEST_SPACED = 3
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})(?!\d|[-/])")
 
 
@@ -71,6 +74,11 @@ class Periods:
         answer = Grain[options.period_length.upper()] if options.period_length else None
         edges = [day for day in days if day and _bounds(day, Grain.MONTH)]
         self._grain = stated or _spacing(edges) or answer
+        self._answer, self._ending = answer, bool(_ENDING.search(simplified(calendar.heading)))
+        self._numbered = stated is Grain.QUARTER and all(
+            _NUMBERED.fullmatch(spelt(cell)) for cell in calendar.cells if cell != ""
+        )
+        self._months = self._months_given()
         # 2010-11 is a month, unless it is among the like of 2012-13.
         spans = [found for cell in calendar.cells if (found := _SPLIT_YEAR.search(spelt(cell)))]
         self._split = all(int(m[2]) % 100 == (int(m[1]) + 1) % 100 for m in spans) and (
@@ -87,14 +95,43 @@ class Periods:
             text = str(self._calendar.year(text))
         if period := self._calendar.period(text):
             grain, ordinal = period
-            if grain is Grain.MONTH and self._stated in (Grain.QUARTER, Grain.YEAR):
-                raise ValueError(f"is a month, but the heading says {self._stated.noun}")
+            if grain is Grain.MONTH and (longer := self._longer(text, bool(marked))):
+                self._calendar.note(f"months were read as the {longer.noun}s that they are in.")
+                return longer.label(ordinal // longer.months)
             if marked or self._fiscal:
                 ordinal = self._in_calendar(text, grain, ordinal)
             return grain.label(ordinal)
         if not (day := self._calendar.day(cell)):
             raise ValueError("is not a period. Write 2024, 2024Q1 or 2024-01")
         return self._of_day(day, self._grain)
+
+    def _months_given(self) -> set[int]:
+        months = set()
+        for cell in self._calendar.cells:
+            with suppress(ValueError):
+                if (period := self._calendar.period(cell)) and period[0] is Grain.MONTH:
+                    months.add(period[1])
+        return months
+
+    def _longer(self, text: str, marked: bool) -> Grain | None:
+        """The period that a month stands for, as Mar-24 does among Jun-24 and Sep-24."""
+        named, places = bool(re.search("[A-Z]{3}", text)), {n % 12 + 1 for n in self._months}
+        quarterly = {place % 3 for place in places} in ({0}, {1})
+        quarterly &= not (marked or self._fiscal) and (named or max(places, default=0) > 4)
+        if self._stated is Grain.QUARTER and quarterly:
+            return Grain.QUARTER
+        if self._stated is Grain.YEAR and self._ending and places == {12}:
+            return Grain.YEAR
+        if self._stated in (Grain.QUARTER, Grain.YEAR):
+            raise ValueError(f"is a month, but the heading says {self._stated.noun}")
+        if self._stated or not (named and quarterly) or len(self._months) < _FEWEST_SPACED:
+            return None
+        fitting = [Grain.YEAR] * (places in ({1}, {12})) + [Grain.QUARTER, Grain.MONTH]
+        if self._answer not in fitting:
+            choices = tuple(Choice(g.noun, f"A {g.noun}") for g in fitting)
+            question = Question("period_length", "What period does each month stand for?", choices)
+            raise AmbiguousError("is a month, but the months between are absent", question)
+        return None if self._answer is Grain.MONTH else self._answer
 
     def _of_codes(self, options: ReadOptions) -> Grain | None:
         """What the last digits of 202301 count."""
@@ -106,6 +143,8 @@ class Periods:
         return Grain[options.period_length.upper()] if options.period_length else None
 
     def _spelt_out(self, text: str) -> str:
+        if self._numbered:
+            return _NUMBERED.sub(r"\1Q\2", text)
         if not (code := _CODE.fullmatch(text)) or self._codes is Grain.YEAR:
             return text
         forms = {Grain.QUARTER: f"{code[1]}Q{int(code[2])}", Grain.MONTH: f"{code[1]}-{code[2]}"}
@@ -125,6 +164,8 @@ class Periods:
 
     def _of_day(self, day: date, grain: Grain | None) -> str:
         month = day.year * 12 + day.month - 1
+        if self._ending and grain and day.day == 1 and not day.month % grain.months:
+            day = _end(day)  # a workbook holds Mar-24 as 1 March
         if grain is Grain.YEAR and _bounds(day, Grain.MONTH) and not _bounds(day, grain):
             if not (self._year_end and _bounds(day, grain, self._year_end)):
                 ends = [end for end in range(1, 12) if _bounds(day, grain, end)]

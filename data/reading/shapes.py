@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from data.reading import finding, triangles
+from data.reading import finding, gathering, triangles
 from data.reading.blocks import blocks_of, first_top
 from data.reading.calendars import calendar_in, calendar_layout, dated
 from data.reading.candidates import Candidate, best_of
@@ -68,7 +68,10 @@ class Reading:
             return swapped.read()
         if len(whole) > 1 and all(found.kind is INDICES for found in whole):
             return self._indices(whole)
-        found = finding.choose(best, self.kind)
+        alike = gathering.choice_of_all(whole)
+        if alike and self.options.sheet == EVERY_SHEET:
+            return self._gathered(whole)
+        found = finding.choose(best, self.kind, alike)
         self.notes.extend(finding.sheet_notes(found, self.sheets))
         return self._table(found)
 
@@ -119,6 +122,15 @@ class Reading:
                 raise no_rows()
             with about(source):
                 return read, checked(layout, values, self.notes)
+
+    def _gathered(self, whole: list[Candidate]) -> Read:
+        reads, parts = zip(*map(self._checked, whole), strict=True)
+        read = [
+            replace(values, rows=rows)
+            for (_, values, _), rows in zip(reads, parts, strict=True)
+            if values
+        ]
+        return reads[0][0], gathering.together(whole, read, self.notes), reads[0][2]
 
     def _indices(self, whole: list[Candidate]) -> Read:
         """FRED gives each frequency a file in a ZIP, or a sheet in a workbook."""

@@ -18,7 +18,9 @@ _AMOUNTS = {
 
 def _amounts(name: str, about: str, words: tuple[str, ...]) -> list[Column]:
     forms = ("{}", "total_{}", "{}_total", "{}_loss", "{}_losses", "loss_{}", "{}_amount")
-    whole = Column(name, "money", about, aliases=tuple(f.format(w) for f in forms for w in words))
+    # Reported alone is as often a date, so it is only a loose name.
+    aliases = tuple(alias for f in forms for w in words if (alias := f.format(w)) != "reported")
+    whole = Column(name, "money", about, aliases=aliases)
     parts = (
         Column(
             f"{name}_{part}",

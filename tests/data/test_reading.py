@@ -229,7 +229,7 @@ def test_the_first_guess_of_kind(name, text, kind):
         (periods("period", "2023-12-31"), "a month, a quarter or a year"),
         (periods("period", "20245"), "not a period"),
         (periods("Accident Year", "2023-07-01"), "calendar year"),
-        (periods("Quarter", "2023-03", "2023-06"), "heading says quarter"),
+        (periods("Quarter", "2023-05", "2023-06"), "heading says quarter"),
         (periods("Year,Qtr", "2023,5"), "row 2, column Qtr"),
         (periods("period,valuaton_date", "2023,2023-12-31"), "If this is valuation_date"),
         (periods("period,Valued at", "2023,2023-12-31"), "If this is valuation_date"),

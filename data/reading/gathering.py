@@ -1,0 +1,55 @@
+"""One table from several sheets: a sheet for each state, or for each valuation."""
+
+import re
+
+import pandas as pd
+
+from data.reading.candidates import Candidate
+from data.reading.columns import Values
+from data.reading.options import EVERY_SHEET, Choice
+from data.reading.problems import Problem, RefusedError
+from data.reading.sheet import one_line
+from data.tables import LOSS_RUN
+from forecasting.errors import some_of
+
+_NO_SEGMENT = re.compile(r"(?i)(19|20)\d\d|\d[-._ ]\d\d|q\d|\dq|[afp]y ?\d\d|^sheet ?\d+$")
+
+
+def _segments(tables: list[Candidate]) -> list[str]:
+    """The sheets' names, unless the tables have their own segments or the names are of times."""
+    names = [one_line(re.sub(r"(?i).*/|\.(csv|tsv|txt)$", "", t.sheet.name)) for t in tables]
+    may_have = any(column.name == "segment" for column in tables[0].kind.columns)
+    unnamed = "segment" in tables[0].places or all(map(_NO_SEGMENT.search, names))
+    return names if may_have and not unnamed else []
+
+
+def choice_of_all(tables: list[Candidate]) -> Choice | None:
+    """None unless there are several, and alike."""
+    if len(tables) < 2 or len({(t.kind, "segment" in t.places) for t in tables}) > 1:
+        return None
+    if names := _segments(tables):
+        return Choice(EVERY_SHEET, "All, as segments", some_of(names))
+    return Choice(EVERY_SHEET, "All, as one table", some_of([t.sheet.name for t in tables]))
+
+
+def together(tables: list[Candidate], read: list[Values], notes: list[str]) -> Values:
+    sheets, kind = [table.sheet.name for table in tables], tables[0].kind
+    for sheet, values in zip(sheets, read, strict=True):
+        if (values.step, values.months_moved) != (read[0].step, read[0].months_moved):
+            cause = f"Sheets {sheets[0]} and {sheet} do not state the same unit and kind of year."
+            raise RefusedError(Problem(cause))
+    parts = [values.rows for values in read]
+    if names := _segments(tables):
+        parts = [rows.assign(segment=name) for rows, name in zip(parts, names, strict=True)]
+    rows = pd.concat(parts, keys=sheets)
+    # Claims with no ids cannot be told apart, so their sheets must not share a valuation.
+    key = [name for name in kind.key if name in rows]
+    own = rows[key].assign(sheet=rows.index.get_level_values(0)).drop_duplicates()
+    if (again := own[own.duplicated(key)]).size:
+        sheet, row = again.index[0]
+        same = " and ".join(key)
+        what = "claims" if kind is LOSS_RUN else "a row"
+        cause = f"An earlier sheet than {sheet} has {what} with the same {same}. Read one sheet."
+        raise RefusedError(Problem(cause, int(row)))
+    notes.append(f"Read {some_of(sheets, 8)} {'as segments' if names else 'together'}.")
+    return Values(rows.droplevel(0), read[0].step, read[0].months_moved)
