@@ -1,5 +1,6 @@
 """A waiting file, as it would be saved. The URL names it and holds every choice about it."""
 
+import re
 import secrets
 from dataclasses import replace
 from typing import Any
@@ -15,14 +16,14 @@ from pages.components import jobs, layout
 from pages.components.layout import Node
 from pages.data import differences, reading, shared
 from pages.view import View
-from pages.wiring import callback, redraw
+from pages.wiring import callback
 from reports import wording
 from server import workspace
 from server.access import Role, actor
 from services import imports
 from services.imports import LossRun, Preview, Request, Waiting
 
-_REQUEST = "upload-request"
+_REQUEST, _QUERY = "upload-request", "upload-query"
 _WAIT = 2.0  # seconds, after which a progress bar shows
 
 
@@ -60,15 +61,19 @@ def body(
     job = queue.find(imports.preview_job, asked) or queue.start(
         imports.preview_job, asked, actor().name, role=Role.ACTUARY, wait=_WAIT
     )
-    kept = dcc.Store(id=_REQUEST, data=imports.arguments(request))
+    kept = [
+        dcc.Store(id=_REQUEST, data=imports.arguments(request)),
+        dcc.Store(id=_QUERY, data=dict(view.query)),
+        _overtaken(view, request),
+    ]
     if not job.done:
         again = shared.address(view, attempt=secrets.token_hex(4))
         actions = None if job.active else _actions(layout.link_button("Try again", again))
-        return [kept, _panel(jobs.progress(view, job, "Reading and checking"), actions)]
+        return [*kept, _panel(jobs.progress(view, job, "Reading and checking"), actions)]
     preview = imports.as_preview(queue.result(job))
     readings = [reading.card(view, each) for each in preview.readings]
     if (found := preview.reconciliation) is None:
-        return [kept, _obstacles(view, kind, request, preview), *readings]
+        return [*kept, _obstacles(view, kind, request, preview), *readings]
     missing = "Will be dropped" if found.replacing else "Not in the file, and kept"
     sides = differences.Sides("Stored", "After", missing)
     shown = preview.built or preview.readings[0]
@@ -79,13 +84,26 @@ def body(
     # With nothing stored, the new rows are the rows as read.
     listed = found.changes if view.book.has(kind.name) else replace(found.changes, added=0)
     return [
-        kept,
+        *kept,
         _decision(view, kind, request, preview, found, sides),
         differences.totals_card(view, kind, found.changes, sides),
         differences.rows_card(view, kind, listed, sides, as_read),
         differences.projection_card(preview.effect, sides),
         *readings,
     ]
+
+
+def _overtaken(view: View, request: Request) -> Node:
+    """The address has the versions that a refused save rested on, so this outlasts a redraw."""
+    if not (found := re.fullmatch(r"(\d{1,9})-(\d{1,9})", view.query.get("seen", ""))):
+        return None
+    seen = {request.kind: int(found[1]), SETTINGS: int(found[2])}
+    try:
+        imports.require_as_seen(view.book, replace(request, seen=seen))
+    except ConflictError as error:
+        again = "This preview now compares the file with what is stored. Look it over, and save."
+        return layout.notice("error", html.Strong(str(error)), " ", again)
+    return None
 
 
 def _panel(*children: Node) -> Node:
@@ -153,10 +171,7 @@ def _decision(
     ]
     notes = [*(preview.built.notes if preview.built else ()), *found.notes, *notes]
     save = html.Button(f"Save as version {number}", id="save-upload", className="button")
-    overtaken = (view.outcome or {}).get("overtaken")
-    again = "This preview now compares the file with what is stored. Look it over, and save again."
     return _panel(
-        layout.notice("error", html.Strong(overtaken), " ", again) if overtaken else None,
         html.H2(title),
         differences.tiles(found.changes, sides) if view.book.has(kind.name) else None,
         differences.warnings([*cautions, *preview.effect.warnings]),
@@ -175,10 +190,12 @@ def _decision(
 def register(app: Dash) -> None:
     asked = State(_REQUEST, "data")
 
-    @callback(
-        app, Role.ACTUARY, Input("save-upload", "n_clicks"), asked, State("version-note", "value")
-    )
-    def save(clicks: int | None, dumped: dict[str, Any], note: str | None) -> None:
+    typed, shown = State("version-note", "value"), State(_QUERY, "data")
+
+    @callback(app, Role.ACTUARY, Input("save-upload", "n_clicks"), asked, typed, shown)
+    def save(
+        clicks: int | None, dumped: dict[str, Any], note: str | None, query: dict[str, str]
+    ) -> None:
         if not clicks:
             return
         space, request = workspace(), replace(imports.as_request(dumped), note=note or "")
@@ -187,8 +204,9 @@ def register(app: Dash) -> None:
         if not (job and (job.active or job.done)):  # or else this is a second click
             try:
                 imports.require_as_seen(space.books.open(request.book), request)
-            except ConflictError as error:
-                redraw(overtaken=str(error))
+            except ConflictError:
+                seen = "-".join(str(request.seen.get(each, 0)) for each in (request.kind, SETTINGS))
+                shared.go_to(**query | {"book": request.book, "seen": seen})
                 return
             job = space.jobs.start(
                 imports.save_job, given, actor().name, role=Role.ACTUARY, wait=_WAIT
