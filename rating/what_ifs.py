@@ -10,7 +10,7 @@ import pandas as pd
 
 from rating.errors import InputError
 from rating.mod_inputs import policy_years
-from rating.plan import INJURY_TYPES
+from rating.plan import INJURY_TYPES, Plan
 from rating.worksheets import Worksheet, worksheet
 
 _SUPPOSED = "What if: "
@@ -128,22 +128,29 @@ def change_payroll(
     return _again(sheet, what, rows.assign(payroll=np.where(found, new, old)), sheet.given_claims)
 
 
-def next_year(sheet: Worksheet) -> Worksheet:
+def next_year(sheet: Worksheet, plan: Plan | None = None) -> Worksheet:
     """The mod a year on: the oldest year drops out, a new one enters, and this mod is the prior.
 
     A year with no payroll yet repeats the latest before it, and has only the claims already known.
+    `plan` is the one then in force, if that is another.
     """
-    rows, entering = sheet.given_exposure, sheet.years[1] + 1
-    years = policy_years(rows, "exposure")
-    rows, what = (
-        rows.assign(policy_year=years),
-        f"it is {sheet.rating_year + 1}, and {entering} enters",
-    )
-    if entering not in years and (years < entering).any():
-        latest = years[years < entering].max()
-        rows = pd.concat([rows, rows[years == latest].assign(policy_year=entering)])
-        what += f" with the payroll of {latest} and no claims but those known"
-    if sheet.plan.swing_limit is not None:
+    plan, (oldest, last) = plan or sheet.plan, sheet.years
+    years, end = policy_years(sheet.given_exposure, "exposure"), sheet.rating_year - plan.lag_years
+    rows = given = sheet.given_exposure.assign(policy_year=years)
+    what = f"it is {sheet.rating_year + 1}"
+    for entering in range(last + 1, end + 1):
+        what += f", and {entering} enters"
+        if entering not in years and (years < entering).any():
+            latest = years[years < entering].max()
+            rows = pd.concat([rows, given[years == latest].assign(policy_year=entering)])
+            what += f" with the payroll of {latest} and no claims but those known"
+    if plan.swing_limit is not None:
         rows = rows.assign(prior_mod=sheet.mod)
-    what += f"; {sheet.years[0]} drops out." if sheet.plan.window_years else "; no year drops out."
+    dropped = range(oldest, end - plan.window_years + 1 if plan.window_years else oldest)
+    what += f"; {' and '.join(map(str, dropped)) or 'no year'} drop{'s' * (len(dropped) < 2)} out."
+    if plan != sheet.plan:
+        since = f", from {plan.effective_date}" * bool(plan.effective_date)
+        what += f" The plan is the version then in force{since}."
+        scale = sheet.credit_scale if plan.balance_credits else 1.0
+        sheet = replace(sheet, plan=plan, credit_scale=scale)
     return _again(sheet, what, rows, sheet.given_claims, years_on=1)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
@@ -111,13 +111,25 @@ class Mods:
         )
         return sorted(map(int, known), reverse=True)
 
-    def plan_for(self, book: Book, plans: Plans, address: str | None, year: str | None) -> BookPlan:
+    def plan_for(
+        self,
+        book: Book,
+        plans: Plans,
+        address: str | None,
+        year: str | None,
+        typed: str | None = None,
+    ) -> BookPlan:
         """The version in force on the rating date, unless the address names another."""
         newest = plans.open(book, address)
-        day = self.rating_date(book, newest.plan, year)
+        day = self.rating_date(book, newest.plan, year, typed)
         return plans.for_rating(book, address or newest.key, day) if day else newest
 
-    def rating_date(self, book: Book, plan: Plan, year: str | None) -> date | None:
+    def rating_date(
+        self, book: Book, plan: Plan, year: str | None, typed: str | None = None
+    ) -> date | None:
+        """With no year, the latest payroll sets it: that of the `typed` risk, or the book's."""
+        if not year and (own := _typed_years(typed)):
+            return date(max(own) + 1 + plan.lag_years, 1, 1)
         if year or not book.has("exposure"):
             return read_rating_date(year)
         return date(self.years(book, plan)[0], 1, 1)
@@ -156,6 +168,24 @@ class Mods:
             note = f"Rows of payroll outside the experience period, and not counted: {outside}."
             return replace(sheet, notes=(*sheet.notes, note))
         return sheet
+
+    def supposed(
+        self, book: Book, plans: Plans, asked: Mapping[str, str], sheet: Worksheet
+    ) -> tuple[Worksheet, BookPlan]:
+        """`sheet` after the what-ifs, and its plan: each later year has the version then in force.
+
+        `asked` has the `plan`, `year`, `typed` and `what_if` of an address.
+        """
+        address, year = asked.get("plan"), asked.get("year")
+        used = self.plan_for(book, plans, address, year, asked.get("typed"))
+        within = read_rating_date(year) or date.min
+        for step in read_what_ifs(asked.get("what_if")):
+            if step.do == "next" and sheet.rating_year < date.max.year:
+                leap = (within.month, within.day) == (2, 29)
+                day = date(sheet.rating_year + 1, within.month, within.day - leap)
+                used = plans.for_rating(book, address or used.key, day)
+            sheet = suppose(sheet, step, used.plan)
+        return sheet, used
 
     def compare(self, book: Book, before: Plan, after: Plan, year: int | None) -> PlanComparison:
         """Both rate the same year, even if they skip different numbers of years."""
@@ -230,9 +260,9 @@ def write_what_ifs(steps: Sequence[WhatIf]) -> str | None:
     return _WHAT_IFS.dump_json(list(steps), exclude_defaults=True).decode() if steps else None
 
 
-def suppose(sheet: Worksheet, step: WhatIf) -> Worksheet:
+def suppose(sheet: Worksheet, step: WhatIf, next_plan: Plan | None = None) -> Worksheet:
     if step.do == "next":
-        return rating.next_year(sheet)
+        return rating.next_year(sheet, next_plan)
     if step.do == "payroll":
         if step.amount is None or step.amount < -100:
             raise InputError("Give the change in payroll, from −100% up.")
@@ -260,6 +290,12 @@ def read_typed(text: str | None) -> dict[str, Rows]:
     except ValidationError:
         raise InputError("The typed-in risk in this address cannot be read.") from None
     return {"exposure": given.get("exposure", []), "claims": given.get("claims", [])}
+
+
+def _typed_years(text: str | None) -> list[int]:
+    """What is not a year is left for the reader to refuse."""
+    cells = (str(row.get("policy_year")) for row in read_typed(text)["exposure"])
+    return [int(cell[:4]) for cell in cells if re.fullmatch(r"[12][0-9]{3}(\.0)?", cell)]
 
 
 def _checked(kind: str, title: str, rows: Rows) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def _origin(book: Book, plan: str, kinds: Sequence[str]) -> Origin:
 
 
 def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
-    chosen = space.mods.plan_for(book, space.plans, asked["plan"], asked["year"])
+    chosen = space.mods.plan_for(book, space.plans, asked["plan"], asked["year"], asked["typed"])
     year = mods.read_year(asked["year"])
     origin, steps = _origin(book, chosen.label, mods.TABLES), mods.read_what_ifs(asked["what_if"])
     if not asked["claims"] and any(step.claim for step in steps):
@@ -57,9 +57,11 @@ def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
             sheet = space.mods.typed(book, chosen.plan, asked["typed"], year)
         else:
             sheet = space.mods.worksheet(book, chosen.plan, risk, year)
-        for step in steps:
-            sheet = mods.suppose(sheet, step)
-        return mod_worksheet(sheet, origin, claims=asked["claims"], supposed=bool(steps))
+        if not steps:
+            return mod_worksheet(sheet, origin, claims=asked["claims"])
+        sheet, used = space.mods.supposed(book, space.plans, asked, sheet)
+        under = _origin(book, used.label, mods.TABLES)
+        return mod_worksheet(sheet, under, claims=asked["claims"], supposed=True)
 
     if asked["typed"]:
         return [mods.TYPED], handout

@@ -33,8 +33,11 @@ def draw(view: View) -> list[Node]:
     try:
         chosen = space.plans.open(view.book, view.query.get("plan"))
         if tab != "plans":  # which edits the newest version, whatever its date
-            day = space.mods.rating_date(view.book, chosen.plan, view.query.get("year"))
-            chosen = place.plan(place.here(view), view.book)
+            here = place.here(view)
+            day = space.mods.rating_date(
+                view.book, chosen.plan, here.get("year"), place.typed(here)
+            )
+            chosen = place.plan(here, view.book)
         content = _TABS[tab][1](view, chosen)
     except InputError as error:  # the controls stay, so that another plan can be chosen
         again = dcc.Link("Start again", href=view.link(place.PATH))

@@ -46,9 +46,14 @@ def year(view: View) -> int | None:
     return mods.read_year(view.query.get("year"))
 
 
+def typed(place: Place) -> str | None:
+    """A typed-in risk stays in the address on the other tabs, which are about the book."""
+    return place.get("typed") if place.get("tab") == "worksheet" else None
+
+
 def plan(place: Place, book: Book) -> BookPlan:
-    space = workspace()
-    return space.mods.plan_for(book, space.plans, place.get("plan"), place.get("year"))
+    space, year = workspace(), place.get("year")
+    return space.mods.plan_for(book, space.plans, place.get("plan"), year, typed(place))
 
 
 def labelled(label: str) -> dict[str, Any]:

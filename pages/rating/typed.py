@@ -61,7 +61,7 @@ def register(app: Dash) -> None:
         space, text = workspace(), json.dumps(tables, separators=(",", ":"))
         book = space.books.open(here["book"])
         try:
-            plan = place.plan(here, book).plan
+            plan = place.plan(here | {"typed": text}, book).plan
             space.mods.typed(book, plan, text, mods.read_year(here.get("year")))
         except InputError as error:
             set_props("typed-error", {"children": layout.notice("error", str(error))})

@@ -1,7 +1,6 @@
 """What if, on a worksheet. The suppositions live in the URL, and nothing is saved."""
 
 import math
-from functools import reduce
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -30,7 +29,8 @@ def as_given(here: place.Place) -> Worksheet:
 
 
 def supposed(here: place.Place, sheet: Worksheet) -> Worksheet:
-    return reduce(mods.suppose, mods.read_what_ifs(here.get("what_if")), sheet)
+    space = workspace()
+    return space.mods.supposed(space.books.open(here["book"]), space.plans, here, sheet)[0]
 
 
 def banner(view: View, before: Worksheet, after: Worksheet) -> Node:
@@ -147,9 +147,9 @@ def register(app: Dash) -> None:
         given = {state["id"]["what_if"]: state.get("value") for state in ctx.states_list[0]}
         try:
             step = _step(ctx.triggered_id["suppose"], given)
-            mods.suppose(supposed(here, as_given(here)), step)
+            steps = mods.write_what_ifs([*mods.read_what_ifs(here.get("what_if")), step])
+            supposed(here | {"what_if": steps or ""}, as_given(here))
         except InputError as error:
             set_props("what-if-error", {"children": layout.notice("error", str(error))})
         else:
-            steps = [*mods.read_what_ifs(here.get("what_if")), step]
-            place.go(here, what_if=mods.write_what_ifs(steps))
+            place.go(here, what_if=steps)

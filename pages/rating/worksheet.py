@@ -61,9 +61,9 @@ def _sheet(view: View, chosen: BookPlan) -> list[Node]:
     except InputError as error:
         return [layout.notice("error", str(error))]
     kept = ("year", "risk", "typed", *["what_if"] * sees_claims())
-    files = exhibits.worksheet_buttons(
-        view, "mod", plan=chosen.address, **{k: here.get(k) for k in kept}
-    )
+    # A what-if may reach a later version, so only a plain worksheet is tied to this one.
+    plan = (here.get("plan") or chosen.key) if "what_if" in here else chosen.address
+    files = exhibits.worksheet_buttons(view, "mod", plan=plan, **{k: here.get(k) for k in kept})
     if not sees_claims():
         return _totals_only(given, files, supposed="what_if" in here)
     try:

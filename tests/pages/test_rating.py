@@ -1,4 +1,5 @@
 import io
+import json
 import re
 from dataclasses import replace
 from datetime import date
@@ -11,6 +12,7 @@ from flask import g
 from data.samples import illustrative_plans
 from rating import PLAN_KINDS, DiscountBand
 from server.access import Actor, Role
+from services import worksheets
 from services.mods import WhatIf, write_what_ifs
 from tests.pages.test_drawing import drawer
 from tests.services.test_mods import PLAN, TABLES, small_book, upload
@@ -72,6 +74,28 @@ def test_the_version_in_force_on_the_rating_date_is_chosen(draw, workspace):
         assert re.search(r'"Mod".*?"(\d\.\d\d)"', drawn)[1] == mod
         assert said in drawn
     assert "Save as version 3" in draw("/rating?book=small&tab=plans")
+
+
+def test_next_year_and_a_typed_risk_take_the_version_of_their_own_year(draw, workspace):
+    workspace.plans.add(small_book(workspace), PLAN, "ann")
+    later = replace(PLAN, ballast=30_000, effective_date=date(2025, 7, 1))
+    book = workspace.books.open("small")
+    workspace.plans.save(book, "plain", later, "ann", follows=1)
+    # No losses, against 10,000 expected: 0.50 with the first ballast, 0.75 with the second.
+    on = {"risk": "bolt", "what_if": write_what_ifs([WhatIf("next")])}
+    rows = [{"class_code": "0042", "policy_year": 2025, "payroll": 1_000_000}]
+    typed = {"typed": json.dumps({"exposure": rows})}
+    for query, mod, version in (
+        (on, 0.75, "v2"),
+        (on | {"plan": "plain.1"}, 0.5, "v1"),
+        (typed, 0.75, "v2"),
+    ):
+        drawn = draw(f"/rating?book=small&tab=worksheet&{urlencode(query)}")
+        assert float(re.search(r'"Mod".*?"(\d\.\d\d)"', drawn)[1]) == mod
+        asked = worksheets.request(book, "mod", "pdf", query, claims=True)
+        handout = worksheets._open(workspace, asked)[1]("bolt")
+        assert (handout.figure, handout.origin.plan) == (mod, f"Plain, {version}")
+    assert "in force on 1 January 2025" in draw(f"/rating?book=small&{urlencode(typed)}")
 
 
 def test_a_viewer_sees_totals_and_no_claim(app, client, draw, workspace):

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -52,6 +53,13 @@ def test_next_year_drops_the_oldest(now):
     later = next_year(now)
     assert (later.rating_year, later.years, later.mod) == (2026, (2022, 2024), 0.83)
     assert next_year(next_year(later)).mod == 0.655
+
+
+def test_next_year_under_a_plan_with_another_window(now):
+    later = next_year(now, replace(now.plan, window_years=2, lag_years=0))
+    assert (later.rating_year, later.years) == (2026, (2024, 2025))
+    assert (later.summary["expected"], later.summary["claims"]) == (20_000, 0)
+    assert "2021 and 2022 and 2023 drop out" in later.notes[-1]
 
 
 def test_next_year_swings_from_this_one():
