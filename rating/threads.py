@@ -1,8 +1,8 @@
 """Array work on several cores. NumPy and Arrow let go of Python's lock while they run."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from multiprocessing import cpu_count
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -17,5 +17,5 @@ def in_threads(
     """As `map`: the results are in order, and so the fault raised is that of the first item."""
     if rows < _MANY:
         return [*map(work, items)]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cpu_count()) as pool:
         return [*pool.map(work, items)]
