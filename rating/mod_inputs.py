@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from operator import call
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from rating.errors import InputError
 from rating.plan import INJURY_TYPES, Plan
 from rating.rounding import Floats
-from rating.threads import in_threads
+from rating.threads import both, in_threads
 
 Codes = NDArray[np.intp]
 RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
@@ -29,7 +28,7 @@ _REQUIRED = {
 class Joined:
     """`rows` and `claims` are indexed by place in the given tables; `at` is a place in `names`."""
 
-    names: NDArray[Any]
+    names: pd.Index
     rows: pd.DataFrame
     claims: pd.DataFrame
 
@@ -72,6 +71,13 @@ def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDA
     if blank.any():
         return np.where(blank, len(texts), codes), np.append(texts, "")
     return codes, texts
+
+
+def _risks(table: pd.DataFrame, name: str) -> tuple[Codes, pd.Index]:
+    """As `_coded`, but so many names are slow to turn into Python's strings."""
+    codes, found = factorized(table["risk"])
+    _refuse(codes < 0, name, "risk", "It is blank.")
+    return codes, found.astype("str")
 
 
 def _amounts(
@@ -120,15 +126,18 @@ def join(
     require_columns(claims, "claims")
     if exposure.empty:
         raise InputError("The exposure table has no rows.")
-    works = (lambda: _payroll_rows(classes, exposure), lambda: _claim_rows(claims))
-    (rows, insured), (losses, claiming) = in_threads(call, works, len(exposure) + len(claims))
+    (rows, insured), (losses, claiming) = both(
+        lambda: _payroll_rows(classes, exposure),
+        lambda: _claim_rows(claims),
+        len(exposure) + len(claims),
+    )
     # Both tables number risks and states alike, in the order that they first appear.
-    at, names = pd.factorize(np.concatenate([insured, claiming]))
+    at, names = insured.append(claiming).factorize()
     rows["at"], losses["at"] = at[rows["at"]], at[len(insured) :][losses["at"]]
     states = rows["segment"].cat.categories.append(losses["segment"].cat.categories).unique()
     for table in (rows, losses):
         table["segment"] = table["segment"].cat.set_categories(states)
-    return Joined(names, rows, losses)
+    return Joined(pd.Index(names), rows, losses)
 
 
 def _categories(table: pd.DataFrame, column: str, name: str = "") -> pd.Categorical:
@@ -137,11 +146,9 @@ def _categories(table: pd.DataFrame, column: str, name: str = "") -> pd.Categori
     return pd.Categorical.from_codes(places[codes], pd.Index(distinct))
 
 
-def _payroll_rows(
-    classes: pd.DataFrame, exposure: pd.DataFrame
-) -> tuple[pd.DataFrame, NDArray[Any]]:
+def _payroll_rows(classes: pd.DataFrame, exposure: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
     """With the names of their risks."""
-    at, names = _coded(exposure, "risk", "exposure")
+    at, names = _risks(exposure, "exposure")
     rows = pd.DataFrame(
         {
             "at": at,
@@ -167,9 +174,9 @@ def _payroll_rows(
     return rows, names
 
 
-def _claim_rows(claims: pd.DataFrame) -> tuple[pd.DataFrame, NDArray[Any]]:
+def _claim_rows(claims: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
     """With the names of their risks."""
-    at, names = _coded(claims, "risk", "claims")
+    at, names = _risks(claims, "claims")
     injury, injuries = _coded(claims, "injury_type", "claims")
     injury = pd.Index(INJURY_TYPES).get_indexer(pd.Index(injuries))[injury]
     _refuse(injury < 0, "claims", "injury_type", f"It must be one of {', '.join(INJURY_TYPES)}.")

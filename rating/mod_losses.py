@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rating.mod_inputs import combined
+from rating.mod_inputs import Codes, combined
 from rating.plan import SERIOUS, Plan, ratio
 from rating.rounding import Floats
+from rating.threads import both
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,17 @@ class Losses:
 
 
 def count_losses(plan: Plan, claims: pd.DataFrame, risks: int) -> Losses:
+    (claims, by_claim), (accidents, accident) = both(
+        lambda: _divided(plan, claims), lambda: _accidents(claims), len(claims)
+    )
+    by_accident = np.array([np.bincount(accident, part) for part in by_claim], float)
+    counted = np.array(plan.limit_accidents(accidents, by_accident[0], by_accident[1]))
+    by_risk = np.array([np.bincount(accidents["at"], part, risks) for part in counted], float)
+    return Losses(plan, claims.assign(accident=accident), by_claim, by_accident, counted, by_risk)
+
+
+def _divided(plan: Plan, claims: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+    """The claims with their limited values, and the two parts of each."""
     counts = np.ones(len(claims), bool)
     if plan.ordinary_only:
         counts = ~claims["injury_type"].isin(SERIOUS).to_numpy()
@@ -54,22 +66,20 @@ def count_losses(plan: Plan, claims: pd.DataFrame, risks: int) -> Losses:
     limited = np.minimum(
         (values - plan.deductible).clip(0), plan.by_state(claims, "per_claim_limit")
     )
+    claims = claims.assign(counts=counts, rated_as=rated_as, limited=limited * counts)
+    return claims, np.array(plan.divide(claims))
+
+
+def _accidents(claims: pd.DataFrame) -> tuple[pd.DataFrame, Codes]:
+    """Each accident's risk and state, and each claim's place among them."""
     # An accident_id may be used again by another risk, or in another year.
     policy = claims["at"].to_numpy() * 10_000 + claims["policy_year"].to_numpy()
     accident = combined(policy, claims["accident"].to_numpy())
-    claims = claims.assign(
-        counts=counts, rated_as=rated_as, limited=limited * counts, accident=accident
-    )
-    by_claim = np.array(plan.divide(claims))
-    by_accident = np.array([np.bincount(accident, part) for part in by_claim], float)
     # Should an accident's claims be in several states, the first in the alphabet sets its limit.
     rank = np.argsort(np.argsort(claims["segment"].cat.categories.to_numpy()))
     states = claims["segment"].cat.codes.to_numpy()
     rank = rank.astype(states.dtype)  # small integers sort in one pass
     order = np.argsort(-rank[states], kind="stable")
-    leading = np.zeros(by_accident.shape[1], np.intp)
+    leading = np.zeros(accident.max(initial=-1) + 1, np.intp)
     leading[accident[order]] = order
-    accidents = claims[["at", "segment"]].iloc[leading]
-    counted = np.array(plan.limit_accidents(accidents, by_accident[0], by_accident[1]))
-    by_risk = np.array([np.bincount(accidents["at"], part, risks) for part in counted], float)
-    return Losses(plan, claims, by_claim, by_accident, counted, by_risk)
+    return claims[["at", "segment"]].iloc[leading], accident

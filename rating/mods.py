@@ -1,6 +1,5 @@
 """Rate a book of risks."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from rating.mod_losses import Losses, count_losses
 from rating.mod_problems import ineligible, missing_rates, unmatched_claims, with_states
 from rating.plan import Plan, graded_discount, ratio
 from rating.rounding import Floats, half_up
+from rating.threads import both
 
 RATED, INELIGIBLE, NOT_RATED = "rated", "ineligible", "not_rated"
 _FIRST = ("risk", "mod", "unrounded_mod", "minimum_mod", "controllable_mod", "status", "reason")
@@ -104,14 +104,15 @@ def rate_in_full(
     )
     counted |= np.bincount(book.rows["at"], minlength=len(book.names))[book.claims["at"]] == 0
     placed = with_states(rows, book.claims if counted.all() else book.claims[counted])
-    with ThreadPoolExecutor(1) as beside:
-        unmatched = beside.submit(unmatched_claims, plan, rows, placed, claims["claim_id"])
-        losses = count_losses(plan, placed, len(book.names))
-    faults = missing_rates(list(needed_rates(plan)), rows, classes["class_code"])
-    faults += unmatched.result()
+    losses = count_losses(plan, placed, len(book.names))
+    risks, faults = both(
+        lambda: _totals(plan, book, rows, losses, year),
+        lambda: unmatched_claims(plan, rows, placed, claims["claim_id"]),
+        len(rows),
+    )
+    faults += missing_rates(list(needed_rates(plan)), rows, classes["class_code"])
     problems = pd.DataFrame(sorted(faults), columns=["at", "problem"]).astype({"at": int})
 
-    risks = _totals(plan, book, rows, losses, year)
     contracting = np.bincount(rows["at"], rows["payroll"] * rows["contracting"], len(risks))
     reasons = ineligible(plan, risks, contracting > risks["payroll"].to_numpy() / 2)
     status = np.where(reasons == "", RATED, INELIGIBLE).astype(object)

@@ -12,6 +12,10 @@ _NUDGE = 1 + 8 * np.finfo(float).eps
 def half_up(values: ArrayLike, decimals: int = 0) -> Floats:
     """Halves go away from zero: 2,362.5 is 2,363, and 1.005 is 1.01. Exact to 14 digits."""
     numbers, scale = np.asarray(values, dtype=float), 10.0**decimals
-    return np.asarray(
-        np.copysign(np.floor(np.abs(numbers) * scale * _NUDGE + 0.5), numbers) / scale
-    )
+    size = np.abs(numbers, out=np.empty_like(numbers))  # worked in place: books are long
+    size *= scale
+    size *= _NUDGE
+    size += 0.5
+    np.copysign(np.floor(size, out=size), numbers, out=size)
+    size /= scale
+    return np.asarray(size)

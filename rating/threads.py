@@ -19,3 +19,14 @@ def in_threads(
         return [*map(work, items)]
     with ThreadPoolExecutor(cpu_count()) as pool:
         return [*pool.map(work, items)]
+
+
+def both(
+    first: Callable[[], Item], second: Callable[[], Result], rows: int = _MANY
+) -> tuple[Item, Result]:
+    """Two unlike pieces of work side by side. A fault of the first is the one raised."""
+    if rows < _MANY:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        beside = pool.submit(second)
+        return first(), beside.result()

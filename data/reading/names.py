@@ -58,7 +58,10 @@ class Coded:
         none = np.arange(0)
         if "claim_id" in names:  # nearly all differ, which makes them slow to number
             others = self.together([name for name in names if name != "claim_id"])
-            prints = fingerprints(_arrow(self._rows["claim_id"])) + others.astype(np.uint64) * MIXER
+            # The rest of the key leads, which keeps a sorted file's rows nearly in order.
+            leading = int(others.max(initial=1)).bit_length()
+            prints = (fingerprints(_arrow(self._rows["claim_id"])) * MIXER) >> np.uint64(leading)
+            prints |= others.astype(np.uint64) << np.uint64(64 - leading)
             if _all_differ(prints):
                 return none, none
         keys = self.together(names)
@@ -83,7 +86,7 @@ class Coded:
 
 
 def _all_differ(keys: np.ndarray) -> bool:
-    ordered = np.sort(keys)
+    ordered = np.sort(keys, kind="stable")  # quick where they are nearly in order
     return bool((ordered[1:] != ordered[:-1]).all())
 
 

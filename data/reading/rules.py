@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
-from operator import call
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from forecasting.experience import MEASURES
 from forecasting.inputs import words
 from forecasting.periods import Grain, parse_period
 from rating.mod_inputs import RATES
-from rating.threads import in_threads
+from rating.threads import both
 
 __all__ = ["NAMES", "adds_up", "likeness", "problems_in", "with_defaults", "wrong_totals"]
 
@@ -280,6 +279,7 @@ def problems_in(rows: pd.DataFrame, kind: TableKind) -> list[Problem]:
     if kind.name in _RULES:
         found += _RULES[kind.name](rows)
     coded.prepare([*NAMES, *kind.key])
-    checks = (lambda: [*_lookalikes(rows, coded)], lambda: _repeats(rows, kind, coded))
-    lookalikes, repeats = in_threads(call, checks, len(rows))
+    lookalikes, repeats = both(
+        lambda: [*_lookalikes(rows, coded)], lambda: _repeats(rows, kind, coded), len(rows)
+    )
     return list(dict.fromkeys([*found, *lookalikes, *repeats]))

@@ -5,7 +5,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -17,6 +16,7 @@ from data.reading.decoding import as_utf8
 from data.reading.limits import MOST_COLUMNS, limits
 from data.reading.problems import Problem, RefusedError
 from data.reading.sheet import Bulk, Cell, Sheet
+from rating.threads import both
 
 SPACES = " "  # the separator of columns that are lined up, as in a printed report
 LISTED_ROWS = 200
@@ -123,11 +123,12 @@ def _by_arrow(content: bytes, separator: str, width: int) -> Bulk | None:
     if b'"' not in content:
         return _split(content, separator, width, breaks=False)
     # Few files have line breaks in their cells, so that is assumed while it is checked.
-    with ThreadPoolExecutor(1) as beside:
-        unbroken = beside.submit(_well_quoted, content, separator, breaks=False)
-        bulk = _split(content, separator, width, breaks=False)
-        if unbroken.result():
-            return bulk
+    bulk, unbroken = both(
+        lambda: _split(content, separator, width, breaks=False),
+        lambda: _well_quoted(content, separator, breaks=False),
+    )
+    if unbroken:
+        return bulk
     if _well_quoted(content, separator, breaks=True):
         return _split(content, separator, width, breaks=True)
     return None
