@@ -17,6 +17,7 @@ from server import (
     scenario_routes,
     schedule_routes,
     sign_in,
+    static_files,
 )
 from server.gate import Gate
 from server.transfers import largest_upload
@@ -28,6 +29,7 @@ def create_server(settings: Settings) -> Flask:
     server = Flask("ratelevel", static_folder=None, root_path=str(Path(__file__).parent))
     server.config["MAX_CONTENT_LENGTH"] = largest_upload()
     Compress(server)
+    server.after_request(static_files.cached)  # Flask runs these last to first
     workspace = Workspace.open(settings)
     server.extensions["ratelevel"] = workspace
     if proxies := settings.sign_in.proxies:

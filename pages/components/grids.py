@@ -91,6 +91,7 @@ def grid(
         dashGridOptions={
             "domLayout": "autoHeight" if short else "normal",
             "rowHeight": 34,
+            "rowBuffer": 3,  # rows drawn out of sight, which slow a page's first paint
             "enableCellTextSelection": True,
             "ensureDomOrder": True,
             "suppressFieldDotNotation": True,
