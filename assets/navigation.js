@@ -12,6 +12,12 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
       else query.delete(control.query);
       window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
     },
+    // A page that is drawn again forgets its clicks, but may leave the figures open.
+    unfold(clicks, figures) {
+      const { callback_context: context, no_update: leave } = window.dash_clientside;
+      const summary = document.getElementById(window.dash_component_api.stringifyId(context.inputs_list[0].id));
+      return clicks || summary?.parentElement.open ? structuredClone(figures) : leave;
+    },
   },
 });
 

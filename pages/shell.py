@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, ctx, dcc, html
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc, html
 
 from forecasting import InputError
 from pages import navigation
@@ -56,6 +56,12 @@ def register(app: Dash) -> None:
         ClientsideFunction("ratelevel", "navigate"),
         Input({"query": ALL}, "value"),
         prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        ClientsideFunction("ratelevel", "unfold"),
+        Output({"folded": MATCH, "part": "shown"}, "children"),
+        Input({"folded": MATCH, "part": "summary"}, "n_clicks"),
+        Input({"folded": MATCH, "part": "kept"}, "data"),
     )
     add_page("not_found_404", "not-found", "Not found", Role.VIEWER, _not_found, listed=False)
 

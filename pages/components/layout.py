@@ -26,10 +26,22 @@ def heading(title: str, about: str, *controls: Node) -> Node:
 
 def card(title: str, about: str | None, *children: Node, figures: Node = None) -> Node:
     """`figures` is the table behind a chart, which opens beneath it."""
-    behind = figures and html.Details([html.Summary("Show the figures"), figures])
+    behind = figures and folded(getattr(figures, "key", title), figures)
     return html.Section(
         [html.H2(title), html.P(about, className="muted") if about else None, *children, behind],
         className="card",
+    )
+
+
+def folded(name: str, figures: Node) -> Node:
+    """The browser builds them only when they are opened, since a grid takes long to build."""
+    summary, kept, shown = ({"folded": name, "part": p} for p in ("summary", "kept", "shown"))
+    return html.Details(
+        [
+            html.Summary("Show the figures", id=summary),
+            dcc.Store(id=kept, data=figures.to_plotly_json()),
+            html.Div(id=shown),
+        ]
     )
 
 

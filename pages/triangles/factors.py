@@ -158,7 +158,7 @@ def _heat_map(view: View, segment: SegmentForecast, name: str, found: Developmen
     return [
         picking.sheet(view, f"Link ratios of {segment.segment}, {name}", headings, rows, foot),
         html.P([*legend, how if view.editable else None], className="hint key"),
-        html.Details([html.Summary("Show the figures"), figures]),
+        layout.folded("link-ratios", figures),
     ]
 
 

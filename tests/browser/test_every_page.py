@@ -34,6 +34,9 @@ def test_on_a_desk_every_view_is_whole_and_axe_finds_no_serious_fault(url, page,
     for _ in each_view(page):
         looks_whole(page)
         assert serious_faults(page) == [], page.url
+        folded = page.locator("details:has(> summary:text-is('Show the figures'))")
+        folded.evaluate_all("all => all.forEach(each => each.open || each.firstChild.click())")
+        expect(folded.filter(has_not=page.locator(".ag-root"))).to_have_count(0)
 
 
 def test_on_a_phone_every_view_is_whole(url, page):
