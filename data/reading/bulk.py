@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from data.reading.layout import Layout
 from data.reading.problems import MOST_SHOWN
 from data.reading.sheet import Bulk, Cell, cell_at
-from data.reading.vectors import Cells, Mask, as_mask, different, has_byte
+from data.reading.vectors import Cells, Mask, as_mask, has_byte, thinned
 from rating.threads import in_threads
 
 _LAST_ROWS = 100  # among which are the footnotes
@@ -91,8 +91,8 @@ def list_unusual(layout: Layout, width: int) -> tuple[Rows, Unlisted]:
 
 
 def _matching(column: pa.ChunkedArray, pattern: str) -> Mask:
-    distinct = different(column)
-    parts = [distinct[at : at + _PART] for at in range(0, len(distinct) or 1, _PART)]
-    found = in_threads(partial(pc.match_substring_regex, pattern=pattern), parts, len(distinct))
-    matches = distinct.filter(pa.concat_arrays(found))
+    cells = thinned(column)
+    parts = [cells[at : at + _PART] for at in range(0, len(cells) or 1, _PART)]
+    found = in_threads(partial(pc.match_substring_regex, pattern=pattern), parts, len(cells))
+    matches = cells.filter(pa.concat_arrays(found))
     return as_mask(pc.is_in(column, matches)) if len(matches) else np.zeros(len(column), bool)

@@ -88,9 +88,10 @@ def _runs(text: pa.ChunkedArray) -> list[pa.RunEndEncodedArray] | None:
     return None
 
 
-def different(text: pa.ChunkedArray) -> pa.Array:
+def thinned(text: pa.ChunkedArray) -> pa.Array:
+    """Every different cell, with most repeats left out."""
     runs = _runs(text)
-    return (pa.chunked_array([run.values for run in runs]) if runs else text).unique()
+    return pa.concat_arrays([run.values for run in runs]) if runs else text.unique()
 
 
 def encoded(text: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.intp]]:
