@@ -4,7 +4,7 @@
 
 Each step saves a selection and draws the page again, on the simulated sample (quarterly triangles)
 and on a book of benchmarks.forecast_speed. Selections add up, and each one refits the whole book.
-Each time is the best of three such changes. It exits 1 if one is over a second of processor time.
+Each time is the best of three such changes. It exits 1 if one is over a second by the clock.
 A browser adds its own time to draw.
 """
 
@@ -67,12 +67,12 @@ def main(segments: int = LARGE) -> int:
             times[f"{book}: another segment"] = timed(partial(step, book, segment, None))
             for what, picks in _changes(segment).items():
                 each = [timed(partial(step, book, segment, pick)) for pick in picks]
-                times[f"{book}: {what}"] = min(each, key=lambda seconds: seconds[1])
+                times[f"{book}: {what}"] = min(each)
         space.close()
     print(f"{'':<36}{'clock':>10}{'processor':>10}")
     for what, (clock, processor) in times.items():
         print(f"{what:<36}{clock:8.2f} s{processor:8.2f} s")
-    return int(max(processor for _, processor in times.values()) > TARGET_SECONDS)
+    return int(max(clock for clock, _ in times.values()) > TARGET_SECONDS)
 
 
 if __name__ == "__main__":
