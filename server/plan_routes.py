@@ -6,10 +6,9 @@ from flask import Blueprint, Response, request
 
 from data.plan_toml import read_plan_among, write_plan
 from rating import InputError
-from rating.headings import heading
 from rating.plan_fields import DatedPlan
 from server.access import Role, actor, requires, sees_claims
-from server.rated_sheets import about, sheet, sheets
+from server.rated_sheets import about, heading_of, sheet, sheets
 from server.transfers import Answer, attachment, receive
 from services import mods, premium
 from services.books import NoSuchBookError
@@ -92,7 +91,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Before", before.label),
             ("After", after.label),
             ("Year rated", workspace.mods.rating(opened, before.plan, year).rating_year),
-            ("Size", heading(found.sized_by)),
+            ("Size", heading_of(found.sized_by)),
             *(("Left out", name) for name in found.left_out),
         ]
         others = sheet("By size", found.by_size), about(opened, lines)

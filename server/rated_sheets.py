@@ -1,8 +1,9 @@
-"""A rated book's tables as sheets of a workbook."""
+"""A rated book's tables as sheets: with column names for scripts, or `headings=words`."""
 
 from collections.abc import Iterable
 
 import pandas as pd
+from flask import request
 
 from data.long_workbook import long_workbook
 from data.workbook import Worksheet
@@ -14,9 +15,17 @@ _MONEY = {"payroll", "premium", "expected", "actual", "incurred", "size", "disco
 _MONEY |= {"experience", "constant", "twice", "cost"}
 
 
+def _in_words() -> bool:
+    return request.args.get("headings") == "words"
+
+
+def heading_of(column: str) -> str:
+    return heading(column) if _in_words() else column
+
+
 def sheets(name: str, rows: pd.DataFrame, *others: Worksheet) -> bytes:
     """A workbook that starts with a row for each risk."""
-    if "status" in rows:
+    if "status" in rows and _in_words():
         rows = rows.assign(status=rows["status"].str.replace("_", " "))
     return long_workbook(sheet(name, rows[:0]), rows, others)
 
@@ -26,9 +35,7 @@ def sheet(name: str, rows: pd.DataFrame) -> Worksheet:
         "#,##0" if set(column.split("_")) & _MONEY or column == "schedule" else "General"
         for column in rows.columns
     ]
-    return Worksheet(
-        name, [heading(column) for column in rows.columns], rows.to_numpy(dtype=object), formats
-    )
+    return Worksheet(name, [*map(heading_of, rows.columns)], rows.to_numpy(dtype=object), formats)
 
 
 def about(

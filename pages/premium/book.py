@@ -135,6 +135,7 @@ def _risks(view: View, used: Terms, rated: BookPremium, segment: str) -> Node:
     download = place.address(
         {"plan": used.premium.address, "on": str(used.on), "segment": segment},
         f"books/{view.book.id}/premium.xlsx",
+        headings="words",
         search=pager.search,
         sort=pager.sort,
     )

@@ -115,6 +115,7 @@ def _risks(view: View, chosen: BookPlan, rated: BookRating) -> Node:
     download = place.address(
         {"plan": chosen.address, "search": pager.search, "sort": pager.sort},
         f"books/{view.book.id}/mods.xlsx",
+        headings="words",
         year=view.query.get("year"),
     )
     found = mods.listing(rated, pager.search, pager.sort)

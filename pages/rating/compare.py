@@ -47,6 +47,7 @@ def draw(view: View, before: BookPlan) -> list[Node]:
     download = place.address(
         {"plan": before.address, "against": after.address},
         f"books/{view.book.id}/comparison.xlsx",
+        headings="words",
         year=view.query.get("year"),
     )
     risks, places = found.risks, max(before.plan.mod_decimals, after.plan.mod_decimals)

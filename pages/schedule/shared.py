@@ -34,7 +34,7 @@ def go(here: place.Place, /, **changes: str | None) -> None:
 def download(pager: Pager, chosen: Chosen, what: str) -> str:
     asked = {"plan": chosen.address, "search": pager.search, "sort": pager.sort}
     path = f"books/{pager.view.book.id}/{what}.xlsx"
-    return place.address(asked, path, year=pager.view.query.get("year"))
+    return place.address(asked, path, headings="words", year=pager.view.query.get("year"))
 
 
 def no_inspections(view: View, chosen: Chosen) -> Node:

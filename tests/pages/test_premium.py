@@ -62,4 +62,4 @@ def test_a_viewer_reads_and_downloads_but_sees_no_claim(app, client, draw, works
     sheets = openpyxl.load_workbook(io.BytesIO(client.get("/books/small/premium.xlsx").data))
     assert list(sheets["Left out"].values)[1:] == [("Bolt", said)]
     # Acme's mod is (8,000 + 10,000) ÷ (20,000 + 10,000).
-    assert dict(zip(*sheets["Premiums"].values, strict=True))["Collected premium"] == 9000
+    assert dict(zip(*sheets["Premiums"].values, strict=True))["premium"] == 9000

@@ -61,7 +61,7 @@ def test_a_year_before_any_inspection(draw):
 
 def test_downloads(client):
     def sheet(address):
-        content = client.get(f"/books/eight-states/{address}").data
+        content = client.get(f"/books/eight-states/{address}&headings=words").data
         return pd.read_excel(io.BytesIO(content), engine="calamine")
 
     factors = sheet("schedule.xlsx?plan=causes&search=employer 00&sort=risk")
@@ -77,7 +77,7 @@ def test_a_year_is_rated_under_the_version_then_in_force(draw, client, workspace
     shelf.save(book, "judgement", capped, "ann", follows=0)
     for year, lowest in {"2025": 0.75, "2025-07-01": 0.9, "2026": 0.9, "": 0.9}.items():
         content = client.get(f"/books/eight-states/schedule.xlsx?year={year}").data
-        assert pd.read_excel(io.BytesIO(content), engine="calamine")["Schedule factor"][0] == lowest
+        assert pd.read_excel(io.BytesIO(content), engine="calamine")["schedule_factor"][0] == lowest
         assert f'"schedule_factor": {lowest},' in draw(f"/schedule?book=eight-states&year={year}")
     assert "takes effect on 1 July 2025" in draw("/schedule?book=eight-states&year=2025")
     assert "2025-07-01" in draw("/schedule?book=eight-states")

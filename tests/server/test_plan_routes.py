@@ -50,5 +50,7 @@ def test_the_workbooks_follow_the_search_and_order_and_keep_names_as_text(client
     assert {row[0] for row in sheet(answer, "Problems")[1:]} == {"Unrated", "Stray"}
     assert len(sheet(client.get("/books/small/mods.xlsx?search=BOLT"), "Mods")) == 2
     assert client.get("/books/small/mods.xlsx?year=soon").status_code == 422
-    same = sheet(client.get("/books/small/comparison.xlsx?plan=plain&against=plain.1"), "Risks")
-    assert [row[same[0].index("Change in mod")] for row in same[1:]] == [0, 0, 0]
+    for asked, heading in (("", "change"), ("&headings=words", "Change in mod")):
+        address = f"/books/small/comparison.xlsx?plan=plain&against=plain.1{asked}"
+        same = sheet(client.get(address), "Risks")
+        assert [row[same[0].index(heading)] for row in same[1:]] == [0, 0, 0]
