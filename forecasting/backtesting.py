@@ -12,6 +12,8 @@ from forecasting.errors import Caveat, Caveated, InputError, some_of
 from forecasting.experience import arrange
 from forecasting.inputs import EVERY_SEGMENT
 from forecasting.models import MODELS
+from forecasting.models.economic import terms_for
+from forecasting.models.pooled.links import periods_to_test
 from forecasting.options import Basis, Selections
 from forecasting.periods import Grain
 from forecasting.projection import Projections, fit_segments, project, require_models
@@ -91,7 +93,7 @@ def backtest(
     today = Vintage(book, tables, basis, horizon)
     ends, seen = today.origins(origins)[::-1], set()
     frames: dict[str, list[pd.DataFrame]] = {model: [] for model in (*asked, WITHOUT_INDICES)}
-    linked = False
+    linked, tested = False, {}
     for done, origin in enumerate(ends):
         if progress:
             progress(done / len(ends), f"Projecting from {book.grain.label(origin)}")
@@ -106,6 +108,8 @@ def backtest(
             if model != "auto":
                 continue
             plain = frames[model][-1]
+            if len(plain):
+                tested[origin] = {name for fit, _ in fits.values() for name in fit.tested}
             if any(fit.links(row) for fit, row in fits.values()):
                 fits, linked = fit_segments(then, [replace(x, terms=()) for x in chosen]), True
                 plain = _beside_actual(today, then, project(then, fits))
@@ -122,7 +126,7 @@ def backtest(
         origins=labels,
         forecasts=rows,
         verdict=_verdict(summary, len(labels)),
-        indices=_on_indices(summary, given=bool(tables.series)),
+        indices=_on_indices(summary, today, list(tested.values())),
         caveats=tuple(_caveats(today, rows, [name for name in asked if name not in summary.index])),
     )
 
@@ -222,13 +226,30 @@ def _verdict(summary: pd.DataFrame, origins: int) -> str:
     )
 
 
-def _on_indices(summary: pd.DataFrame, *, given: bool) -> str:
+def _on_indices(summary: pd.DataFrame, today: Vintage, tested: list[set[str]]) -> str:
+    """`tested` has the indices that auto could try for a link, at each origin."""
     if "auto" not in summary.index:
         return ""
-    if not given:
+    if not today.tables.series:
         return "There are no indices to test."
+    owned = zip(today.segments, today.indices, strict=True)
+    offered = {
+        term.index for x, indices in owned for term in terms_for(x.selections.terms, indices)
+    }
+    if not offered:
+        return "No index is selected, so none was tested."
+    if not (dates := sum(map(bool, tested))):
+        return (
+            "The indices could not be tested: no earlier date had "
+            f"{today.book.grain.count(periods_to_test(today.book.grain))} with both losses and "
+            "up-to-date index values."
+        )
     if WITHOUT_INDICES not in summary.index:
-        return "The indices did not help: auto found no link at any earlier date, and used none."
+        said = "The indices did not help: auto found no link at any earlier date, and used none."
+        if dates < len(tested):
+            said += f" Only {dates} of the {len(tested)} dates had enough history to test one."
+        never = sorted(offered.difference(*tested))
+        return f"{said} {some_of(never)} could not be tested." if never else said
     ratio = summary["error"]["auto"] / max(summary["error"][WITHOUT_INDICES], 1e-12)
     helped = "helped" if ratio < 1 - _ALIKE else "did not help"
     return f"The indices {helped}: with them auto missed by {_compared(ratio)} without."

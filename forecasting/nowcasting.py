@@ -26,6 +26,7 @@ LAG, WITHOUT_INDICES, NOWCAST, FORECAST = METHODS = (
 )
 _FURTHEST_YEARS = 2  # past the losses. Indices beyond that show the book to be old.
 _COLUMNS = ["segment", "period", "premium", "to_fs", *METHODS]
+_Names = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Nowcast:
     present: str
     periods: pd.DataFrame
     linked: tuple[str, ...]  # segments whose nowcast follows an index
+    tested: tuple[str, ...] = ()  # those whose mature losses were enough to test one
 
 
 def present_period(grain: Grain, last_period: int, indices_to: date | None) -> int:
@@ -52,11 +54,11 @@ def present_period(grain: Grain, last_period: int, indices_to: date | None) -> i
 def nowcast(inputs: ReviewInputs) -> Nowcast:
     today = _today(inputs)
     young, lead = _gaps(today)
-    periods, linked = _estimates(today, young, lead)
+    periods, linked, tested = _estimates(today, young, lead)
     labels = today.book.grain.labels(
         [today.book.last_period - young, today.book.last_period + lead]
     )
-    return Nowcast(labels[0], labels[1], periods, linked)
+    return Nowcast(labels[0], labels[1], periods, linked, tested)
 
 
 def replay(
@@ -128,23 +130,25 @@ def _gaps(today: Vintage) -> tuple[int, int]:
     return young, present_period(grain, last, max(known_to, default=None)) - last
 
 
-def _estimates(full: Vintage, young: int, lead: int) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _estimates(full: Vintage, young: int, lead: int) -> tuple[pd.DataFrame, _Names, _Names]:
     book, histories = full.book, full.histories
     mature, present = book.last_period - young, book.last_period + lead
     old = lay_out(book.rows.where(book.rows.period <= mature), full.basis, book.valued)
     if old is None or present == mature:
-        return pd.DataFrame(columns=_COLUMNS), ()
+        return pd.DataFrame(columns=_COLUMNS), (), ()
     periods = np.arange(mature + 1, present + 1)
     at, base = periods - histories.periods[0], histories.base_cost[:, None]
     fs = histories.cost.sum(axis=0) / base
 
-    def projected(vintage: Vintage, chosen: Sequence[Selections]) -> tuple[Floats, list[str]]:
-        """fs (the full book's segments, `periods`), and the segments that follow an index."""
+    def projected(vintage: Vintage, chosen: Sequence[Selections]) -> tuple[Floats, _Names, _Names]:
+        """fs (the full book's segments, `periods`), and the segments `linked` and `tested`."""
         fits, names = fit_segments(vintage, chosen), vintage.book.segments
         found = project(vintage, fits)
         table = pd.DataFrame(found.columns["fs"], list(names), vintage.future)
         linked = [names[p] for p, (f, row) in fits.items() if not found.reasons[p] and f.links(row)]
-        return table.reindex(index=list(book.segments), columns=periods).to_numpy(), linked
+        tested = tuple(names[place] for place, (fit, _) in fits.items() if fit.tested)
+        ahead = table.reindex(index=list(book.segments), columns=periods).to_numpy()
+        return ahead, tuple(linked), tested
 
     usable = histories.used & (histories.periods <= mature)
     lag = np.take_along_axis(fs, base_places(usable, histories.periods, periods, book.grain), 1)
@@ -155,7 +159,7 @@ def _estimates(full: Vintage, young: int, lead: int) -> tuple[pd.DataFrame, tupl
         each if each.model == "economic" else replace(each, model="pooled")
         for each in (segment.selections for segment in earlier.segments)
     ]
-    values[NOWCAST], linked = projected(earlier, chosen)
+    values[NOWCAST], linked, tested = projected(earlier, chosen)
     plain = [replace(each, model="pooled", terms=()) for each in chosen]
     values[WITHOUT_INDICES] = projected(earlier, plain)[0] if linked else values[NOWCAST]
     values[FORECAST] = np.where(histories.used[:, at], fs[:, at], np.nan)
@@ -172,4 +176,4 @@ def _estimates(full: Vintage, young: int, lead: int) -> tuple[pd.DataFrame, tupl
             **{method: (values[method] * scale).ravel() for method in METHODS},
         }
     )
-    return rows.dropna(subset=[LAG, NOWCAST]), tuple(linked)
+    return rows.dropna(subset=[LAG, NOWCAST]), linked, tested

@@ -51,6 +51,7 @@ class SegmentForecast:
     links: Deferred[pd.DataFrame | None] = Deferred(None)
     blend: Deferred[pd.DataFrame | None] = Deferred(None)  # and where the model is not `auto`
     coefficients: Deferred[pd.DataFrame | None] = Deferred(None)  # the regression's, far sooner
+    tested: Deferred[tuple[str, ...] | None] = Deferred(None)  # the indices tried for a link
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,7 @@ def segment_forecasts(
                 if fit and not reason and (blend := fit.blend(row))
                 else None,
                 coefficients=table_of(coefficients.table, row) if fit and coefficients else None,
+                tested=fit.tested if fit and not reason else (),
             )
         )
     return results

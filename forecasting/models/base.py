@@ -129,6 +129,7 @@ class Fit:
     residuals: Floats  # NaN outside `rows`; they show how far `Spread.own` is shared
     pooled: Floats | float = 0.0  # the share of `Spread.own` already known not to be
     links: Callable[[int], Sequence[Link]] = lambda _: ()
+    tested: tuple[str, ...] = ()  # the indices that were tried for a link
     caveats: Callable[[int], Sequence[Caveat]] = lambda _: ()
     blend: Callable[[int], dict[str, object] | None] = lambda _: None
     frequency: Floats | None = None  # log f, where it has a fit of its own

@@ -50,9 +50,12 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
     if linked:
         moved = now[NOWCAST] - now[WITHOUT_INDICES]
         added = (f"{wording.points(moved)} points", "Against a trend alone")
+    elif name in found.tested:
+        added = ("Nothing", "Mature fs shows no link to them")
+    elif segment.terms:
+        added = ("Nothing", "Too little overlap with mature losses to test them")
     else:
-        why = "Mature fs shows no link to them" if len(segment.indices) else "The book has none"
-        added = ("Nothing", why)
+        added = ("Nothing", "None is selected" if len(segment.indices) else "The book has none")
     figures = {
         LAG: f"fs as in the year to {found.mature}",
         NOWCAST: f"Mature losses and {'indices' if linked else 'their trend'}",

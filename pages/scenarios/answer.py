@@ -91,10 +91,7 @@ def why_still(shown: Comparison, outcome: Outcome) -> str:
         chosen = [each.selections for each in shown.members]
         if all(each.model in _WITHOUT_INDICES or each.terms == () for each in chosen):
             return "The selections on the Forecast page use no index."
-        return (
-            f"The data show no link between claim costs and {some_of(shown.indices)}. A link may "
-            "still exist, but this history does not reveal one."
-        )
+        return _no_link(shown)
     followed = some_of(list(shown.responses))
     if set(moved) & set(shown.responses):
         return f"Through {shown.year}, {followed} is already known, or hardly leaves its baseline."
@@ -104,6 +101,24 @@ def why_still(shown: Comparison, outcome: Outcome) -> str:
             "index the role of employment or payroll, or type a path."
         )
     return f"It does not move {followed}, and the projection follows no other index."
+
+
+def _no_link(shown: Comparison) -> str:
+    """An index that could not be tested has not been shown to have no link."""
+    tested = dict.fromkeys(name for each in shown.members for name in each.tested or ())
+    asked = dict.fromkeys(term.index for each in shown.members for term in each.terms)
+    untested, said = [name for name in asked if name not in tested], []
+    if tested:
+        said.append(
+            f"The data show no link between claim costs and {some_of(list(tested))}. A link may "
+            "still exist, but this history does not reveal one."
+        )
+    if untested:
+        said.append(
+            f"No link to {some_of(untested)} could be tested: too little of the history has both "
+            "losses and up-to-date index values."
+        )
+    return " ".join(said)
 
 
 def _cure(shown: Comparison) -> list[Node]:

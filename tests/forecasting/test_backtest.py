@@ -119,6 +119,33 @@ def test_a_lead_tests_the_nowcast_and_says_whether_the_indices_helped():
     assert unrelated.indices.startswith("The indices did not help")
 
 
+def test_indices_that_could_not_be_tested_are_not_said_to_be_of_no_help():
+    jobs = index(np.exp(walk(np.random.default_rng(3), 40, 0.02)))
+
+    def verdict(count, indices, **more):
+        return backtest(book(noisy(count)), indices=indices, models=["auto"], **more).indices
+
+    # Origins are a year apart from 12 quarters on, and a test needs 14.
+    assert verdict(16, jobs).startswith("The indices could not be tested: no earlier date had 14 q")
+    assert verdict(20, jobs).endswith("Only 1 of the 2 dates had enough history to test one.")
+    late = jobs.assign(Late=jobs["Jobs"][::-1].to_numpy()).assign(Late=lambda x: x["Late"][30:])
+    assert verdict(40, late, origins=1).endswith("used none. Late could not be tested.")
+    none = Selections(terms=())
+    assert verdict(20, jobs, selections=none) == "No index is selected, so none was tested."
+
+
+def test_the_reason_for_a_projection_names_each_index_that_could_not_be_tested():
+    jobs = index(np.exp(walk(np.random.default_rng(3), 40, 0.02)))
+    table = book(noisy(40, seed=1))
+    others = jobs.assign(Late=jobs["Jobs"][30:], Old=jobs["Jobs"][:30])
+    found = forecast(table, indices=others)["All"]
+    assert found.tested == ("Jobs",)
+    assert found.why.startswith("No index that could be tested moves with fs")
+    assert "Old ended over a year before the losses. A test of Late needs 14 quarters" in found.why
+    none = forecast(table, indices=jobs, selections=Selections(terms=()))["All"]
+    assert none.why.startswith("No index is selected")
+
+
 def test_too_short_a_history_says_so():
     found = backtest(book(noisy(10)))
     assert (found.origins, "too short" in found.verdict) == ((), True)

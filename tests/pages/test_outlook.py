@@ -127,6 +127,14 @@ def test_a_scenario_that_moves_nothing_says_why(draw, workspace):
     assert "The data show no link" in draw("/scenarios?book=schedule-p-total")
 
 
+def test_an_index_too_short_to_test_is_not_said_to_have_no_link(draw, workspace):
+    load(workspace, experience=LINKED["experience"], indices=LINKED["indices"][30:])
+    text = draw("/scenarios?book=mine")
+    assert "No link to Employment could be tested" in text
+    assert "show no link" not in text
+    assert "Too little overlap with mature losses" in draw("/forecast?book=mine&step=nowcast")
+
+
 def test_a_typed_scenario_is_priced_or_refused_and_the_page_stays(draw, workspace):
     load(workspace, experience=FLAT)
     assert "54.5% in 2026: −5.5 points, $100k better." in draw(

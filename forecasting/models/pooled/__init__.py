@@ -19,7 +19,13 @@ from forecasting.models.base import Fit, Link, Panel, revision, smoothed
 from forecasting.models.linear import SPARE_PERIODS, base_design
 from forecasting.models.pooled.common import Market, Path
 from forecasting.models.pooled.distances import Distances, Sample, step_variances
-from forecasting.models.pooled.links import Found, candidates, find, prior_variances
+from forecasting.models.pooled.links import (
+    Found,
+    candidates,
+    find,
+    periods_to_test,
+    prior_variances,
+)
 from forecasting.uncertainty import Spread
 
 _SHARED_RESERVING = 0.25  # of the variance of development errors, taken to move the whole book
@@ -179,15 +185,35 @@ class Pool:
                 names.append(f"{term.index} ({form})")
             return (
                 f"fs moves with {some_of(names)} by more than chance or drift explains, so it "
-                f"follows that and {trend}{pooled}."
+                f"follows that and {trend}{pooled}.{self._untested()}"
             )
         if self.candidates.terms:
-            lead = "No index moves with fs by more than chance would, so none is used. fs"
+            which = "No index that could be tested" if self._untested() else "No index"
+            lead = f"{which} moves with fs by more than chance would, so none is used. fs"
         elif self.candidates.offered:
-            lead = "The indices and the history overlap too little to test them, so fs"
+            lead = "No index can be tested, so fs"
+        elif any(self.panel.indices):
+            lead = "No index is selected, so fs"
         else:
             lead = "There is no index to test, so fs"
-        return f"{lead} follows its recent level and {trend}{pooled}."
+        return f"{lead} follows its recent level and {trend}{pooled}.{self._untested()}"
+
+    def _untested(self) -> str:
+        """Why an index was passed over, so that this is not taken for having no link."""
+        panel, tested = self.panel, self.candidates.tested
+        names = [name for name in self.candidates.offered if name not in tested]
+        last, need = panel.last.max(), panel.grain.count(periods_to_test(panel.grain))
+        stale = [
+            name
+            for name in names
+            if (own := [each[name] for each in panel.indices if name in each])
+            and all(economic.is_stale(index, last, 0, panel.grain) for index in own)
+        ]
+        short = [name for name in names if name not in stale]
+        ended = f" {some_of(stale)} ended over a year before the losses." if stale else ""
+        if not short:
+            return ended
+        return f"{ended} A test of {some_of(short)} needs {need} with both losses and index values."
 
     @cached_property
     def _regressions(self) -> economic.Regressions:
@@ -229,5 +255,6 @@ def fit(panel: Panel) -> Fit:
         pooled=1.0,
         steadied=smoothed(found.smoother, found.panel.steadying)[places],
         links=lambda row: found.links(places[row]),
+        tested=found.candidates.tested,
         caveats=lambda row: found.caveats(places[row]),
     )

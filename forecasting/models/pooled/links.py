@@ -38,7 +38,11 @@ class Candidates:
     prior: Floats
     values: Floats
     errors: Floats
-    offered: bool  # whether there was any index, even one too short to test
+    offered: tuple[str, ...]  # every index, even one too short to test
+
+    @property
+    def tested(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(term.index for term in self.terms))
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,10 @@ class Found:
     coefficients: Floats
     covariance: Floats
     links: tuple[Link, ...]
+
+
+def periods_to_test(grain: Grain) -> int:
+    return grain + 2 + SPARE_FOR_AN_INDEX
 
 
 def candidates(panel: Panel) -> Candidates:
@@ -67,10 +75,11 @@ def candidates(panel: Panel) -> Candidates:
                 prior += list(weights[usable] / weights.sum())
                 values += list(found[0][usable])
                 errors += list(found[1][usable, :, len(panel.periods) :])
+    offered = tuple(dict.fromkeys(term.index for term in asked))
     if not terms:
-        return Candidates([], np.zeros(0), np.zeros(0), np.zeros(0), offered=bool(asked))
+        return Candidates([], np.zeros(0), np.zeros(0), np.zeros(0), offered)
     stacked, their_errors = (np.array(np.broadcast_arrays(*each)) for each in (values, errors))
-    return Candidates(terms, np.array(prior), stacked, their_errors, offered=True)
+    return Candidates(terms, np.array(prior), stacked, their_errors, offered)
 
 
 def _in_form(panel: Panel, name: str, form: Form, lags: Ints) -> Floats | None:
@@ -91,7 +100,7 @@ def _lagged(panel: Panel, index: Index, form: Form, lags: Ints) -> Floats | None
     grain, count, seen = panel.grain, len(panel.periods), panel.seen
     values, errors = index.regressor(panel.times - lags[:, None], form, grain)
     known = ~np.isnan(values)
-    enough = (known[:, :count] & seen).sum(axis=1) >= grain + 2 + SPARE_FOR_AN_INDEX
+    enough = (known[:, :count] & seen).sum(axis=1) >= periods_to_test(grain)
     usable = enough & known[:, count:].all(axis=1)
     if not usable[0] or is_stale(index, panel.last.max(), lags[0], grain):
         return None
