@@ -82,13 +82,13 @@ def marks_that_fit(cells: Iterable[Cell], *, small: bool) -> list[str]:
     return fits
 
 
-def decimal_mark(fits: list[str], separator: str, answer: str | None) -> str | None:
+def decimal_mark(fits: list[str], answer: str | None, *, doubtful: bool) -> str | None:
     """The mark that the file's numbers show, or None when they could be read either way."""
     if fits.count(",") > fits.count("."):
         return ","
     if "." in fits or ".," not in fits:
         return "."
-    return {"point": ".", "comma": ","}[answer] if answer else None if separator == ";" else "."
+    return {"point": ".", "comma": ","}[answer] if answer else None if doubtful else "."
 
 
 def times(value: float, factor: float, divisor: float = 1) -> float:

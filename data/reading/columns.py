@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from data.reading import cells, dates, units
 from data.reading.body import Body
@@ -48,6 +49,9 @@ def values_of(
     if layout.kind in (EXPERIENCE, PREMIUM) and "segment" in layout.columns:
         place = layout.columns["segment"]
         raw[place] = _filled_down(raw[place], notes)
+    if "class_code" in layout.columns:
+        place = layout.columns["class_code"]
+        raw[place] = _whole_codes(raw[place], notes)
     sizes = money_sizes(layout, body, unit, notes)
     dated = [c for p, s in specs.items() if s.holds in ("date", "period") for c in raw[p].distinct]
     order = dates.order_shown(dated)
@@ -74,6 +78,17 @@ def values_of(
     check_units_agree(rows, layout, sizes)
     scaled = (size / unit for place, size in sizes.items() if specs[place].name != "payroll")
     return Values(rows, max(scaled, default=1), table.periods.months_moved if table.periods else 0)
+
+
+def _whole_codes(column: Cells, notes: list[str]) -> Cells:
+    """A program that takes class codes for numbers writes 8810 as 8810.0."""
+    if column.text is None or not has_byte(column.text, b"."):
+        return column
+    if not all(re.fullmatch(r"\d+\.0", str(code)) for code in column.distinct):
+        return column
+    code = str(column.distinct[0])
+    notes.append(f"Read class {code} as {code[:-2]}, and the others likewise.")
+    return Cells(pc.replace_substring(column.text, ".0", ""))
 
 
 def _filled_down(column: Cells, notes: list[str]) -> Cells:
@@ -111,7 +126,14 @@ def _decimal_mark(layout: Layout, raw: dict[int, Cells], notes: list[str]) -> st
         if spec.numeric
         for fit in cells.marks_that_fit(raw[place].marked(), small=spec.name in _SMALL)
     ]
-    mark = cells.decimal_mark(fits, layout.sheet.separator, layout.options.decimal_mark)
+    # A workbook keeps numbers as numbers, so money typed as the text 14.200 may well be European.
+    doubtful = layout.sheet.separator == ";" or any(
+        isinstance(cell, str) and "." in cell
+        for place, spec in layout.specs.items()
+        if spec.holds == "money" and not layout.sheet.separator
+        for cell in raw[place].marked()
+    )
+    mark = cells.decimal_mark(fits, layout.options.decimal_mark, doubtful=doubtful)
     # Three decimals are usual in an index, but in money 1.225 may be a European 1,225.
     usual = layout.sheet.separator == "," and "date" in layout.columns
     if mark == ",":

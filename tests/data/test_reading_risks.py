@@ -116,3 +116,11 @@ def test_a_long_file_is_read_as_a_short_one_is(last, after, monkeypatch):
 def as_a_list(self, values):
     """As a workbook gives them, so that every cell goes through the general parsers."""
     self.values, self.text = [cell.strip() for cell in values.to_pylist()], None
+
+
+def test_class_codes_that_a_program_wrote_as_decimals_are_the_classes():
+    table = read(PAYROLL + "A,8810.0,2023,5\nA,3000.0,2023,6\n")
+    assert list(table.rows["class_code"]) == ["8810", "3000"]
+    assert "Read class 8810.0 as 8810, and the others likewise." in table.notes
+    suffixed = read(PAYROLL + "A,8810.0,2023,5\nA,8810.1,2023,6\n")
+    assert list(suffixed.rows["class_code"]) == ["8810.0", "8810.1"]

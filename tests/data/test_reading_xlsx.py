@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from data.reading import TableError, read_table
+from data.reading import ReadOptions, TableError, read_table
 from data.tables import BENEFIT_CHANGES
 
 EXPERIENCE = [("period", "earned_premium", "paid_losses"), (2022, 100, 60), (2023, 110, 70)]
@@ -117,3 +117,13 @@ def test_of_two_tables_the_sheet_named_for_the_kind_is_read():
 def test_what_cannot_be_opened(content, message):
     with pytest.raises(TableError, match=message):
         rows_of(content)
+
+
+def test_money_typed_as_text_with_a_point_and_three_digits_is_asked_about():
+    typed = book([EXPERIENCE[0], (2022, "14.200", 900)])
+    with pytest.raises(TableError, match="could have a decimal or a thousands mark"):
+        read_table(typed, "t.xlsx")
+    table = read_table(typed, "t.xlsx", options=ReadOptions(decimal_mark="comma"))
+    assert table.rows.at[0, "earned_premium"] == 14200
+    usual = read_table(book([EXPERIENCE[0], (2022, "14,200", 900)]), "t.xlsx")
+    assert usual.rows.at[0, "earned_premium"] == 14200
