@@ -40,6 +40,7 @@ def mod(
     """Experience rate a book of employers, or show one's worksheet."""
     import rating
     from cli import mod_report
+    from rating.worksheets import with_doubts
     from services import files
 
     with output.refusing():
@@ -58,7 +59,8 @@ def mod(
 
         def worksheet(name: str) -> rating.Worksheet:
             scale = book.credit_scale
-            return rating.worksheet(used, *given, name, rating_year=year, credit_scale=scale)
+            own = rating.worksheet(used, *given, name, rating_year=year, credit_scale=scale)
+            return with_doubts(own, book)
 
         sheet, comparison = None if risk is None else worksheet(risk), None
         if pdf or xlsx:

@@ -7,6 +7,7 @@ import pandas as pd
 from cli import frames, output
 from data.plan_toml import plan_to_dict
 from rating import BookRating, Plan, PlanComparison, Worksheet
+from rating.doubts import worded
 
 _DECIMALS = {"unrounded_mod": 4, "points": 1, "mod_before": 3, "mod_after": 3}
 _DECIMALS |= dict.fromkeys(("manual_rate", "expected_loss_rate", "d_ratio", "serious_share"), 3)
@@ -24,6 +25,7 @@ def print_json(
         "off_balance": book.off_balance,
         "credit_scale": book.credit_scale,
         "problems": output.records(book.problems),
+        "warnings": list(sheet.doubts if sheet else worded(book.doubts)),
         "notes": [*notes, *book.notes],
     }
     if sheet:
@@ -65,6 +67,7 @@ def print_book(book: BookRating, comparison: PlanComparison | None, notes: list[
         output.say(f"\nUnder the other plan, by {size}. A lower mod is a gain.")
         _print(comparison.by_size, book.plan, comparison.total if len(comparison.risks) else None)
         output.print_list("Not compared", comparison.left_out)
+    output.print_list("Warnings", worded(book.doubts))
     output.print_list("Not rated", [f"{risk}: {why}" for risk, why in book.problems.to_numpy()])
     output.print_list("Notes", [*notes, *book.notes])
 
@@ -83,5 +86,6 @@ def print_worksheet(sheet: Worksheet, notes: list[str]) -> None:
         ]
         output.say()
         output.print_table(["Line", "Value", "How"], rows, left=(0, 2))
+    output.print_list("Warnings", sheet.doubts)
     output.print_list("Not rated", sheet.problems)
     output.print_list("Notes", [*notes, *sheet.notes])

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cli import frames, output
 from data.plan_toml import plan_to_dict
+from rating.doubts import worded
 from rating.schedule import ScheduleRating, ScheduleWorksheet
 from rating.schedule.audit import drift, spread
 from services import schedule_wording
@@ -42,6 +43,7 @@ def print_json(report: Report) -> None:
         "off_balance": rating.off_balance,
         "weighted_by": rating.weighted_by,
         "problems": output.records(rating.problems.astype({"policy_year": "Int64"})),
+        "warnings": list(worded(rating.doubts)),
         "notes": [*report.notes, *rating.notes],
     }
     if sheet := report.sheet:
@@ -97,7 +99,7 @@ def print_text(report: Report) -> None:
     if found := report.calibration:
         frames.print_frame(found.estimates, _DECIMALS)
         output.say(f"\nOff-balance under the new plan: {found.off_balance_after or 0:.4f}")
-        output.print_list("Warnings", found.warnings)
+    output.print_list("Warnings", [*worded(rating.doubts), *(found.warnings if found else ())])
     faults = rating.problems[["risk", "row", "column", "problem"]].to_numpy()
     output.print_list("Not rated", ["{}, row {}, column {}: {}".format(*row) for row in faults])
     more = [note for part in (safety, found) if part for note in part.notes]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from rating.doubts import Doubt, mod_doubts
 from rating.errors import InputError
 from rating.mod_inputs import CLAIM_COLUMNS, Joined, join, needed_rates
 from rating.mod_losses import Losses, count_losses
@@ -43,7 +44,8 @@ class BookRating:
     with no rate and claim with no exposure. `off_balance` is the mean mod, weighted by annual
     premium (by expected losses where a rate is missing): 0.97 collects 3% less than manual. It
     leaves out risks that have lapsed: those with no payroll in the book's latest year.
-    `years` are the first and last of the experience period.
+    `years` are the first and last of the experience period. `doubts` are signs that the tables do
+    not belong together, each with its `text` and the `risk` that it bears on, if only one.
     """
 
     plan: Plan
@@ -54,6 +56,7 @@ class BookRating:
     credit_scale: float
     problems: pd.DataFrame
     notes: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
 
 
 def rate_book(
@@ -140,6 +143,7 @@ def rate_in_full(
         credit_scale,
         pd.DataFrame({"risk": book.names[problems["at"]], "problem": problems["problem"]}),
         _notes(plan, risks, rows, year, int((~counted).sum()), credit_scale),
+        mod_doubts(book, risks, (first, last)),
     )
     return rating, rows, losses
 

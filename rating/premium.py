@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from rating.doubts import Doubt
 from rating.errors import InputError
 from rating.mod_inputs import Joined, join
 from rating.mod_problems import missing_rates
@@ -41,6 +42,7 @@ class BookPremium:
 
     `classes` has `at` (a place in `risks`), `segment`, `class_code`, `payroll`, `manual_rate` and
     `manual_premium`. `left_out` has `risk` and `problem`. `bands` is the discount that was used.
+    `doubts` are those of the mods and of the schedule.
     """
 
     plan: PremiumPlan
@@ -52,6 +54,7 @@ class BookPremium:
     total: dict[str, float]
     left_out: pd.DataFrame
     notes: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
 
     def figures(self, segment: str = "") -> dict[str, float]:
         """A segment's row of `by_segment`, or the book's `total`."""
@@ -88,8 +91,9 @@ def rate_premium(
         np.flatnonzero(np.isnan(factors)).tolist(), "Its inspection could not be rated."
     )
     on_manual = on_schedule = np.ones(count)
+    doubts: tuple[Doubt, ...] = ()
     if experience:
-        on_manual, on_schedule, unrated = _mods(
+        on_manual, on_schedule, unrated, doubts = _mods(
             experience, _basis(book, exposure, schedule, factors), count, classes, exposure, claims
         )
         faults |= unrated
@@ -112,7 +116,9 @@ def rate_premium(
     )
     whole = risks["manual_premium"].to_numpy()
     whitneys = half_up(half_up(whole * factors) * on_schedule)
-    risks["credited_twice"] = whitneys - half_up(half_up(whole * on_manual) * factors)
+    twice = whitneys - half_up(half_up(whole * on_manual) * factors)
+    # With the same mod, the orders differ only in how they round.
+    risks["credited_twice"] = np.where(on_manual == on_schedule, 0, twice)
     risks = risks[kept].reset_index(drop=True)
     risks = risks.assign(**_build_up(plan, bands, risks, risks["manual_premium"].to_numpy()))
     risks["merit_factor"] = risks["premium"] / risks["manual_premium"]
@@ -139,6 +145,7 @@ def rate_premium(
             *(f"{what}: {number:,}." for what, number in notes.items() if number),
             *["The discount is the experience plan's."] * (bands != plan.premium_discount),
         ),
+        (*doubts, *(schedule.doubts if schedule else ())),
     )
 
 
@@ -184,10 +191,10 @@ def _mods(
     classes: pd.DataFrame,
     exposure: pd.DataFrame,
     claims: pd.DataFrame | None,
-) -> tuple[Floats, Floats, dict[int, str]]:
-    """Mods on the manual rate and on the scheduled rate, and why any risk has none."""
-    plain = rate_book(plan, classes, exposure.assign(schedule_factor=1.0), claims).risks
-    scheduled = plain
+) -> tuple[Floats, Floats, dict[int, str], tuple[Doubt, ...]]:
+    """Mods on the manual rate and on the scheduled rate, why any risk has none, and doubts."""
+    rated = rate_book(plan, classes, exposure.assign(schedule_factor=1.0), claims)
+    scheduled = plain = rated.risks
     if (basis != 1).any():
         given = exposure.assign(schedule_factor=basis)
         scheduled = rate_book(plan, classes, given, claims, on_schedule=True).risks
@@ -195,7 +202,7 @@ def _mods(
     plain, scheduled = plain[:count], scheduled[:count]
     unrated = plain.loc[plain["mod"].isna(), "reason"]
     faults = dict(zip(unrated.index, unrated, strict=True))
-    return plain["mod"].to_numpy(), scheduled["mod"].to_numpy(), faults
+    return plain["mod"].to_numpy(), scheduled["mod"].to_numpy(), faults, rated.doubts
 
 
 def _build_up(

@@ -29,7 +29,7 @@ def _again(
         credit_scale=sheet.credit_scale,
     )
     earlier = (note for note in sheet.notes if note.startswith(_SUPPOSED))
-    return replace(new, notes=(*new.notes, *earlier, _SUPPOSED + what))
+    return replace(new, notes=(*new.notes, *earlier, _SUPPOSED + what), doubts=sheet.doubts)
 
 
 def _require_amount(name: str, value: float) -> None:

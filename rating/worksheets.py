@@ -1,12 +1,13 @@
 """One risk's worksheet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rating.doubts import worded
 from rating.errors import InputError
 from rating.mod_inputs import CLAIM_COLUMNS, needed_rates, policy_years, require_columns
 from rating.mod_losses import Losses
@@ -35,6 +36,7 @@ class Worksheet:
     premium_in_all      premium_a_year × the years in the window
 
     The `given_` tables are the risk's own, for every year, and what-ifs start from them.
+    `doubts` are the book's that bear on this risk, once `with_doubts` has added them.
     """
 
     plan: Plan
@@ -51,6 +53,7 @@ class Worksheet:
     given_classes: pd.DataFrame
     given_exposure: pd.DataFrame
     given_claims: pd.DataFrame
+    doubts: tuple[str, ...] = ()
 
     @property
     def mod(self) -> float:
@@ -124,6 +127,11 @@ def worksheet(
         own,
         own_claims,
     )
+
+
+def with_doubts(sheet: Worksheet, book: BookRating) -> Worksheet:
+    """One risk's rows cannot show what the whole book's do."""
+    return replace(sheet, doubts=worded(book.doubts, sheet.risk))
 
 
 def _in_order(table: pd.DataFrame, last: str) -> pd.DataFrame:

@@ -47,7 +47,7 @@ def mod_worksheet(
         else [],
         tables=[*lines, payroll, listed],
         problems=[each if claims else without_claim(each) for each in sheet.problems],
-        notes=sheet.notes,
+        notes=(*sheet.doubts, *sheet.notes),
         illustrative=sheet.plan.illustrative,
         supposed=supposed,
     )

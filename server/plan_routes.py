@@ -72,6 +72,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Experience period", "{} to {}".format(*rated.years)),
             ("Off-balance of the whole book", rated.off_balance),
             ("Names containing", asked.get("search")),
+            *(("Warning", doubt.text) for doubt in rated.doubts),
             *(("Note", note) for note in rated.notes),
         ]
         content = sheets("Mods", rows, sheet("Problems", rated.problems), about(opened, lines))
@@ -121,6 +122,7 @@ def _premium(workspace: Workspace) -> Blueprint:
             ("Merit factor of the whole book", rated.total["merit_factor"]),
             ("With payroll in", segment),
             ("Names containing", search),
+            *(("Warning", doubt.text) for doubt in rated.doubts),
             *(("Note", note) for note in rated.notes),
         ]
         others = sheet("Left out", rated.left_out), about(opened, lines, terms.tables)

@@ -34,6 +34,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Year rated", year),
             ("Off-balance of the whole book", rated.off_balance),
             ("Names containing", asked.get("search")),
+            *(("Warning", doubt.text) for doubt in rated.doubts),
             *(("Note", note) for note in rated.notes),
         ]
         others = sheet("Problems", rated.problems.drop(columns="row")), about(opened, lines, kinds)

@@ -18,6 +18,7 @@ from data.tables import KINDS
 from rating import BookRating, InputError, Plan, PlanComparison, Worksheet
 from rating.headings import in_words
 from rating.mod_problems import without_claim
+from rating.worksheets import with_doubts
 from services.books import Book
 from services.listing import listed
 from services.plans import BookPlan, Plans
@@ -136,7 +137,7 @@ class Mods:
 
     def worksheet(self, book: Book, plan: Plan, risk: str, year: int | None = None) -> Worksheet:
         def compute() -> Worksheet:
-            scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
+            rated = self.rating(book, plan, year)
             classes, exposure, claims = self.tables(book)
             latest = self._results.cached(
                 "latest row", book, ["exposure"], exposure["policy_year"].idxmax
@@ -144,9 +145,10 @@ class Mods:
             # The book's latest year sets the period, so one row of it goes with the risk's own.
             rows = exposure[(exposure["risk"] == risk) | (exposure.index == latest)]
             own = None if claims is None else claims[claims["risk"] == risk]
-            return rating.worksheet(
-                plan, classes, rows, own, risk, rating_year=year, credit_scale=scale
+            sheet = rating.worksheet(
+                plan, classes, rows, own, risk, rating_year=year, credit_scale=rated.credit_scale
             )
+            return with_doubts(sheet, rated)
 
         return self._results.cached(f"worksheet {(plan, risk, year)!r}", book, TABLES, compute)
 

@@ -7,10 +7,11 @@ from pages.components import layout
 from pages.components.layout import Node
 from pages.premium import book, driving, risk, terms, trial
 from pages.premium.terms import FAMILY, PATH
-from pages.rating import place, plan_form, plans
+from pages.rating import finding, place, plan_form, plans
 from pages.shell import add_page
 from pages.view import View
 from rating import InputError
+from rating.doubts import worded
 from rating.premium_plan import ORDERS
 from server.access import Role
 
@@ -68,6 +69,8 @@ def _priced(view: View, tab: str, controls: list[Node], notices: list[Node]) -> 
         )
     notices.append(terms.summary(view, used))
     rated = premium.rated(view.book, used)
+    whose = view.query.get("risk", "").strip() if tab == "risk" else None
+    notices.append(finding.doubts(worded(rated.doubts, whose)))
     names = [name for name in rated.by_segment["segment"] if name]
     segment = view.pick("segment", names, "")
     if tab != "risk":

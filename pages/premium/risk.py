@@ -118,7 +118,7 @@ def _orders(used: Terms, rated: BookPremium, risk: str) -> Node:
     rows = both_orders(rated, risk)
     twice = rated.risks["credited_twice"].iloc[place_of(rated, risk)]
     verb = "credit" if twice > 0 else "charge"
-    if abs(twice) <= 1:  # rounding in another order
+    if not twice:
         title = "Nothing is credited twice"
     elif rated.plan.order == SCHEDULE_FIRST:
         title = f"Today's order would {verb} {_dollars(abs(twice))} twice"

@@ -35,8 +35,6 @@ def summary(view: View, terms: Terms) -> Node:
     parts.append(f"the order is {ORDERS[terms.premium.plan.order].replace('Today', 'today')}.")
     if terms.schedule and not view.workspace.premium.inspected(view.book, terms):
         parts.append(" The book has no inspections for that schedule plan, so it is not used.")
-    if not view.book.has("claims") and terms.experience:
-        parts.append(" It has no claims table, so every risk is rated as free of losses.")
     if early := [each for each in terms.used if (each.plan.effective_date or terms.on) > terms.on]:
         parts.append(f" {early[0].label} takes effect only after that date.")
     if terms.illustrative:

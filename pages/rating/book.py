@@ -9,6 +9,7 @@ from pages.components.paging import Pager
 from pages.rating import finding, place
 from pages.view import View
 from rating import BookRating
+from rating.doubts import worded
 from reports import wording
 from server.access import sees_claims
 from services import mods
@@ -36,14 +37,11 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
         return [empty]
     rated = view.workspace.mods.rating(view.book, chosen.plan, place.year(view))
     rated = rated if sees_claims() else mods.without_claims(rated)
-    return [*cautions(view, rated), _summary(rated), _risks(view, chosen, rated)]
+    return [*_cautions(rated), _summary(rated), _risks(view, chosen, rated)]
 
 
-def cautions(view: View, rated: BookRating) -> list[Node]:
-    found = []
-    if not view.book.has("claims"):
-        text = "This book has no claims table, so every risk is rated as free of losses."
-        found.append(layout.notice("warning", text))
+def _cautions(rated: BookRating) -> list[Node]:
+    found = [finding.doubts(worded(rated.doubts))]
     if count := len(rated.problems):
         lines = [f"{risk}: {text}" for risk, text in rated.problems[:_PROBLEMS_SHOWN].to_numpy()]
         if count > _PROBLEMS_SHOWN:

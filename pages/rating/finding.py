@@ -13,7 +13,7 @@ from reports import wording
 from services.worksheets import MOST_RISKS
 
 RISK = Column("risk", "Risk", width=150, renderer="Link")
-_SUGGESTED = 10
+_SUGGESTED, _DOUBTS_SHOWN = 10, 50
 
 
 def mod_column(field: str, title: str, decimals: int, width: int = 0) -> Column:
@@ -35,6 +35,14 @@ def choose(
     rows = rows.assign(href=[link(risk) for risk in rows["risk"]])
     table = grid("suggested", rows, [RISK, *columns], download=False) if len(rows) else None
     return layout.card("Choose a risk", about, table)
+
+
+def doubts(texts: Sequence[str]) -> Node:
+    """What suggests that the tables do not belong together."""
+    lines = list(texts[:_DOUBTS_SHOWN])
+    if len(texts) > _DOUBTS_SHOWN:
+        lines.append(f"And {len(texts) - _DOUBTS_SHOWN:,} more, which the download lists.")
+    return layout.notice("warning", layout.bullets(lines, 3)) if lines else None
 
 
 def archives(view: View, family: str, risks: int, **query: object) -> Node:

@@ -65,13 +65,14 @@ def _sheet(view: View, chosen: BookPlan) -> list[Node]:
     plan = (here.get("plan") or chosen.key) if "what_if" in here else chosen.address
     files = exhibits.worksheet_buttons(view, "mod", plan=plan, **{k: here.get(k) for k in kept})
     if not sees_claims():
-        return _totals_only(given, files, supposed="what_if" in here)
+        shown = _totals_only(given, files, supposed="what_if" in here)
+        return [finding.doubts(given.doubts), *shown]
     try:
         sheet = what_if.supposed(here, given)
     except InputError as error:
         clear = dcc.Link("Clear the what-ifs", href=place.address(here, what_if=None))
         return [layout.notice("error", f"{error} ", clear)]
-    top = [what_if.banner(view, given, sheet)]
+    top = [finding.doubts(sheet.doubts), what_if.banner(view, given, sheet)]
     if sheet.lines:
         top += [_headline(sheet, files), layout.columns(_lines(sheet), what_if.card(view, sheet))]
     else:

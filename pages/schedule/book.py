@@ -12,6 +12,7 @@ from pages.rating import finding, place
 from pages.rating.book import CREDIT, DEBIT
 from pages.schedule.shared import Chosen, download, link, no_inspections, remarks
 from pages.view import View
+from rating.doubts import worded
 from rating.schedule import ScheduleRating
 from rating.schedule.audit import spread
 from rating.schedule.plan import fault_in_words
@@ -48,7 +49,8 @@ def draw(view: View, chosen: Chosen) -> list[Node]:
     asked = {"plan": chosen.address, "year": view.query.get("year"), "search": pager.search}
     table.append(finding.archives(view, "schedule", len(found), **asked))
     about = "Open a name for its worksheet. Rates are per $100 of payroll, and premium is a year's."
-    return [problems(view, rated), summary(rated), layout.card("Risks", about, *table)]
+    doubts = finding.doubts(worded(rated.doubts))
+    return [doubts, problems(view, rated), summary(rated), layout.card("Risks", about, *table)]
 
 
 def problems(view: View, rated: ScheduleRating) -> Node:

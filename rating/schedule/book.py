@@ -1,12 +1,13 @@
 """Rate a book of inspections."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from rating.doubts import Doubt, inspection_doubts
 from rating.errors import InputError
 from rating.mod_inputs import Codes
 from rating.rounding import Floats
@@ -36,6 +37,7 @@ class ScheduleRating:
     `problems` has `risk`, `policy_year`, `row` (its place in the table, from 0), `column` and
     `problem`. `off_balance` is the mean factor of `risks`, weighted by `weighted_by`:
     "manual_premium", or "payroll" if that is not known for all, or else "risks".
+    `doubts` name the inspections that may be of a risk that the exposure spells otherwise.
     """
 
     plan: SchedulePlan
@@ -46,6 +48,7 @@ class ScheduleRating:
     weighted_by: str
     problems: pd.DataFrame
     notes: tuple[str, ...]
+    doubts: tuple[Doubt, ...] = ()
 
 
 def rate_inspections(
@@ -57,7 +60,13 @@ def rate_inspections(
     rating_year: int | None = None,
 ) -> ScheduleRating:
     """Every inspection's factor. One that cannot be rated is named, and the others still rate."""
-    return rate_in_full(plan, inspect(plan, inspections, classes, exposure), rating_year)[0]
+    book = inspect(plan, inspections, classes, exposure)
+    rating = rate_in_full(plan, book, rating_year)[0]
+    if exposure is None or not book.uninspected:
+        return rating
+    return replace(
+        rating, doubts=inspection_doubts(book.names, pd.Index(exposure["risk"].unique()))
+    )
 
 
 def factors_for(rating: ScheduleRating, risks: ArrayLike, years: ArrayLike) -> Floats:

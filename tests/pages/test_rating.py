@@ -166,3 +166,11 @@ def test_a_comparison_takes_the_other_plan_as_in_force_and_has_a_total(draw, wor
     total = workspace.mods.compare(book, split, whitney, None).total
     for side, plan in (("before", split), ("after", whitney)):
         assert total[f"mod_{side}"] == pytest.approx(workspace.mods.rating(book, plan).off_balance)
+
+
+def test_a_misspelt_name_is_flagged_wherever_its_mod_is_shown(draw, workspace):
+    workspace.plans.add(small_book(workspace), PLAN, "ann")
+    upload(workspace, "claims", TABLES["claims"].replace("bolt", "Bolt Co"))
+    for address in ("rating?", "rating?tab=worksheet&risk=bolt", "premium?tab=risk&risk=bolt"):
+        assert "is rated without the claims of 'Bolt Co'" in draw(f"/{address}&book=small")
+    assert "Bolt Co" not in draw("/rating?book=small&tab=worksheet&risk=Acme (A%2B)")

@@ -130,3 +130,10 @@ def test_nycirbs_average_annual_premium(fixtures):
         printed["average_annual"]["value"], abs=printed["average_annual"]["abs_tolerance"]
     )
     assert rated["status"].tolist() == ["ineligible", "rated"]
+
+
+def test_rounding_in_another_order_is_not_a_credit():
+    # 826,432 × 1.11 × 0.97 rounds to 889,820 in one order, and to 889,819 in the other.
+    exposure = payroll({"payroll": 41_321_600, "schedule_factor": 0.97})
+    row = priced(PLAIN, exposure, claims(1e6), split(weight=1, maximum_mod=1.11)).risks.iloc[0]
+    assert row[["mod", "other_mod", "credited_twice"]].tolist() == [1.11, 1.11, 0]
