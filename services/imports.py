@@ -68,6 +68,7 @@ class Reading:
     notes: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
+    unsettled: tuple[str, ...] = ()  # headings whose column must be chosen
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,9 @@ def read(
             table = as_kind(table.kind.name)
     if again := known(table.source, table.kind.name):
         said = [f"{h.text} as {(h.column or 'ignored').replace('_', ' ')}" for h in again]
-        table = replace(table, notes=(f"Read {some_of(said, 5)}, as last time.", *table.notes))
+        repeated = {f"Read {each.text} as {each.column}." for each in again[:5]}
+        notes = (note for note in table.notes if note not in repeated)
+        table = replace(table, notes=(f"Read {some_of(said, 5)}, as last time.", *notes))
     return table, chosen(table.kind.name)
 
 
@@ -238,10 +241,15 @@ def _preview(space: Workspace, request: Request, progress: Progress) -> Preview:
         try:
             tables.append(read(space, book, file, progress))
         except TableError as error:
-            faults = problem_lines(error)
-            readings.append(
-                Reading(kind, file.name, error.source, problems=faults, questions=error.questions)
+            refused = Reading(
+                kind,
+                file.name,
+                error.source,
+                problems=problem_lines(error),
+                questions=error.questions,
+                unsettled=tuple(p.column for p in error.problems if p.remap and p.column),
             )
+            readings.append(refused)
         else:
             table = tables[-1][0]
             first = table.rows.head(SHOWN)

@@ -14,7 +14,9 @@ from data.reading.rules import problems_in, wrong_totals
 from data.reading.sheet import simplified
 from data.tables import EXPERIENCE, PREMIUM
 
-_MAY_BE_A_TOTAL = re.compile(r"(^|_)((sub)?totals?|all|countrywide|combined)(_|$)")
+_MAY_BE_A_TOTAL = re.compile(
+    r"(^|_)((sub)?totals?|all|overall|countrywide|cw|combined|consolidated|aggregate|summary)(_|$)"
+)
 
 
 def headings_of(layout: Layout) -> dict[str, str]:

@@ -1,18 +1,21 @@
 """One table from several sheets: a sheet for each state, or for each valuation."""
 
 import re
+from datetime import date, timedelta
 
 import pandas as pd
 
 from data.reading.candidates import Candidate
 from data.reading.columns import Values
+from data.reading.dates import Calendar, order_shown
 from data.reading.options import EVERY_SHEET, Choice
 from data.reading.problems import Problem, RefusedError
 from data.reading.sheet import one_line
-from data.tables import LOSS_RUN
+from data.tables import EXPERIENCE, LOSS_RUN, TableKind
 from forecasting.errors import some_of
 
 _NO_SEGMENT = re.compile(r"(?i)(19|20)\d\d|\d[-._ ]\d\d|q\d|\dq|[afp]y ?\d\d|^sheet ?\d+$")
+_BEFORE_A_DATE = re.compile(r"(?i)^(ye|year.?end|val(uation)?) ?")
 
 
 def _segments(tables: list[Candidate]) -> list[str]:
@@ -32,6 +35,28 @@ def choice_of_all(tables: list[Candidate]) -> Choice | None:
     return Choice(EVERY_SHEET, "All, as one table", some_of([t.sheet.name for t in tables]))
 
 
+def _repeats(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
+    """Claims with no ids cannot be told apart, so their sheets must not share a valuation."""
+    key = [name for name in kind.key if name in rows]
+    own = rows[key].assign(sheet=rows.index.get_level_values(0)).drop_duplicates()
+    return own.loc[own.duplicated(key), key]
+
+
+def _valuations(sheets: list[str]) -> dict[str, str]:
+    """The month's end that each sheet is named for. A bare year may be a review at any date."""
+    if any(re.fullmatch(r"\d{4}", sheet.strip()) for sheet in sheets):
+        return {}
+    texts = [_BEFORE_A_DATE.sub("", sheet.replace("_", " ")) for sheet in sheets]
+    texts = [re.sub(r"^(\d\d?)[- ](\d\d?)[- ](\d+)$", r"\1/\2/\3", text) for text in texts]
+    parse = Calendar(texts, "", order_shown(texts), []).date_parser("valuation_date")
+    try:
+        days = {sheet: str(parse(text)) for sheet, text in zip(sheets, texts, strict=True)}
+    except ValueError:
+        return {}
+    ends = all((date.fromisoformat(day) + timedelta(1)).day == 1 for day in days.values())
+    return days if ends else {}
+
+
 def together(tables: list[Candidate], read: list[Values], notes: list[str]) -> Values:
     sheets, kind = [table.sheet.name for table in tables], tables[0].kind
     for sheet, values in zip(sheets, read, strict=True):
@@ -41,15 +66,17 @@ def together(tables: list[Candidate], read: list[Values], notes: list[str]) -> V
     parts = [values.rows for values in read]
     if names := _segments(tables):
         parts = [rows.assign(segment=name) for rows, name in zip(parts, names, strict=True)]
-    rows = pd.concat(parts, keys=sheets)
-    # Claims with no ids cannot be told apart, so their sheets must not share a valuation.
-    key = [name for name in kind.key if name in rows]
-    own = rows[key].assign(sheet=rows.index.get_level_values(0)).drop_duplicates()
-    if (again := own[own.duplicated(key)]).size:
+    rows, advice = pd.concat(parts, keys=sheets), "Read one sheet."
+    if kind is EXPERIENCE and "valuation_date" not in rows and _repeats(rows, kind).size:
+        advice = "Read one sheet, or name each for its valuation date, such as 2024-12-31."
+        if not read[0].months_moved and (days := _valuations(sheets)):
+            rows["valuation_date"] = rows.index.get_level_values(0).map(days)
+            notes.append(f"Took the sheets' names for valuations: {some_of(list(days.values()))}.")
+    if (again := _repeats(rows, kind)).size:
         sheet, row = again.index[0]
-        same = " and ".join(key)
+        same = " and ".join(again.columns)
         what = "claims" if kind is LOSS_RUN else "a row"
-        cause = f"An earlier sheet than {sheet} has {what} with the same {same}. Read one sheet."
+        cause = f"An earlier sheet than {sheet} has {what} with the same {same}. {advice}"
         raise RefusedError(Problem(cause, int(row)))
-    notes.append(f"Read {some_of(sheets, 8)} {'as segments' if names else 'together'}.")
+    notes.append(f"Read the sheets {some_of(sheets, 8)} {'as segments' if names else 'together'}.")
     return Values(rows.droplevel(0), read[0].step, read[0].months_moved)

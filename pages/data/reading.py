@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from data.reading import IGNORED, Heading, Question, ReadOptions
-from data.reading.options import ANSWERS
+from data.reading.options import ANSWERS, EVERY_SHEET
 from data.tables import READABLE, TableKind
 from pages.components import layout
 from pages.components.layout import Node
@@ -43,7 +43,8 @@ def trouble(reading: Reading) -> list[Node]:
 def _question(kind: str, question: Question) -> Node:
     name = {"query": f"{kind}:{question.option}"}
     if len(question.choices) > 6:
-        data = [{"value": each.value, "label": each.label} for each in question.choices]
+        choices = sorted(question.choices, key=lambda each: each.value != EVERY_SHEET)
+        data = [{"value": each.value, "label": each.label} for each in choices]
         return dmc.Select(id=name, label=question.text, data=data, value=None, className="question")
     radios = [
         dmc.Radio(value=each.value, label=each.label, description=each.example or None)
@@ -63,7 +64,10 @@ def card(view: View, reading: Reading) -> Node:
     answers = _answers(view, reading)
     if not (source.headings or answers or reading.notes):
         return None
-    columns = [_column(kind, heading) for heading in _once_each(source.headings)]
+    columns = [
+        _column(kind, heading, unsettled=heading.text in reading.unsettled)
+        for heading in _once_each(source.headings)
+    ]
     about = (
         f"The headings are in row {source.heading_row}. " if source.heading_row else ""
     ) + "A column that you choose here is remembered for this book's next file."
@@ -90,6 +94,8 @@ def _answers(view: View, reading: Reading) -> list[Node]:
     offered: dict[str, dict[str, str]] = {}
     if len(reading.source.sheets) > 1:
         offered["sheet"] = {name: name for name in reading.source.sheets}
+        offered["sheet"].setdefault(EVERY_SHEET, "All together")
+    sheet = EVERY_SHEET if given.get("sheet") == EVERY_SHEET else reading.source.sheet
     for option in (option for option in given if option not in ("columns", "sheet")):
         values = ANSWERS.get(option, (given[option],))
         offered[option] = {value: _MONTHS.get(value) or shared.words(value) for value in values}
@@ -100,14 +106,15 @@ def _answers(view: View, reading: Reading) -> list[Node]:
             f"{reading.kind}:{option}",
             shared.words(option),
             choices,
-            reading.source.sheet if option == "sheet" else given[option],
+            sheet if option == "sheet" else given[option],
         )
         for option, choices in offered.items()
         if option not in asked
     ]
 
 
-def _column(kind: TableKind, heading: Heading) -> Node:
+def _column(kind: TableKind, heading: Heading, *, unsettled: bool) -> Node:
+    """An `unsettled` one starts blank, since choosing what is already shown would send nothing."""
     choices = {c.name: shared.words(c.name) for c in kind.columns}
     chosen = heading.column or IGNORED
     if heading.fixed:
@@ -118,9 +125,11 @@ def _column(kind: TableKind, heading: Heading) -> Node:
         f"{kind.name}:{_COLUMN}{heading.text}",
         heading.text,
         choices | {IGNORED: "Not used", AUTOMATIC: "Go by its heading"},
-        chosen,
+        None if unsettled else chosen,
+        placeholder="Choose",
+        error=unsettled,
         description=" · ".join(heading.samples[:3]) or "Blank",
-        className="unused" if chosen == IGNORED else "",
+        className="unused" if chosen == IGNORED and not unsettled else "",
     )
 
 

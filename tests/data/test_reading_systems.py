@@ -145,6 +145,33 @@ def test_a_sheet_for_each_valuation():
     assert list(rows["paid"]) == [5, 9]
 
 
+@pytest.mark.parametrize(
+    "names",
+    [("12-31-22", "12-31-23"), ("Dec 2022", "Dec_2023"), ("YE2022", "YE2023"), ("4Q22", "4Q23")],
+)
+def test_sheets_named_for_their_valuations_make_a_triangle(names):
+    later = "AY,EP,Reported\n2021,300,130\n2022,310,120\n"
+    rows = read(workbook(**dict(zip(names, (LONG, later), strict=True))), sheet="all").rows
+    assert rows[["period", "valuation_date", "reported_losses"]].to_numpy().tolist() == [
+        ["2021", "2022-12-31", 100],
+        ["2022", "2022-12-31", 90],
+        ["2021", "2023-12-31", 130],
+        ["2022", "2023-12-31", 120],
+    ]
+
+
+@pytest.mark.parametrize("names", [("2022", "2023"), ("1-15-2023", "1-15-2024")])
+def test_a_sheet_named_for_a_year_or_a_day_of_printing_is_no_valuation(names):
+    content = workbook(**dict.fromkeys(names, LONG))
+    assert "name each for its valuation date" in refusal(content, sheet="all")
+
+
+def test_a_summary_sheet_that_adds_up_the_states_is_not_a_segment():
+    summary = "AY,EP,Reported\n2021,600,200\n2022,620,180\n"
+    rows = read(workbook(Summary=summary, NY=LONG, NJ=LONG), sheet="all").rows
+    assert set(rows["segment"]) == {"NY", "NJ"}
+
+
 def test_sheets_that_repeat_a_row_or_differ_in_unit_are_not_joined():
     assert "An earlier sheet than Sheet2" in refusal(
         workbook(Sheet1=LONG, Sheet2=LONG), sheet="all"

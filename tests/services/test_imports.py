@@ -145,7 +145,7 @@ def test_a_chosen_column_is_remembered_for_the_next_file(desk, draw):
     assert "experience:column:Net (all) rev." in page
     desk.save(desk.ask(odd, columns={"Net (all) rev.": "earned_premium"}))
     (reading,) = desk.preview(desk.ask(odd + "2024,100,70\n")).readings
-    assert reading.notes[0] == "Read Net (all) rev. as earned premium, as last time."
+    assert reading.notes == ("Read Net (all) rev. as earned premium, as last time.",)
     assert reading.row_count == 7
     assert (
         {version.kind for version in desk.space.books.history(desk.book)}
@@ -181,6 +181,15 @@ def test_the_page_offers_the_readers_question_and_takes_the_answer(desk, draw):
     answered = draw(f"upload={held}&rate_changes:date_order=day")
     assert "2024-04-03" in answered
     assert "Save as version 1" in answered
+
+
+def test_a_column_in_doubt_starts_blank_so_that_its_likeliest_reading_can_be_chosen(desk, draw):
+    held = desk.hold("period,earned_premium,IBNR,Incurred\n2024,100,10,70\n")
+    chosen = r'"id": {"query": "experience:column:%s"}.*?"value": (null|"\w+")(?!, "label")'
+    page = draw(f"upload={held}")
+    assert re.search(chosen % "Incurred", page)[1] == "null"
+    assert re.search(chosen % "period", page)[1] == '"period"'
+    assert "Save as version 1" in draw(f"upload={held}&experience:column:Incurred=reported_losses")
 
 
 def test_each_state_of_a_preview_draws(desk, draw):
