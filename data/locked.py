@@ -67,6 +67,8 @@ def load_review(document: bytes) -> LockedReview:
 
 def _encode(value: object) -> object:
     """Anything that JSON lacks becomes an object whose one key names what it is."""
+    if type(value) is float and math.isfinite(value):  # nearly everything
+        return value
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, Grain):
@@ -98,6 +100,14 @@ def _encode_frame(frame: pd.DataFrame) -> dict[str, object]:
     return {"index": cells(frame.index), "columns": [cells(each) for _, each in frame.items()]}
 
 
+def _decode_column(column: dict[str, Any], rows: pd.Index) -> "np.ndarray | pd.Series[Any]":
+    """A large book has tens of thousands, and an array is far quicker to make than a Series."""
+    values = [_decode(each) if isinstance(each, dict | list) else each for each in column["values"]]
+    if column["dtype"] in ("float64", "int64", "bool"):
+        return np.array(values, column["dtype"])
+    return pd.Series(values, rows, column["dtype"])
+
+
 def _decode(value: Any) -> Any:  # noqa: ANN401
     if isinstance(value, list):
         return [_decode(each) for each in value]
@@ -107,10 +117,7 @@ def _decode(value: Any) -> Any:  # noqa: ANN401
     if kind == "frame":
         index = held["index"]
         rows = pd.Index(_decode(index["values"]), dtype=index["dtype"], name=index["name"])
-        return pd.DataFrame(
-            {c["name"]: pd.Series(_decode(c["values"]), rows, c["dtype"]) for c in held["columns"]},
-            index=rows,
-        )
+        return pd.DataFrame({c["name"]: _decode_column(c, rows) for c in held["columns"]}, rows)
     if kind in _CLASSES:
         return _CLASSES[kind](**{name: _decode(each) for name, each in held.items()})
     plain: dict[str, Any] = {
