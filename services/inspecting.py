@@ -22,6 +22,7 @@ from services.schedules import Schedules, table_for
 
 Cell = tuple[int | None, str]  # a question's place, or None for the risk as a whole; and a column
 _LONGEST_TEXT = 500
+_LEAST_PERCENT = 0.25  # below it, a credit or debit is surely meant as a fraction
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,12 @@ def _value(column: Column, given: object) -> str | float | None:
     if not column.numeric:
         return text
     try:
-        return round(float(text) / 100, 12) if _percent(column) else float(text)
+        number = float(text)
     except ValueError:
         raise InputError("It must be a number.") from None
+    if _percent(column) and 0 < abs(number) < _LEAST_PERCENT:
+        raise InputError(f"It looks like a fraction. For {number:.0%}, type {100 * number:g}.")
+    return round(number / 100, 12) if _percent(column) else number
 
 
 def _table(plan: SchedulePlan, answers: Answers) -> pd.DataFrame:

@@ -16,7 +16,10 @@ _FIGURE = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+|(?=\.\d))(\.\d*)?(e[-+]?\d+)?", r
 
 @dataclass(frozen=True)
 class Field:
-    """`example` is used while the field is empty. Without one, `blank` says what empty means."""
+    """`example` is used while the field is empty. Without one, `blank` says what empty means.
+
+    A percentage under `least` may be meant as a fraction, so it needs its % sign.
+    """
 
     name: str
     label: str
@@ -24,6 +27,7 @@ class Field:
     unit: Literal["", "%", "$"] = ""
     blank: str = ""
     several: bool = False
+    least: float = 0
 
 
 class Form:
@@ -75,4 +79,8 @@ def _figure(field: Field, text: str) -> float:
     if not _FIGURE.fullmatch(bare):
         hint = " Put a space between amounts." * field.several
         raise FieldError(field.name, f"'{text}' is not a number.{hint}")
-    return float(bare.replace(",", "")) / (100 if field.unit == "%" else 1)
+    number = float(bare.replace(",", ""))
+    if 0 < abs(number) < field.least and not text.endswith("%"):
+        cause = f"Type {100 * number:g} for {100 * number:g}%, or {number:g}% if you mean that."
+        raise FieldError(field.name, cause)
+    return number / (100 if field.unit == "%" else 1)

@@ -60,3 +60,10 @@ def test_what_is_refused_names_its_cell_and_stores_nothing(workspace):
             workspace.inspecting.save(book, plan, answers, "", "ann")
         assert list(refusal.value.faults) == [cell]
     assert opened(workspace)[0].fingerprint == book.fingerprint
+
+
+def test_a_fraction_in_a_field_of_percent_is_refused(workspace):
+    book, plan = opened(workspace)
+    with pytest.raises(AnswersError, match="For -5%, type -5"):
+        workspace.inspecting.rate(book, plan, premises(-0.05))
+    assert workspace.inspecting.rate(book, plan, premises(-0.5))[0].schedule_factor == 0.995
