@@ -43,7 +43,7 @@ def print_json(report: Report) -> None:
         "off_balance": rating.off_balance,
         "weighted_by": rating.weighted_by,
         "problems": output.records(rating.problems.astype({"policy_year": "Int64"})),
-        "warnings": list(worded(rating.doubts)),
+        "warnings": list(_doubts(report)),
         "notes": [*report.notes, *rating.notes],
     }
     if sheet := report.sheet:
@@ -99,11 +99,15 @@ def print_text(report: Report) -> None:
     if found := report.calibration:
         frames.print_frame(found.estimates, _DECIMALS)
         output.say(f"\nOff-balance under the new plan: {found.off_balance_after or 0:.4f}")
-    output.print_list("Warnings", [*worded(rating.doubts), *(found.warnings if found else ())])
+    output.print_list("Warnings", [*_doubts(report), *(found.warnings if found else ())])
     faults = rating.problems[["risk", "row", "column", "problem"]].to_numpy()
     output.print_list("Not rated", ["{}, row {}, column {}: {}".format(*row) for row in faults])
     more = [note for part in (safety, found) if part for note in part.notes]
     output.print_list("Notes", [*report.notes, *rating.notes, *more])
+
+
+def _doubts(report: Report) -> tuple[str, ...]:
+    return worded(report.rating.doubts, report.sheet.risk if report.sheet else None)
 
 
 def _print_worksheet(sheet: ScheduleWorksheet, plan: str) -> None:
@@ -117,7 +121,7 @@ def _print_worksheet(sheet: ScheduleWorksheet, plan: str) -> None:
             {"label": "Scheduled"} | dict(zip(start, end, strict=True)),
         ]
         table = pd.DataFrame(rows)[["label", "change", *start, "how"]]
-        frames.print_frame(table.rename(columns={"label": "line"}), _DECIMALS)
+        frames.print_frame(table.rename(columns={"label": "line", "premium": "dollars"}), _DECIMALS)
 
 
 def _print_audit(rating: ScheduleRating, test: "LossTest | None") -> None:
@@ -130,4 +134,4 @@ def _print_audit(rating: ScheduleRating, test: "LossTest | None") -> None:
         frames.print_frame(years, _DECIMALS)
     if test:
         output.say("\n" + "\n".join(schedule_wording.verdict(test)))
-        frames.print_frame(test.bands, _DECIMALS)
+        frames.print_frame(test.bands.rename(columns={"band": "factors"}), _DECIMALS)

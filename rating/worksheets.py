@@ -147,7 +147,8 @@ def _lines(book: BookRating, risk: Mapping[str, Any]) -> list[Line]:
     if risk["status"] == RATED:
         if book.plan.balance_credits:
             lines.append(Line("Scale on credits", book.credit_scale, "factor", "Balances the book"))
-        how = "Maximum mod"
+        growth = book.plan.maximum_mod_growth
+        how = "Maximum mod" + f" + {growth:g} × expected ÷ 1,000" * bool(growth)
         if book.plan.swing_limit is not None and not np.isnan(risk["prior_mod"]):
             how = "Swing limit, or the maximum mod if lower"
             lines.append(

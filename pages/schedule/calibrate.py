@@ -118,7 +118,7 @@ def _saving(view: View, chosen: Chosen, found: Calibration) -> Node:
         id="calibration-date",
         label="Effective date",
         placeholder="YYYY-MM-DD",
-        value=str(chosen.plan.effective_date or ""),
+        value=str(_start(view, chosen) or ""),
     )
     return html.Div(
         [
@@ -127,6 +127,15 @@ def _saving(view: View, chosen: Chosen, found: Calibration) -> Node:
             html.Div(id="calibration-message"),
             dcc.Store(id="calibrating", data=shown),
         ]
+    )
+
+
+def _start(view: View, chosen: Chosen) -> date | None:
+    """The plan's own date would rate every earlier year again."""
+    years = view.workspace.schedules.years(view.book, chosen.plan)
+    year = place.year(view) or next(map(int, years), None)
+    return max(
+        filter(None, [chosen.plan.effective_date, date(year, 1, 1) if year else None]), default=None
     )
 
 

@@ -17,6 +17,7 @@ from rating.schedule.plan import SchedulePlan, fault_in_words
 
 STATUSES = ("rated", "ineligible", "not_rated")
 CAPS = ("", "credit", "debit")
+_MOSTLY = 0.9  # of the risks have a size, or one prospect would change how all are weighted
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class ScheduleRating:
 
     `problems` has `risk`, `policy_year`, `row` (its place in the table, from 0), `column` and
     `problem`. `off_balance` is the mean factor of `risks`, weighted by `weighted_by`:
-    "manual_premium", or "payroll" if that is not known for all, or else "risks".
+    "manual_premium", or "payroll" if that is not known for nine in ten, or else "risks".
     `doubts` name the inspections that may be of a risk that the exposure spells otherwise.
     """
 
@@ -153,24 +154,32 @@ def rate_in_full(
     current = in_force(book, rating_year)
     risks = rows.iloc[current].reset_index(drop=True) if len(current) < len(rows) else rows
     whose = rows[["risk", "policy_year"]].iloc[at].reset_index(drop=True)
+    balance, size = off_balance(risks)
+    notes = _notes(plan, book, rating_year, len(book.names) - len(risks))
+    if size in risks and (unsized := (risks[size].isna() & risks["schedule_factor"].notna()).sum()):
+        notes += (
+            f"Risks with no {size.replace('_', ' ')}, left out of the off-balance: {unsized:,}.",
+        )
     rating = ScheduleRating(
         plan,
         rating_year,
         risks,
         rows,
-        *off_balance(risks),
+        balance,
+        size,
         whose.join(faults),
-        _notes(plan, book, rating_year, len(book.names) - len(risks)),
+        notes,
     )
     return rating, steps
 
 
 def weights(rows: pd.DataFrame) -> tuple[Floats, str]:
-    """The best measure of size that every row has, and its name."""
+    """The best measure of size that nearly every row has, and its name. The rest weigh 0."""
     for column in ("manual_premium", "payroll"):
         values = rows[column].to_numpy()
-        if not np.isnan(values).any() and values.any():
-            return values, column
+        sizes = np.nan_to_num(values)
+        if sizes.any() and (~np.isnan(values)).mean() >= _MOSTLY:
+            return sizes, column
     return np.ones(len(rows)), "risks"
 
 

@@ -1,6 +1,7 @@
 """What safety is worth: the premium that each possible improvement would save in a year."""
 
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -46,8 +47,9 @@ def safety_worth(
     current = in_force(book, rating_year)
     current = current[(rated["status"] == "rated").to_numpy()[current]]
     formula, factor = (rated[c].to_numpy() for c in ("formula_factor", "schedule_factor"))
-    parts = []
+    parts, items = [], []
     for each in plan.improvements(book):
+        items.append(each.item)
         at = current[each.change[current] < -1e-12]
         saved = factor[at] - plan.capped(formula[at] + each.change[at]).clip(0)
         columns = {
@@ -64,7 +66,7 @@ def safety_worth(
     rows["cost"] = np.nan if costs is None else _costs(rows, costs)
     rows["payback_years"] = rows["cost"] / rows["premium_saved"].where(rows["premium_saved"] > 0)
     rows = rows.sort_values(["premium_saved", "factor_saved"], ascending=False, ignore_index=True)
-    notes = []
+    notes = [] if costs is None else _misspelt(items, costs)
     if unknown := int(np.isnan(book.premium[current]).sum()):
         notes.append(f"Risks with no payroll or manual rate, and so no dollars: {unknown:,}.")
     return Safety(rows, _totals(rows), tuple(notes))
@@ -86,6 +88,18 @@ def _costs(rows: pd.DataFrame, costs: pd.DataFrame) -> "pd.Series[float]":
     place = np.where(own < 0, general, own)
     cost = np.append(given["cost"].to_numpy(float), np.nan)[place]
     return rows["units"].where(np.append(given["per"] == "unit", False)[place], 1) * cost
+
+
+def _misspelt(items: list[str], costs: pd.DataFrame) -> list[str]:
+    """One table serves every kind of plan, so only a near miss is a fault."""
+    given, known = ({spelling(n): n for n in names} for names in (costs["item"].unique(), items))
+    uncosted = [name for name in known if name not in given]
+    return [
+        f"The cost of '{given[name]}' is not used. Is it {known[near]}?"
+        for name in given
+        if name not in known
+        for near in get_close_matches(name, uncosted, n=1, cutoff=0.85)
+    ]
 
 
 def _totals(rows: pd.DataFrame) -> pd.DataFrame:

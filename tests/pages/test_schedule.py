@@ -97,3 +97,8 @@ def test_estimates_that_were_all_set_aside_are_not_called_the_plans(draw):
     drawn = draw("/schedule?book=eight-states&plan=additive&tab=calibrate")
     assert drawn.count("is left as it is") == 3
     assert "there is nothing to save" in drawn
+
+
+def test_a_calibration_is_offered_from_the_year_inspected_and_not_for_the_past(draw):
+    address = "/schedule?book=eight-states&plan=charges&tab=calibrate"
+    assert '"value": "2025-01-01"' in draw(address)

@@ -54,13 +54,17 @@ def fit(plan: CausesPlan, evidence: Evidence) -> Fitted:
     thin = [each for each in fitted.estimates if each.thin and each.parameter == SHARE]
     for cause in dict.fromkeys(each.item for each in thin):
         own = [each for each in thin if each.item == cause]
-        where = ", ".join(
-            f"{e.class_code or 'the whole book'} ({e.observations} claims)" for e in own
-        )
+        where = ", ".join(f"{e.class_code or 'the whole book'} ({_thinness(e)})" for e in own)
         fitted.warnings.append(f"The share of {cause} is too thin to rely on in {where}.")
     order = list(groups)
     fitted.estimates.sort(key=lambda each: (order.index(each.class_code), each.parameter != SHARE))
     return fitted
+
+
+def _thinness(share: Estimate) -> str:
+    if share.observations < THIN_CLAIMS:
+        return f"{share.observations} claim{'s' * (share.observations != 1)}"
+    return f"{share.estimate:.1%} ± {share.standard_error:.1%}"
 
 
 def _current(plan: CausesPlan, code: str, name: str, cause: str = "") -> float:

@@ -89,3 +89,21 @@ def test_a_risk_that_has_lapsed_leaves_the_off_balance():
     assert rating.risks["risk"].tolist() == ["kept", "new"]
     assert "have lapsed" in " ".join(rating.notes)
     assert drift(rating)["off_balance"].tolist() == pytest.approx([1, 0.9])
+
+
+def test_one_risk_of_no_known_size_does_not_change_how_the_rest_are_weighted():
+    rows = pd.DataFrame(
+        {
+            "risk": list("abcdefghij"),
+            "payroll": [12e6, *[1e6] * 8, None],
+            "manual_rate": 2,
+            "category": "premises",
+            "modification": [-0.1, *[0.05] * 9],
+            "reason": "Seen",
+        }
+    )
+    rated = rate_inspections(SHIPPED["judgement"], rows)
+    assert rated.off_balance == pytest.approx((12 * 0.9 + 8 * 1.05) / 20)
+    assert "Risks with no manual premium, left out of the off-balance: 1." in rated.notes
+    few = rate_inspections(SHIPPED["judgement"], rows.iloc[[0, 9]])
+    assert (few.off_balance, few.weighted_by) == (pytest.approx(0.975), "risks")

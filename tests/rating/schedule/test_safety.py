@@ -71,3 +71,15 @@ def test_judgement_offers_the_rest_of_each_range():
     assert saved.to_dict() == pytest.approx(
         {"premises": 0.13, "management": 0.1, "safety_devices": 0.05, "medical_facilities": 0.05}
     )
+
+
+def test_a_misspelt_cost_is_named_but_another_plans_is_not():
+    costs = table("""
+        item,cost
+        power pres,100
+        premises,100
+        machines,100
+    """)
+    assert safety_worth(SHIPPED["causes"], PLANT, costs=costs).notes == (
+        "The cost of 'power pres' is not used. Is it power_press?",
+    )
