@@ -50,7 +50,14 @@ class Checked:
             if wanted := _wanted(each, value):
                 name = ".".join(each.metadata["table"] or [each.name])
                 given = "blank" if value is None else repr(value)
-                raise InputError(f"{name} must be {wanted}, not {given}.")
+                hint = ""
+                if (
+                    each.metadata["holds"] == "share"
+                    and type(value) in (int, float)
+                    and 1 < value <= 100
+                ):
+                    hint = f" Write {value:g}% as {value / 100:g}."
+                raise InputError(f"{name} must be {wanted}, not {given}.{hint}")
             if each.metadata["holds"] == "rows":
                 object.__setattr__(self, each.name, tuple(value))
             elif each.metadata["holds"] == "whole":

@@ -125,10 +125,10 @@ def _orders(used: Terms, rated: BookPremium, risk: str) -> Node:
     else:
         title = f"This order {verb}s {_dollars(abs(twice))} twice"
     columns = [
-        Column("order", "Order", width=90),
-        finding.mod_column("mod", "Mod", book.mod_decimals(used), 70),
-        Column("standard_premium", "Standard premium", "amount", 96),
-        Column("premium", "Collected premium", "amount", 96),
+        Column("order", "Order", width=86),
+        finding.mod_column("mod", "Mod", book.mod_decimals(used), 60),
+        Column("standard_premium", "Standard premium", "amount", 88),
+        Column("premium", "Collected premium", "amount", 88),
     ]
     return layout.card(
         title,

@@ -42,12 +42,13 @@ def draw(view: View, chosen: BookPlan) -> list[Node]:
 
 def _cautions(rated: BookRating) -> list[Node]:
     found = [finding.doubts(worded(rated.doubts))]
-    if count := len(rated.problems):
-        lines = [f"{risk}: {text}" for risk, text in rated.problems[:_PROBLEMS_SHOWN].to_numpy()]
+    unrated = rated.risks.loc[rated.risks["status"] == "not_rated", ["risk", "reason"]]
+    if count := len(unrated):
+        # A line for each risk, or one with many claims would hide the others.
+        lines = [f"{risk}: {text}" for risk, text in unrated[:_PROBLEMS_SHOWN].to_numpy()]
         if count > _PROBLEMS_SHOWN:
             lines.append(f"And {count - _PROBLEMS_SHOWN:,} more, which the download lists.")
-        risks = wording.count(rated.problems["risk"].nunique(), "risk")
-        title = html.Strong(f"{risks} could not be rated")
+        title = html.Strong(f"{wording.count(count, 'risk')} could not be rated")
         found.append(layout.notice("warning", title, layout.bullets(lines, 3)))
     return found
 

@@ -78,10 +78,11 @@ def _by_size(found: PlanComparison, title: str, download: str) -> Node:
     )
     size = "Annual manual premium" if found.sized_by == "annual_premium" else "Expected losses"
     bands = rows["band"].str.replace(",000,000", "m").str.replace(",000", "k")
+    hatched = {"marker_pattern_shape": "/", "marker_line": {"color": book.DEBIT, "width": 1}}
     traces = [
         charts.bars("Gain", bands, rows["gain"], book.CREDIT, ","),
         charts.bars("Unchanged", bands, rows["same"], charts.PREMIUM, ","),
-        charts.bars("Lose", bands, rows["lose"], book.DEBIT, ",", marker_pattern_shape="/"),
+        charts.bars("Lose", bands, rows["lose"], book.DEBIT, ",", **hatched),
     ]
     label = "Who gains and who loses, by size"
     columns = [

@@ -174,3 +174,11 @@ def test_a_misspelt_name_is_flagged_wherever_its_mod_is_shown(draw, workspace):
     for address in ("rating?", "rating?tab=worksheet&risk=bolt", "premium?tab=risk&risk=bolt"):
         assert "is rated without the claims of 'Bolt Co'" in draw(f"/{address}&book=small")
     assert "Bolt Co" not in draw("/rating?book=small&tab=worksheet&risk=Acme (A%2B)")
+
+
+def test_a_risk_with_many_problems_takes_one_line(draw, workspace):
+    workspace.plans.add(small_book(workspace), PLAN, "ann")
+    upload(workspace, "claims", TABLES["claims"] + "Stray,4,2024,temporary,1,0\n")
+    listed = draw("/rating?book=small")
+    assert "Stray: Claim 3 has no exposure in 2024. And 1 more." in listed
+    assert "Stray: Claim 4" not in listed

@@ -205,7 +205,7 @@ def test_a_plan_survives_toml(plan):
         ("charges", {"groups": [1]}, r"headed \[groups\]"),
         ("additive", {"items": [{"name": "a", "form": "flat", "coefficient": 1}]}, "one of const"),
         ("judgement", {"categories": []}, "at least one row"),
-        ("judgement", {"credit_cap": 25}, "at most 1"),
+        ("judgement", {"credit_cap": 25}, "at most 1, not 25. Write 25% as 0.25"),
         (
             "judgement",
             {"categories": [{"name": n, "credit": 0, "debit": 0} for n in ("a_b", "A b")]},
