@@ -3,10 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 # What a page holds inside its margins: digits across, points down, and its width in inches.
 _PAGES = {"landscape": (137, 495, 10), "portrait": (103, 670, 7.5)}
 _SMALLEST, _WHEN_SPLIT = 0.45, 0.65  # scales
+_GAP = 0.7  # digits that a column's edges add
+_SURE = 0.8  # of a page's width, which holds in a wider font too
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,21 @@ class Fit:
     breaks: list[int]
 
 
-def fit(width: float, heading: float, sections: Sequence[float]) -> Fit:
+def panels(widths: Sequence[float], repeated: int) -> list[range]:
+    """The columns of each page across, beside those `repeated`. None if one page is enough."""
+    spaced, across = [width + _GAP for width in widths], _PAGES["landscape"][0]
+    if across / sum(spaced) >= _SMALLEST:
+        return []
+    room, starts = _SURE * across / _WHEN_SPLIT - sum(spaced[:repeated]), [repeated]
+    for at in range(repeated + 1, len(spaced)):
+        if sum(spaced[starts[-1] : at + 1]) > room:
+            starts.append(at)
+    return [range(*ends) for ends in pairwise([*starts, len(spaced)])]
+
+
+def fit(widths: Sequence[float], heading: float, sections: Sequence[float]) -> Fit:
     """`heading` is the height that every page repeats, and `sections` are the heights below it."""
+    width = sum(widths) + len(widths) * _GAP
     whole = {
         name: min(1, across / width, down / (heading + max(sections)))
         for name, (across, down, _) in _PAGES.items()

@@ -174,16 +174,19 @@ class _Writer:
         # Prose runs across the columns of the first screen, and past a narrow table's last.
         while sum(self._widths) < 90:
             self._widths.append(10)
-        self._prose = next(
+        screen = next(
             (n for n in range(2, len(self._widths)) if sum(self._widths[: n + 1]) > 140),
             len(self._widths),
         )
+        # It keeps out of columns that pages side by side repeat, which would show only its start.
+        self._panels = printing.panels(self._widths, sheet.frozen_columns)
+        self._prose = self._panels[0] if self._panels else range(screen)
 
     def write(self, tops: Sequence[int], title: str, marks: str) -> None:
         sheet, page = self._sheet, self._page
         for at, width in enumerate(self._widths):
             page.set_column(at, at, width)
-        self._paragraph(0, sheet.title, 15, bold=True)
+        self._title(0, sheet.title, 15)
         self._paragraph(1, f"{marks}. {title}" if marks else title, font_color=palette.MUTED)
         for block, top in zip(sheet.blocks, tops, strict=False):
             if isinstance(block, Text):
@@ -228,10 +231,23 @@ class _Writer:
 
     def _paragraph(self, row: int, content: object, size: int = 10, **properties: object) -> None:
         style = self._style(font_size=size, text_wrap=True, **properties)
-        self._page.merge_range(row, 0, row, self._prose - 1, "", style)
-        self._put(row, 0, content, style)
-        lines = _lines(str(_content(content)), sum(self._widths[: self._prose]) * 10.5 / size)
-        self._heights[row] = min(lines * size * 1.35 + 2, 409)
+        self._across(row, self._prose, content, size, style)
+
+    def _title(self, row: int, text: str, size: int) -> None:
+        self._paragraph(row, text, size, bold=True)
+        style = self._style(font_size=10, text_wrap=True, valign="bottom", font_color=palette.MUTED)
+        for panel in self._panels[1:]:
+            self._across(row, panel, f"{text}, continued", 10, style)
+
+    def _across(self, row: int, columns: range, content: object, size: int, style: Any) -> None:  # noqa: ANN401
+        if len(columns) > 1:
+            self._page.merge_range(row, columns[0], row, columns[-1], "", style)
+        self._put(row, columns[0], content, style)
+        lines = _lines(str(_content(content)), self._width_of(columns) * 10.5 / size)
+        self._heights[row] = max(min(lines * size * 1.35 + 2, 409), self._heights.get(row, 0))
+
+    def _width_of(self, columns: range) -> float:
+        return sum(self._widths[at] for at in columns)
 
     def _text(self, text: Text, row: int) -> None:
         if text.link:
@@ -251,7 +267,7 @@ class _Writer:
     def _table(self, table: Table, top: int) -> None:
         self._starts.append(top)
         if table.title:
-            self._paragraph(top, table.title, 11, bold=True)
+            self._title(top, table.title, 11)
         self._headings(table, top + bool(table.title))
         first = top + _head_rows(table)
         styles: dict[tuple[object, ...], Any] = {}
@@ -345,7 +361,7 @@ class _Writer:
         drawn.set_title({"name": chart.title, "name_font": font | {"size": 11, "bold": True}})
         drawn.set_legend({"none": True} if bars else {"position": "bottom", "font": font})
         drawn.set_chartarea({"border": {"none": True}})
-        width = min(sum(self._widths[: self._prose]) * 6.9, 900)
+        width = min(self._width_of(self._prose) * 6.9, 900)
         drawn.set_size({"width": width, "height": _chart_rows(chart) * 18})
         self._page.insert_chart(top, 0, drawn, {"description": chart.title, "object_position": 2})
 
@@ -367,9 +383,7 @@ class _Writer:
 
         edges = sorted({repeated, *(row for row in self._starts if row > max(repeated, _TOP)), end})
         sections = [tall(*pair) for pair in pairwise(edges)]
-        fitted = printing.fit(
-            sum(self._widths) + len(self._widths) * 0.7, tall(0, repeated), sections
-        )
+        fitted = printing.fit(self._widths, tall(0, repeated), sections)
         if fitted.landscape:
             page.set_landscape()
         page.set_margins(0.5, 0.5 + round(fitted.spare or 0, 2), 0.7, 0.7)
@@ -377,4 +391,5 @@ class _Writer:
             page.set_print_scale(round(fitted.scale * 100))
         else:
             page.fit_to_pages(1, 0)
+        page.set_v_pagebreaks([panel[0] for panel in self._panels[1:_MOST_BREAKS]])
         page.set_h_pagebreaks([edges[place] for place in fitted.breaks[:_MOST_BREAKS]])

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from forecasting import InputError
 from forecasting.overrides import Override
-from reports import names
+from reports import names, xlsx
 from reports.formulas import Cell, spelt, tied, total
+from reports.tables import Column, Table
 from reports.workbook import workbook
 from tests.reports.books import HOSTILE, cell, dossier, opened, review
 
@@ -48,6 +49,18 @@ def test_every_sheet_is_marked_and_set_up_to_read_and_print():
     assert "(4) = (2) × (3)" in [each.value for each in development["A"]]
     listed = zipfile.ZipFile(io.BytesIO(hostile()[1])).namelist()
     assert sum(name.startswith("xl/charts/chart") for name in listed) == 2
+
+
+def test_a_sheet_too_wide_for_a_page_has_its_title_whole_on_each():
+    columns = [Column(str(age), str(age), "money") for age in range(40)]
+    table = Table(columns, [dict.fromkeys(map(str, range(40)), 1e7)], "Paid", ["A note."])
+    sheet = opened(xlsx.write([xlsx.Sheet("Wide", "Triangles", [table], 1)], "Book", ""))["Wide"]
+    later = [each.id for each in sheet.col_breaks.brk]
+    assert len(later) == 3
+    titles = {each.column - 1: each.value for each in sheet[4] if each.value}
+    assert titles == {1: "Paid"} | dict.fromkeys(later, "Paid, continued")
+    # The first column is on every page, so nothing may start in it and run on.
+    assert min(span.min_col for span in sheet.merged_cells.ranges) == 2
 
 
 def test_the_chain_from_a_factor_to_the_indication_is_all_formulas():
