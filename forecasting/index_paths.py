@@ -19,6 +19,7 @@ SWING_MONTHS = 24
 ASSUMED_SWING = 0.04  # of employment and payroll, where history shows none
 LEAST_SWING = 0.02
 _LEAST_YEARS = 6
+_MOST_YEARS = 50  # FRED's employment starts in 1939, and a war is no business cycle
 _LEADING = ("employment", "payroll")
 _COLUMNS = ["segment", "series", "date", "value"]
 
@@ -98,6 +99,7 @@ def _excess(index: Index) -> Floats:
     """By month, the change in its twelve-month mean over two years, less the median such change."""
     values = np.where(index.known, np.log(index.values) if index.logged else index.values, np.nan)
     changes = pd.Series(values).rolling(12).mean().diff(SWING_MONTHS)
+    changes.iloc[: -_MOST_YEARS * 12] = np.nan
     return np.asarray(changes - changes.dropna().median())
 
 

@@ -86,6 +86,15 @@ def test_a_recession_repeats_the_worst_two_years_and_a_boom_never_seen_is_assume
     assert boom["Employment"].size == pytest.approx(np.log(1.04))
 
 
+def test_a_swing_of_over_fifty_years_ago_is_not_repeated():
+    years = np.arange(1939, 2020)
+    jobs = (
+        1.01 ** (years - 1939) * np.where(years >= 1945, 0.8, 1) * np.where(years >= 2009, 0.95, 1)
+    )
+    indices = monthly_indices(index(jobs, "1939-01-01", "YS", "Employment"), Basis(), 2021)
+    assert swings(indices, "", "recession")["Employment"].size == pytest.approx(np.log(0.95))
+
+
 def test_an_index_with_no_link_moves_nothing():
     tables = {"experience": book(noisy(52)), "indices": index(JOBS, name="Employment")}
     start = begin(ReviewInputs(tables, Basis()))
