@@ -213,7 +213,7 @@ def range_caveats(found: Projections, place: int, fitted: int) -> list[Caveat]:
     """`fitted` is the number of periods behind the segment's projection."""
     grain, caveats, first = found.grain, [], found.shown[place].argmax()
     if fitted < max(2 * grain, 5):
-        unseasoned = "" if grain == 1 else ", too short to measure the season"
+        unseasoned = "" if grain == 1 else ", which cannot show the season"
         caveats.append(Caveat(f"The fit rests on a short history{unseasoned}. Treat it as rough."))
     if found.columns["upper_80"][place, first] > _WIDE * found.columns["lower_80"][place, first]:
         text = "The range is very wide: the top of the 80% range is over twice the bottom."

@@ -128,6 +128,8 @@ def _index_sentence(regressor: Regressor, slope: float, lower: float, upper: flo
 
 
 def _verdict(p: float, p_with_drift: float) -> str:
+    if p_with_drift < 0.05 <= p:
+        return " That could be chance, though a link does show when fs is allowed to drift."
     if p_with_drift < 0.05:
         return " The link holds when fs is allowed to drift."
     if p < 0.05:

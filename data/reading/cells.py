@@ -231,7 +231,7 @@ def change_parser(
             for f in forms
             for shown in [_change(value, f) * 100]
         )
-        cause = "could be a percentage or a factor"
+        cause = f"could be a percentage or a {forms[-1]}"
         if said:
             cause = f"could be {value:g}% or {value * 100:g}%, since the file speaks of percent"
         raise AmbiguousError(cause, Question("changes_as", "How are changes written?", choices))

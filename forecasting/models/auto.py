@@ -100,9 +100,9 @@ def fit(panel: Panel) -> Fit:
         moved = " and ".join(others)
         return (
             f"{main.why(row)} Tested on this book from {past.origins} earlier "
-            f"date{'s' * (past.origins > 1)}, it missed by {past.errors[0]:.1%} of the loss ratio, "
-            f"against {past.errors[1]:.1%} for a plain trend and {past.errors[2]:.1%} for the "
-            f"latest value.{f' That puts {moved}.' * bool(others)}"
+            f"date{'s' * (past.origins > 1)}, the model missed by {past.errors[0]:.1%} of the loss "
+            f"ratio, against {past.errors[1]:.1%} for a plain trend and {past.errors[2]:.1%} for "
+            f"the latest value.{f' That puts {moved}.' * bool(others)}"
         )
 
     return replace(

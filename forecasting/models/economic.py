@@ -133,6 +133,11 @@ class Regressions:
     @cached_property
     def reasons(self) -> list[str | None]:
         found = self.design.reasons("this regression")
+        for row in map(int, np.flatnonzero(~self.design.enough)):
+            rows = self.panel.rows[row]
+            gaps = (x for x in self.regressors[row] if np.isnan(x.values[: len(rows)][rows]).any())
+            if short := list(dict.fromkeys(each.term.index for each in gaps)):
+                found[row] = f"{found[row]} The other periods lack a value of {some_of(short)}."
         for row in (row for row, own in enumerate(self.regressors) if not own):
             nothing = (
                 "No index is selected." if self.panel.indices[row] else "There are no indices."

@@ -119,6 +119,8 @@ def _proof(match: Contest | None, rival: str) -> str:
         return "Nothing yet: one earlier date is a single test, which any model can win by luck."
     shared = f"Forecasts from one date share one economy, so these are {match.origins} tests. "
     size, margin = (wording.size_in_points(each) for each in (match.gain, match.margin))
+    if size == margin:  # one decimal cannot show which is the greater
+        size, margin = (f"{abs(each) * 100:.2f} points" for each in (match.gain, match.margin))
     gap = f"The {'lead over' if match.gain >= 0 else 'gap to'} {rival}, {size} a date, is "
     if match.clear:
         return f"{shared}{gap}more than the {margin} that luck could explain."

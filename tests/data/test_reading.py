@@ -240,7 +240,7 @@ def test_the_first_guess_of_kind(name, text, kind):
         ("year,written_premium,paid_losses\n2023,5,1\n", "needs a column earned_premium"),
         ("effective_date,change,aplies to\n2024-01-01,0.1,in_force\n", "If this is applies_to"),
         ("effective_date,change %\n2024-01-01,0.5\n", "could be 0.5% or 50%"),
-        (f"{CHANGES}2024-01-01,5\n", "percentage or a factor"),
+        (f"{CHANGES}2024-01-01,5\n", "percentage or a fraction"),
         (f"{CHANGES}2024-01-01,0.95\n", "percentage or a factor"),
         (f"{CHANGES}7/1/2024,0.1\n", "day or month first"),
         (f"{CHANGES}7/13/2024,0.1\n13/7/2025,0.1\n", "both day first and month first"),

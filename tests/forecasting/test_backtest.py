@@ -144,6 +144,8 @@ def test_the_reason_for_a_projection_names_each_index_that_could_not_be_tested()
     assert "Old ended over a year before the losses. A test of Late needs 14 quarters" in found.why
     none = forecast(table, indices=jobs, selections=Selections(terms=()))["All"]
     assert none.why.startswith("No index is selected")
+    brief = forecast(table, indices=jobs[37:])["All"]
+    assert brief.no_regression.endswith("there are 3. The other periods lack a value of Jobs.")
 
 
 def test_too_short_a_history_says_so():

@@ -272,6 +272,7 @@ def test_a_typed_fault_names_the_grids_row(desk):
     good = {"effective_date": "2024-01-01", "change": "3"}
     faults = {
         "Row 3, change: .*not a number": good | {"change": "lots"},
+        "month first. Write it as 2024-07-01": good | {"effective_date": "7/1/2022"},
         "Row 3, change: A cut must be less": good | {"change": "-100"},
         "Row 3, effective date: It is blank": {"change": "2"},
         "Row 3: It conflicts with row 2": good,
