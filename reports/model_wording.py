@@ -63,8 +63,13 @@ def _basis(result: Forecast, members: Sequence[SegmentForecast], model: str) -> 
             if name != "pooled" and weight >= 0.005
         ]
         text += f", with {' and '.join(mixed)}" * bool(mixed)
-    tested = any(len(each.terms) for each in members)
-    return text + "." + " No index showed a link, so none is used." * (tested and not followed)
+    if followed or not any(len(each.terms) for each in members):
+        return text + "."
+    if any(each.tested for each in members):
+        return text + ". No index showed a link, so none is used."
+    return (
+        text + ". No index is used" + ", as none could be tested" * (members[0].tested == ()) + "."
+    )
 
 
 def _apart(segment: SegmentForecast) -> str:

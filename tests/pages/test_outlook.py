@@ -132,6 +132,7 @@ def test_an_index_too_short_to_test_is_not_said_to_have_no_link(draw, workspace)
     text = draw("/scenarios?book=mine")
     assert "No link to Employment could be tested" in text
     assert "show no link" not in text
+    assert "No index is used, as none could be tested." in draw("/?book=mine")
     assert "Too little overlap with mature losses" in draw("/forecast?book=mine&step=nowcast")
 
 
