@@ -19,6 +19,10 @@ _MAY_BE_A_TOTAL = re.compile(
 )
 
 
+def may_be_a_total(segment: str) -> bool:
+    return bool(_MAY_BE_A_TOTAL.search(simplified(segment)))
+
+
 def headings_of(layout: Layout) -> dict[str, str]:
     return {name: layout.heading(place) or name for name, place in layout.columns.items()}
 
@@ -47,7 +51,7 @@ def _without_total_segments(
     names = Coded(rows).column("segment")[1]
     key = [column for column in ("period", "valuation_date") if column in rows]
     amount = "earned_premium" if "earned_premium" in rows else rows.select_dtypes(float).columns[0]
-    for name in (name for name in names if _MAY_BE_A_TOTAL.search(simplified(name))):
+    for name in (name for name in names if may_be_a_total(name)):
         own = rows["segment"] == name
         if own.all():
             continue

@@ -1,11 +1,13 @@
 """One table from several sheets: a sheet for each state, or for each valuation."""
 
+import math
 import re
 from datetime import date, timedelta
 
 import pandas as pd
 
 from data.reading.candidates import Candidate
+from data.reading.checking import may_be_a_total
 from data.reading.columns import Values
 from data.reading.dates import Calendar, order_shown
 from data.reading.options import EVERY_SHEET, Choice
@@ -57,6 +59,15 @@ def _valuations(sheets: list[str]) -> dict[str, str]:
     return days if ends else {}
 
 
+def _seeming_total(rows: pd.DataFrame) -> list[str]:
+    """One that is named like a total is skipped later. Any other may be so by chance."""
+    premium = rows.groupby("segment")["earned_premium"].sum()
+    largest = str(premium.idxmax())
+    if may_be_a_total(largest) or not math.isclose(premium.sum(), 2 * premium.max(), rel_tol=1e-4):
+        return []
+    return [f"{largest} has the premium of the other sheets together. If it is a total, remove it."]
+
+
 def together(tables: list[Candidate], read: list[Values], notes: list[str]) -> Values:
     sheets, kind = [table.sheet.name for table in tables], tables[0].kind
     for sheet, values in zip(sheets, read, strict=True):
@@ -79,4 +90,6 @@ def together(tables: list[Candidate], read: list[Values], notes: list[str]) -> V
         cause = f"An earlier sheet than {sheet} has {what} with the same {same}. {advice}"
         raise RefusedError(Problem(cause, int(row)))
     notes.append(f"Read the sheets {some_of(sheets, 8)} {'as segments' if names else 'together'}.")
+    if len(names) > 2 and "earned_premium" in rows:
+        notes += _seeming_total(rows)
     return Values(rows.droplevel(0), read[0].step, read[0].months_moved)

@@ -170,6 +170,9 @@ def test_a_summary_sheet_that_adds_up_the_states_is_not_a_segment():
     summary = "AY,EP,Reported\n2021,600,200\n2022,620,180\n"
     rows = read(workbook(Summary=summary, NY=LONG, NJ=LONG), sheet="all").rows
     assert set(rows["segment"]) == {"NY", "NJ"}
+    table = read(workbook(East=summary, NY=LONG, NJ=LONG), sheet="all")
+    assert set(table.rows["segment"]) == {"East", "NY", "NJ"}
+    assert any(note.startswith("East has the premium of the other") for note in table.notes)
 
 
 def test_sheets_that_repeat_a_row_or_differ_in_unit_are_not_joined():
