@@ -160,6 +160,19 @@ def gap(rates: Rates, unit: float) -> str:
     return f"{today} collect {dollars(abs(rates.gap) * unit)} a year {side} what is needed."
 
 
+def rate_tiles(rates: Rates, unit: float) -> list[tuple[str, str, str]]:
+    """The headline figures of a page or the paper, each with its label and a remark."""
+    per = "Per $100 of payroll" if rates.per_payroll else "An index: there is no payroll"
+    per += ", with filed changes" * bool(rates.already_filed)
+    against = f"{change(rates.indicated_change)} on collected"
+    side = "Shortfall a year" if rates.gap > 0 else "Surplus a year"
+    return [
+        ("Collected rate", rate(rates.collected_rate, rates), per),
+        ("Indicated rate", rate(rates.indicated_rate, rates), against),
+        (side, dollars(abs(rates.gap) * unit), f"On premium of {dollars(rates.premium * unit)}"),
+    ]
+
+
 def chance(probability: float) -> str:
     """No projection is certain enough for 0% or 100%."""
     if probability < 0.01:

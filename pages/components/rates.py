@@ -52,22 +52,7 @@ def likely(rates: Rates, unit: float) -> str:
 
 
 def tiles(rates: Rates, unit: float, last: tuple[str, str, str]) -> Node:
-    per = "Per $100 of payroll" if rates.per_payroll else "As an index: there is no payroll"
-    per += ", with filed changes" * bool(rates.already_filed)
-    return layout.tiles(
-        ("Collected rate", wording.rate(rates.collected_rate, rates), per),
-        (
-            "Indicated rate",
-            wording.rate(rates.indicated_rate, rates),
-            f"{wording.change(rates.indicated_change)} on collected",
-        ),
-        (
-            "Shortfall a year" if rates.gap > 0 else "Surplus a year",
-            wording.dollars(abs(rates.gap) * unit),
-            f"On premium of {wording.dollars(rates.premium * unit)}",
-        ),
-        last,
-    )
+    return layout.tiles(*wording.rate_tiles(rates, unit), last)
 
 
 def over_time(rates: Rates, indication: Indication) -> Node:

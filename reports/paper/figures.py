@@ -43,24 +43,10 @@ def likely(rates: Rates, unit: float) -> str:
 
 
 def tiles(rates: Rates, unit: float) -> Block:
-    per = "Per $100 of payroll" if rates.per_payroll else "An index: there is no payroll"
     last = "By the textbook method", wording.change(rates.textbook_change), "A cross-check"
     if abs(rates.filed_change - rates.indicated_change) > 1e-9:
         last = "Change to file", wording.change(rates.filed_change), "As selected"
-    return blocks.tiles(
-        ("Collected rate", wording.rate(rates.collected_rate, rates), per),
-        (
-            "Indicated rate",
-            wording.rate(rates.indicated_rate, rates),
-            f"{wording.change(rates.indicated_change)} on collected",
-        ),
-        (
-            "Shortfall a year" if rates.gap > 0 else "Surplus a year",
-            wording.dollars(abs(rates.gap) * unit),
-            f"On premium of {wording.dollars(rates.premium * unit)}",
-        ),
-        last,
-    )
+    return blocks.tiles(*wording.rate_tiles(rates, unit), last)
 
 
 def _by_period(rows: pd.DataFrame, column: str) -> dict[str, float]:
