@@ -51,6 +51,8 @@ def rows_card(
         rows = changes.added_rows if chosen == "new" else changes.missing_rows
         content = [shared.rows_grid(f"{chosen}-rows", rows, kind)]
     content = [shared.first_of(SHOWN, counts.get(chosen, 0)), *content]
+    if list(titles) == ["read"]:
+        return layout.card("Rows, as read", None, *content)
     return layout.card("Rows", None, layout.tabs("rows", titles, chosen, content))
 
 
