@@ -1,5 +1,6 @@
 """Locking a review, and starting the next from it."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -160,8 +161,13 @@ class Reviews:
         return book.number(REVIEW) + 1
 
     def draft_differs(self, book: Book, locked: Locked) -> bool:
+        """In its inputs, or in its answer, as it may after an upgrade."""
         kinds = (*TABLES, CHOICES, "settings")
-        return any(book.number(kind) != locked.review.versions.get(kind, 0) for kind in kinds)
+        if any(book.number(kind) != locked.review.versions.get(kind, 0) for kind in kinds):
+            return True
+        totals = (self._results.indication(book).total, locked.review.indication.total)
+        draft, then = (each.indicated_change if each else math.inf for each in totals)
+        return not math.isclose(draft, then, abs_tol=1e-7)
 
 
 def _months_moved(then: Forecast, result: Forecast) -> int:

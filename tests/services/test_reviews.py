@@ -238,3 +238,14 @@ def test_a_law_priced_on_made_up_tables_is_flagged_until_it_is_replaced(workspac
     warning = workspace.reviews.latest(book).review.indication.warnings[0]
     assert "+5.0% on 1 March 2027 was priced on illustrative" in warning
     assert warning not in workspace.results.indication(book).warnings
+
+
+def test_a_draft_differs_when_only_the_method_has_changed(desk):
+    desk.lock("First")
+    reviews = desk.space.reviews
+    locked = reviews.latest(desk.book)
+    assert not reviews.draft_differs(desk.book, locked)
+    found = locked.review.indication
+    older = replace(found, total=replace(found.total, indicated_change=desk.change + 0.005))
+    locked = replace(locked, review=replace(locked.review, indication=older))
+    assert reviews.draft_differs(desk.book, locked)
