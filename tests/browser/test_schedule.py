@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -32,6 +34,7 @@ def test_inspect_a_risk_save_it_find_it_and_calibrate_a_plan(page, url, workspac
     retype(field(page, "Search"), "bolt")
     expect(page.locator(".pager")).to_contain_text("1 to 1 of 1")
     page.keyboard.type(" &")
+    expect(page).to_have_url(re.compile(r"search=bolt\+%26"))
     settled(page)
     expect(field(page, "Search")).to_have_value("bolt &")
     expect(page.get_by_role("link", name="Bolt & <b>Nut</b>")).to_be_visible()
