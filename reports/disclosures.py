@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 
 from forecasting import SegmentForecast
+from forecasting.errors import some_of
 from forecasting.overrides import SELECTABLE, Override
 from forecasting.periods import long_date
 from reports import wording
@@ -28,6 +29,38 @@ def status(dossier: Dossier) -> str:
     return f"{state} Made on {long_date(dossier.made)} by Ratelevel {release()}."
 
 
+def basis(dossier: Dossier) -> str:
+    """The book's settings. They change the answer, and no table or selection shows them."""
+    given, noun = dossier.indication.basis, dossier.indication.grain.noun
+    said = [
+        f"Periods are {given.periods} {noun}s, and policies run "
+        f"{wording.count(given.term_months, 'month')}.",
+        money(dossier),
+    ]
+    if given.medical_share is not None:
+        share = wording.percent(given.medical_share)
+        said.append(f"Medical is taken as {share} of losses that are not split.")
+    if given.as_of:
+        said.append(
+            f"Valuations and index values not known on {long_date(given.as_of)} are hidden."
+        )
+    return " ".join(said)
+
+
+def index_settings(dossier: Dossier) -> list[str]:
+    """The roles and publication lags that the book states."""
+    return [
+        f"{name}: role {info.role}, publication lag {wording.count(info.publication_lag, 'month')}."
+        for name, info in dossier.indication.basis.indices.items()
+    ]
+
+
+def today(dossier: Dossier) -> list[str]:
+    """What "today's level" means, where that is not what is being charged today."""
+    said = "Today's level takes in the rate changes already filed to start before the new rates."
+    return [said] * any(each.rates.already_filed for each in dossier.indication.segments.values())
+
+
 def rate_unit(dossier: Dossier) -> str:
     with_payroll = {each.rates.per_payroll for each in dossier.indication.segments.values()}
     text = "Rates are per $100 of payroll"
@@ -45,9 +78,11 @@ def money(dossier: Dossier) -> str:
 
 def warnings(dossier: Dossier) -> list[str]:
     result, old = dossier.indication, wording.old_data(dossier.forecast)
-    absent = len(dossier.forecast.segments) - len(result.in_total)
-    partial = f"The book's figures leave out {wording.count(absent, 'segment')}."
-    return [*filter(None, [old]), *[partial] * bool(absent), *result.warnings]
+    found = [old] if old else []
+    if absent := [s.segment for s in dossier.forecast.segments if s.segment not in result.in_total]:
+        count = wording.count(len(absent), "segment")
+        found.append(f"The book's figures leave out {count}: {some_of(absent)}.")
+    return [*found, *result.warnings]
 
 
 def left_out(dossier: Dossier) -> list[str]:

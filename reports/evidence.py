@@ -21,9 +21,13 @@ _POOLED = (
     "that moves with it by more than chance or drift explains. Each segment borrows its level, "
     "trend, season and response to the indices from the others, by credibility."
 )
+_ALONE = (
+    "Log fs follows its recent level, trend and season, plus the effect of any index that moves "
+    "with it by more than chance or drift explains. There is no other segment to borrow from."
+)
 _MODELS = {
-    "auto": f"{_POOLED} That pooled model is blended with an exponential trend and the latest "
-    "period, as far as they did better from this book's earlier dates.",
+    "auto": f"{_POOLED} That model is blended with an exponential trend and the latest period, "
+    "as far as they did better from this book's earlier dates.",
     "pooled": _POOLED,
     "latest": "fs stays at its last value, adjusted for season.",
     "level": "fs stays at a weighted average of its past, in which recent periods count for more.",
@@ -62,11 +66,12 @@ def pools(segment: SegmentForecast) -> bool:
 def models(dossier: Dossier) -> list[str]:
     """Those in use, and what each is."""
     used = Counter(model_of(each) for each in dossier.forecast.segments if not each.reason)
+    said = [
+        f"{model_name(name)}, in {wording.count(n, 'segment')}. {_MODELS.get(name, '')}".strip()
+        for name, n in used.most_common()
+    ]
     return [
-        *(
-            f"{model_name(name)}, in {wording.count(n, 'segment')}. {_MODELS.get(name, '')}".strip()
-            for name, n in used.most_common()
-        ),
+        *(each if dossier.several else each.replace(_POOLED, _ALONE) for each in said),
         _EARLIER_RELEASE if from_first_release(dossier) else account(dossier.forecast),
     ]
 

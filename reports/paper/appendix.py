@@ -37,13 +37,7 @@ _LIMITS = (
 
 
 def appendix(dossier: Dossier) -> list[Block]:
-    result, basis = dossier.indication, dossier.indication.basis
-    about = (
-        f"{wording.data_dates(dossier.forecast)} Periods are {basis.periods} {result.grain.noun}s, "
-        f"and policies run {basis.term_months} months. {disclosures.money(dossier)}"
-    )
-    if basis.as_of:
-        about += f" Whatever was not known on {long_date(basis.as_of)} is hidden."
+    about = f"{wording.data_dates(dossier.forecast)} {disclosures.basis(dossier)}"
     selected = [each for each in dossier.overrides if not each.is_assumption]
     return [
         blocks.heading("Appendix", new_page=True),
@@ -51,6 +45,7 @@ def appendix(dossier: Dossier) -> list[Block]:
         blocks.text(about),
         blocks.table(disclosures.sources(dossier)),
         blocks.text(f"{dossier.credit} {disclosures.status(dossier)}".strip(), muted=True),
+        *blocks.listed("Settings of the indices", disclosures.index_settings(dossier)),
         blocks.heading("Methods", 2),
         blocks.bullets(_METHODS),
         *blocks.listed("The model of fs", evidence.models(dossier)),
@@ -65,7 +60,7 @@ def appendix(dossier: Dossier) -> list[Block]:
         *map(blocks.table, evidence.backtest_tables(dossier)),
         blocks.heading("Warnings and limits", 2),
         *blocks.listed("Warnings on this review", disclosures.warnings(dossier)),
-        *blocks.listed("Notes", result.notes),
+        *blocks.listed("Notes", dossier.indication.notes),
         *blocks.listed("Limits", _LIMITS),
     ]
 

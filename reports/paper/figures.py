@@ -67,11 +67,13 @@ def charts(rates: Rates, history: pd.DataFrame) -> Block:
         lambda tick, places: f"{money}{tick:.{max(places, 2 * rates.per_payroll)}f}",
         ahead=next(iter(rows.loc[rows["projected"], "period"]), None),
     )
+    gaps = history.loc[~history["used"], "loss_ratio"].notna().any()
+    past = "At ultimate" + ", periods fitted" * bool(gaps)
     loss_ratio = plots.lines(
         "The loss ratio, past and projected",
         "Losses as a share of premium, at the rates already filed",
         [
-            Line("At ultimate", palette.INK, _by_period(history[history["used"]], "loss_ratio")),
+            Line(past, palette.INK, _by_period(history[history["used"]], "loss_ratio")),
             Line("Projected", palette.PROJECTED, _by_period(outlook, "loss_ratio"), dashed=True),
         ],
         lambda tick, places: f"{tick:.{max(places - 2, 0)}%}",

@@ -17,6 +17,11 @@ from reports.paper import figures
 from reports.tables import Column, Row, Table, records, shown
 
 _LONG_COLUMN, _FOLDED_WIDTH = 8, 7  # rows and columns of factors that are set in two halves
+_MARKS = {  # factors that are not the average of the segment's own triangle
+    "selected": "† Typed.",
+    "book": "‡ The whole book's, as the segment's triangle is too thin.",
+    "interpolated": "§ Interpolated.",
+}
 
 
 def exhibits(dossier: Dossier, segment: SegmentForecast) -> list[Block]:
@@ -82,6 +87,8 @@ def _history(dossier: Dossier, segment: SegmentForecast) -> Table:
     ]
     if "fs_steadied" in segment.history and evidence.pools(segment):
         columns.append(Column("fs_steadied", "fs, steadied", "factor", disclosures.STEADIED))
+    if segment.history["age_months"].isna().all():
+        columns = [each for each in columns if each.key != "age_months"]
     rows, why = records(segment.history), dict[str, list[str]]()
     for row, note in zip(rows, disclosures.why_unused(dossier, segment), strict=True):
         if not row["used"]:
@@ -89,14 +96,21 @@ def _history(dossier: Dossier, segment: SegmentForecast) -> Table:
             row["period"] += "*"
     stars = (f"* {', '.join(periods)}. {note}." for note, periods in why.items())
     notes = [" ".join([disclosures.money(dossier), *stars])]
+    numbers = Table(columns, rows).numbers
+    if not any("losses" in name for name in segment.development):
+        notes.append(f"Column {numbers['losses']} is taken as ultimate, just as it was supplied.")
     chosen = segment.selections.development.method
     if methods := [f"{period}, {wording.METHODS[name]}" for period, name in chosen.items()]:
-        notes.append(f"Column (4) is implied by the method selected for {'; '.join(methods)}.")
+        notes.append(
+            f"Column {numbers['to_ultimate']} is implied by the method selected for "
+            f"{'; '.join(methods)}."
+        )
     return Table(columns, rows, "From the data to fs", notes)
 
 
 def _factors(segment: SegmentForecast) -> Table | None:
     columns, by_age = [Column("age", "From month", "whole", strong=True)], dict[int, Row]()
+    marks = set[str]()
     for name, development in segment.development.items():
         title = name.replace("_losses", "").replace("_", " ").capitalize()
         columns += [
@@ -104,17 +118,24 @@ def _factors(segment: SegmentForecast) -> Table | None:
             Column(f"{name} to_ultimate", "To ultimate", "fine"),
         ]
         for age, row in development.factors.to_dict("index").items():
-            typed = "† " * (row["source"] == "selected")
+            typed_tail = row["source"] == "tail" and name in segment.selections.development.tail
+            mark = _MARKS.get("selected" if typed_tail else row["source"], "")[:2]
+            marks.add(mark)
             by_age.setdefault(int(str(age)), {"age": str(age)}).update(
                 {
-                    f"{name} selected": typed + shown(row["selected"], "fine"),
+                    f"{name} selected": mark + shown(row["selected"], "fine"),
                     f"{name} to_ultimate": row["to_ultimate"],
                 }
             )
     rows = [by_age[age] for age in sorted(by_age)]
     average = disclosures.average(segment.selections.development.average)
-    note = f"Selected age-to-age factors, by default {average}. The last is the tail."
-    note += " † Typed." * any("†" in str(each) for row in rows for each in row.values())
+    patterned = [
+        (each.factors["source"] == "pattern").any() for each in segment.development.values()
+    ]
+    default = [*["from the pattern supplied"] * any(patterned), *[average] * (not all(patterned))]
+    note = f"Selected age-to-age factors, by default {', or else '.join(default)}."
+    note += " The last is the tail."
+    note = " ".join([note, *(said for said in _MARKS.values() if said[:2] in marks)])
     if len(rows) > _LONG_COLUMN and len(columns) <= _FOLDED_WIDTH:
         half = (len(rows) + 1) // 2
         later = [{f"{key} later": each for key, each in row.items()} for row in rows[half:]]

@@ -111,7 +111,12 @@ def _compared(dossier: Dossier) -> Table:
     ]
     rows = [vars(dossier.indication[name].rates) for name in dossier.names]
     notes = [f"Premium is at today's collected level. {disclosures.rate_unit(dossier)}"]
-    return _with_book(dossier, columns, rows, [*notes, *disclosures.left_out(dossier)])
+    return _with_book(
+        dossier,
+        columns,
+        rows,
+        [*notes, *disclosures.today(dossier), *disclosures.left_out(dossier)],
+    )
 
 
 def _indication(dossier: Dossier) -> Table:

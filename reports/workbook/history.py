@@ -93,8 +93,9 @@ def development(pasts: Sequence[Past]) -> Sheet:
         Column("claims", "Ultimate claims", "money", counted),
     ]
     notes = ["Factors are selected on each segment's sheet of triangles, from Exhibit 2.1 on."]
+    developed = any(_has(rows, column.key) for column in columns if "factor" in column.key)
     optional = ["expected_", "claims"]
-    return long_sheet("2", "Development", columns, rows, notes, optional)
+    return long_sheet("2", "Development", columns, rows, notes * developed, optional)
 
 
 def on_level(pasts: Sequence[Past]) -> Sheet:

@@ -74,7 +74,9 @@ def summary(
         Text(f"Read {wording.count(warnings, 'warning')} in the Notes.", link="Notes")
         if warnings
         else Text(""),
-        in_lines(lines, columns, notes=[disclosures.rate_unit(dossier)]),
+        in_lines(
+            lines, columns, notes=[disclosures.rate_unit(dossier), *disclosures.today(dossier)]
+        ),
         chart,
         Text("How to read it", "heading"),
         Text("Blue on cream is an input: type over it.", look="input"),
@@ -99,6 +101,7 @@ def selections(dossier: Dossier) -> Sheet:
 def notes(dossier: Dossier) -> Sheet:
     result = dossier.indication
     lists = {
+        "Basis": [disclosures.basis(dossier), *disclosures.index_settings(dossier)],
         "Warnings": disclosures.warnings(dossier),
         "Left out": disclosures.left_out(dossier),
         "Notes": result.notes,
