@@ -17,7 +17,7 @@ from server.audit_routes import FILTERS, HEADINGS, asked_filter, readable
 from services.audit import Filter
 
 _A_PAGE = 100
-_WIDTHS = {"time": 160, "actor": 130, "book": 190, "what": 130, "number": 80, "note": 300}
+_WIDTHS = {"time": 160, "actor": 180, "book": 190, "what": 130, "number": 80, "note": 300}
 
 
 def register(_app: Dash) -> None:
