@@ -12,7 +12,13 @@ from reports.xlsx import Chart, Sheet, Text
 
 _LIVE = (
     "Expenses, profit, loads, credibility and the complement give exactly what Ratelevel would. So "
-    "do the textbook's trends and weights, and selected factors in the textbook indication."
+    "do the textbook's trends and weights"
+)
+_FACTORS = ", and selected factors in the textbook indication."
+_OTHER_METHODS = (
+    ". A selected factor may not, even in the textbook indication: this review has a method other "
+    "than chain ladder, whose expected losses are held here, and which Ratelevel takes from the "
+    "factors unless their ratio is typed."
 )
 _HELD = (
     "A selected factor reaches the fitted indication through the weights in Exhibit 5.2. The "
@@ -64,6 +70,9 @@ def summary(
     check = Cell(call("IF", math.nan, moved, f'"{_CHANGED}"', f'"{_UNCHANGED}"'), text=_UNCHANGED)
     columns = [("In this workbook", now), ("From Ratelevel", then)]
     older = any(each.workings is None for each in dossier.indication.segments.values())
+    methods = (each.selections.development.method.values() for each in dossier.forecast.segments)
+    plain = all(name == "chain_ladder" for each in methods for name in each)
+    live = _LIVE + (_FACTORS if plain else _OTHER_METHODS)
     triangles = [sheet for sheet in others if sheet.name.startswith("2.")]
     contents = [Text(each.title, link=each.name) for each in others if each not in triangles[1:]]
     warnings = len(disclosures.warnings(dossier))
@@ -83,7 +92,7 @@ def summary(
         Text("Purple italics are fitted or worked out by Ratelevel, and are held.", look="held"),
         Text("The rest is data, and formulas."),
         Text("What moves, and what is held", "heading"),
-        *map(Text, [_OLDER] if older else [_LIVE, _HELD]),
+        *map(Text, [_OLDER] if older else [live, _HELD]),
         Text("Contents", "heading"),
         *contents,
         *[Text("The other segments' triangles follow, on the last sheets.", "note")]

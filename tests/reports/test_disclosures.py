@@ -90,3 +90,11 @@ def test_a_patterns_factors_are_not_called_an_average():
     made = triangles(development_pattern=pattern)
     text = str(segments.exhibits(made, made.forecast["Old"]))
     assert "by default from the pattern supplied. The last" in text
+
+
+def test_factors_are_promised_to_be_exact_only_under_chain_ladder():
+    promise = "and selected factors in the textbook indication"
+    assert promise in in_workbook(triangles())
+    blended = in_workbook(triangles(Override("method", "bornhuetter_ferguson", "2021", "Old")))
+    assert promise not in blended
+    assert "A selected factor may not" in blended
