@@ -12,6 +12,17 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
       else query.delete(control.query);
       window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
     },
+    // From the address as it is now, so that a search that settles late undoes no other click.
+    find(search, sort, drawn) {
+      const same = search === (drawn.query.search ?? "") && sort === drawn.sort;
+      if (same || location.pathname !== drawn.path) return;
+      const query = new URLSearchParams(location.search);
+      for (const [name, value] of Object.entries({ book: drawn.query.book, search, sort, page: "" })) {
+        if (value) query.set(name, value);
+        else query.delete(name);
+      }
+      window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
+    },
     // A page that is drawn again forgets its clicks, but may leave the figures open.
     unfold(clicks, figures) {
       const { callback_context: context, no_update: leave } = window.dash_clientside;

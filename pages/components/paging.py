@@ -9,14 +9,12 @@ from urllib.parse import urlencode
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import MATCH, Dash, Input, State, dcc, html, set_props
+from dash import MATCH, ClientsideFunction, Dash, Input, State, dcc, html
 
 from pages.components.grids import Column, column_definition
 from pages.components.layout import Node
 from pages.view import View
-from pages.wiring import LOCATION, callback
 from reports import wording
-from server.access import Role
 
 PAGE_ROWS = 20
 _WRAPPED = {"wrapText": True, "autoHeight": True, "cellClass": "wrapped"}
@@ -136,13 +134,10 @@ def _address(here: Mapping[str, Any], **changes: str | None) -> str:
 
 
 def register(app: Dash) -> None:
-    @callback(
-        app,
-        Role.VIEWER,
+    app.clientside_callback(
+        ClientsideFunction("ratelevel", "find"),
         Input({"pager": MATCH, "part": "search"}, "value"),
         Input({"pager": MATCH, "part": "sort"}, "value"),
         State({"pager": MATCH, "part": "here"}, "data"),
+        prevent_initial_call=True,
     )
-    def find(search: str, sort: str, here: dict[str, Any]) -> None:
-        if (search, sort) != (here["query"].get("search", ""), here["sort"]):
-            set_props(LOCATION, {"href": _address(here, search=search, sort=sort, page=None)})
