@@ -21,7 +21,7 @@ __all__ = ["NAMES", "adds_up", "likeness", "problems_in", "with_defaults", "wron
 NAMES = ("segment", "series", "risk", "class_code")
 _ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
 _PLAUSIBLE_MEAN_RATIO = (0.5, 2)
-_LIKE_A_PERCENTAGE = 20
+_LIKE_A_CREDIT, _LIKE_A_PERCENTAGE = 0.25, 20
 _LONGEST_POLICY = 36  # months
 
 
@@ -174,7 +174,8 @@ def _exposure(rows: pd.DataFrame) -> Iterator[Problem]:
     yield from _segments_given(rows)
     yield from _not_negative(rows, "payroll")
     for column in (column for column in ("schedule_factor", "prior_mod") if column in rows):
-        wrong = (rows[column] <= 0) | (rows[column] >= _LIKE_A_PERCENTAGE)
+        least = _LIKE_A_CREDIT * (column == "schedule_factor")
+        wrong = (rows[column] <= least) | (rows[column] >= _LIKE_A_PERCENTAGE)
         yield from _where(rows, wrong, column, "It must be a factor, such as 0.95.")
     if "months" in rows:
         wrong = (rows["months"] <= 0) | (rows["months"] > _LONGEST_POLICY)

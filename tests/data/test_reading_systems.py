@@ -181,3 +181,8 @@ def test_sheets_that_repeat_a_row_or_differ_in_unit_are_not_joined():
     )
     unlike = workbook(NY=LONG, NJ=f"In thousands\n{LONG}")
     assert "do not state the same unit" in refusal(unlike, sheet="all")
+
+
+def test_a_credit_given_in_place_of_its_factor():
+    text = "risk,class_code,policy_year,payroll,schedule_factor\nAcme,0042,2022,100,0.05\n"
+    assert "row 2, column schedule_factor: It must be a factor" in refusal(text)
