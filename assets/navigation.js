@@ -1,27 +1,30 @@
 // A control with an id of {query: name} keeps its value in the URL, and the URL draws the page.
-window.dash_clientside = Object.assign(window.dash_clientside || {}, {
-  ratelevel: {
+(() => {
+  // The address changes at once, so that the next change builds on it.
+  function changeQuery(changes) {
+    const query = new URLSearchParams("book" in changes ? "" : location.search);
+    // A link must name its book, or a colleague would open their own default.
+    query.set("book", document.querySelector("main").dataset.book);
+    for (const [name, value] of Object.entries(changes)) {
+      if (value !== "") query.set(name, value);
+      else query.delete(name);
+    }
+    if (`?${query}` === location.search) return;
+    history.pushState({}, "", `${location.pathname}?${query}`);
+    window.dispatchEvent(new PopStateEvent("popstate"));
+  }
+
+  const ratelevel = {
+    // Fields that are typed while the browser is busy arrive together.
     navigate() {
-      const { triggered, triggered_id: control } = window.dash_clientside.callback_context;
-      if (triggered.length !== 1 || !control || triggered[0].value === null) return;
-      const { value } = triggered[0];
-      const query = new URLSearchParams(control.query === "book" ? "" : location.search);
-      // A link must name its book, or a colleague would open their own default.
-      query.set("book", document.querySelector("main").dataset.book);
-      if (value !== "") query.set(control.query, value);
-      else query.delete(control.query);
-      window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
+      const changes = window.dash_clientside.callback_context.triggered
+        .filter(({ prop_id: id, value }) => id.startsWith("{") && value != null)
+        .map(({ prop_id: id, value }) => [JSON.parse(id.replace(/\.value$/, "")).query, value]);
+      if (changes.length) changeQuery(Object.fromEntries(changes));
     },
-    // From the address as it is now, so that a search that settles late undoes no other click.
     find(search, sort, drawn) {
       const same = search === (drawn.query.search ?? "") && sort === drawn.sort;
-      if (same || location.pathname !== drawn.path) return;
-      const query = new URLSearchParams(location.search);
-      for (const [name, value] of Object.entries({ book: drawn.query.book, search, sort, page: "" })) {
-        if (value) query.set(name, value);
-        else query.delete(name);
-      }
-      window.dash_clientside.set_props("location", { href: `${location.pathname}?${query}` });
+      if (!same && location.pathname === drawn.path) changeQuery({ search, sort, page: "" });
     },
     // A page that is drawn again forgets its clicks, but may leave the figures open.
     unfold(clicks, figures) {
@@ -29,8 +32,30 @@ window.dash_clientside = Object.assign(window.dash_clientside || {}, {
       const summary = document.getElementById(window.dash_component_api.stringifyId(context.inputs_list[0].id));
       return clicks || summary?.parentElement.open ? structuredClone(figures) : leave;
     },
-  },
-});
+  };
+  window.dash_clientside = Object.assign(window.dash_clientside || {}, { ratelevel });
+})();
+
+// A drawing that lands just as a field is left puts its old value back before Dash has read the new.
+(() => {
+  const valueOf = (id) => window.dash_component_api.getLayout(id)?.props.value;
+  const commits = ({ type, key, target }) =>
+    (type === "focusout" || key === "Enter") && target.matches?.('input[id^="{"]');
+  let before;
+  for (const type of ["focusout", "keydown"]) {
+    const look = (event) => commits(event) && (before = valueOf(JSON.parse(event.target.id)));
+    document.addEventListener(type, look, true);
+    document.addEventListener(type, (event) => {
+      if (!commits(event)) return;
+      const id = JSON.parse(event.target.id);
+      const [old, value] = [before, valueOf(id)];
+      if (value === old || typeof value === "object") return;
+      // When idle, since a field ignores a value that follows another too closely.
+      const restore = () => valueOf(id) === old && window.dash_clientside.set_props(id, { value });
+      setTimeout(() => valueOf(id) === old && (window.requestIdleCallback ?? setTimeout)(restore), 100);
+    });
+  }
+})();
 
 // A message that has been read is cleared by the next click.
 document.addEventListener("click", () => {

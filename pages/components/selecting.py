@@ -4,6 +4,7 @@ A control with `control_id(what, item)` saves itself. A page that has any must i
 """
 
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -111,12 +112,14 @@ def save(where: Where, picks: Sequence[Pick]) -> None:
     )
 
 
-def attempt(write: Callable[[], bool], what: str = "", item: str = "") -> None:
+def attempt(write: Callable[[], bool], what: str = "", item: str = "") -> bool:
+    """False if refused. It draws even if nothing changed, as Dash drops an earlier answer."""
     try:
-        if write():
-            redraw(saved=True)
+        redraw(saved=write())
     except InputError as error:
         redraw(error=f"Not saved. {error}", what=what, item=item)
+        return False
+    return True
 
 
 def pick_for(where: Where, what: str, value: Value, item: str = "") -> Pick:
@@ -191,10 +194,14 @@ def _entry(view: View, override: Override) -> Node:
 
 
 def touched() -> tuple[dict[str, str], Value] | None:
-    """The one control that the user changed. A redrawing may report several."""
-    if len(ctx.triggered) != 1 or not ctx.triggered_id:
-        return None
-    return dict(ctx.triggered_id), ctx.triggered[0]["value"]
+    """The one control that the user changed."""
+    return found[0] if len(found := _all_touched()) == 1 else None
+
+
+def _all_touched() -> list[tuple[dict[str, str], Value]]:
+    """Fields that are typed while the browser is busy arrive together."""
+    ids = ctx.triggered_prop_ids
+    return [(dict(ids[each["prop_id"]]), each["value"]) for each in ctx.triggered]
 
 
 def _typed(what: str, value: Value) -> Value:
@@ -216,21 +223,22 @@ def register(app: Dash) -> None:
 
     @callback(app, Role.ACTUARY, Input({"select": ALL, "item": ALL}, "value"), SUBJECT)
     def select(_values: list[object], where: Where) -> None:
-        if found := touched():
-            what, item, space = found[0]["select"], found[0]["item"], workspace()
+        def write(what: str, value: Value, item: str) -> bool:
+            pick = pick_for(where, what, _typed(what, value), item)
+            return workspace().selecting.pick(where["book"], [pick], actor().name)
 
-            def write() -> bool:
-                pick = pick_for(where, what, _typed(what, found[1]), item)
-                return space.selecting.pick(where["book"], [pick], actor().name)
-
-            attempt(write, what, item)
+        for control, value in _all_touched():
+            what, item = control["select"], control["item"]
+            if not attempt(partial(write, what, value, item), what, item):
+                return
 
     @callback(app, Role.ACTUARY, Input({"reason": ALL, **every}, "value"), SUBJECT)
     def explain(_values: list[str], where: Where) -> None:
-        if found := touched():
-            key = found[0]["segment"], found[0]["what"], found[0]["item"]
-            why = found[1] or ""
-            attempt(lambda: workspace().selecting.explain(where["book"], key, why, actor().name))
+        write = partial(workspace().selecting.explain, where["book"])
+        for control, why in _all_touched():
+            key = control["segment"], control["what"], control["item"]
+            if not attempt(partial(write, key, why or "", actor().name)):
+                return
 
     @callback(app, Role.ACTUARY, Input({"verdict": ALL, **every}, "n_clicks"), SUBJECT)
     def decide(_clicks: list[int | None], where: Where) -> None:
