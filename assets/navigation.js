@@ -38,7 +38,7 @@
 
 // A drawing that lands just as a field is left puts its old value back before Dash has read the new.
 (() => {
-  const valueOf = (id) => window.dash_component_api.getLayout(id)?.props.value;
+  const valueOf = (id) => window.dash_component_api.getLayout(id)?.props?.value;
   const commits = ({ type, key, target }) =>
     (type === "focusout" || key === "Enter") && target.matches?.('input[id^="{"]');
   let before;
@@ -49,7 +49,7 @@
       if (!commits(event)) return;
       const id = JSON.parse(event.target.id);
       const [old, value] = [before, valueOf(id)];
-      if (value === old || typeof value === "object") return;
+      if (value === old || old === undefined || typeof value === "object") return;
       // When idle, since a field ignores a value that follows another too closely.
       const restore = () => valueOf(id) === old && window.dash_clientside.set_props(id, { value });
       setTimeout(() => valueOf(id) === old && (window.requestIdleCallback ?? setTimeout)(restore), 100);
