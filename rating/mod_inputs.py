@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from rating.coding import as_arrow, encoded, factorized
 from rating.errors import InputError
 from rating.plan import INJURY_TYPES, Plan
 from rating.rounding import Floats
@@ -16,7 +18,7 @@ from rating.threads import both, in_threads
 Codes = NDArray[np.intp]
 RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
 CLAIM_COLUMNS = ("risk", "claim_id", "policy_year", "injury_type", "incurred")
-_SAMPLE, _PART = 1000, 20_000  # rows
+_PART = 20_000  # rows
 _REQUIRED = {
     "classes": ("class_code",),
     "exposure": ("risk", "class_code", "policy_year", "payroll"),
@@ -45,18 +47,6 @@ def _refuse(bad: NDArray[np.bool_], table: str, column: str, cause: str) -> None
         raise InputError(
             f"The {table} table, data row {bad.argmax() + 1}, column {column}: {cause}"
         )
-
-
-def factorized(values: "pd.Series[Any]") -> tuple[Codes, Any]:
-    """Neighbouring rows mostly share a risk and a state, and comparing is quicker than hashing."""
-    cells = values.array
-    if values.dtype != "str" or len(cells) < _SAMPLE:
-        return values.factorize()
-    if (cells[1:_SAMPLE] != cells[: _SAMPLE - 1]).mean() > 0.4:
-        return values.factorize()
-    starts = np.append(True, cells[1:] != cells[:-1])
-    codes, found = pd.factorize(cells[starts])
-    return np.repeat(codes, np.diff(np.flatnonzero(starts), append=len(cells))), pd.Index(found)
 
 
 def _coded(table: pd.DataFrame, column: str, name: str = "") -> tuple[Codes, NDArray[Any]]:
@@ -133,7 +123,8 @@ def join(
     )
     # Both tables number risks and states alike, in the order that they first appear.
     at, names = insured.append(claiming).factorize()
-    rows["at"], losses["at"] = at[rows["at"]], at[len(insured) :][losses["at"]]
+    rows["at"] = pd.Series(at[rows["at"]], copy=False)
+    losses["at"] = pd.Series(at[len(insured) :][losses["at"]], copy=False)
     states = rows["segment"].cat.categories.append(losses["segment"].cat.categories).unique()
     for table in (rows, losses):
         table["segment"] = table["segment"].cat.set_categories(states)
@@ -143,7 +134,7 @@ def join(
 def _categories(table: pd.DataFrame, column: str, name: str = "") -> pd.Categorical:
     codes, texts = _coded(table, column, name)
     places, distinct = pd.factorize(texts)
-    return pd.Categorical.from_codes(places[codes], pd.Index(distinct))
+    return pd.Categorical.from_codes(places, pd.Index(distinct)).take(codes)
 
 
 def _payroll_rows(classes: pd.DataFrame, exposure: pd.DataFrame) -> tuple[pd.DataFrame, pd.Index]:
@@ -167,7 +158,8 @@ def _payroll_rows(classes: pd.DataFrame, exposure: pd.DataFrame) -> tuple[pd.Dat
     places = _class_places(classes, rows)
     for rate in RATES:
         most = 1e15 if rate.endswith("rate") else 1
-        rows[rate] = np.append(_amounts(classes, "classes", rate, most), np.nan)[places]
+        rates = np.append(_amounts(classes, "classes", rate, most), np.nan)
+        rows[rate] = pd.Series(rates[places], copy=False)
     marks, words = _coded(classes, "contracting")
     rows["contracting"] = np.append(np.isin(words, ["yes", "True"])[marks], False)[places]
     rows["manual_premium"] = rows["payroll"] * rows["manual_rate"] / 100
@@ -199,10 +191,11 @@ def _accident_codes(claims: pd.DataFrame, risks: Codes) -> Codes:
     alone = -1 - np.arange(len(claims))
     if "accident_id" not in claims or claims.empty:
         return alone
+    ids = as_arrow(claims["accident_id"])
 
     def coded(part: slice) -> Codes:
-        codes, found = pd.factorize(claims["accident_id"].array[part])
-        return np.where(np.append(found == "", True)[codes], alone[part], codes)
+        found, codes = encoded(ids[part])
+        return np.where(np.append(pc.equal(found, ""), True)[codes], alone[part], codes)
 
     # Nearly every id differs, and hashing is far quicker for a few risks at a time.
     together = (risks[1:] >= risks[:-1]).all()

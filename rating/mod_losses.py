@@ -66,7 +66,10 @@ def _divided(plan: Plan, claims: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
     limited = np.minimum(
         (values - plan.deductible).clip(0), plan.by_state(claims, "per_claim_limit")
     )
-    claims = claims.assign(counts=counts, rated_as=rated_as, limited=limited * counts)
+    limited *= counts
+    claims = claims.assign(
+        counts=counts, rated_as=rated_as, limited=pd.Series(limited, claims.index, copy=False)
+    )
     return claims, np.array(plan.divide(claims))
 
 

@@ -118,7 +118,7 @@ def rate_in_full(
 
     contracting = np.bincount(rows["at"], rows["payroll"] * rows["contracting"], len(risks))
     reasons = ineligible(plan, risks, contracting > risks["payroll"].to_numpy() / 2)
-    status = np.where(reasons == "", RATED, INELIGIBLE).astype(object)
+    status = np.array([RATED, INELIGIBLE], object)[(reasons != "").astype(np.intp)]
     more = problems["at"].value_counts().to_dict()
     for at, cause in problems.drop_duplicates("at").to_numpy():
         status[at], reasons[at] = NOT_RATED, cause + f" And {more[at] - 1} more." * (more[at] > 1)

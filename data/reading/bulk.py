@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 from data.reading.layout import Layout
 from data.reading.problems import MOST_SHOWN
 from data.reading.sheet import Bulk, Cell, cell_at
-from data.reading.vectors import Cells, Mask, as_mask, has_byte, thinned
+from data.reading.vectors import Cells, Mask, as_mask, has_byte
+from rating.coding import thinned
 from rating.threads import in_threads
 
 _LAST_ROWS = 100  # among which are the footnotes

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from data.reading.vectors import MIXER, as_mask, encoded, fingerprints
+from data.reading.vectors import MIXER, as_mask, fingerprints
+from rating.coding import as_arrow, factorized
 from rating.threads import in_threads
 
 _ROOM = 2**62
@@ -29,13 +29,9 @@ class Coded:
 
     def column(self, name: str) -> tuple[NDArray[np.int64], pd.Index]:
         if name not in self._coded:
-            values = self._rows[name]
-            if values.dtype == "str":
-                texts, codes = encoded(_arrow(values))
-                distinct = pd.Index(texts, dtype="str")
-            else:
-                codes, distinct = pd.factorize(values)
-            self._coded[name] = codes + 1, distinct
+            codes, distinct = factorized(self._rows[name])
+            codes += 1
+            self._coded[name] = codes, distinct
         return self._coded[name]
 
     def prepare(self, names: Iterable[str]) -> None:
@@ -60,11 +56,12 @@ class Coded:
             others = self.together([name for name in names if name != "claim_id"])
             # The rest of the key leads, which keeps a sorted file's rows nearly in order.
             leading = int(others.max(initial=1)).bit_length()
-            prints = (fingerprints(_arrow(self._rows["claim_id"])) * MIXER) >> np.uint64(leading)
+            prints = (fingerprints(as_arrow(self._rows["claim_id"])) * MIXER) >> np.uint64(leading)
             prints |= others.astype(np.uint64) << np.uint64(64 - leading)
             if _all_differ(prints):
                 return none, none
-        keys = self.together(names)
+        # A sorted file's keys are nearly in order when its many-valued column leads.
+        keys = self.together(sorted(names, key=lambda name: -len(self.column(name)[1])))
         if _all_differ(keys):
             return none, none
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
@@ -74,7 +71,7 @@ class Coded:
     def lookalikes(self, name: str) -> Iterator[tuple[int, str, str]]:
         """The place of each name that looks like an earlier one, with both."""
         codes, distinct = self.column(name)
-        names = _arrow(distinct)
+        names = as_arrow(distinct)
         if as_mask(pc.ascii_is_printable(names)).all():
             squeezed = pc.ascii_rtrim(pc.replace_substring(pc.ascii_lower(names), " ", ""), ".")
             if _all_differ(fingerprints(squeezed)) or len(squeezed.unique()) == len(names):
@@ -88,8 +85,3 @@ class Coded:
 def _all_differ(keys: np.ndarray) -> bool:
     ordered = np.sort(keys, kind="stable")  # quick where they are nearly in order
     return bool((ordered[1:] != ordered[:-1]).all())
-
-
-def _arrow(names: "pd.Series[str] | pd.Index[str]") -> pa.ChunkedArray:
-    text = pa.array(names.astype("str").array)
-    return text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])

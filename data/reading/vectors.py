@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from data.reading.sheet import Cell
+from rating.coding import encoded
 
 Mask = NDArray[np.bool_]
 _SAMPLE = 300
@@ -79,35 +80,6 @@ def _bytes(text: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
     return codes, offsets - offsets[0]
 
 
-def _runs(text: pa.ChunkedArray) -> list[pa.RunEndEncodedArray] | None:
-    """Where neighbours are mostly alike, as in a sorted column, only one of them need be hashed."""
-    chunks = _chunks(text)
-    sample = chunks[len(chunks) // 2][:_SAMPLE]
-    if len(pc.run_end_encode(sample).values) * 2 < len(sample):
-        return [pc.run_end_encode(chunk) for chunk in chunks]
-    return None
-
-
-def thinned(text: pa.ChunkedArray) -> pa.Array:
-    """Every different cell, with most repeats left out."""
-    runs = _runs(text)
-    return pa.concat_arrays([run.values for run in runs]) if runs else text.unique()
-
-
-def encoded(text: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.intp]]:
-    """The different cells in order, and which of them each is, or -1 for a null."""
-    if not len(text):
-        return pa.array([], text.type), np.arange(0)
-    runs = _runs(text)
-    values = [run.values for run in runs] if runs else _chunks(text)
-    coded = pa.chunked_array(values).dictionary_encode()
-    codes = [chunk.indices.fill_null(-1) for chunk in coded.chunks]
-    if runs:
-        spread = map(pa.RunEndEncodedArray.from_arrays, (run.run_ends for run in runs), codes)
-        codes = [pc.run_end_decode(each) for each in spread]
-    return coded.chunks[-1].dictionary, np.concatenate([each.to_numpy() for each in codes])
-
-
 def fingerprints(text: pa.ChunkedArray) -> NDArray[np.uint64]:
     """Numbers from each cell's first and last eight bytes. Equal cells have equal ones."""
     return np.concatenate([_fingerprints(chunk) for chunk in _chunks(text)])
@@ -161,7 +133,8 @@ def _plain_names(text: pa.Array) -> tuple[pa.Array, Mask]:
         odd = (codes < _SPACE) | (codes > _TILDE)
         spaces = codes == _SPACE
         odd[1:] |= spaces[1:] & spaces[:-1]
-        plain[np.searchsorted(offsets, np.flatnonzero(odd), side="right") - 1] = False
+        if odd.any():
+            plain[np.searchsorted(offsets, np.flatnonzero(odd), side="right") - 1] = False
     return text if plain.all() else _only(text, plain), plain
 
 
@@ -188,11 +161,11 @@ def _plain_numbers(text: pa.Array, mark: str | None, power: int) -> NDArray[np.f
 def _cast(text: pa.Array) -> NDArray[np.float64] | None:
     try:
         text[:_SAMPLE].cast(pa.float64())  # a cast is slow to fail
-        values = np.array(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
+        values: NDArray[np.float64] = text.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    values[np.isinf(values)] = np.nan
-    return values
+    endless = np.isinf(values)
+    return np.where(endless, np.nan, values) if endless.any() else values
 
 
 def _digits(text: pa.Array, mark: str | None) -> pa.Array:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from rating.coding import factorized
 from rating.errors import InputError
-from rating.mod_inputs import Codes, factorized, policy_years
+from rating.mod_inputs import Codes, policy_years
 from rating.rounding import Floats
 from rating.schedule.manual import UNDATED, YEARS, look_up
 from rating.threads import in_threads
