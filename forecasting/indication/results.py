@@ -4,6 +4,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 import pandas as pd
 
@@ -15,6 +16,8 @@ from forecasting.indication.workings import Workings
 from forecasting.onlevel.parallelogram import Change
 from forecasting.projection.equation import Equation
 from forecasting.selections.options import FORECAST, Basis
+
+HEADLINES = ("premium", "gap", "indicated_change", "filed_change", "lower_80", "upper_80")
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,12 @@ class Indication(Caveated):
             known = f"The segments are {some_of(list(self.segments), 10)}."
             raise InputError(f"'{segment}' has no indication. {self.reasons.get(segment, known)}")
         return self.segments[segment]
+
+    @cached_property
+    def headlines(self) -> pd.DataFrame:
+        """The main figures of each segment's `Rates`, indexed by segment."""
+        rows = [[getattr(own.rates, key) for key in HEADLINES] for own in self.segments.values()]
+        return pd.DataFrame(rows, list(self.segments), HEADLINES, dtype=float)
 
     def rates(self, segment: str = "") -> Rates | None:
         """A segment's rates, or the book's; None if it has none."""
