@@ -30,7 +30,7 @@ def register(_app: Dash) -> None:
 
 def draw(view: View) -> list[Node]:
     if not view.book.has("notices"):
-        sample = view.link("monitor", book=NEW_YORK, segment=None)
+        sample = view.link("monitor", book=NEW_YORK)
         see = layout.link_button("See the New York sample", sample, quiet=True)
         return [layout.needs_table(view, NOTICES, see)]
     extent = view.workspace.results.extent(view.book, "notices")

@@ -70,8 +70,14 @@ class View:
         return self.workspace.settings.path_prefix + path
 
     def link(self, path: str, /, **query: str | None) -> str:
-        """A page's address, keeping this view's book, segment and review unless told otherwise."""
-        kept = {name: self.query.get(name) for name in ("segment", "review")}
+        """A page's address, keeping this view's book, segment and review unless told otherwise.
+
+        A locked review is always named, since most pages would otherwise open on the draft.
+        """
+        review = self.review_key if self.locked else self.query.get("review")
+        kept = {"segment": self.query.get("segment"), "review": review}
+        if query.get("book", self.book.id) != self.book.id:
+            kept = {}
         query = {"book": self.book.id} | kept | query
         return f"{self.url(path)}?{urlencode({k: v for k, v in query.items() if v})}"
 
