@@ -40,6 +40,7 @@ FORMATS = {"csv": table_csv, "xlsx": table_xlsx}
 def _cells(rows: pd.DataFrame, kind: TableKind, guarded: str) -> pd.DataFrame:
     texts = (name for name in rows.columns if not kind.column(name).numeric)
     cells = rows.assign(**{n: rows[n].str.replace(guarded, r"'\1", regex=True) for n in texts})
-    if "change" in rows and (rows["change"].abs() >= _LIKE_A_FACTOR).any():
-        cells["change"] = [f"{as_percent(change)}%" for change in rows["change"]]
+    for name in (name for name in rows.columns if kind.column(name).holds == "change"):
+        if (rows[name].abs() >= _LIKE_A_FACTOR).any():
+            cells[name] = rows[name].map(lambda each: f"{as_percent(each)}%", na_action="ignore")
     return cells

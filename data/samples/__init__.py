@@ -10,6 +10,7 @@ import pandas as pd
 
 from data.files.plan_toml import read_plan_among
 from data.reading import read_table
+from data.samples.business_plan import simulate_business_plan
 from data.samples.employers import simulate_employers
 from data.samples.inspections import simulate_inspections
 from data.samples.policies import simulate_policies
@@ -53,7 +54,8 @@ def illustrative_schedules() -> dict[str, SchedulePlan]:
 
 
 def _simulated_tables() -> dict[str, pd.DataFrame]:
-    states, employers = simulate().tables, simulate_employers()
+    book, employers = simulate(), simulate_employers()
+    states = book.tables | {"business_plan": simulate_business_plan(book)}
     rated = (employers.tables[kind.name] for kind in RATING)
     premium = rate_premium(illustrative_premium(), illustrative_plans()["split"], *rated)
     plans, experience = illustrative_schedules(), states["experience"]
@@ -119,7 +121,8 @@ SAMPLES = {
             profit_ratio=0.05,
         ),
         _simulated_tables,
-        later={kind.name: ("experience", *(each.name for each in RATING)) for kind in SCHEDULE},
+        later={kind.name: ("experience", *(each.name for each in RATING)) for kind in SCHEDULE}
+        | {"business_plan": ("experience",)},
     ),
     "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),
     "schedule-p-total": _schedule_p("Schedule P: all insurers", "schedule_p_total.csv"),

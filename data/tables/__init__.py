@@ -1,5 +1,6 @@
 """The tables that Ratelevel reads: their columns, other names for them, and an example of each."""
 
+from data.tables.business_plan import BUSINESS_PLAN
 from data.tables.distributions import DURATIONS, WAGES
 from data.tables.history import BENEFIT_CHANGES, EXPERIENCE, INDICES, NOTICES, PATTERN, RATE_CHANGES
 from data.tables.inspections import SCHEDULE
@@ -11,6 +12,7 @@ from data.tables.risks import CLAIMS, CLASSES, EXPOSURE
 
 __all__ = [
     "BENEFIT_CHANGES",
+    "BUSINESS_PLAN",
     "BY_RISK",
     "CLAIMS",
     "CLASSES",
@@ -42,5 +44,5 @@ RATING = (CLASSES, EXPOSURE, CLAIMS)
 PRICING = (MULTIPLIERS, POLICIES)
 BY_RISK = (*RATING, *SCHEDULE, *PRICING)  # in dollars, whatever the unit of a book
 _HISTORY = (EXPERIENCE, RATE_CHANGES, BENEFIT_CHANGES, INDICES, PATTERN, LARGE_LOSSES, NOTICES)
-KINDS = {kind.name: kind for kind in (*_HISTORY, *DISTRIBUTIONS, *BY_RISK)}
+KINDS = {kind.name: kind for kind in (*_HISTORY, BUSINESS_PLAN, *DISTRIBUTIONS, *BY_RISK)}
 READABLE = KINDS | {kind.name: kind for kind in (LOSS_RUN, PREMIUM)}  # those two are not stored

@@ -13,6 +13,7 @@ from services.intake.uploads import Receipt
 
 _USED_BY = {
     "notices": ("monitor", "monitor"),
+    "business_plan": ("plan", "Plan page"),
     "large_losses": ("triangles", "Triangles page"),
     **{kind.name: ("law", "Law page") for kind in DISTRIBUTIONS},
     **{kind.name: ("rating", "Rating page") for kind in RATING},

@@ -15,7 +15,7 @@ from data.reading.problems import Problem, RefusedError, WarningNote, refuse_any
 from data.reading.values.claims import FAR_BELOW_PAID
 from data.reading.values.columns import Values
 from data.reading.values.names import Coded
-from data.tables import EXPERIENCE, PREMIUM
+from data.tables import BUSINESS_PLAN, EXPERIENCE, PREMIUM
 
 _MAY_BE_A_TOTAL = re.compile(
     r"(^|_)((sub)?totals?|all|overall|countrywide|cw|combined|consolidated|aggregate|summary)(_|$)"
@@ -37,7 +37,7 @@ def checked(layout: Layout, values: Values, notes: list[str]) -> tuple[pd.DataFr
             notes.append(f"Skipped {missing:,} missing index {noun}.")
         if (rows := rows.dropna(subset="value")).empty:
             raise refused("There are dates, but no index values.")
-    if kind in (EXPERIENCE, PREMIUM) and "segment" in rows:
+    if kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN) and "segment" in rows:
         rows = _without_total_segments(rows, values.step, notes, problems)
     headings = layout.headings
     coded = Coded(with_defaults(rows, kind))

@@ -41,6 +41,7 @@ _BOUNDS = {
     "policies": [_Bounds("effective_date", 3, 1, 10, _FIRST_LAW)],
     "indices": [_Bounds("date", 1)],
     "notices": [_Bounds("period", 2)],
+    "business_plan": [_Bounds("period", 5)],
     "premium": [_Bounds("period", 5)],
     "loss_run": [_Bounds("valuation_date", 5, 1, 10), _Bounds("accident_date", 20)],
 }

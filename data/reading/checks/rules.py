@@ -22,6 +22,7 @@ _ROUNDING = 1.5  # steps: each of two parts and their total may be rounded
 _PLAUSIBLE_MEAN_RATIO = (0.5, 2)
 _LIKE_A_CREDIT, _LIKE_A_PERCENTAGE = 0.25, 20
 _CLASS_RATES = (*RATES, "loss_cost")
+_MOST_PLANNED = 5  # as a loss ratio
 _LONGEST_POLICY = 36  # months
 
 _Rule = Callable[[pd.DataFrame], Iterable[Problem]]
@@ -201,9 +202,17 @@ def _loss_run(rows: pd.DataFrame) -> Iterator[Problem]:
     yield from _where(rows, early, "valuation_date", "It is before the accident.")
 
 
+def _business_plan(rows: pd.DataFrame) -> Iterator[Problem]:
+    cause = f"It cannot be above {_MOST_PLANNED:.0%}. Write a loss ratio as 0.65 or 65%."
+    yield from _where(rows, rows["planned_loss_ratio"] > _MOST_PLANNED, "planned_loss_ratio", cause)
+    if "base_year" in rows:
+        late = rows["base_year"] >= rows["period"].str[:4]
+        yield from _where(rows, late, "base_year", "It must be before the period's year.")
+
+
 _CHANGES = (
-    _rule(lambda x: x <= -1, "A decrease must be less than 100%.", "change"),
-    _rule(lambda x: x > 1, "An increase cannot be more than 100%.", "change"),
+    _rule(lambda x: x <= -1, "A decrease must be less than 100%.", "change", "price_change"),
+    _rule(lambda x: x > 1, "An increase cannot be more than 100%.", "change", "price_change"),
 )
 _SCHEDULE = (_schedule, _rule(lambda x: x > 1, "It cannot be above 1.", "charged"))
 _share = partial(_rule, lambda x: x > 1, "It cannot be above 1. Write a share as 0.35 or 35%.")
@@ -223,6 +232,12 @@ _RULES: dict[str, tuple[_Rule, ...]] = {
     "development_pattern": (_positive("age_months", "to_ultimate"),),
     "large_losses": (
         lambda rows: [p for each in large_loss_faults(rows) for p in _where(rows, *each)],
+    ),
+    "business_plan": (
+        _segments_given,
+        _not_negative("planned_premium", "planned_loss_ratio"),
+        _business_plan,
+        *_CHANGES,
     ),
     "indices": (_indices,),
     "notices": (

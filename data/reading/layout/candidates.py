@@ -13,10 +13,12 @@ from data.reading.layout.stacking import stacked
 from data.reading.problems import Problem
 from data.tables import BY_RISK, CLASSES, INDICES, KINDS, LOSS_RUN, RATE_CHANGES, TableKind
 from data.tables.inspections import CAUSE_CLAIMS
+from forecasting.inputs.experience import MEASURES
 from rating.experience.inputs import RATES
 
 # Year, payroll, incurred and rate head other tables too, so they alone tell nothing.
 _TELLING = {"class_code", "risk", "cause", "cost", "accident_date", "lcm"}
+_PLANNED = re.compile("plan|budget", re.IGNORECASE)
 _LISTS_OF_CLAIMS = (tables.CLAIMS, LOSS_RUN, CAUSE_CLAIMS)  # a file that is several is the first
 
 
@@ -55,6 +57,11 @@ class Candidate:
             return "period" in self.places and bool(
                 {"claim_id", "excess_losses"} & set(self.places)
             )
+        if self.kind is tables.BUSINESS_PLAN:  # experience has premium and a loss ratio too
+            planned = (self.headings[places[0]] for places in self.places.values())
+            others = places_of(self.headings, tables.EXPERIENCE)
+            has_losses = any(name.startswith(MEASURES) for name in others)
+            return any(map(_PLANNED.search, planned)) and not has_losses
         return self.kind not in (*BY_RISK, LOSS_RUN) or bool(_TELLING & set(self.places))
 
     @property
@@ -145,4 +152,5 @@ def meant_instead(found: Candidate, mapped: Mapped) -> Candidate | None:
         telling = [p for n, p in places.items() if n not in ("period", "payroll", "payroll_index")]
         if any(simplified(headings[p[0]]) != "claims" and p[0] not in taken for p in telling):
             others.append(Candidate(found.sheet, found.row, kind, places))
-    return max(others, key=lambda each: each.score, default=None)
+    plausible = (each for each in others if each.plausible)
+    return max(plausible, key=lambda each: each.score, default=None)

@@ -21,12 +21,15 @@ from data.reading.values.money import check_units_agree, money_sizes
 from data.reading.values.parsing import Reader, parse_column, sift
 from data.reading.values.periods import Periods, says_fiscal
 from data.reading.values.policies import policy_year, with_policy_dates
-from data.tables import EXPERIENCE, PREMIUM, Column
+from data.tables import BUSINESS_PLAN, EXPERIENCE, PREMIUM, Column
 from rating.core.threads import in_threads
 from rating.experience.inputs import RATES
 
-_SMALL = ("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod")
-_AT_MOST_ONE = ("d_ratio", "serious_share", "wage_ratio")
+_SMALL = (
+    *("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod"),
+    *("planned_loss_ratio", "price_change"),
+)
+_AT_MOST_ONE = ("d_ratio", "serious_share", "wage_ratio", "planned_loss_ratio")
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def values_of(
     raw = {place: body.cells[place] for place in specs}
     if layout.year is not None:
         raw[layout.anchor] = _joined(layout, body, notes)
-    if layout.kind in (EXPERIENCE, PREMIUM) and "segment" in layout.columns:
+    if layout.kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN) and "segment" in layout.columns:
         place = layout.columns["segment"]
         raw[place] = _filled_down(raw[place], notes)
     if "class_code" in layout.columns:
