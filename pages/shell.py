@@ -8,15 +8,15 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc, html
 
-from forecasting import InputError
 from pages import navigation
 from pages.components import account, layout, reviewing
 from pages.components.layout import Node
-from pages.view import DRAFT, View
+from pages.view import View
 from pages.wiring import ANSWER, BUSY, LOCATION, OUTCOME, TOAST, TYPED, explain
 from server import workspace
 from server.access import Role, requires
 from services.books.stored import NoSuchBookError
+from services.review.reviews import NotApprovedError
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -119,6 +119,10 @@ def _page(
     try:
         view = _with_review(view, shows)
         content = draw(view)
+    except NotApprovedError as error:
+        view = replace(view, query={k: v for k, v in query.items() if k != "review"})
+        overview = layout.link_button("Go to the Overview", view.link(""))
+        content = [layout.state("This review is not shown to viewers", str(error), overview)]
     except Exception as error:  # the frame must stay, so that the user can go elsewhere
         data = layout.link_button("Go to Data", view.link("data"))
         content = [layout.state("This page cannot be drawn", explain(error), data)]
@@ -127,14 +131,10 @@ def _page(
 
 def _with_review(view: View, shows: Shows) -> View:
     reviews, asked = view.workspace.reviews, view.query.get("review")
-    if asked is None and shows == "locked":
+    if asked is None and (shows == "locked" or view.book.approved_only):
         number = reviews.latest_number(view.book) or None
-    elif asked is None or asked == DRAFT:
-        number = None
-    elif asked.isdecimal():
-        number = int(asked)
     else:
-        raise InputError(f"There is no review '{asked}'.")
+        number = reviews.number_of(view.book, asked)
     return view if number is None else replace(view, review=reviews.open(view.book, number))
 
 
@@ -156,9 +156,7 @@ def _frame(view: View, content: list[Node], *, chosen: bool = True) -> Node:
         dcc.Store(id="provenance", data=_provenance(view) if of_book else []),
         navigation.sidebar(view),
         html.Aside(simulated if of_book and settings.simulated else None, className="simulated"),
-        html.Main(
-            [reviewing.withdrawn(view), *content], key=f"{view.path} {view.book.id}", **marked
-        ),
+        html.Main([reviewing.caution(view), *content], key=f"{view.path} {view.book.id}", **marked),
         html.Footer(f"Source: {settings.source}" if of_book and settings.source else None),
     )
 
@@ -169,7 +167,7 @@ def _provenance(view: View) -> list[tuple[str, str]]:
     lines = {
         "Book": settings.name,
         "Data": "SIMULATED" if settings.simulated else "",
-        "Review": f"{review.name}, locked" if review.locked else "Draft",
+        "Review": reviewing.provenance(review),
         "Versions": ", ".join(f"{kind} {number}" for kind, number in sorted(numbers.items())),
         "Page": view.link(view.path, **view.query),
         "Source": settings.source,

@@ -1,5 +1,6 @@
 """What a page is drawn from."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urlencode
@@ -10,9 +11,10 @@ from forecasting.review.overrides import Override
 from reports.review import Review
 from server.access import Role, may
 from services.books.stored import Book
+from services.review.reviews import DRAFT, NotApprovedError
 from services.workspace import Workspace
 
-DRAFT = "draft"
+__all__ = ["DRAFT", "View"]
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,11 @@ class View:
         return self.review.warnings(segment, of_indication=indication is not None)
 
     def earlier_review(self) -> Review | None:
-        """The locked review that this one follows."""
-        number = self.review.follows
-        return self.workspace.reviews.open(self.book, number) if number else None
+        """The locked review that this one follows, if this user may read it."""
+        with suppress(NotApprovedError):
+            if number := self.review.follows:
+                return self.workspace.reviews.open(self.book, number)
+        return None
 
     def url(self, path: str) -> str:
         return self.workspace.settings.path_prefix + path
@@ -83,7 +87,8 @@ class View:
 
     def same_review(self, path: str, **query: str | None) -> str:
         """A link that shows this very review, even on a page whose default is another."""
-        return self.link(path, review=self.review_key, **query)
+        has_none = self.book.approved_only and not self.locked
+        return self.link(path, review=None if has_none else self.review_key, **query)
 
     def pick(self, name: str, options: list[str], default: str) -> str:
         """The URL's value for `name` if it is one of the options."""

@@ -7,10 +7,11 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from data.feeds.suggested import STATES
 from forecasting import Backtest, Forecast, Indication
 from forecasting.core.codes import Code
 from forecasting.core.errors import Caveat, some_of
@@ -22,6 +23,9 @@ from forecasting.selections.from_policies import FROM_POLICIES
 from forecasting.selections.merit import RATED_MERIT
 from reports import disclosures, wording
 from reports.review import Entry, Review
+
+if TYPE_CHECKING:
+    from data.store.peer_review import Step
 
 ANOTHER = "[another segment]"
 _LONGEST_CODE = 3  # letters. The state OR is told from the word "or" by its case.
@@ -58,7 +62,7 @@ def for_segment(review: Review, name: str) -> Review:
             replace(each, origin=names.hide(each.origin, "the source of a table"))
             for each in review.sources
         ),
-        entry=review.entry and _entry(review.entry, names),
+        entry=review.entry and _entry(review.entry, review.overrides, names),
         earlier=names.hide(review.earlier, "the last review's name"),
         bridge=review.bridge and _bridge(review.bridge, name),
         credit=names.hide(review.credit, "the data's source"),
@@ -76,6 +80,7 @@ class _Names:
     every: list[str]
     places: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    comments: int = 0  # of the peer review, that are left out
 
     def __post_init__(self) -> None:
         # The longest first, so that West Virginia is not taken for Virginia. A lone letter or
@@ -89,6 +94,16 @@ class _Names:
         """For each name in the text, whether it is the segment's own."""
         return {bool(self._own.fullmatch(each)) for each in self._pattern.findall(text)}
 
+    def speaks_of_others(self, text: str) -> bool:
+        """People write Texas for the segment TX, and TX for Texas."""
+        states = [(each.code, each.name) for each in STATES]
+        every = {name.casefold() for name in self.every}
+        spellings = [pair for pair in states if every & {each.casefold() for each in pair}]
+        own = next((p for p in spellings if self.own.casefold() in map(str.casefold, p)), ())
+        wider = _Names(self.own, [*self.every, *(name for pair in spellings for name in pair)])
+        ours = re.compile("|".join(map(_spellings, (self.own, *own))))
+        return any(not ours.fullmatch(each) for each in wider._pattern.findall(text))
+
     def hide(self, text: str, place: str) -> str:
         hidden = self._pattern.sub(lambda m: m[0] if self._own.fullmatch(m[0]) else ANOTHER, text)
         if hidden != text and place not in self.places:
@@ -99,6 +114,9 @@ class _Names:
         if self.places:
             where = some_of(self.places, len(self.places))
             yield f"Another segment's name is printed as {ANOTHER} in {where}."
+        if self.comments:
+            left_out = wording.count(self.comments, "comment")
+            yield f"The peer review is printed without {left_out} about other segments."
         for text in self.left_out:
             yield f"This warning is not printed, because it names other segments: {text}"
 
@@ -151,12 +169,28 @@ def _overrides(review: Review, names: _Names) -> Iterator[Override]:
         yield replace(each, segment=EVERY_SEGMENT, value=value, why=why, look=look)
 
 
-def _entry(entry: Entry, names: _Names) -> Entry:
+def _entry(entry: Entry, overrides: tuple[Override, ...], names: _Names) -> Entry:
+    unused = {each.key for each in overrides} - {o.key for o in applying(overrides, names.own)}
     version = replace(entry.version, note=names.hide(entry.version.note, "the review's name"))
     if withdrawal := entry.withdrawal:
         reason = names.hide(withdrawal.reason, "the reason for the withdrawal")
         withdrawal = replace(withdrawal, reason=reason)
-    return Entry(version, withdrawal)
+    if waiver := entry.waiver:
+        reason = names.hide(waiver.reason, "the reason for having no peer review")
+        waiver = replace(waiver, reason=reason)
+    steps = (_step(each, unused, names) for each in entry.steps)
+    kept = tuple(each for each in steps if each.text or each.act != "commented")
+    return Entry(version, withdrawal, kept, waiver)
+
+
+def _step(step: "Step", unused: set[tuple[str, str, str]], names: _Names) -> "Step":
+    """A comment that concerns another segment goes whole, as it may well quote its figures."""
+    segment, what, item = step.about or (EVERY_SEGMENT, "", "")
+    of_others = segment not in (EVERY_SEGMENT, names.own) or step.about in unused
+    if of_others or names.speaks_of_others(step.text):
+        names.comments += 1
+        return replace(step, text="", about=None)
+    return replace(step, about=step.about and (EVERY_SEGMENT, what, item))
 
 
 def _bridge(found: Bridge, name: str) -> Bridge:

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING
 from forecasting import Backtest, Forecast, Indication, InputError
 from forecasting.core.codes import URGENT
 from forecasting.core.deferred import Deferred
-from forecasting.core.errors import Caveat
+from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import long_date
 from forecasting.indication.results import Rates
 from forecasting.review.bridge import Bridge
 from forecasting.review.overrides import Override
 
 if TYPE_CHECKING:  # commands that take files must not wait for SQLAlchemy to load
+    from data.store.peer_review import Step
     from data.store.records import Version
 
 Progress = Callable[[float], None]  # the share done
+_UNAPPROVED = {"submitted": "awaiting approval", "returned": "sent back", "recalled": "taken back"}
 
 
 @dataclass(frozen=True)
@@ -43,25 +45,93 @@ class Withdrawal:
     @property
     def status(self) -> str:
         day = long_date(self.version.saved_at.date())
-        stop = "" if self.reason.endswith((".", "?", "!")) else "."
-        return f"Withdrawn by {self.version.actor} on {day}: {self.reason}{stop}"
+        return f"Withdrawn by {self.version.actor} on {day}: {_sentence(self.reason)}"
+
+
+@dataclass(frozen=True)
+class Waiver:
+    """Peer review being turned off for a book."""
+
+    version: "Version"
+    reason: str
+
+    @property
+    def status(self) -> str:
+        who, day = self.version.actor, long_date(self.version.saved_at.date())
+        return f"Peer review was turned off by {who} on {day}: {_sentence(self.reason)}"
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A locked review's entry in the book's record. The version's note is the review's name."""
+    """A locked or submitted review's entry in the book's record. The version's note is its name.
+
+    `steps` are those of its peer review, oldest first. They begin with the steps of any earlier
+    submissions of the same work, which were sent back or taken back.
+    """
 
     version: "Version"
     withdrawal: Withdrawal | None = None
+    steps: tuple["Step", ...] = ()
+    waiver: Waiver | None = None  # if peer review had been turned off when it was locked
+
+    @property
+    def submission(self) -> "Step | None":
+        return next((each for each in reversed(self.steps) if each.act == "submitted"), None)
+
+    @property
+    def outcome(self) -> "Step | None":
+        """Its last step that was not a comment. One that was simply locked has none."""
+        return next((each for each in reversed(self.steps) if each.act != "commented"), None)
+
+    @property
+    def approval(self) -> "Step | None":
+        return self.outcome if self.outcome and self.outcome.act == "approved" else None
+
+    @property
+    def awaits_approval(self) -> bool:
+        return self.outcome is not None and self.outcome.act == "submitted"
+
+    @property
+    def unapproved(self) -> str:
+        """Where a submission stands, if it has not been approved."""
+        return _UNAPPROVED.get(self.outcome.act, "") if self.outcome else ""
+
+    @property
+    def stands(self) -> bool:
+        """Whether it was locked or approved, and has not been withdrawn."""
+        return not (self.withdrawal or self.unapproved)
 
     @property
     def title(self) -> str:
-        return f"{self.version.note} (withdrawn)" if self.withdrawal else self.version.note
+        remark = "withdrawn" if self.withdrawal else self.unapproved
+        return f"{self.version.note} ({remark})" if remark else self.version.note
+
+    @property
+    def standing(self) -> str:
+        """In a few words, such as "approved by bob, July 1, 2027"."""
+        if self.withdrawal or self.unapproved:
+            return "withdrawn" if self.withdrawal else self.unapproved
+        if self.approval:
+            return f"approved by {self.approval.who}, {long_date(self.approval.when.date())}"
+        return f"locked by {self.version.actor}, {long_date(self.version.saved_at.date())}"
 
     @property
     def status(self) -> str:
-        locked = f"Locked by {self.version.actor} on {long_date(self.version.saved_at.date())}."
-        return f"{locked} {self.withdrawal.status}" if self.withdrawal else locked
+        made = f"by {self.version.actor} on {long_date(self.version.saved_at.date())}"
+        if self.outcome is None or self.submission is None:
+            said = [f"Locked {made}.", self.waiver.status if self.waiver else ""]
+        else:
+            others = self.submission.preparers[1:]
+            helped = f", with selections by {some_of(others, len(others))}" if others else ""
+            verb = (self.unapproved or "approved").capitalize()
+            decided = f"{verb} by {self.outcome.who} on {long_date(self.outcome.when.date())}."
+            said = [f"Submitted {made}{helped}.", f"{verb}." if self.awaits_approval else decided]
+        said.append(self.withdrawal.status if self.withdrawal else "")
+        return " ".join(filter(None, said))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +172,7 @@ class Review:
 
     @property
     def status(self) -> str:
-        """Who locked the review and when, and who withdrew it. It is empty for a draft."""
+        """Who locked, submitted, approved or withdrew the review, and when. A draft has none."""
         return self.entry.status if self.entry else ""
 
     @property
@@ -116,6 +186,7 @@ class Review:
     @property
     def marks(self) -> str:
         marked = {"DRAFT": not self.locked, "WITHDRAWN": self.withdrawal}
+        marked["NOT APPROVED"] = bool(self.entry and self.entry.unapproved)
         marked["SIMULATED DATA"] = self.simulated
         return " · ".join(mark for mark, applies in marked.items() if applies)
 

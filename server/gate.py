@@ -13,7 +13,8 @@ from werkzeug.exceptions import Forbidden, HTTPException, Unauthorized
 
 from data.store.records import StoreError
 from server import guards, identity
-from server.access import NOBODY, Role, actor, check, declared
+from server.access import NOBODY, Role, actor, check, declared, may
+from services.books.stored import Book
 from services.workspace import Workspace
 
 ROUTER = ".._pages_content.children..._pages_store.data.."  # the callback that draws a page
@@ -32,6 +33,7 @@ class Gate:
         self._prefix, self._settings = workspace.settings.path_prefix, workspace.settings.sign_in
         self.app: Dash | None = None
         server.extensions["ratelevel.gate"] = self
+        workspace.books.for_reader = self._for_reader
         server.before_request(self._admit)
         server.after_request(self._finish)
         for refusal in (Unauthorized, Forbidden, CSRFError):
@@ -56,6 +58,10 @@ class Gate:
         g.send_csrf = by_cookie and self._rule() in _PAGES
         if request.routing_exception is None:
             check(declared(view) or self._dash_role())
+
+    def _for_reader(self, book: Book) -> Book:
+        """Every book that a request opens passes through here, so no route can forget to ask."""
+        return book if may(Role.ACTUARY) else self._workspace.reviews.for_viewers(book)
 
     def _rule(self) -> str | None:
         return request.url_rule.rule.removeprefix(self._prefix) if request.url_rule else None

@@ -17,6 +17,7 @@ from services.rating.mods import Mods
 from services.rating.plans import Plans
 from services.rating.premium import Premium
 from services.rating.schedules import Schedules
+from services.review.peer_review import PeerReview
 from services.review.results import Results
 from services.review.reviews import Reviews
 from services.review.selecting import Selecting
@@ -48,7 +49,8 @@ class Workspace:
         books.add_samples()
         results = Results(books, Cache(settings, lambda: store.secret("cache")))
         selecting = Selecting(books, results)
-        reviews = Reviews(books, results, selecting)
+        users = Users(store)
+        reviews = Reviews(books, results, selecting, users)
         uploads, mods = Uploads(books, results), Mods(books, results)
         schedules = Schedules(books, results)
         jobs = Jobs(store, settings, lambda: opened)
@@ -66,7 +68,7 @@ class Workspace:
             Pending(store),
             schedules,
             Premium(books, results, selecting, mods, schedules),
-            Users(store),
+            users,
             Sessions(store, settings.sign_in),
             Audit(store),
         )
@@ -75,6 +77,10 @@ class Workspace:
     @property
     def inspecting(self) -> Inspecting:
         return Inspecting(self.books, self.schedules)
+
+    @property
+    def peer_review(self) -> PeerReview:
+        return PeerReview(self.books, self.reviews, self.users)
 
     def close(self) -> None:
         self.jobs.stop()

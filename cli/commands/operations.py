@@ -62,6 +62,7 @@ def restore(
     """Fill the database from a backup, whether that came from SQLite or PostgreSQL."""
     from data.store import backups
     from data.store.records import Store, utc_now
+    from services.accounts.users import local_name
 
     with opening.settings() as settings:
         manifest = backups.check(archive)  # before a database is made or upgraded for it
@@ -70,7 +71,9 @@ def restore(
             return
         earlier = settings.home / f"before-restore-{utc_now():%Y%m%d-%H%M%S-%f}.zip"
         with closing(Store(settings.database)) as store:
-            backups.restore(store, archive, replaced_to=earlier if replace else None)
+            backups.restore(
+                store, archive, replaced_to=earlier if replace else None, actor=local_name()
+            )
     title, replaced = f"{archive} is restored to {store.name}", earlier.exists()
     _report(title, archive, manifest, earlier if replaced else None, as_json=as_json)
 

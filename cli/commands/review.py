@@ -15,7 +15,7 @@ _MOST_LISTED = 40
 
 
 def list_(book: BookName, as_json: AsJson = False) -> None:
-    """List a book's locked reviews, newest first, with any that were withdrawn."""
+    """List a book's locked reviews, newest first, with any that were submitted or withdrawn."""
     with opening.workspace() as space:
         record = space.reviews.record(space.books.find(book))
     if as_json:
@@ -25,6 +25,10 @@ def list_(book: BookName, as_json: AsJson = False) -> None:
                 "name": each.version.note,
                 "locked_by": each.version.actor,
                 "locked_at": f"{each.version.saved_at:%Y-%m-%dT%H:%MZ}",
+                "stands": each.stands,
+                "awaits_approval": each.awaits_approval,
+                "approved_by": each.approval and each.approval.who,
+                "approved_at": each.approval and f"{each.approval.when:%Y-%m-%dT%H:%MZ}",
                 "withdrawn_by": each.withdrawal and each.withdrawal.version.actor,
                 "reason": each.withdrawal and each.withdrawal.reason,
             }
@@ -50,8 +54,9 @@ def withdraw(
         book_id = space.books.find(book).id
         space.reviews.withdraw(book_id, review, reason, local_name())
         after = space.books.open(book_id)
-        name, standing = space.reviews.entry(after, review).version.note, space.reviews.all(after)
-    seen = standing[0].note if standing else "the draft"
+        name = space.reviews.entry(after, review).version.note
+        standing = space.reviews.all(shown := space.reviews.for_viewers(after))
+    seen = standing[0].note if standing else "no review" if shown.approved_only else "the draft"
     output.say(f"{name} is withdrawn, and stays on record. Executives see {seen}.")
 
 

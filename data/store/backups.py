@@ -14,6 +14,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import sqlalchemy as sa
 from pydantic import TypeAdapter
@@ -26,6 +27,7 @@ from forecasting import InputError
 from rating.core.messages import counted
 
 FORMAT = 1
+RESTORE = "restore"  # the kind of event
 _MANIFEST = "manifest.json"
 _SAMPLES_AUTHOR = "Ratelevel"
 # zipfile raises RuntimeError for a member that seems to be encrypted or oddly compressed.
@@ -63,11 +65,14 @@ def check(path: Path) -> Manifest:
     return manifest
 
 
-def restore(store: Store, path: Path, *, replaced_to: Path | None = None) -> Manifest:
+def restore(
+    store: Store, path: Path, *, replaced_to: Path | None = None, actor: str = _SAMPLES_AUTHOR
+) -> Manifest:
     """Make the database hold what the archive does, in one transaction.
 
     Work that is there already is refused, unless `replaced_to` names an archive to keep it in.
     An archive with no users leaves the database's own, so a laptop's books can join a server.
+    The audit trail gains an entry for this restore, and keeps those for earlier ones.
     """
     manifest = check(path)
     brings_users = bool(manifest.rows.get("users"))
@@ -83,6 +88,8 @@ def restore(store: Store, path: Path, *, replaced_to: Path | None = None) -> Man
                     )
                 _write(db, replaced_to)
             kept = {table: db.execute(table.select()).all() for table in kept_tables}
+            restores = schema.events.select().filter_by(kind=RESTORE)
+            kept.setdefault(schema.events, db.execute(restores).all())
             schema.metadata.drop_all(db)
             db.execute(sa.text("DROP TABLE alembic_version"))
             upgrade(db, manifest.revision)
@@ -93,6 +100,11 @@ def restore(store: Store, path: Path, *, replaced_to: Path | None = None) -> Man
                 present = set(db.scalars(sa.select(key)))
                 if new := [row._asdict() for row in rows if getattr(row, key.name) not in present]:
                     db.execute(table.insert(), new)
+            note = f"Restored {path.name}, a backup made at {manifest.made_at} UTC"
+            if at_stake and replaced_to:
+                note += f". It replaced {at_stake}, now kept in {replaced_to.name}"
+            event = {"id": uuid4().hex, "happened_at": utc_now(), "actor": actor, "note": note}
+            db.execute(schema.events.insert().values(kind=RESTORE, **event))
     except ConflictError as error:
         raise InputError(f"{path} holds rows that do not fit together ({error.cause}).") from error
     return manifest

@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from data.store import upgrading
 from data.store.database import StoreError, connect, describe, use_write_ahead_log
-from data.store.schema import books, secrets, versions
+from data.store.schema import books, secrets, users, versions
 
 __all__ = ["ConflictError", "Draft", "Store", "StoreError", "Version", "pack", "utc_now"]
 
@@ -95,6 +95,10 @@ class Store:
     def book_ids(self) -> list[str]:
         with self.transaction() as db:
             return list(db.scalars(sa.select(books.c.id).order_by(books.c.position)))
+
+    def has_users(self) -> bool:
+        with self.transaction() as db:
+            return db.scalar(sa.select(users.c.name).limit(1)) is not None
 
     def latest(self, book: str | None = None, kind: str | None = None) -> list[Version]:
         """The newest version of each kind in each book, as of one instant."""

@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from data.tables import TableKind
+from forecasting.review.inputs import TABLES
 from pages.view import View
 
 Node = Any  # a Dash component, text, or None for nothing
@@ -162,6 +163,12 @@ def state(title: str, text: str, *actions: Node) -> Node:
 
 def needs_table(view: View, kind: TableKind, *others: Node) -> Node:
     """The empty state: which table is missing, and its template."""
+    if view.book.approved_only and not view.locked and kind.name in TABLES:
+        return state(
+            "No review has been approved yet",
+            f"The figures of {view.book.settings.name} will be here once one actuary has submitted "
+            "a review and another has approved it.",
+        )
     return state(
         f"This page needs the {kind.title.lower()} table",
         f"{view.book.settings.name} has none yet. {kind.about}",

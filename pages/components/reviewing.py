@@ -2,10 +2,12 @@
 
 from dash import dcc, html
 
-from forecasting.core.periods import long_date
 from pages.components import layout
 from pages.components.layout import Node
 from pages.view import DRAFT, View
+from reports.review import Entry, Review
+
+PEER_REVIEW = "peer-review"  # the page's path
 
 
 def heading(view: View, title: str, about: str, *controls: Node) -> Node:
@@ -16,28 +18,48 @@ def picker(view: View) -> Node:
     reviews = view.workspace.reviews.record(view.book)
     if not reviews:
         return None
-    options = {DRAFT: "Draft"} | {str(each.version.number): each.title for each in reviews}
+    options = {} if view.book.approved_only else {DRAFT: "Draft"}
+    options |= {str(each.version.number): each.title for each in reviews}
     return layout.query_select("review", "Review", options, view.review_key)
 
 
 def badge(view: View) -> Node:
+    """Where there is sign-in, it is green only for a review that was approved."""
     entry = view.review.entry
     if entry is None:
         return html.Span("Draft", className="badge draft")
-    version = entry.version
-    if entry.withdrawal:
-        return html.Span(f"{version.note}: withdrawn", className="badge draft")
-    when = long_date(version.saved_at)
-    return html.Span(f"{version.note}: locked by {version.actor}, {when}", className="badge locked")
+    text, look = f"{entry.version.note}: {entry.standing}", "locked" if entry.stands else "draft"
+    if entry.stands and not entry.approval and view.workspace.users.exist():
+        text, look = f"{text}, not peer reviewed", "unreviewed"
+    return html.Span(text, className=f"badge {look}", title=entry.status)
 
 
-def withdrawn(view: View) -> Node:
+def provenance(review: Review) -> str:
+    if review.entry is None:
+        return "Draft"
+    if review.entry.unapproved:
+        return review.name
+    approval = review.entry.approval
+    return f"{review.name}, {f'approved by {approval.who}' if approval else 'locked'}"
+
+
+def caution(view: View) -> Node:
+    """On every page of a review that was withdrawn, or that was submitted and is not approved."""
     entry = view.review.entry
-    if entry is None or entry.withdrawal is None:
+    if entry is None or entry.stands:
         return None
-    text = f"Do not rely on {entry.version.note}. {entry.withdrawal.status} "
-    overview = dcc.Link("Go to the Overview", href=view.link("", review=None))
-    return layout.notice("warning", text, overview)
+    if entry.withdrawal:
+        text = f"Do not rely on {entry.version.note}. {entry.withdrawal.status} "
+        overview = dcc.Link("Go to the Overview", href=view.link("", review=None))
+        return layout.notice("warning", text, overview)
+    if view.path == PEER_REVIEW:
+        return None
+    text = f"{entry.version.note} has not been approved, and viewers cannot see it. {entry.status} "
+    return layout.notice("note", text, peer_review_link(view, entry))
+
+
+def peer_review_link(view: View, entry: Entry, text: str = "Open its peer review") -> Node:
+    return dcc.Link(text, href=view.link(PEER_REVIEW, review=str(entry.version.number)))
 
 
 def newer_draft(view: View) -> Node:

@@ -135,7 +135,7 @@ def _comparison(
         layout.panel("", top, differences.tiles(found.changes, sides)),
         differences.totals_card(view, kind, found.changes, sides),
         differences.rows_card(view, kind, found.changes, sides, None),
-        differences.projection_card(found.effect, sides),
+        None if view.book.approved_only else differences.projection_card(found.effect, sides),
     ]
 
 

@@ -11,6 +11,7 @@ from pages.components.layout import Node
 from pages.view import DRAFT, View
 from reports.exhibits import Column
 from server.access import Role, may
+from server.routes.job_routes import withheld
 from services.review.exhibits import FORMS
 from services.review.importing import Reproduction
 
@@ -26,7 +27,8 @@ def draw(view: View) -> Node:
     if not (asked := outcome.get("job") or view.query.get("job")):
         return None
     job = view.workspace.jobs.get(str(asked))
-    if job is None or job.name not in ("exhibit", "worksheets", IMPORT) or not may(Role(job.role)):
+    shown = job is not None and may(Role(job.role)) and not withheld(view.workspace, job)
+    if job is None or job.name not in ("exhibit", "worksheets", IMPORT) or not shown:
         return layout.notice("note", "That file is no longer kept. Make it again below.")
     title = _TITLES.get(job.name) or FORMS[job.arguments["form"]]
     if not job.done:

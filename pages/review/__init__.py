@@ -68,6 +68,7 @@ def draw(view: View) -> list[Node]:
         layout.unknown_segment(view, names, name or "the whole book"),
         data_age.fault_notice(view, name),
         data_age.age_notice(view, result),
+        locking.submission(view),
         locking.banner(view),
         selecting.workbench(
             view,

@@ -40,6 +40,8 @@ def _record(view: View) -> Node:
         link = dcc.Link(each.title, href=view.link("review", review=str(each.version.number)))
         entries.append(html.Li(html.Div([html.P(link), layout.hint(each.status)])))
     about = "Executives see the newest one that has not been withdrawn."
+    if view.workspace.reviews.needs_approval(view.book):
+        about = "Executives see the newest one that was approved and has not been withdrawn."
     listed = html.Ul(entries, className="entries")
     return layout.card("Locked reviews", about, listed) if entries else None
 

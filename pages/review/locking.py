@@ -1,4 +1,4 @@
-"""Lock the draft, withdraw a locked review, and roll one forward."""
+"""Lock or submit the draft, withdraw a locked review, and roll one forward."""
 
 from dash import Dash, State, dcc, html
 
@@ -7,7 +7,7 @@ from data.tables import KINDS
 from forecasting import Forecast, InputError
 from forecasting.core.errors import some_of
 from forecasting.review.inputs import TABLES
-from pages.components import forms, kinds, layout
+from pages.components import forms, kinds, layout, reviewing
 from pages.components.layout import Node
 from pages.components.selecting import SUBJECT, Where
 from pages.view import DRAFT, View
@@ -18,17 +18,18 @@ from services.review.reviews import UnusableNameError
 
 _NAME, _LOCK, _SEEN, _ROLL = "review-name", "lock-review", "review-seen", "roll-forward"
 _REASON, _WITHDRAW, _NUMBER = "withdrawal-reason", "withdraw-review", "review-number"
+_SUBMIT = "submit-review"
 _OVERTAKEN = (
     "The book changed after this page was drawn. The page now shows it as it stands, so check "
-    "the figures and the selections, and lock it again."
+    "the figures and the selections, and"
 )
 
 
 def banner(view: View) -> Node:
     reviews = view.workspace.reviews
-    if view.review.withdrawal:
+    if view.review.entry and not view.review.entry.stands:
         return None  # the frame says so, on every page
-    if reviews.must_roll_forward(view.book) and (latest := reviews.latest(view.book)):
+    if reviews.must_roll_forward(view.book) and (latest := reviews.followed(view.book)):
         text = (
             f"The data has changed since {latest.name} was locked. Rolling forward keeps the "
             "selections, moves the effective date with the losses, and lists what needs "
@@ -47,31 +48,54 @@ def banner(view: View) -> Node:
         used = view.review.versions
         tables = [f"{KINDS[kind].title.lower()} v{used[kind]}" for kind in TABLES if kind in used]
         text = f"This review is locked, and never changes. It used {some_of(tables, 5)}. "
+        if (entry := view.review.entry) and entry.approval:
+            link = reviewing.peer_review_link(view, entry) if may(Role.ACTUARY) else None
+            return layout.notice("success", f"{entry.status} {text}", link)
         return layout.notice("success", text, draft)
     return None
 
 
 def control(view: View, result: Forecast) -> Node:
+    """Where reviews need approval, the button submits the draft."""
+    reviews = view.workspace.reviews
     if view.locked:
         return _withdrawing(view)
     if not view.editable:
         return forms.why_no_save(view, "lock a review")
-    if view.workspace.reviews.must_roll_forward(view.book):
+    returned = view.workspace.peer_review.under_review(view.book)
+    if reviews.must_roll_forward(view.book) or (returned and returned.awaits_approval):
         return None
-    record = view.workspace.reviews.record(view.book)
-    name = forms.field(
-        kinds.TEXT, _NAME, _suggested_name(view, result), label="Name", className="query"
-    )
+    submits = reviews.needs_approval(view.book)
+    suggested = returned.version.note if returned else _suggested_name(view, result)
+    name = forms.field(kinds.TEXT, _NAME, suggested, label="Name", className="query")
     # The button is there even if the draft is not ready, as what is being typed may make it so.
     button = layout.button("Lock this review", _LOCK)
+    if submits:
+        button = layout.button("Submit for approval", _SUBMIT)
     refusal = view.outcome.get("not_locked")
     parts = [
-        forms.form(_NAME, name, of=str(len(record)), className=""),
+        forms.form(_NAME, name, of=str(len(reviews.record(view.book))), className=""),
         forms.once_all_saved(button),
-        layout.notice("error", f"Not locked. {refusal}") if refusal else _readiness(view),
+        layout.notice("error", refusal) if refusal else _readiness(view, submits=submits),
         dcc.Store(id=_SEEN, data=view.book.fingerprint),
     ]
     return html.Div(parts, className="inline lock")
+
+
+def submission(view: View) -> Node:
+    """Beside the draft: the submission that awaits approval, or why the last was sent back."""
+    entry = view.workspace.peer_review.under_review(view.book) if view.editable else None
+    if entry is None or (step := entry.outcome) is None or step.act == "recalled":
+        return None
+    if entry.awaits_approval:
+        text = (
+            f"{entry.version.note} is awaiting approval, as {step.who} submitted it. What is "
+            "changed here is not part of it. "
+        )
+        return layout.notice("note", text, reviewing.peer_review_link(view, entry))
+    text = f"{step.who} sent {entry.version.note} back: “{step.text}” "
+    link = reviewing.peer_review_link(view, entry, "Read the comments")
+    return layout.notice("warning", text, link)
 
 
 def _suggested_name(view: View, result: Forecast) -> str:
@@ -81,27 +105,33 @@ def _suggested_name(view: View, result: Forecast) -> str:
     return next(each for each in names if each.casefold() not in taken)
 
 
-def _readiness(view: View) -> Node:
+def _readiness(view: View, *, submits: bool) -> Node:
     reviews = view.workspace.reviews
     words: list[Node] = [
-        "Locking keeps the data, selections and results, and shows them to executives."
+        "Submitting freezes the data, selections and results for another actuary to approve."
+        if submits
+        else reviews.why_not_lock(view.book, actor().name)
+        or "Locking keeps the data, selections and results, and shows them to executives."
     ]
-    if (latest := reviews.latest(view.book)) and not reviews.draft_differs(view.book, latest):
+    if latest := reviews.unchanged_from(view.book):
         words = [f"Nothing has changed since {latest.name} was locked."]
     elif obstacles := reviews.obstacles(view.book):
         go = dcc.Link("Go to the selections", href=view.link("review", tab="selections"))
-        words = [f"This review cannot be locked yet. {' '.join(obstacles)} ", go]
+        done = "submitted" if submits else "locked"
+        words = [f"This review cannot be {done} yet. {' '.join(obstacles)} ", go]
     return layout.hint(*words)
 
 
 def _withdrawing(view: View) -> Node:
-    if view.review.withdrawal or not may(Role.ACTUARY):
+    if not (view.review.entry and view.review.entry.stands and may(Role.ACTUARY)):
         return None
-    number = view.review.number
-    others = [each.note for each in view.workspace.reviews.all(view.book) if each.number != number]
+    number, reviews = view.review.number, view.workspace.reviews
+    shown = reviews.for_viewers(view.book)
+    others = [each.note for each in reviews.all(shown) if each.number != number]
+    others.append("no review" if shown.approved_only else "the draft")
     about = (
         "It stays on record, marked as withdrawn, with your reason. Executives then see "
-        f"{others[0] if others else 'the draft'}. A withdrawal cannot be undone."
+        f"{others[0]}. A withdrawal cannot be undone."
     )
     reason = forms.field(kinds.TEXT, _REASON, label="Reason for withdrawing it")
     button = layout.button("Withdraw this review", _WITHDRAW, "button quiet")
@@ -120,22 +150,36 @@ def _go(book: str, **query: str) -> None:
     redraw()  # the address may be the one already showing
 
 
-def register(app: Dash) -> None:
-    @on_click(app, Role.ACTUARY, _LOCK, State(_NAME, "value"), State(_SEEN, "data"), SUBJECT)
-    def lock(text: str, seen: str, where: Where) -> None:
-        reading = forms.Reading()
-        name = reading.read(kinds.TEXT, _NAME, text) or ""
-        try:
-            number = workspace().reviews.lock(where["book"], name, seen, actor().name)
-        except UnusableNameError as error:
-            reading.refuse(_NAME, f"Not locked. {error}")
-        except InputError as error:
-            redraw(not_locked=str(error))
-        except ConflictError:
-            redraw(not_locked=_OVERTAKEN)
+def _freeze(text: str, seen: str, book: str, *, submits: bool) -> None:
+    space, reading = workspace(), forms.Reading()
+    freeze = space.peer_review.submit if submits else space.reviews.lock
+    refused = "Not submitted." if submits else "Not locked."
+    try:
+        number = freeze(book, reading.read(kinds.TEXT, _NAME, text) or "", seen, actor().name)
+    except UnusableNameError as error:
+        reading.refuse(_NAME, f"{refused} {error}")
+    except InputError as error:
+        redraw(not_locked=f"{refused} {error}")
+    except ConflictError:
+        redraw(not_locked=f"{refused} {_OVERTAKEN} {'submit' if submits else 'lock'} it again.")
+    else:
+        forms.saved(_NAME)
+        if submits:
+            go_to(reviewing.PEER_REVIEW, book=book, review=str(number))
         else:
-            forms.saved(_NAME)
-            _go(where["book"], review=str(number))
+            _go(book, review=str(number))
+
+
+def register(app: Dash) -> None:
+    drawn = State(_NAME, "value"), State(_SEEN, "data"), SUBJECT
+
+    @on_click(app, Role.ACTUARY, _LOCK, *drawn)
+    def lock(text: str, seen: str, where: Where) -> None:
+        _freeze(text, seen, where["book"], submits=False)
+
+    @on_click(app, Role.ACTUARY, _SUBMIT, *drawn)
+    def submit(text: str, seen: str, where: Where) -> None:
+        _freeze(text, seen, where["book"], submits=True)
 
     @on_click(
         app, Role.ACTUARY, _WITHDRAW, State(_REASON, "value"), State(_NUMBER, "data"), SUBJECT

@@ -7,6 +7,7 @@ from forecasting.indication.assumptions import read_date
 from forecasting.review.overrides import SELECTABLE
 from reports import disclosures, evidence, wording
 from reports.exhibits import Column, Exhibit, Row
+from reports.peer_review import peer_review
 from reports.render import blocks
 from reports.render.blocks import Block
 from reports.review import Review
@@ -69,6 +70,7 @@ def appendix(review: Review) -> list[Block]:
         *map(blocks.table, _assumptions(review)),
         blocks.heading("Selections and their reasons", 2),
         blocks.table(disclosures.selections(selected)),
+        *_peer_review(review),
         blocks.heading("Exclusions", 2),
         blocks.bullets(_exclusions(review) or ["No period, link ratio or segment is left out."]),
         blocks.heading("Backtest", 2),
@@ -79,6 +81,13 @@ def appendix(review: Review) -> list[Block]:
         *blocks.listed("Notes", review.indication.notes),
         *blocks.listed("Limits", [wording.range_meaning(review.total), *_LIMITS]),
     ]
+
+
+def _peer_review(review: Review) -> list[Block]:
+    if not (review.entry and review.entry.steps):
+        return []
+    table = blocks.table(peer_review(review.entry))
+    return [blocks.heading("Peer review", 2), blocks.text(review.status), table]
 
 
 def assumption_rows(review: Review) -> dict[str, Row]:

@@ -9,6 +9,7 @@ from reports import disclosures, wording
 from reports.exhibits import Exhibit, Row, in_lines
 from reports.exhibits import figures as fig
 from reports.exhibits.indicated_against_collected import cross_checks
+from reports.peer_review import in_words
 from reports.render.formulas import Cell, Term, apart, call, held
 from reports.render.xlsx import Chart, Sheet, Text
 from reports.review import Review
@@ -97,12 +98,20 @@ def summary(review: Review, book: Row, chart: Chart, others: Sequence[Sheet]) ->
         Text("The rest is data, and formulas."),
         Text("What moves, and what is held", "heading"),
         *map(Text, [_OLDER] if older else [live, _HELD]),
+        *_peer_review(review),
         Text("Contents", "heading"),
         *contents,
     ]
     if len(triangles) > 1:
         blocks.append(Text("The other segments' triangles follow, on the last sheets.", "note"))
     return Sheet("Summary", "Rate level indication", blocks)
+
+
+def _peer_review(review: Review) -> list[Text]:
+    if not (review.entry and review.entry.steps):
+        return []
+    lines = (part for step in review.entry.steps for part in wrap(in_words(step), _LONGEST_CELL))
+    return [Text("Peer review", "heading"), *map(Text, lines)]
 
 
 def statements(review: Review) -> list[Sheet]:

@@ -83,7 +83,8 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @routes.get("/books/<book>/selections.toml")
     @requires(Role.VIEWER)
     def selections(book: str) -> Response:
-        opened, number = workspace.books.open(book), request.args.get("review", type=int)
+        opened = workspace.books.open(book)
+        number = workspace.reviews.number_of(opened, request.args.get("review") or None)
         source = workspace.reviews.open(opened, number or None)
         return attachment(write_toml(source.overrides), f"{book}-selections.toml")
 

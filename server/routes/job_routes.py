@@ -2,10 +2,12 @@
 
 from flask import Blueprint, Response, abort
 
-from server.access import Role, actor, requires
+from server.access import Role, actor, may, requires
 from server.routes.transfers import attachment
 from services.platform.jobs import Job
 from services.workspace import Workspace
+
+_OF_NO_REVIEW = ("worksheets",)
 
 
 def blueprint(workspace: Workspace) -> Blueprint:
@@ -37,4 +39,23 @@ def visible(workspace: Workspace, job_id: str) -> Job:
         abort(404, "That job has expired. Start it again.")
     if actor().role < job.role:
         abort(403, f"This needs the {Role(job.role).name.lower()} role.")
+    if withheld(workspace, job):
+        abort(403, "Viewers see only this book's approved reviews, and that job is not of one.")
     return job
+
+
+def withheld(workspace: Workspace, job: Job) -> bool:
+    """Asked at each reading, as a review can be withdrawn after its file is made."""
+    asked = job.arguments
+    if may(Role.ACTUARY) or not asked.get("book"):
+        return False
+    book = workspace.books.open(asked["book"])
+    if not book.approved_only:
+        return False
+    approved = workspace.reviews.record(book)
+    if "review" in asked:
+        return asked["review"] not in [each.version.number for each in approved]
+    if "versions" in asked:
+        used = (set(each.submission.versions) for each in approved if each.submission)
+        return not any(asked["versions"].items() <= versions for versions in used)
+    return job.name not in _OF_NO_REVIEW

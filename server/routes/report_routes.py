@@ -42,11 +42,9 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @routes.get("/books/<book>/review.<any(pdf, xlsx, zip):form>")
     @requires(Role.VIEWER)
     def review(book: str, form: str) -> ResponseReturnValue:
-        which = request.args.get("review", "draft")
-        if which != "draft" and not (which.isdecimal() and len(which) < 10):
-            raise InputError(f"There is no review '{which}'. Give its number, or draft.")
-        number, short = None if which == "draft" else int(which), request.args.get("short") == "1"
         opened, segment = workspace.books.open(book), request.args.get("segment", "")
+        number = workspace.reviews.number_of(opened, request.args.get("review"))
+        short = request.args.get("short") == "1"
         check(role := Role.ACTUARY if exhibits.holds_claims(opened, form) else Role.VIEWER)
         asked = exhibits.request(opened, number, form, short=short, segment=segment)
         return deliver(exhibits.make, asked, role)

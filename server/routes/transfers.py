@@ -15,6 +15,7 @@ from forecasting import InputError
 from services.books.stored import NoSuchBookError
 from services.intake.uploads import Receipt, problem_lines
 from services.rating.plans import NoSuchPlanError
+from services.review.reviews import NotApprovedError
 
 _ENVELOPE = 65_536  # bytes of a form that are not the file
 Answer = tuple[dict[str, object], int]
@@ -54,6 +55,8 @@ def receive(save: Callable[[bytes, str], Receipt | Held]) -> Answer:
 
 def refusal(error: InputError) -> Response:
     """The answer of any route that raises an InputError."""
+    if isinstance(error, NotApprovedError):
+        return Response(str(error), 403, mimetype="text/plain")
     missing = isinstance(error, NoSuchBookError | NoSuchPlanError)
     return Response(str(error), 404 if missing else 422, mimetype="text/plain")
 

@@ -1,4 +1,4 @@
-"""Who changed what: every stored version, with sign-ins and changes to users."""
+"""Who changed what: every stored version, with sign-ins, changes to users and restores."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -7,8 +7,10 @@ from uuid import uuid4
 import pandas as pd
 import sqlalchemy as sa
 
+from data.store.backups import RESTORE
 from data.store.documents import CHOICES, SETTINGS
 from data.store.locked import REVIEW, WITHDRAWAL
+from data.store.peer_review import PEER_SETTING, PEER_STEP, SELECTION_SETS
 from data.store.records import Store, utc_now
 from data.store.schema import events, versions
 from data.tables import KINDS
@@ -20,7 +22,14 @@ _BOOK_TOPICS = {
     SETTINGS: "Settings",
     CHOICES: "Selections",
     REVIEW: "Locked reviews",
+    PEER_STEP: "Peer review",
     "plans": "Plans",
+    RESTORE: "Restored backups",
+}
+_KINDS_IN_TOPIC = {
+    CHOICES: [CHOICES, SELECTION_SETS],
+    REVIEW: [REVIEW, WITHDRAWAL],
+    PEER_STEP: [PEER_STEP, PEER_SETTING],
 }
 _ACCOUNT_TOPICS = {USERS: "Users", SIGN_INS: "Sign-ins", REFUSALS: "Refused sign-ins"}
 _TITLES = {
@@ -28,6 +37,7 @@ _TITLES = {
     CHOICES: "Selections",
     REVIEW: "Locked review",
     WITHDRAWAL: "Withdrawn review",
+    RESTORE: "Restored backup",
     USERS: "Users",
     SIGN_INS: "Sign-in",
     REFUSALS: "Refused sign-in",
@@ -93,10 +103,10 @@ def _trail(accounts: bool) -> sa.Subquery:
         saved.saved_at.label("time"),
         *saved["actor", "book", "kind", "number", "note", "filename"],
     )
-    if not accounts:
-        return changes.subquery()
     none, each = sa.null(), events.c
     others = sa.select(each.happened_at, each.actor, none, each.kind, none, each.note, none)
+    if not accounts:
+        others = others.where(each.kind == RESTORE)
     return sa.union_all(changes, others).subquery()
 
 
@@ -111,10 +121,8 @@ def _matching(wanted: Filter) -> sa.Select[*tuple[object, ...]]:
         query = query.where(each.kind.in_(list(KINDS)))
     elif wanted.topic == "plans":
         query = query.where(each.kind.startswith(PREFIX))
-    elif wanted.topic == REVIEW:
-        query = query.where(each.kind.in_([REVIEW, WITHDRAWAL]))
     elif wanted.topic:
-        query = query.where(each.kind == wanted.topic)
+        query = query.where(each.kind.in_(_KINDS_IN_TOPIC.get(wanted.topic, [wanted.topic])))
     if wanted.since:
         query = query.where(each.time >= datetime.combine(wanted.since, time.min))
     if wanted.until:

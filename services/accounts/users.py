@@ -3,6 +3,7 @@
 import getpass
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
@@ -62,6 +63,11 @@ def name_key(name: str) -> str:
     return key if name.strip().isascii() and _NAME.fullmatch(key) else ""
 
 
+def same_person(one: str, other: str) -> bool:
+    """A name from before there was sign-in, or from a file, may be in any letter case."""
+    return one.strip().casefold() == other.strip().casefold()
+
+
 class Users:
     """With `keep_admin`, a change that would leave no admin is refused."""
 
@@ -69,12 +75,16 @@ class Users:
         self._store = store
 
     def exist(self) -> bool:
-        with self._store.transaction() as db:
-            return db.scalar(sa.select(users.c.name).limit(1)) is not None
+        return self._store.has_users()
 
     def all(self) -> list[User]:
         with self._store.transaction() as db:
             return sorted(map(_user, db.execute(sa.select(users))), key=lambda user: user.name)
+
+    def actuaries(self, besides: Iterable[str] = ()) -> list[str]:
+        """The names of those who may make or approve a review."""
+        left_out = {name_key(name) for name in besides}
+        return [u.name for u in self.all() if u.role >= Role.ACTUARY and u.name not in left_out]
 
     def find(self, name: str) -> User | None:
         with self._store.transaction() as db:

@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import pandas as pd
 
 from data.samples import SAMPLES, Sample
-from data.store import documents
+from data.store import documents, peer_review
 from data.store.documents import CHOICES, SETTINGS, BookSettings, Choices
 from data.store.records import ConflictError, Draft, Store, Version
 from data.tables import KINDS
@@ -21,7 +21,7 @@ from forecasting.core.periods import long_date
 Mappings = dict[str, dict[str, str]]  # by kind of file, its headings and the columns that they are
 CLAIM_LEVEL = ("claims", "cause_claims", "large_losses", "policies")  # not for viewers
 FISCAL_YEARS = "fiscal years"  # among the mappings: {"months": how much later they are kept}
-_SAMPLER = "Ratelevel"
+SAMPLER = "Ratelevel"
 _MAPPINGS = "column mappings"  # a kind of version, but no part of the book's data
 
 
@@ -47,12 +47,21 @@ class OvertakenError(ConflictError):
 
 @dataclass(frozen=True)
 class Book:
-    """A book as it stood at one instant. `versions` has the newest of each kind."""
+    """A book as it stood at one instant. `versions` has the newest of each kind.
+
+    `readable` is set only in the book that a viewer is given, where reviews need approval. It has
+    the kind and number of every version that they may read.
+    """
 
     id: str
     settings: BookSettings
     choices: Choices
     versions: dict[str, Version]
+    readable: frozenset[tuple[str, int]] | None = None
+
+    @property
+    def approved_only(self) -> bool:
+        return self.readable is not None
 
     @property
     def fingerprint(self) -> str:
@@ -76,6 +85,8 @@ class Book:
 class Books:
     def __init__(self, store: Store) -> None:
         self._store = store
+        # What the present reader is given of a book. The server narrows it for viewers.
+        self.for_reader: Callable[[Book], Book] = lambda book: book
 
     def all(self) -> dict[str, BookSettings]:
         return {
@@ -90,21 +101,25 @@ class Books:
         versions = {v.kind: v for v in self._store.latest(book_id) if v.kind != _MAPPINGS}
         if not versions:
             raise NoSuchBookError(f"There is no book '{book_id}'.")
-        return self._book(book_id, versions)
+        return self.for_reader(self._book(book_id, versions))
 
     def as_of_versions(self, book: Book, numbers: dict[str, int]) -> Book:
         """The book as it stood at the given version of each kind."""
         history = self._store.history(book.id)
-        return self._book(book.id, {v.kind: v for v in history if numbers.get(v.kind) == v.number})
+        then = self._book(book.id, {v.kind: v for v in history if numbers.get(v.kind) == v.number})
+        return replace(then, readable=book.readable)
 
     def document(self, version: Version) -> bytes:
         return self._store.document(version)
 
     def history(self, book: Book) -> list[Version]:
-        return [version for version in self._store.history(book.id) if version.kind != _MAPPINGS]
+        every = [version for version in self._store.history(book.id) if version.kind != _MAPPINGS]
+        if book.readable is None:
+            return every
+        return [version for version in every if (version.kind, version.number) in book.readable]
 
     def version(self, book_id: str, kind: str, number: int) -> Version:
-        for version in self._store.history(book_id):
+        for version in self.history(self.open(book_id)):
             if (version.kind, version.number) == (kind, number):
                 return version
         raise NoSuchVersionError(f"There is no {kind.replace('_', ' ')} version {number}.")
@@ -148,6 +163,8 @@ class Books:
         ids = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
         book_id = next(each for each in ids if each not in taken)
         drafts = [*_first_drafts(settings, choices or Choices()), *tables]
+        if self._store.has_users():
+            drafts.append(peer_review.setting_draft(on=True))
         self._store.create_book(book_id, drafts, actor)
         return book_id
 
@@ -159,7 +176,7 @@ class Books:
                 drafts = _first_drafts(sample.settings, sample.choices)
                 drafts += [_sample_draft(kind, rows) for kind, rows in sample.tables().items()]
                 with suppress(ConflictError):  # another process got there first
-                    self._store.create_book(book_id, drafts, _SAMPLER)
+                    self._store.create_book(book_id, drafts, SAMPLER)
             elif sample.later:
                 self._add_later_tables(book_id, sample)
 
@@ -178,6 +195,10 @@ class Books:
         self._store.save(book.id, draft, book.number(draft.kind), actor)
         return True
 
+    def save_together(self, book: Book, drafts: Sequence[Draft], actor: str) -> None:
+        """Add all of them or none, even one that repeats the version before it."""
+        self._store.save_all(book.id, [(each, book.number(each.kind)) for each in drafts], actor)
+
     def save_table(
         self, book: Book, draft: Draft, mappings: Mappings, actor: str, *more: Draft
     ) -> None:
@@ -191,7 +212,7 @@ class Books:
     def _add_later_tables(self, book_id: str, sample: Sample) -> None:
         """Only where the tables that they go with are still as shipped."""
         stored = {version.kind: version for version in self._store.latest(book_id)}
-        shipped = {kind for kind, v in stored.items() if (v.number, v.actor) == (1, _SAMPLER)}
+        shipped = {kind for kind, v in stored.items() if (v.number, v.actor) == (1, SAMPLER)}
         lacking = [
             k for k, others in sample.later.items() if k not in stored and shipped >= {*others}
         ]
@@ -199,7 +220,7 @@ class Books:
             tables = sample.tables()
             drafts = [(_sample_draft(kind, tables[kind]), 0) for kind in lacking]
             with suppress(ConflictError):
-                self._store.save_all(book_id, drafts, _SAMPLER)
+                self._store.save_all(book_id, drafts, SAMPLER)
 
     def _mappings(self, book: Book) -> tuple[Mappings, int]:
         for version in self._store.latest(book.id, _MAPPINGS):
@@ -217,7 +238,9 @@ class Books:
         )
 
     def _book(self, book_id: str, versions: dict[str, Version]) -> Book:
-        choices = documents.load_object(self._store.document(versions[CHOICES]), Choices)
+        choices = Choices()  # as a viewer has them before any review is approved
+        if CHOICES in versions:
+            choices = documents.load_object(self._store.document(versions[CHOICES]), Choices)
         return Book(book_id, self._settings(versions[SETTINGS]), choices, versions)
 
     def _settings(self, version: Version) -> BookSettings:
