@@ -12,7 +12,7 @@ from flask import Flask
 
 from forecasting import InputError
 from server.guards import admit_host
-from services.platform import logs
+from services.platform import logs, processes
 from services.platform.settings import Settings
 from services.workspace import Workspace
 
@@ -51,6 +51,8 @@ def serve_forever(
         )
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a container is stopped
         print(announcement, flush=True)
+        if settings.job_threads:
+            processes.prepare_soon()
         with suppress(KeyboardInterrupt):
             server.run()
 

@@ -27,6 +27,7 @@ from services.review.selecting import Selecting
 class Workspace:
     settings: Settings
     store: Store
+    cache: Cache
     books: Books
     results: Results
     uploads: Uploads
@@ -43,11 +44,12 @@ class Workspace:
     audit: Audit
 
     @classmethod
-    def open(cls, settings: Settings) -> "Workspace":
+    def open(cls, settings: Settings, cache: Cache | None = None) -> "Workspace":
         store = Store(settings.database)
         books = Books(store)
         books.add_samples()
-        results = Results(books, Cache(settings, lambda: store.secret("cache")))
+        cache = cache or Cache(settings, lambda: store.secret("cache"))
+        results = Results(books, cache)
         selecting = Selecting(books, results)
         users = Users(store)
         reviews = Reviews(books, results, selecting, users)
@@ -57,6 +59,7 @@ class Workspace:
         opened: Workspace = cls(
             settings,
             store,
+            cache,
             books,
             results,
             uploads,

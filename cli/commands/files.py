@@ -90,19 +90,26 @@ def indicate(
     from cli.printing import indicate_report
     from reports.filing import for_segment
     from services.intake import files
+    from services.review import sizes
     from services.review.from_files import from_files
 
     tables = [path for each in flags.paths.values() for path in each]
     files.require_apart([xlsx, pdf, archive], [*tables, assumptions])
     files.require_apart([xlsx, pdf, archive, save_selections], tables)
     given, notes = inputs.read(flags, assumptions)
+    wanted = {
+        form: path for form, path in {"xlsx": xlsx, "pdf": pdf, "zip": archive}.items() if path
+    }
+    whole = sizes.in_full(wanted, short=short, segment=segment)
+    if whole and (why := sizes.excess_of_rows(given.tables["experience"])):
+        raise sizes.TooLargeError(why, command=True)
     name = title or flags.experience.stem[:80]
     review = from_files(given, flags.paths, name, simulated=simulated)
     shown = for_segment(review, segment) if segment else review
     result = shown.indication
     if save_selections:
         files.write_overrides(save_selections, given.overrides)
-    if wanted := {k: v for k, v in {"xlsx": xlsx, "pdf": pdf, "zip": archive}.items() if v}:
+    if wanted:
         from services.review import exhibits
 
         notes += exhibits.write(review, given, wanted, short=short, segment=segment)

@@ -69,12 +69,15 @@ def export(
 ) -> None:
     """Write a review's archive, workbook or actuarial memorandum."""
     from services.intake import files
-    from services.review import exhibits
+    from services.review import exhibits, sizes
 
     if (form := out.suffix.lower().lstrip(".")) not in exhibits.FORMS:
         output.refuse(f"{out}: The name must end in .zip, .xlsx or .pdf.")
     with opening.workspace() as space:
-        asked = exhibits.request(space.books.find(book), review, form, short=short, segment=segment)
+        opened = space.books.find(book)
+        asked = exhibits.request(opened, review, form, short=short, segment=segment)
+        if why := exhibits.excess(space, opened, asked):
+            raise sizes.TooLargeError(why, command=True)
         made, warnings = exhibits.of_book(space, asked)
     files.write(out, made.content)
     output.say(f"Wrote {out}.")

@@ -10,6 +10,7 @@ from pages.shell import add_page
 from pages.view import View
 from reports import wording
 from server.access import Role, may, sees_claims
+from services.review import sizes
 from services.review.exhibits import holds_claims
 
 
@@ -48,9 +49,10 @@ def _review(view: View) -> list[Node]:
     dates = html.P(wording.data_dates(view.forecast()) + marked, className="muted")
     names = list(indication.segments)
     name = view.segment(names)
+    excess = sizes.excess(view.workspace, view.book, view.review.number)
     return [
         layout.panel("", html.H2(rates.sentence(indication.total)), dates),
-        layout.columns(_memorandum(view), _workbook(view)),
+        _too_large(view, excess) if excess else layout.columns(_memorandum(view), _workbook(view)),
         exhibits.filing(view, name, layout.query_select("segment", "Segment", names, name or None)),
         layout.columns(_sending(view), _importing(view)),
     ]
@@ -59,6 +61,18 @@ def _review(view: View) -> list[Node]:
 def _offer(title: str, about: str, points: list[str], *links: Node) -> Node:
     body = [layout.bullets(points), html.Div(list(links), className="downloads")]
     return layout.card(title, about, html.Div(body, className="offer"))
+
+
+def _too_large(view: View, why: str) -> Node:
+    short = exhibits.review_link(view, "pdf", "Download the short memorandum", "button", short=1)
+    instead = (
+        "The short memorandum has the whole book's exhibits, without each segment's pages. For one "
+        "segment's memorandum or workbook, choose it under Filing support."
+    )
+    title = html.Strong("This review is too large to be made in full. ")
+    return layout.notice(
+        "warning", html.P([title, why]), layout.box("prompt", html.P(instead), short)
+    )
 
 
 def _memorandum(view: View) -> Node:

@@ -12,15 +12,24 @@ from server.routes.transfers import Answer, attachment, receive
 from services.intake.uploads import Receipt
 from services.platform.jobs import Work
 from services.rating import worksheets
-from services.review import exhibits, importing
+from services.review import exhibits, importing, sizes
 from services.workspace import Workspace
 
 _WORKSHEETS = "/books/<book>/<any(mod, schedule):family>-worksheet"
 _PATIENCE, _MOST_PATIENCE = 3.0, 60.0  # seconds
 
 
+def _from_a_browser() -> bool:
+    return "text/html" in request.accept_mimetypes.values()
+
+
 def blueprint(workspace: Workspace) -> Blueprint:
     routes = Blueprint("reports", __name__)
+    prefix = workspace.settings.path_prefix
+
+    def to_exhibits(asked: dict[str, Any], **more: str) -> ResponseReturnValue:
+        query = {"book": asked["book"], "review": asked.get("review") or "draft", **more}
+        return redirect(f"{prefix}exhibits?{urlencode(query)}", 303)
 
     def deliver(work: Work, asked: dict[str, Any], role: Role) -> ResponseReturnValue:
         """The file, if it is soon made. Else a browser gets its progress, and a script its job."""
@@ -31,10 +40,8 @@ def blueprint(workspace: Workspace) -> Blueprint:
         if job.done:
             made = workspace.jobs.result(job)
             return attachment(made.content, made.name)
-        prefix = workspace.settings.path_prefix
-        if "text/html" in request.accept_mimetypes.values():
-            query = {"book": asked["book"], "review": asked.get("review") or "draft", "job": job.id}
-            return redirect(f"{prefix}exhibits?{urlencode(query)}", 303)
+        if _from_a_browser():
+            return to_exhibits(asked, job=job.id)
         if not job.active:
             raise InputError(job.error or "It was canceled.")
         return jsonify(status=f"{prefix}jobs/{job.id}", file=f"{prefix}jobs/{job.id}/file"), 202
@@ -47,6 +54,10 @@ def blueprint(workspace: Workspace) -> Blueprint:
         short = request.args.get("short") == "1"
         check(role := Role.ACTUARY if exhibits.holds_claims(opened, form) else Role.VIEWER)
         asked = exhibits.request(opened, number, form, short=short, segment=segment)
+        if why := exhibits.excess(workspace, opened, asked):
+            if _from_a_browser():
+                return to_exhibits(asked)  # which says why, and offers the smaller files
+            raise sizes.TooLargeError(why, command=False)
         return deliver(exhibits.make, asked, role)
 
     @routes.get(f"{_WORKSHEETS}.<any(pdf, xlsx):form>")

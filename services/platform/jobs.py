@@ -17,6 +17,7 @@ from weakref import WeakValueDictionary
 from data.store.job_records import Job, JobRecords
 from data.store.records import Store, StoreError, utc_now
 from forecasting import InputError
+from services.platform import processes
 from services.platform.caching import code_version
 from services.platform.queueing import QUEUE_ERRORS, Queue
 from services.platform.settings import Settings
@@ -140,6 +141,7 @@ class Jobs:
     def serve(self, threads: int, wanted: Callable[[], bool]) -> None:
         """Take jobs for as long as `wanted`, which is asked often, and finish those in hand."""
         self._threads = threads
+        processes.prepare_soon()
         self._queue(self._settings.redis_url or self._settings.queue_file).consume(threads)
         looked = time.monotonic()
         while wanted():

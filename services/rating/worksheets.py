@@ -12,6 +12,7 @@ from reports.worksheets import documents
 from reports.worksheets.documents import Origin, WorksheetDocument
 from reports.worksheets.mod_worksheet import mod_worksheet
 from reports.worksheets.schedule_worksheet import schedule_worksheet
+from services.apart import made_apart, rendered_apart
 from services.books.stored import Book
 from services.intake import files
 from services.platform.jobs import File, Progress, job
@@ -86,7 +87,7 @@ def one(space: Workspace, asked: Mapping[str, Any]) -> File:
         raise InputError("Name a risk.")
     document = _open(space, asked)[1](asked["risk"])
     name = f"{file_stem(document.risk, asked['family'], 'worksheet')}.{asked['form']}"
-    return File(name, documents.as_file(document, asked["form"]).content)
+    return File(name, rendered_apart(documents.as_file, document, asked["form"]).content)
 
 
 def _require_few(names: Sequence[str]) -> None:
@@ -98,6 +99,10 @@ def _require_few(names: Sequence[str]) -> None:
 
 @job("worksheets")
 def many(space: Workspace, asked: dict[str, Any], _actor: str, progress: Progress) -> File:
+    return made_apart(space, _archive, asked, progress=progress)
+
+
+def _archive(space: Workspace, asked: dict[str, Any], progress: Progress) -> File:
     asked = asked | {"what_if": "", "typed": ""}
     names, document = risks(space, asked), _open(space, asked)[1]
     _require_few(names)

@@ -16,11 +16,12 @@ from reports.render.names import file_stem
 from reports.render.pdf import Made
 from reports.review import Review
 from reports.workbook import workbook
+from services.apart import made_apart
 from services.books.provenance import made_up_changes, made_up_rows
 from services.books.stored import Book
 from services.intake import files
 from services.platform.jobs import File, Progress, job, no_progress
-from services.review import backtests
+from services.review import backtests, sizes
 from services.workspace import Workspace
 
 FORMS = {"pdf": "The actuarial memorandum", "xlsx": "The workbook", "zip": "The archive"}
@@ -46,9 +47,15 @@ def holds_claims(book: Book, form: str) -> bool:
     return form == "zip" and book.number(LARGE_LOSSES.name) > 0
 
 
+def excess(space: Workspace, book: Book, asked: Mapping[str, Any]) -> str:
+    """Why the file that is asked for is too large to make, or nothing."""
+    whole = sizes.in_full([asked["form"]], short=asked["short"], segment=asked["segment"])
+    return sizes.excess(space, book, asked["review"]) if whole else ""
+
+
 @job("exhibit")
 def make(space: Workspace, asked: dict[str, Any], _actor: str, progress: Progress) -> File:
-    return of_book(space, asked, progress)[0]
+    return made_apart(space, of_book, asked, progress=progress)[0]
 
 
 def of_book(

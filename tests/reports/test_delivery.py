@@ -35,15 +35,17 @@ def test_a_review_locked_by_the_first_release_gives_its_stored_figures(tmp_path,
             assert "DRAFT" not in first
             assert says("".join(pages(paper)), "An earlier release locked this review")
             assert says(first, "This review") == (number == "2")
-            figure = cell(opened(book)["7 Indication"], "Indicated change", "Whole book")
+            sheets = opened(book)
+            assert "Mismatches" not in sheets
+            figure = cell(sheets["7 Indication"], "Indicated change", "Whole book")
             assert (figure.value, figure.font.italic) == (pytest.approx(change), False)
             stored = importing.reproduce(sent, "sent.zip")[0].manifest.figures
             assert stored[""]["Indicated change"] == change
 
 
 def test_slow_work_shows_its_progress_and_then_its_file(client, workspace, caplog, monkeypatch):
-    go, render, draw = threading.Event(), exhibits.render, drawer(client, caplog)
-    monkeypatch.setattr(exhibits, "render", lambda *a, **k: go.wait(60) and render(*a, **k))
+    go, make, draw = threading.Event(), exhibits.made_apart, drawer(client, caplog)
+    monkeypatch.setattr(exhibits, "made_apart", lambda *a, **k: go.wait(60) and make(*a, **k))
     script = client.get(f"/{SMALL}.xlsx?wait=0")
     browser = client.get(f"/{SMALL}.xlsx?wait=0", headers={"Accept": "text/html"})
     assert (script.status_code, browser.status_code) == (202, 303)
