@@ -46,6 +46,8 @@ class Suggestion:
 
 
 STATES = tuple(State(*entry.strip().split(" ", 2)) for entry in _STATES.split(","))
+_BY_NAME = {name.casefold(): state for state in STATES for name in (state.code, state.name)}
+_BY_NAME["washington dc"] = _BY_NAME["dc"]
 _JOBS, _PAYROLL, _WAGE, _OTHER = (
     IndexInfo(role=role, publication_lag=1) for role in ("employment", "payroll", "wage", "other")
 )
@@ -73,8 +75,8 @@ SUGGESTED = (
 
 
 def state_named(text: str) -> State | None:
-    wanted = text.strip().casefold()
-    return next((s for s in STATES if wanted in (s.code.casefold(), s.name.casefold())), None)
+    """By its name or postal code, in any letter case, with or without periods."""
+    return _BY_NAME.get(" ".join(text.replace(".", "").replace(",", " ").casefold().split()))
 
 
 def suggestion_for(series_id: str) -> Suggestion | None:

@@ -66,20 +66,27 @@ def contest(
     )
 
 
-def against_actual(earlier: Mapping[str, Forecast], now: Forecast) -> pd.DataFrame:
+def against_actual(
+    earlier: Mapping[str, Forecast], now: Forecast, only: str | None = None
+) -> pd.DataFrame:
     """Each named forecast's projections for periods that have since had losses.
 
     Rows keep the order of `earlier`, and are as `track` gives them. The book's also have
     `reweighted`: its segments' projections, weighted by the premium that they went on to earn.
+    With `only`, the rows are that segment's, or with "" the book's, and no other is read.
     """
     members = {EVERY_SEGMENT, *(each.segment for each in now.segments)}
+    if only is not None:
+        members &= {only}
     frames = []
     for source, then in earlier.items():
         if then.grain != now.grain or then.last_period >= now.last_period:
             continue
         for name in (EVERY_SEGMENT, *(each.segment for each in then.segments)):
+            if name not in members:
+                continue
             ahead = (then[name] if name else then.total).projection
-            if name in members and not ahead.empty:
+            if not ahead.empty:
                 past = (now[name] if name else now.total).history
                 past = past[past["used"]].rename(columns={"loss_ratio": "actual"})
                 past = past.reindex(columns=["period", "actual", "age_months", "earned_premium"])

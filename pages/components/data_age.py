@@ -15,10 +15,13 @@ def fault_notice(view: View, segment: str = "") -> Node:
     return layout.listed("warning", faults, 2)
 
 
+def old_data(view: View, result: Forecast) -> str | None:
+    newest = view.workspace.results.newest_index(view.book) if result.basis.as_of else None
+    return wording.old_data(result, newest)
+
+
 def age_notice(view: View, result: Forecast) -> Node:
-    as_of = result.basis.as_of
-    newest = view.workspace.results.newest_index(view.book) if as_of else None
-    old = wording.old_data(result, newest)
+    as_of, old = result.basis.as_of, old_data(view, result)
     if as_of:
         hidden = f"The book is shown as it stood on {long_date(as_of)}; later values are hidden."
         return layout.notice("warning" if old else "note", f"{old or ''} {hidden}")

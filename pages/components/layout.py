@@ -107,7 +107,7 @@ def bullets(lines: Sequence[Node], shown: int = 5) -> Node:
     return html.Div([bullets(lines[:shown], shown), html.Details(rest)])
 
 
-def tiles(*figures: tuple[str, str, str]) -> Node:
+def tiles(*figures: tuple[str, Node, Node]) -> Node:
     """Headline figures, each a label, a value and a remark."""
     return html.Dl(
         [

@@ -58,7 +58,13 @@ def line(view: View, result: Forecast, segment: str, period: str) -> Node:
     """The chance for one projected period as a sentence, beside the target's control."""
     target = read(view, result, segment)
     words: list[Node] = ["Type a target to see the chance that the loss ratio passes it."]
-    if target.value is not None:
+    if target.permissible and result.grain > 1:
+        # A season's loss ratio says nothing about passing a figure that is meant for a year.
+        words = [
+            f"The permissible loss ratio is {wording.percent(target.permissible)} for a whole "
+            f"year. Type a target for {period} alone to see the chance of passing it."
+        ]
+    elif target.value is not None:
         chances = result.chance_over(target.value, segment).set_index("period")["chance_over"]
         meaning = "" if target.typed else ", the most that leaves room for expenses and profit"
         words = [
@@ -66,6 +72,4 @@ def line(view: View, result: Forecast, segment: str, period: str) -> Node:
             html.Strong(f"{wording.odds(chances[period])} ({wording.chance(chances[period])})"),
             f" to be above {target.name}{meaning}.",
         ]
-        if result.grain > 1 and not target.typed:
-            words.append(f" That is an annual figure, and any one {result.grain.noun} is seasonal.")
     return layout.box("prompt target", html.P(words, id="chance"), control(target))

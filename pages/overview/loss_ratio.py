@@ -1,6 +1,5 @@
 """The Overview's projected loss ratio: its range, what moved it, and the segments at risk."""
 
-from collections.abc import Callable
 from typing import Any
 
 from dash import dcc, html
@@ -11,11 +10,14 @@ from pages.components import layout, projection, target
 from pages.components.grids import grid, range_column, segment_column
 from pages.components.layout import Node
 from pages.components.waterfall import unrounded, waterfall
+from pages.overview import answer, cautions
+from pages.overview.subject import LOSS_RATIO, Subject
 from pages.view import View
 from reports import model_wording, wording
 from reports.exhibits import Column
 from reports.exhibits import figures as fig
 from reports.exhibits.waterfall import Step
+from services.review import backtests
 
 _DRIVERS = {
     "from_fs": (fig.LOSS_COST_INDEX.heading, "How often, and how badly, workers are hurt"),
@@ -30,6 +32,33 @@ _MEASURED_BY = {
     "from_merit": "merit_factor",
 }
 _PERIODS_DRAWN = 24  # with many more, the fan is too small to read
+
+
+def draw(subject: Subject, missing: Node, *, leads: bool) -> list[Node]:
+    """It `leads` the Overview where there is no indication, and `missing` says why."""
+    section = Section(subject.view, subject.result, subject.name)
+    links = None if leads else subject.back(), answer.selections(subject)
+    content = section.answer(cautions.flag(subject), answer.dated(subject))
+    return [
+        subject.hero([section.period_select()], *content, layout.box("inline", *links)),
+        missing,
+        _new_actuals(subject.view, subject.name),
+        layout.columns(section.fan(), section.drivers(), split="wide-left"),
+        section.attention() if subject.several else None,
+    ]
+
+
+def _new_actuals(view: View, segment: str) -> Node:
+    """How the newest losses compare with the last review's projection, or else a year-old one."""
+    space, book = view.workspace, view.book
+    rows = backtests.reviews_against_actual(space, book, view.review)
+    locked = not rows.empty
+    if not space.reviews.all(book) and book.number("experience") > 1:
+        rows = backtests.last_year_against_actual(space, book)
+    if not (text := projection.surprise(rows, segment, locked=locked)):
+        return None
+    more = dcc.Link("See actual against projected", href=view.same_review("backtest", tab="actual"))
+    return layout.notice("note", html.Span(f"{text} ", id="new-actuals"), more)
 
 
 class Section:
@@ -50,16 +79,14 @@ class Section:
             return None
         return layout.query_select("period", "Period", list(self._rows), self._period)
 
-    def answer(
-        self, heading: Callable[..., Node], remarks: Node, dated: tuple[str, str, str] | None
-    ) -> list[Node]:
+    def answer(self, caution: Node, dated: tuple[str, str, str]) -> list[Node]:
         result, segment = self._result, self._segment
         if not self._rows:
             title, reason = "No segment can be projected.", "The reasons are listed below."
             if segment:
                 title, reason = "This segment cannot be projected.", segment.reason or ""
             dates = wording.data_dates(result)
-            return [heading(title), html.P(f"{reason} {dates}", className="lead")]
+            return [html.H1(title), html.P(f"{reason} {dates}", className="lead"), caution]
         row, unit, share = self._rows[self._period], result.basis.unit, result.total.premium_share
         change = wording.shown_change(row["base_loss_ratio"], row["loss_ratio"])
         size = wording.size_in_points(change)
@@ -78,9 +105,6 @@ class Section:
         if expected != wording.percent(row["loss_ratio"]):
             text += f" That projection is the median. Dollars use the expected value, {expected}."
         below = [target.line(self._view, result, self._name, self._period), self._account()]
-        if dated is None:
-            money = f" Losses are expected to be {losses} on premium of {premium}."
-            return [heading(title_parts), html.P(text + money, className="lead"), *below]
         wider = wording.between(row["lower_95"], row["upper_95"])
         base = wording.percent(row["base_loss_ratio"])
         tiles = layout.tiles(
@@ -89,7 +113,7 @@ class Section:
             (f"Change on {row['base_period']}", f"{wording.points(change)} points", f"From {base}"),
             dated,
         )
-        return [heading(title_parts), html.P(text, className="lead"), remarks, tiles, *below]
+        return [html.H1(title_parts), html.P(text, className="lead"), caution, tiles, *below]
 
     def _account(self) -> Node:
         view, text = self._view, model_wording.account(self._result, self._name)
@@ -149,7 +173,10 @@ class Section:
             return None
         causes = [key for key in _DRIVERS if key in rows]
         rows = rows.assign(
-            href=[self._view.link("", segment=name, period=period) for name in rows["segment"]],
+            href=[
+                self._view.link("", tab=LOSS_RATIO, segment=name, period=period)
+                for name in rows["segment"]
+            ],
             likely=list(map(wording.between, rows["lower_80"], rows["upper_80"])),
             premium=rows["premium"] * result.basis.unit,
             at_risk=rows["at_risk"] * result.basis.unit,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from reports.exhibits.formats import Holds, shown
 
+ROUNDED = "Figures are rounded, so they may not add up exactly."
 Row = dict[str, Any]  # by column: a number, a text, None, or in a workbook a formulas.Cell
 
 

@@ -90,7 +90,7 @@ def test_on_paper_a_table_has_every_row_and_column(url, page):
 
 
 def test_what_is_out_of_view_is_drawn_when_it_is_reached_printed_or_waited_for(url, page):
-    page.goto(f"{url}?book=eight-states")
+    page.goto(f"{url}review?book=eight-states")
     charts, grids = page.locator(".chart"), page.locator("[data-grid]")
     expect(charts.last.locator(".trace").first).to_be_attached()
     expect(grids.last).to_contain_text("California")

@@ -99,6 +99,8 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     assert workspace.books.open(book.id).versions == book.versions
 
     go(page, "Overview")
+    page.get_by_role("link", name="Projected loss ratio").click()
+    expect(page.locator("#projected")).to_be_visible()
     choose(page, "Segment", "Whole book")
     result = workspace.results.forecast(book)
     expect(page.locator("#projected")).to_have_text(headline(result))

@@ -17,7 +17,7 @@ from tests.vocabulary import retired, words_of
 STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection", "diagnostics"]
 TABS = ["indication", "trends", "textbook", "try", "selections", "bridge", "filing"]
 PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/rating?", "/credibility?", "/data?"]
-PAGES += ["/scenarios?rate=5&"]
+PAGES += ["/?tab=rates&", "/?tab=loss-ratio&", "/scenarios?rate=5&"]
 PAGES += [f"/triangles?step={step}&" for step in ("ultimates", "large", "parallelogram")]
 PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"
@@ -102,9 +102,9 @@ def test_the_overview_shows_the_result_and_its_dates(draw, workspace):
 
 
 def test_schedule_p_says_that_it_is_old_and_that_2001_is_excluded(draw):
-    text = draw("/?book=schedule-p-large")
-    assert "This data is old: the indices run to September 2019" in text
-    assert "Excluded from the fit: 2001." in text
+    old = "This data is old: the indices run to September 2019"
+    assert old in draw("/?book=schedule-p-large")
+    assert "Excluded from the fit: 2001." in draw("/?book=schedule-p-large&tab=loss-ratio")
 
 
 def test_the_gap_between_losses_and_indices_is_shaded(draw):
@@ -153,7 +153,8 @@ def test_choices_that_no_longer_suit_the_data_can_be_reset(draw, workspace):
 def test_the_overview_leads_with_the_indication_once_there_are_assumptions(draw, workspace):
     total = workspace.results.indication(workspace.books.open()).total
     text = draw("/?book=eight-states")
-    assert text.index(f"{total.indicated_change:.1%}") < text.index("The loss ratio for")
+    assert f'"children": "{total.indicated_change:.1%}", "id": "indicated"' in text
+    assert "The loss ratio for" not in text
     assert f"${total.collected_rate:.3f}" in text
     workspace.books.save_choices(workspace.books.open(), Choices(), "", "ann")
     text = draw("/?book=eight-states")
@@ -167,8 +168,8 @@ def test_without_payroll_rates_are_index_numbers(draw):
 
 def test_the_overview_discloses_selections(draw, workspace):
     workspace.selecting.pick("eight-states", [Pick("written_merit", 0.85, segment="Texas")], "ann")
-    assert "Net pricing factor now written (Texas)" in draw("/?book=eight-states")
-    assert "Net pricing factor now written" not in draw("/?book=eight-states&segment=Oregon")
+    assert "2 selections by the actuary" in draw("/?book=eight-states")
+    assert "1 selection by the actuary" in draw("/?book=eight-states&segment=Oregon")
 
 
 def test_a_trial_that_cannot_be_made_is_refused_at_its_field(draw):

@@ -98,10 +98,10 @@ def test_a_new_period_is_set_beside_what_was_projected(draw, workspace, lock, so
     workspace.selecting.pick("mine", [Pick("variable_expense_ratio", 0.3)], "ann")
     if lock:
         workspace.reviews.lock("mine", "Spring", load(workspace).fingerprint, "ann")
-    assert "has come in" not in draw("/?book=mine")
+    assert "has come in" not in draw("/?book=mine&tab=loss-ratio")
     load(workspace, experience=book([0.75], start="2025"))
     said = f"2025 has come in at 75.0%, against 60.0% projected {source}: above"
-    assert said in draw("/?book=mine")
+    assert said in draw("/?book=mine&tab=loss-ratio")
     finish_backtest(workspace)
     assert said in draw("/backtest?book=mine&tab=actual")
 
@@ -113,7 +113,7 @@ def test_the_overview_says_what_the_projection_rests_on(draw, workspace):
     assert "projected by component" not in draw("/?book=mine")  # it has no claim counts
     load(workspace, experience=LINKED["experience"].assign(claim_count=500))
     assert "are projected by component (frequency and severity)." in draw("/?book=mine")
-    assert "on a figure from outside the book" in draw("/?book=schedule-p-total")
+    assert "on a figure from outside the book" in draw("/?book=schedule-p-total&tab=loss-ratio")
     load(workspace, indices=LINKED["indices"].assign(Rain=noisy(40, 9)))
     workspace.selecting.pick("mine", [RAIN_ONLY], "ann")
     assert "No index showed a link" in draw("/?book=mine")
