@@ -30,7 +30,7 @@ def headline(shown: Rates, ranked: Ranking | None, noun: str) -> tuple[list[Node
     opening, *rest = overall
     lead = [f"Overall, {opening[0].lower()}{opening[1:]}", *rest, unchanged]
     stop = "" if second[-1].children.endswith(".") else "."  # as after "Washington, D.C."
-    return ["Rates ", *first, " and ", *second, stop], lead
+    return ["Rates ", *first, ", and ", *second, stop], lead
 
 
 def _where(side: Ranking, noun: str) -> str:

@@ -11,7 +11,7 @@ from tests.pages.test_drawing import drawer
 from tests.pages.test_outlook import load
 
 # With 40% for expenses, the indicated change is the loss ratio ÷ 60% − 1.
-ONE_BIG_RISE = {"California": (90e6, 0.72), "or": (10e6, 0.54), "TX": (20e6, 0.48)}
+ONE_BIG_RISE = {"California": (90e6, 0.72), "Oregon": (10e6, 0.54), "TX": (20e6, 0.48)}
 
 
 @pytest.fixture
@@ -65,12 +65,14 @@ def ranked_rows(page):
 def test_the_headline_gives_both_directions_and_the_rows_give_dollars(draw, workspace):
     flat_book(workspace, ONE_BIG_RISE)
     page = draw("/?book=mine")
-    assert read(page, "H1") == ["Rates could fall in TX and or and need to rise in California."]
+    assert read(page, "H1") == [
+        "Rates could fall in TX and Oregon, and need to rise in California."
+    ]
     assert read(page, "lead") == ["Overall, rates need to rise 10.8% from July 1, 2025."]
     assert [row[:3] for row in ranked_rows(page)] == [
         ["California", "+20.0%", "$18.0M"],
         ["TX", "−20.0%", "−$4.00M"],
-        ["or", "−10.0%", "−$1.00M"],
+        ["Oregon", "−10.0%", "−$1.00M"],
         ["Whole book", "+10.8%", "$13.0M"],
     ]
     assert "$18.0M of shortfall less $5.00M of surplus" in page
