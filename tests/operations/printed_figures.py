@@ -60,11 +60,17 @@ def pages(server: Flask) -> dict[str, object]:
     """Each page's components, as a viewer is sent them."""
     token = server.extensions["ratelevel"].sessions.make_token("viewer", "test", 1, "test")
     client, signed = server.test_client(), {"Authorization": f"Bearer {token}"}
-    asked = {page: page_request(f"{page}&book={BOOK}&review={REVIEW}") for page in PAGES}
-    return {
-        page: client.post("/_dash-update-component", json=body, headers=signed).json
-        for page, body in asked.items()
-    }
+
+    def sent(address: str) -> object:
+        body = page_request(f"{address}&book={BOOK}&review={REVIEW}")
+        return client.post("/_dash-update-component", json=body, headers=signed).json
+
+    def with_its_views(page: str) -> list[object]:
+        """The Overview keeps its charts behind two links."""
+        tabs = ("", "&tab=rates", "&tab=loss-ratio") if page.startswith("/?") else ("",)
+        return [sent(page + tab) for tab in tabs]
+
+    return {page: with_its_views(page) for page in PAGES}
 
 
 def exhibit(server: Flask, form: str) -> bytes:
