@@ -86,6 +86,12 @@
     true,
   );
 
+  // In a row of one field and one button, Enter is the click.
+  window.addEventListener("keydown", ({ key, target, isComposing, repeat }) => {
+    if (key !== "Enter" || isComposing || repeat || !target.matches?.("input")) return;
+    target.closest("[data-enter-clicks]")?.querySelector(":scope > button").click();
+  });
+
   function Result({ id, form, children, drawn, className = "stack" }) {
     const [shown, now] = [useOwnNode()?.props?.children, entered(useFormNode(form))];
     const [madeFrom, setMadeFrom] = window.React.useState(null);

@@ -37,7 +37,7 @@ def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indicatio
     `was` is the result as it was locked, which a later release may not reproduce exactly.
     """
     old, new = _dated(old, was), _dated(new, now)
-    start, end = _changes(was), _changes(now)
+    start, end = indicated_changes(was), indicated_changes(now)
     names = [name for name in end if name in start]
     reached, last = {name: start[name] for name in names}, None
     steps, notes = {}, []
@@ -46,7 +46,7 @@ def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indicatio
         found: dict[str, float] = {}
         if last is None or not _same(inputs, last):
             try:
-                found = end if _same(inputs, new) else _changes(inputs.indication())
+                found = end if _same(inputs, new) else indicated_changes(inputs.indication())
             except InputError as error:
                 notes.append(f"{cause} cannot be measured alone, so it is in a later step. {error}")
             last = inputs
@@ -99,7 +99,7 @@ def _dated(inputs: ReviewInputs, result: Indication) -> ReviewInputs:
     return inputs if stated else replace(inputs, overrides=(*inputs.overrides, default))
 
 
-def _changes(indication: Indication) -> dict[str, float]:
+def indicated_changes(indication: Indication) -> dict[str, float]:
     every = {name: indication.rates(name) for name in ("", *indication.segments)}
     return {name: rates.indicated_change for name, rates in every.items() if rates}
 

@@ -9,7 +9,7 @@ from server.access import Role, actor
 
 ROLES = {
     Role.VIEWER: "Reads results, but sees no claims or policies, and changes nothing.",
-    Role.ACTUARY: "Uploads, selects and locks reviews, and sees claims and the audit trail.",
+    Role.ACTUARY: "Makes and approves reviews, and sees claims and the audit trail.",
     Role.ADMIN: "Does what an actuary does, and manages users.",
 }
 

@@ -1,6 +1,8 @@
 """Long work on a page: its progress, and cancelling it. assets/jobs.js follows it."""
 
-from dash import ALL, Dash, ctx, html
+from typing import Any
+
+from dash import ALL, Dash, ctx, dcc, html
 from werkzeug.exceptions import Forbidden
 
 from pages.components import layout
@@ -10,7 +12,7 @@ from pages.wiring import on_click
 from server import workspace
 from server.access import Role, actor
 from server.routes.job_routes import visible
-from services.platform.jobs import Job
+from services.platform.jobs import Job, Work
 
 
 def progress(view: View, job: Job | None, title: str) -> Node:
@@ -34,6 +36,20 @@ def progress(view: View, job: Job | None, title: str) -> Node:
         cancel if _may_cancel(job) else None,
         key=job.id,
         **layout.attributes(data_job=job.id, data_status=view.url(f"jobs/{job.id}")),
+    )
+
+
+def worked_out(view: View, work: Work, asked: dict[str, Any], title: str) -> tuple[Any, Node]:
+    """The JSON that an actuary's job gives, or else None and what to show in its place."""
+    jobs = view.workspace.jobs
+    job = jobs.find(work, asked)
+    if job is None or (view.query.get("again") == job.id and not job.done):
+        job = jobs.start(work, asked, actor().name, role=Role.ACTUARY, wait=0.3)
+    if job.done:
+        return jobs.result(job), None
+    again = dcc.Link("Try again", href=view.link(view.path, **view.query | {"again": job.id}))
+    return None, layout.box(
+        "stack tight", progress(view, job, title), None if job.active else again
     )
 
 

@@ -8,6 +8,7 @@ from pages.components.layout import Node
 from pages.data import (
     corrections,
     loss_run,
+    peer_review,
     preview,
     receipts,
     settings,
@@ -33,7 +34,7 @@ _ROWS_SHOWN = 500
 
 def register(app: Dash) -> None:
     add_page(__name__, "data", "Data", Role.VIEWER, draw)
-    for part in (tables, settings, preview, corrections, strays, versions):
+    for part in (tables, settings, peer_review, preview, corrections, strays, versions):
         part.register(app)
 
 
@@ -57,11 +58,13 @@ def _whole_book(view: View) -> list[Node]:
             new_book if may(Role.ACTUARY) else None,
         ),
         settings.new_book_dialog() if may(Role.ACTUARY) else None,
+        peer_review.notice(view),
         receipts.of_upload(view),
         strays.card(view),
         tables.card(view),
         versions.history(view),
         layout.columns(_stored_rows(view), settings.card(view), split="wide-left"),
+        peer_review.card(view),
     ]
 
 

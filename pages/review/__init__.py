@@ -13,6 +13,7 @@ from pages.components.layout import Node
 from pages.review import (
     assumptions,
     bridge,
+    comparing,
     indicated,
     ledger,
     locking,
@@ -34,6 +35,7 @@ _TABS: dict[str, tuple[str, _Tab | None]] = {
     "try": ("Try a change", trial.draw),
     "selections": ("Selections", None),  # needs no indication, and may hold the cure for a fault
     "bridge": ("Bridge", bridge.draw),
+    "compare": ("Side by side", comparing.draw),  # only where the draft can be changed
     "filing": ("Filing", statements.draw),
 }
 
@@ -41,6 +43,7 @@ _TABS: dict[str, tuple[str, _Tab | None]] = {
 def register(app: Dash) -> None:
     add_page(__name__, "review", "Review", Role.VIEWER, draw)
     locking.register(app)
+    comparing.register(app)
     assumptions.register(app)
     trends.register(app)
 
@@ -53,7 +56,8 @@ def draw(view: View) -> list[Node]:
     name = view.segment(names)
     scope = selecting.scope_of(view, name, len(names))
     indication, answer = _answer(view, name)
-    tab = view.pick("tab", list(_TABS), "indication")
+    tabs = {key: title for key, (title, _) in _TABS.items() if key != "compare" or view.editable}
+    tab = view.pick("tab", list(tabs), "indication")
     content: list[Node] = []
     if (draw_tab := _TABS[tab][1]) is None:
         content = ledger.draw(view)
@@ -75,7 +79,7 @@ def draw(view: View) -> list[Node]:
             [answer, locking.control(view, result) if indication else None],
             "Assumptions",
             assumptions.fields(view, result, indication, name, scope),
-            layout.tabs("tab", {key: title for key, (title, _) in _TABS.items()}, tab, content),
+            layout.tabs("tab", tabs, tab, content),
         ),
     ]
 

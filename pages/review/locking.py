@@ -93,7 +93,9 @@ def submission(view: View) -> Node:
             "changed here is not part of it. "
         )
         return layout.notice("note", text, reviewing.peer_review_link(view, entry))
-    text = f"{step.who} sent {entry.version.note} back: “{step.text}” "
+    text = f"{step.who} sent {entry.version.note} back" + (
+        f": “{step.text}” " if step.text else ". "
+    )
     link = reviewing.peer_review_link(view, entry, "Read the comments")
     return layout.notice("warning", text, link)
 

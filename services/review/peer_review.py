@@ -22,7 +22,11 @@ from services.review import preparers
 from services.review.reviews import Reviews, versions_used
 from services.review.selecting import Key
 
-LONGEST_COMMENT, _LONGEST_REASON = 2_000, 300
+_LONGEST_COMMENT, _LONGEST_REASON = 2_000, 300
+
+
+class UnexplainedError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -109,8 +113,9 @@ class PeerReview:
 
     def send_back(self, book_id: str, number: int, comment: str, actor: str) -> None:
         book, entry = self._to_decide(book_id, number, actor)
-        if not comment.strip():
-            raise InputError("Say what must change.")
+        remarks = (each for each in entry.steps if each.review == number and each.text)
+        if not (comment.strip() or any(same_person(each.who, actor) for each in remarks)):
+            raise UnexplainedError("Say what must change.")
         self._step(book, entry, "returned", "Sent back", comment, actor)
 
     def take_back(self, book_id: str, number: int, comment: str, actor: str) -> None:
@@ -165,14 +170,18 @@ class PeerReview:
         actor: str,
         about: Key | None = None,
     ) -> None:
-        number, text = entry.version.number, " ".join(text.split())
-        if len(text) > LONGEST_COMMENT:
-            raise InputError(
-                f"A comment takes up to {LONGEST_COMMENT:,} characters, and this has {len(text):,}."
-            )
+        number, text = entry.version.number, checked_comment(text)
         note = f"{verb} review {number}, {entry.version.note}" + (f": {text}" if text else "")
         step = step_draft(act, number, note, text=text, about=about)
         self._books.save_together(book, [step], actor)
+
+
+def checked_comment(text: str) -> str:
+    if len(text := " ".join(text.split())) > _LONGEST_COMMENT:
+        raise InputError(
+            f"A comment takes up to {_LONGEST_COMMENT:,} characters, and this has {len(text):,}."
+        )
+    return text
 
 
 def is_preparer(entry: Entry, actor: str) -> bool:

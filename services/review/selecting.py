@@ -100,7 +100,16 @@ class Selecting:
 
     def load(self, book_id: str, overrides: Sequence[Override], filename: str, actor: str) -> bool:
         """Take a file's selections and assumptions in place of the book's."""
+        return self.replace_all(book_id, overrides, f"Read from {filename}", actor)
 
+    def replace_all(
+        self,
+        book_id: str,
+        overrides: Sequence[Override],
+        note: str,
+        actor: str,
+        seen: str | None = None,
+    ) -> bool:
         def change(book: Book) -> Choices:
             signed = tuple(replace(o, who=o.who or actor, when=o.when or now()) for o in overrides)
             choices = replace(book.choices, overrides=signed)
@@ -108,7 +117,7 @@ class Selecting:
             self._results.indication(book, choices)
             return self._with_defaults(book, choices, [o for o in signed if o.default is None])
 
-        return self.change(book_id, f"Read from {filename}", change, actor)
+        return self.change(book_id, note, change, actor, seen)
 
     def set_horizon(self, book_id: str, horizon: int | None, actor: str) -> bool:
         def change(book: Book) -> Choices:
