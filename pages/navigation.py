@@ -11,7 +11,16 @@ from server.access import may
 # By path, in the order shown.
 GROUPS = {
     "Read": ("", "scenarios", "exhibits"),
-    "Make rates": ("review", "triangles", "forecast", "backtest", "law", "monitor", "pricing"),
+    "Make rates": (
+        "awaiting",
+        "review",
+        "triangles",
+        "forecast",
+        "backtest",
+        "law",
+        "monitor",
+        "pricing",
+    ),
     "Rate risks": ("rating", "schedule", "premium", "credibility"),
     "Load": ("data", "indices"),
     "Oversee": ("audit", "users"),
