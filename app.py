@@ -1,24 +1,26 @@
 """The dashboard. `python app.py` serves it, as `ratelevel serve` does."""
 
 import sys
-from pathlib import Path
 
 from dash import Dash
 
 import pages
-from server import create_server, gate
+from pages.loading import Dashboard
+from server import create_server, gate, static_files
 from services.platform.settings import Settings
 
 
 def create_app(settings: Settings | None = None) -> Dash:
     """A new app, whose `server` is its WSGI application. By default the environment sets it up."""
     settings = settings or Settings.from_environment()
-    app = Dash(
+    app = Dashboard(
         __name__,
         server=create_server(settings),  # type: ignore[arg-type]
         title="Ratelevel",
         update_title=None,
-        assets_folder=str(Path(__file__).with_name("assets")),
+        assets_folder=str(static_files.ASSETS),
+        include_assets_files=False,  # they are linked as two bundles
+        hooks={"request_post": "window.ratelevelPlain.simplify"},
         url_base_pathname=settings.path_prefix,
         use_pages=True,
         pages_folder="",  # discovery would leave a second app in this process with no callbacks

@@ -23,7 +23,7 @@
       });
       sizes.observe(chart);
       const stopWatching = window.ratelevelDrawing.watch(chart, {
-        script: plotlyAddress(),
+        scripts: [plotlyAddress()],
         isBehind: () => width && (drawn.text !== wanted.current || drawn.width !== width),
         draw() {
           drawn = { text: wanted.current, width };

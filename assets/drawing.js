@@ -2,11 +2,11 @@
 // they are scrolled to or the user pauses.
 (() => {
   const PAUSE = 1000; // milliseconds with no key, click or redraw
-  const parts = new Map(); // by its box: its `script`, `isBehind`, `draw`, and whether it is in view
+  const parts = new Map(); // by its box: its `scripts`, `isBehind`, `draw`, `atOnce`, and whether it is in view
   const loaded = {}; // by a script's address
   let timer;
 
-  const behind = () => [...parts.values()].filter((part) => loaded[part.script] && part.isBehind());
+  const behind = () => [...parts.values()].filter((part) => part.scripts.every((src) => loaded[src]) && part.isBehind());
 
   // One at a time, so that a key or a click never waits long.
   function drawNext() {
@@ -24,7 +24,7 @@
 
   function drawThoseInView() {
     awaitPause();
-    for (const part of behind()) if (part.inView) part.draw();
+    for (const part of behind()) if (part.inView || part.atOnce) part.draw();
   }
 
   const view = new IntersectionObserver((entries) => {
@@ -51,7 +51,7 @@
 
   // Returns the function that stops the watching.
   function watch(box, part) {
-    load(part.script);
+    part.scripts.forEach(load);
     parts.set(box, part);
     view.observe(box);
     return () => {

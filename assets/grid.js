@@ -1,23 +1,23 @@
 // How pages/components/grids.py shows figures and links. Text is never treated as markup.
 (() => {
+  // Each is made when first used, since making them all would delay every page.
+  function format(options) {
+    let made;
+    return (value) => (made ??= new Intl.NumberFormat("en-US", options)).format(value);
+  }
   const digits = (least, most = least, more = {}) =>
-    new Intl.NumberFormat("en-US", {
-      minimumFractionDigits: least,
-      maximumFractionDigits: most,
-      signDisplay: "negative",
-      ...more,
-    }).format;
+    format({ minimumFractionDigits: least, maximumFractionDigits: most, signDisplay: "negative", ...more });
   const signed = { signDisplay: "exceptZero" };
   const [factor, tenths] = [digits(3), digits(1, 1, signed)];
   const formats = {
     amount: digits(0),
-    dollars: new Intl.NumberFormat("en-US", {
+    dollars: format({
       style: "currency",
       currency: "USD",
       notation: "compact",
       minimumSignificantDigits: 3,
       maximumSignificantDigits: 3,
-    }).format,
+    }),
     number: digits(0, 6),
     whole: digits(0, 0, { useGrouping: false }),
     decimal: digits(1),
@@ -62,22 +62,29 @@
     },
   };
 
-  // The half of the library that it would fetch only as it builds a grid, with the same version.
-  const gridAddress = () =>
-    document.querySelector("script[src*='/dash_ag_grid.v']").src.replace(/dash_ag_grid(\.v\w+)\.min/, "async-community$1");
+  // The library, and the half of it that it would fetch only as it builds a grid.
+  function gridScripts() {
+    const { src } = document.getElementById("grid-script");
+    return [src, src.replace(/dash_ag_grid(\.v\w+)\.min/, "async-community$1")];
+  }
 
   // It holds a grid's place until assets/drawing.js says that its turn has come.
-  function GridBox({ grid, height, children }) {
+  function AgGrid({ heldHeight, editable, setProps, dashRenderType, children, ...props }) {
     const box = window.React.useRef();
     const [due, setDue] = window.React.useState(false);
     window.React.useEffect(() => {
-      const part = { script: gridAddress(), isBehind: () => true, draw: () => setDue(true) };
+      const part = { scripts: gridScripts(), atOnce: !heldHeight, isBehind: () => true, draw: () => setDue(true) };
       if (!due) return window.ratelevelDrawing.watch(box.current, part);
     }, [due]);
-    const look = { ref: box, style: { minHeight: height }, "data-grid": JSON.stringify(grid) };
-    return element("div", look, due ? children : null);
+    // A grid rebuilds its columns for any new object, even one that holds the same.
+    const grid = window.React.useMemo(() => {
+      const wiring = editable ? { setProps, dashRenderType } : { setProps() {} };
+      return due && element(window.dash_ag_grid.AgGrid, { ...props, ...wiring });
+    }, [due, editable ? props : JSON.stringify(props)]);
+    return element("div", { ref: box, style: { minHeight: heldHeight }, "data-grid": props.id }, grid);
   }
-  window.ratelevelComponents = Object.assign(window.ratelevelComponents ?? {}, { GridBox });
+  AgGrid.dashRenderType = true;
+  window.ratelevelComponents = Object.assign(window.ratelevelComponents ?? {}, { AgGrid });
 
   // Enter on a cell follows its link, since the grid keeps Tab for moving between cells.
   document.addEventListener("keydown", ({ key, target }) => {

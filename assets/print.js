@@ -11,7 +11,7 @@
   }
 
   function plainTable(box) {
-    const name = box.dataset.grid ?? box.id;
+    const name = box.dataset.grid;
     const id = name.startsWith("{") ? JSON.parse(name) : name;
     const { props } = window.dash_component_api.getLayout(id);
     const table = Object.assign(document.createElement("table"), { className: "printed" });
@@ -36,7 +36,7 @@
   }
 
   window.addEventListener("beforeprint", () => {
-    for (const box of document.querySelectorAll(".grid > div:is([id], [data-grid])")) box.after(plainTable(box));
+    for (const box of document.querySelectorAll(".grid > [data-grid]")) box.after(plainTable(box));
     window.ratelevelDrawing.drawAll();
     for (const chart of document.querySelectorAll(".chart")) {
       const width = chart.querySelector(".main-svg")?.getAttribute("width") ?? chart.offsetWidth;

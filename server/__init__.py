@@ -27,6 +27,7 @@ def create_server(settings: Settings) -> Flask:
     server = Flask("ratelevel", static_folder=None, root_path=str(Path(__file__).parent))
     server.config["MAX_CONTENT_LENGTH"] = largest_upload()
     static_files.declare_types()
+    server.add_url_rule(settings.path_prefix + static_files.BUNDLES, view_func=static_files.bundle)
     Compress(server)
     server.after_request(static_files.cached)  # Flask runs these last to first
     workspace = Workspace.open(settings)

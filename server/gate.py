@@ -12,7 +12,7 @@ from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import Forbidden, HTTPException, Unauthorized
 
 from data.store.records import StoreError
-from server import guards, identity
+from server import guards, identity, static_files
 from server.access import NOBODY, Role, actor, check, declared, may
 from services.books.stored import Book
 from services.workspace import Workspace
@@ -21,6 +21,7 @@ ROUTER = ".._pages_content.children..._pages_store.data.."  # the callback that 
 _PAGES = ("", "<path:path>")
 _STATIC = (
     "assets/<path:filename>",
+    static_files.BUNDLES,
     "_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
     "_favicon.ico",
 )

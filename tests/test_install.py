@@ -82,8 +82,8 @@ def test_an_installed_copy_serves_pages_assets_and_samples(built, tmp_path):
             with urlopen(url + path) as answer:
                 return answer.read()
 
-        assert b"/assets/base.css" in get("forecast")
-        assert b"--accent" in get("assets/base.css")
+        assert b"/assets/all.css" in get("forecast")
+        assert b"--accent" in get("assets/all.css")
         assert get("assets/fonts/inter.woff2").startswith(b"wOF2")
         assert json.loads(get("_dash-dependencies"))
         for book, kind in (("schedule-p-large", "experience"), ("new-york-1921", "notices")):

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import dash_ag_grid as dag
 import pandas as pd
 from dash import MATCH, Dash, State, ctx, html, set_props
 from dash.dcc.express import send_bytes
@@ -25,6 +24,7 @@ EVERY_GRID = {
     "enableCellTextSelection": True,
     "suppressMovableColumns": True,
     "animateRows": False,
+    "suppressPaginationPanel": True,  # or each grid builds one, and hides it
     "suppressContentVisibilityAuto": True,  # or a grid far down stays blank, and Tab passes it by
 }
 
@@ -105,8 +105,9 @@ def grid(
         "suppressFieldDotNotation": True,
         "pinnedBottomRowData": [dict(total)] if total else [],
     }
-    table = dag.AgGrid(
-        id=identity,
+    table = ag_grid(
+        identity,
+        heldHeight=height,
         rowData=[dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)],
         columnDefs=[column_definition(each, first=not at) for at, each in enumerate(columns)],
         defaultColDef=EVERY_COLUMN,
@@ -114,10 +115,18 @@ def grid(
         dashGridOptions=EVERY_GRID | options,
         style={"height": None if short else height},
     )
-    box = Drawn("GridBox", grid=identity, height=height, children=table)
     button = layout.button("Download (xlsx)", {"table": name, "part": "download"}, "text-button")
     # A grid keeps its first height and layout, so another table must be another element.
-    return layout.box("grid", box, button if download else None, key=f"{name} {short}")
+    return layout.box("grid", table, button if download else None, key=f"{name} {short}")
+
+
+def ag_grid(identity: layout.Id, **props: object) -> Node:
+    """dash-ag-grid's AgGrid, which assets/grid.js loads only for a page that has one.
+
+    One with a `heldHeight` waits for its turn to be drawn. Only an `editable` one tells Dash what
+    the user does in it.
+    """
+    return Drawn("AgGrid", id=identity, **props)
 
 
 def _plain(column: "pd.Series[Any]") -> list[object]:

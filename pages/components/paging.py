@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
-import dash_ag_grid as dag
 import dash_mantine_components as dmc
 import pandas as pd
 from dash import MATCH, ClientsideFunction, Dash, Input, State, dcc, html
 
 from pages.components import layout
-from pages.components.grids import EVERY_COLUMN, EVERY_GRID, column_definition
+from pages.components.grids import EVERY_COLUMN, EVERY_GRID, ag_grid, column_definition
 from pages.components.layout import Node
 from pages.view import View
 from reports import wording
@@ -96,8 +95,8 @@ class Pager:
         )
 
     def _table(self, rows: pd.DataFrame, columns: Sequence[Column]) -> Node:
-        table = dag.AgGrid(
-            id={"table": self.name, "part": "page"},
+        table = ag_grid(
+            {"table": self.name, "part": "page"},
             rowData=rows.astype(object).where(rows.notna(), None).to_dict("records"),
             columnDefs=[
                 column_definition(column, first=False)

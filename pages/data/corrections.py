@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import dash_ag_grid as dag
 from dash import ALL, Dash, State, ctx, html, set_props
 
 from data.files.exporting import as_percent
@@ -35,8 +34,9 @@ def draw(view: View) -> list[Node]:
     place = {"valueGetter": {"function": "params.node.rowIndex + 1"}, "editable": False}
     remove = {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
     editable = {"editable": True, "sortable": False, "flex": 1, "minWidth": 140}
-    table = dag.AgGrid(
-        id=_GRID,
+    table = grids.ag_grid(
+        _GRID,
+        editable=True,
         rowData=[row | {"remove": False} for row in rows],
         columnDefs=[
             {"headerName": "Row", **_fixed(64), **place},

@@ -17,6 +17,7 @@ OPEN_TO_ALL = {
     "/sign-in/callback",
     "/_favicon.ico",
     "/assets/<path:filename>",
+    "/assets/all.<any(css, js):kind>",
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
 }
 VIEWERS_MAY_POST = {"/sign-out", "/password"}

@@ -18,8 +18,8 @@ def test_scripts_and_styles_keep_their_types_whatever_the_registry_says(request,
 
 
 def test_an_asset_is_kept_only_at_its_dated_address(client):
-    dated = re.search(r'href="(/assets/base\.css\?m=[^"]+)"', client.get("/").text)[1]
-    kept, asked = (client.get(address).cache_control for address in (dated, "/assets/base.css"))
+    dated = re.search(r'href="(/assets/all\.css\?m=[^"]+)"', client.get("/").text)[1]
+    kept, asked = (client.get(address).cache_control for address in (dated, "/assets/all.css"))
     assert (kept.max_age, bool(kept.no_cache)) == (31_536_000, False)
     assert asked.no_cache
     assert client.get("/?m=1").cache_control.no_store
@@ -33,3 +33,11 @@ def test_an_unchanged_script_is_not_compressed_again(client, monkeypatch):
     monkeypatch.delattr(flask_compress.flask_compress, "_compress_data")
     again = client.get(script, headers=asking | {"If-None-Match": tag})
     assert (again.status_code, again.data, again.headers["ETag"]) == (304, b"", tag)
+
+
+def test_a_page_starts_with_only_the_scripts_that_every_page_needs(client):
+    run = re.findall(r'<script src="[^"]*/([\w-]+)[^"/]*"', client.get("/").text)
+    react = ["react", "react-dom", "react-shim", "prop-types"]
+    dash = ["dash_renderer", "dash_core_components", "dash_core_components-shared"]
+    assert set(run) == {*react, *dash, "dash_html_components", "dash_mantine_components", "all"}
+    assert "ratelevelDrawing" in client.get("/assets/all.js").text
