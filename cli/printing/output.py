@@ -118,8 +118,8 @@ def print_exhibit(exhibit: "Exhibit", *, narrow: bool = False) -> None:
             ([written(at, column) for column in columns] for at in range(len(exhibit.rows))),
             [place for place, column in enumerate(columns) if column.holds == "text"],
         )
-    if exhibit.notes:
-        say("\n".join(["", *exhibit.notes]))
+    if exhibit.remarks:
+        say("\n".join(["", *exhibit.remarks]))
 
 
 def print_list(title: str, lines: Sequence[str], most: int = 12) -> None:

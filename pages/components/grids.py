@@ -13,6 +13,7 @@ from pages.components import layout
 from pages.components.layout import Drawn, Node
 from pages.wiring import on_click
 from reports.exhibits import Column, Exhibit, Holds, Row, shown
+from reports.exhibits.exhibit import on_rounding
 from reports.exhibits.figures import SEGMENT
 from reports.exhibits.formats import FORMATS
 from server.access import Role
@@ -105,10 +106,13 @@ def grid(
         "suppressFieldDotNotation": True,
         "pinnedBottomRowData": [dict(total)] if total else [],
     }
+    data = [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
+    every = [*data, dict(total)] if total else data
+    notes = map(layout.hint, on_rounding(columns, every, ends_in_total=bool(total)))
     table = ag_grid(
         identity,
         heldHeight=height,
-        rowData=[dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)],
+        rowData=data,
         columnDefs=[column_definition(each, first=not at) for at, each in enumerate(columns)],
         defaultColDef=EVERY_COLUMN,
         rowClassRules={"left-out": "params.data.used === false"},
@@ -117,7 +121,7 @@ def grid(
     )
     button = layout.button("Download (xlsx)", {"table": name, "part": "download"}, "text-button")
     # A grid keeps its first height and layout, so another table must be another element.
-    return layout.box("grid", table, button if download else None, key=f"{name} {short}")
+    return layout.box("grid", table, *notes, button if download else None, key=f"{name} {short}")
 
 
 def ag_grid(identity: layout.Id, **props: object) -> Node:
@@ -136,7 +140,7 @@ def _plain(column: "pd.Series[Any]") -> list[object]:
 
 
 def column_definition(column: Column, *, first: bool) -> dict[str, Any]:
-    longest_word = max(map(len, column.heading.split()))
+    longest_word = max(map(len, column.heading.split()), default=0)
     width = column.width or max(8 * longest_word + 34, 116 if column.holds == "amount" else 84)
     definition: dict[str, Any] = {
         "field": column.key,

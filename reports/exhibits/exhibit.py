@@ -1,14 +1,21 @@
 """An exhibit: a table with numbered columns and footnotes, wherever it is drawn."""
 
-from collections.abc import Collection, Mapping, Sequence
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import pandas as pd
 
-from reports.exhibits.formats import Holds, shown
+from reports.exhibits.formats import Holds, is_figure, is_rounded, shown
 
 ROUNDED = "Figures are rounded, so they may not add up exactly."
+_SUM = re.compile(r"= \{\w+\}( [+−] \{\w+\})+")  # a footnote such as "= {a} + {b}"
+_ROWS_TRIED = 10  # in looking for a total across the columns
+_MOST_ACROSS = 20  # a wider table is a triangle, which has no such total
 Row = dict[str, Any]  # by column: a number, a text, None, or in a workbook a formulas.Cell
 
 
@@ -82,6 +89,13 @@ class Exhibit:
             if c.how and c.key in numbers
         }
 
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The notes as they are printed, with any that the rounding calls for."""
+        total = len(self.rows) - 1 in self.strong_rows
+        columns = () if self.row_holds else self.columns
+        return [*self.notes, *on_rounding(columns, self.rows, ends_in_total=total)]
+
     def holds(self, row: int, column: Column) -> Holds:
         return column.holds if column.holds == "text" else self.row_holds.get(row, column.holds)
 
@@ -153,11 +167,58 @@ def in_lines(
             *explained,
             *(Column(str(at), name, "factor") for at, (name, _) in enumerate(subjects)),
         ],
-        notes,
+        [*notes, *on_rounding(lines, [figures for _, figures in subjects])],
         numbered=False,
         strong_rows={at for at, line in enumerate(lines) if line.strong},
         row_holds={at: line.holds for at, line in enumerate(lines)},
     )
+
+
+def on_rounding(
+    columns: Sequence[Column], rows: Sequence[Row], *, ends_in_total: bool = False
+) -> list[str]:
+    """A note if a total is shown with parts that are rounded, down a column or across a row."""
+    figures = [column for column in columns if column.shown and column.holds != "text"]
+    down = _summed_down(figures, rows) if ends_in_total else ()
+    across = _summed_across(figures, rows) if len(figures) <= _MOST_ACROSS else ()
+    parts = chain(down, across)
+    rounded = any(is_rounded(_amount(row, part), part.holds) for part in parts for row in rows)
+    return [ROUNDED] if rounded else []
+
+
+def _summed_down(columns: Sequence[Column], rows: Sequence[Row]) -> Iterator[Column]:
+    for column in columns:
+        *parts, total = (_amount(row, column) for row in rows)
+        if _several(parts) and _add_to(parts, total):
+            yield column
+
+
+def _summed_across(columns: Sequence[Column], rows: Sequence[Row]) -> Iterator[Column]:
+    """The columns that a footnote adds, and any run of columns that adds to the one beside it."""
+    table = [[_amount(row, column) for column in columns] for row in rows[:_ROWS_TRIED]]
+    for at, total in enumerate(columns):
+        if _SUM.fullmatch(total.how):
+            yield from (column for column in columns if f"{{{column.key}}}" in total.how)
+        before = [slice(first, at) for first in range(at - 1)]
+        after = [slice(at + 1, last) for last in range(at + 3, len(columns) + 1)]
+        for run in (*before, *after):
+            adds = all(_add_to(row[run], row[at]) for row in table)
+            if adds and any(_several(row[run]) for row in table):
+                yield from columns[run]
+
+
+def _amount(row: Row, column: Column) -> float:
+    """Zero for a blank or a text. A workbook's cell knows its value."""
+    value = getattr(row.get(column.key), "value", row.get(column.key))
+    return value if is_figure(value) else 0.0
+
+
+def _add_to(parts: Sequence[float], total: float) -> bool:
+    return math.isclose(sum(parts), total, abs_tol=1e-12)
+
+
+def _several(parts: Sequence[float]) -> bool:
+    return sum(map(bool, parts)) > 1
 
 
 def labeled(row: Row, *columns: Column) -> list[tuple[str, str]]:

@@ -59,3 +59,12 @@ def shown(value: object, holds: Holds) -> str:
         return "<0.001"
     text = format(value * FORMATS[holds].scale, FORMATS[holds].python)
     return text.replace("-", "−") if text.strip("+-0.%") else text.lstrip("+-")
+
+
+def is_rounded(value: float, holds: Holds) -> bool:
+    """Whether printing loses any of it."""
+    if holds == "dollars":
+        return float(f"{value:.3g}") != value
+    text = format(value * FORMATS[holds].scale, FORMATS[holds].python)
+    printed = float(text.rstrip("%").replace(",", "")) / (100 if "%" in text else 1)
+    return not math.isclose(printed, value * FORMATS[holds].scale, rel_tol=1e-12, abs_tol=1e-12)

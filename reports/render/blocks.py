@@ -85,9 +85,9 @@ def table(given: Exhibit) -> Block:
         max(shown_width(cell) // width + 1 for cell, width in zip(row, widths, strict=True))
         for row in rows
     )
-    lines += sum(shown_width(note) // 130 + 1 for note in given.notes)
+    lines += sum(shown_width(note) // 130 + 1 for note in given.remarks)
     numbers, footnotes = given.numbers, list(given.formulas.values())
-    notes = list(given.notes)
+    notes = list(given.remarks)
     if footnotes:
         notes.insert(0, ".\u2003".join(footnotes) + ".")
     return {

@@ -111,7 +111,7 @@ def _lay_out(sheet: Sheet) -> list[int]:
                     if isinstance(cell := values.get(column.key), Cell):
                         cell.place = sheet.name, row, at
                 row += 1
-            footnotes = len(block.formulas) + len(block.notes)
+            footnotes = len(block.formulas) + len(block.remarks)
             row += 1 + footnotes + bool(footnotes)
             if row > _MOST_ROWS or len(block.columns) > _MOST_COLUMNS:
                 raise InputError(f"{sheet.title} is larger than a worksheet can hold.")
@@ -294,7 +294,7 @@ class _Writer:
         for place in range(len(table.columns)):
             self._page.write_blank(end, place, None, self._style(top=1, top_color=palette.INK))
         self._heights[end] = 6
-        for row, note in enumerate([*table.formulas.values(), *table.notes], end + 1):
+        for row, note in enumerate([*table.formulas.values(), *table.remarks], end + 1):
             self._paragraph(row, note, 9, font_color=palette.MUTED)
 
     def _headings(self, table: Exhibit, row: int) -> None:
