@@ -25,7 +25,7 @@ _MOST_NAMED = 3  # incomplete periods
 
 
 def register(_app: Dash) -> None:
-    add_page(__name__, "monitor", "Frequency", Role.VIEWER, draw)
+    add_page(__name__, "monitor", "1921 monitor", Role.VIEWER, draw)
 
 
 def draw(view: View) -> list[Node]:

@@ -2,6 +2,7 @@
 
 from dash import Dash
 
+from pages import navigation
 from pages.components import layout
 from pages.components.layout import Node
 from pages.credibility import explore, fitting, retro
@@ -10,7 +11,6 @@ from pages.view import View
 from server.access import Role
 
 _TABS = {
-    "explore": ("Explore credibility", explore.draw),
     "fit": ("Fit and test a plan", fitting.draw),
     "retro": ("Price a retro plan", retro.draw),
 }
@@ -21,9 +21,12 @@ def register(_app: Dash) -> None:
 
 
 def draw(view: View) -> list[Node]:
-    chosen = view.pick("tab", list(_TABS), "explore")
+    about = "How far an employer's own losses should move its premium."
+    chosen = view.pick("tab", list(navigation.CREDIBILITY_TABS), "")
+    if not chosen:
+        return [layout.heading("Whitney's z", about), *explore.draw(view)]
     titles = {key: title for key, (title, _) in _TABS.items()}
     return [
-        layout.heading("Credibility", "How far an employer's own losses should move its premium."),
+        layout.heading("Credibility", about),
         layout.tabs("tab", titles, chosen, _TABS[chosen][1](view)),
     ]

@@ -6,7 +6,18 @@ from dash import Dash, Input
 
 from pages.components import forms, kinds, paging
 from pages.components.layout import Node
-from pages.rating import book, compare, entry, place, plan_form, plans, typed, what_if, worksheet
+from pages.rating import (
+    book,
+    compare,
+    entry,
+    historical,
+    place,
+    plan_form,
+    plans,
+    typed,
+    what_if,
+    worksheet,
+)
 from pages.rating.family import EXPERIENCE
 from pages.rating.frame import framed, year_select
 from pages.shell import add_page
@@ -27,7 +38,7 @@ _TABS = {
 
 def register(app: Dash) -> None:
     add_page(__name__, place.PATH, "Rating", Role.VIEWER, draw)
-    for part in (paging, entry, plan_form, typed, what_if, worksheet):
+    for part in (paging, entry, historical, plan_form, typed, what_if, worksheet):
         part.register(app)
 
     @callback(app, Role.VIEWER, Input(_DATE, "value"), place.PLACE)

@@ -67,7 +67,12 @@ def drawn(page):
 
 
 def go(page, name):
-    page.locator("nav").get_by_role("link", name=name).click()
+    named = page.get_by_text(name, exact=True)
+    link = page.locator("nav a").and_(named)
+    link.wait_for(state="attached")
+    if (folded := page.locator("nav details:not([open])").filter(has=named)).count():
+        folded.locator("summary").click()
+    link.click()
     expect(page.locator("nav .current")).to_have_text(name)
     settled(page)
 

@@ -65,7 +65,7 @@ def test_everything_works_under_a_path_prefix(home, fits, page):
         go(page, "Data")
         notices = "period,premium_in_force,payroll_index,notices\n1923-10,10000000,203,12300\n"
         upload(page, "reported claims", notices)
-        go(page, "Frequency")
+        go(page, "1921 monitor")
         expect(page.locator("#frequency")).to_have_text("123")
         assert url.endswith("/rates/")
         assert [each for each in asked if not each.startswith((url, "data:", "blob:"))] == []

@@ -71,4 +71,5 @@ def test_lock_takes_what_was_just_typed_and_a_mistake_is_withdrawn(
     page.get_by_role("link", name="Go to the Overview").click()
     expect(page.locator(".badge")).to_contain_text("Spring filing: locked by")
     go(page, "Review")
+    page.get_by_role("link", name="Go to the draft").click()
     expect(field(page, "Name")).to_have_value("2023 review")

@@ -48,7 +48,7 @@ def test_a_team_starts_and_a_session_ends_mid_page(page, faults, home, fits, wor
         expect(page.get_by_text("You are signed out.")).to_be_visible()
         sign_in(page, "val")
         expect(page.locator(".account")).to_contain_text("Viewer")
-        go(page, "Review")
+        go(page, "Exhibits")
         expect(page.get_by_role("navigation").get_by_role("link", name="Users")).to_have_count(0)
         expect(page.locator("#toast")).to_be_empty()
     # The browser itself reports each refused request.
