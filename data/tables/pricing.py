@@ -6,7 +6,7 @@ from data.tables.kind import Column, TableKind, required
 from data.tables.risks import CLASSES, EXPOSURE
 
 _ALIASES = {
-    "tier": "pricing_tier rating_tier rate_tier",
+    "tier": " ".join(EXPOSURE.column("tier").aliases),
     "lcm": "loss_cost_multiplier multiplier",
     "mod": "experience_mod experience_modification exp_mod emod xmod emr modification_factor",
     "schedule_factor": "schedule_mod sched_factor schedule_rating_factor schedule_modification",

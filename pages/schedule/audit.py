@@ -30,7 +30,7 @@ _MEASURES = {
 def draw(view: View, chosen: ScheduleVersion) -> list[Node]:
     if empty := no_inspections(view, chosen):
         return [empty]
-    rated = view.workspace.schedules.rating(view.book, chosen.plan, place.year(view))
+    rated = view.workspace.schedules.rating(view.book, chosen.plan, place.rating_date(view))
     cards = _losses(view, chosen), _drift(view, chosen), book.summary(rated)
     return [book.problems(view, rated), *cards]
 

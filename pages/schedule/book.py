@@ -23,7 +23,7 @@ from services.rating.schedules import SORTS
 def draw(view: View, chosen: ScheduleVersion) -> list[Node]:
     if empty := no_inspections(view, chosen):
         return [empty]
-    rated = view.workspace.schedules.rating(view.book, chosen.plan, place.year(view))
+    rated = view.workspace.schedules.rating(view.book, chosen.plan, place.rating_date(view))
     pager = Pager(view, "factors", SORTS)
     asked, links = {"plan": chosen.address, "year": view.query.get("year")}, worksheet_links(view)
     table = finding.paged(pager, rated.risks, schedule.BOOK, links, "schedule", **asked)

@@ -19,7 +19,7 @@ from rating.schedule.calibration import CALIBRATED, Calibration
 from reports.exhibits.rating import schedule
 from server import workspace
 from server.access import Role, actor
-from services.rating.mods import read_year
+from services.rating.mods import read_rating_date
 from services.rating.schedule_plans import ScheduleVersion
 
 _FORM, _DATE = "calibration", "calibration-date"
@@ -46,7 +46,7 @@ def _calibration(view: View, chosen: ScheduleVersion) -> Node:
         about = "This plan's ranges are filed, not estimated. You can still test it against losses."
         return layout.card("Nothing to calibrate", about, html.Div(audit, className="actions"))
     try:
-        found = view.workspace.schedules.calibration(view.book, plan, place.year(view))
+        found = view.workspace.schedules.calibration(view.book, plan, place.rating_date(view))
     except InputError as error:
         return layout.card(title, _METHODS[plan.kind], layout.notice("warning", str(error)))
     exhibit = schedule.estimates(found.estimates)
@@ -105,7 +105,7 @@ def _terms(view: View, chosen: ScheduleVersion) -> Node:
         "It shows whether the factors act as a flat charge, a share of the rate, or a fixed sum."
     )
     try:
-        rows = view.workspace.schedules.lmn(view.book, chosen.plan, place.year(view))
+        rows = view.workspace.schedules.lmn(view.book, chosen.plan, place.rating_date(view))
     except InputError as error:
         return layout.card(title, about, layout.notice("note", str(error)))
     return layout.card(title, about, grids.draw("terms", schedule.estimates(rows)))
@@ -126,7 +126,9 @@ def register(app: Dash) -> None:
             if book.fingerprint != shown["book"]:
                 raise InputError("The book has changed since this was drawn. Reload the page.")
             chosen = store.open(book, shown["plan"])
-            plan = space.schedules.calibration(book, chosen.plan, read_year(here.get("year"))).plan
+            plan = space.schedules.calibration(
+                book, chosen.plan, read_rating_date(here.get("year"))
+            ).plan
             plan, note = replace(plan, effective_date=day), "Calibrated to the book"
             store.save(book, chosen.key, plan, who, follows=shown["follows"], note=note)
             forms.saved(_FORM)

@@ -22,7 +22,7 @@ _NOTHING = "The plan has no more credit to give."
 def draw(view: View, chosen: ScheduleVersion) -> list[Node]:
     if empty := no_inspections(view, chosen):
         return [empty]
-    worth = view.workspace.schedules.safety(view.book, chosen.plan, place.year(view))
+    worth = view.workspace.schedules.safety(view.book, chosen.plan, place.rating_date(view))
     if worth.improvements.empty:
         return [layout.card("What safety is worth", _NOTHING)]
     pager = Pager(view, "improvements", SAFETY_SORTS, "improvement")

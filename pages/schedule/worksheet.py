@@ -25,8 +25,9 @@ from services.rating.schedule_plans import ScheduleVersion
 def draw(view: View, chosen: ScheduleVersion) -> list[Node]:
     if empty := no_inspections(view, chosen):
         return [empty]
-    schedules, year, typed = view.workspace.schedules, place.year(view), forms.Query(view.query)
-    risks = schedules.rating(view.book, chosen.plan, year).risks
+    schedules, typed = view.workspace.schedules, forms.Query(view.query)
+    day = place.rating_date(view)
+    risks = schedules.rating(view.book, chosen.plan, day).risks
     asked = view.query.get("risk", "").strip()
     finder = typed.field("risk", label="Risk", placeholder="Part of a name")
     if not (risks["risk"] == asked).any():
@@ -34,14 +35,14 @@ def draw(view: View, chosen: ScheduleVersion) -> list[Node]:
         choose = finding.choose(risks, asked, "-manual_premium", columns, links)
         new = layout.link_button("Inspect a new risk", link(view, "inspect"), quiet=True)
         return [layout.box("schedule-finder", finder, new), choose]
-    sheet = schedules.worksheet(view.book, chosen.plan, asked, year)
+    sheet = schedules.worksheet(view.book, chosen.plan, asked, day)
     form = layout.link_button("Open the inspection", link(view, "inspect", risk=asked), quiet=True)
     query = {"plan": chosen.address, "year": view.query.get("year"), "risk": asked}
     files = exhibits.worksheet_buttons(view, "schedule", **query) if sheet.lines else None
     head = layout.box("schedule-finder", finder, form, files)
     if not sheet.lines:
         return [head, results.cannot_rate(sheet.risk, sheet.problems)]
-    worth = schedules.safety(view.book, chosen.plan, year, asked)
+    worth = schedules.safety(view.book, chosen.plan, day, asked)
     return [head, *cards(sheet, worth, sheet.doubts)]
 
 

@@ -20,6 +20,7 @@ Codes = NDArray[np.intp]
 RATES = ("manual_rate", "expected_loss_rate", "d_ratio", "serious_share")
 CLAIM_COLUMNS = ("risk", "claim_id", "policy_year", "injury_type", "incurred")
 POLICY_DATE = "policy_effective_date"
+OWN_RATE = "own_manual_rate"  # of a row of exposure, in place of its class's. It varies by tier
 _PART = 20_000  # rows
 _REQUIRED = {
     "classes": ("class_code",),
@@ -108,6 +109,14 @@ def premium_on(payroll: Floats, rate: Floats) -> Floats:
     return payroll * rate / 100
 
 
+def with_own_rates(exposure: pd.DataFrame, class_rates: Floats) -> Floats:
+    """Each row's manual rate: its own if it has one, and otherwise its class's."""
+    if OWN_RATE not in exposure:
+        return class_rates
+    own = exposure[OWN_RATE].to_numpy(float)
+    return np.where(np.isnan(own), class_rates, own)
+
+
 def rates_in_force(classes: pd.DataFrame, on: date | None = None) -> pd.DataFrame:
     """A row for each state and class, with each rate as last given by that date, or the latest.
 
@@ -149,6 +158,8 @@ def join(
 ) -> Joined:
     """`rates` are the columns that the classes table must have. Dated ones are taken `on`."""
     claims = pd.DataFrame(columns=list(CLAIM_COLUMNS)) if claims is None else claims
+    if OWN_RATE in exposure:
+        rates = tuple(rate for rate in rates if rate != "manual_rate")
     require_columns(classes, "classes", rates)
     require_columns(exposure, "exposure")
     require_columns(claims, "claims")
@@ -200,6 +211,7 @@ def _payroll_rows(classes: pd.DataFrame, exposure: pd.DataFrame) -> tuple[pd.Dat
         most = 1e15 if rate.endswith("rate") else 1
         rates = np.append(_amounts(classes, "classes", rate, most), np.nan)
         rows[rate] = pd.Series(rates[places], copy=False)
+    rows["manual_rate"] = with_own_rates(exposure, rows["manual_rate"].to_numpy())
     marks, words = coded_text(classes, "contracting")
     rows["contracting"] = np.append(np.isin(words, ["yes", "True"])[marks], False)[places]
     rows["manual_premium"] = premium_on(rows["payroll"].to_numpy(), rows["manual_rate"].to_numpy())

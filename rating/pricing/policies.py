@@ -172,29 +172,37 @@ class PolicyBook:
 
         The masks are by line, and `whose` is the policy whose tier each line needs.
         """
-        payroll = np.bincount(lines.state.at, lines.payroll, len(self.segments))
-        found = []
-        for lacks, names, blank, mask in (
+        return unpriced_payroll(
+            lines.state,
+            lines.payroll,
             ("loss cost", lines.class_code, "", no_loss_cost),
             ("multiplier", self.tier[whose], NO_TIER, no_lcm),
-        ):
-            keys = [lines.state.at[mask], names.at[mask]]
-            sums = pd.Series(lines.payroll[mask]).groupby(keys).sum()
-            found += [
-                (self.segments[s], lacks, names.texts[n] or blank, amount, amount / payroll[s])
-                for (s, n), amount in zip(sums.index.tolist(), sums, strict=True)
-                if amount
-            ]
-        rows = pd.DataFrame(found, columns=["segment", "lacks", "name", "payroll", "share"])
-        return rows.sort_values("share", ascending=False, kind="stable", ignore_index=True)
+        )
 
 
-def unpriced_in_words(unpriced: pd.DataFrame) -> list[str]:
-    """A warning for each row of `PolicyBook.unpriced`."""
+def unpriced_payroll(
+    states: Names, payroll: Floats, *gaps: tuple[str, Names, str, Mask]
+) -> pd.DataFrame:
+    """A gap is what is lacking, each line's class or tier, the name of a blank one, and where."""
+    segments = [text or ONLY_SEGMENT for text in states.texts]
+    whole, found = np.bincount(states.at, payroll, len(segments)), []
+    for lacks, names, blank, mask in gaps:
+        sums = pd.Series(payroll[mask]).groupby([states.at[mask], names.at[mask]]).sum()
+        found += [
+            (segments[s], lacks, names.texts[n] or blank, amount, amount / whole[s])
+            for (s, n), amount in zip(sums.index.tolist(), sums, strict=True)
+            if amount
+        ]
+    rows = pd.DataFrame(found, columns=["segment", "lacks", "name", "payroll", "share"])
+    return rows.sort_values("share", ascending=False, kind="stable", ignore_index=True)
+
+
+def unpriced_in_words(unpriced: pd.DataFrame, insured: str = "policy") -> list[str]:
+    """A warning for each row of `unpriced_payroll`."""
     texts = []
     for segment, lacks, name, _, share in unpriced.to_numpy():
         subject = f"Class {name}" if lacks == "loss cost" else f"Tier {name}"
-        subject = "A policy with no tier" if name == NO_TIER else subject
+        subject = f"A {insured} with no tier" if name == NO_TIER else subject
         where = "" if segment == ONLY_SEGMENT else f" in {segment}"
         size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
         texts.append(

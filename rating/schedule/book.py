@@ -1,6 +1,7 @@
 """Rate a book of inspections."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from rating.core.errors import InputError
 from rating.core.messages import RatingWarning, first_few, first_problem, plan_notes
 from rating.core.rounding import Floats
 from rating.experience.cross_checks import inspection_warnings
-from rating.experience.inputs import Codes
+from rating.experience.inputs import Codes, rates_in_force
 from rating.schedule.cross_checks import warnings_about
 from rating.schedule.inspected import Fault, Inspected
 from rating.schedule.manual import UNDATED, YEARS, latest
@@ -62,8 +63,11 @@ def rate_inspections(
     *,
     rating_year: int | None = None,
 ) -> ScheduleRating:
-    """Every inspection's factor. One that cannot be rated is named, and the others still rate."""
-    book = inspect(plan, inspections, classes, exposure)
+    """Every inspection's factor. One that cannot be rated is named, and the others still rate.
+
+    Dated manual rates are those of January 1 of `rating_year`, or with no year the latest.
+    """
+    book = inspect(plan, inspections, classes, exposure, rating_year)
     rating = rate_in_full(plan, book, rating_year)[0]
     if exposure is None or not book.uninspected:
         return rating
@@ -93,20 +97,28 @@ def inspect(
     inspections: pd.DataFrame,
     classes: pd.DataFrame | None = None,
     exposure: pd.DataFrame | None = None,
+    rating_year: int | None = None,
 ) -> Inspected:
     for column in ("risk", plan.item_column, *plan.columns):
         if column not in inspections:
             raise InputError(f"The inspections table needs a column {column} for this plan.")
     if inspections.empty:
         raise InputError("The inspections table has no rows.")
+    if classes is not None and rating_year is not None:
+        _require_year(rating_year)
+        classes = rates_in_force(classes, date(rating_year, 1, 1))
     read = (plan.item_column, plan.item_names, plan.finding_column)
     return Inspected(inspections, *read, classes, exposure)
 
 
-def in_force(book: Inspected, rating_year: int | None) -> Codes:
-    """The place of each risk's latest inspection, up to the year, unless it had lapsed by then."""
+def _require_year(rating_year: int | None) -> None:
     if rating_year is not None and not 1000 <= rating_year < YEARS:
         raise InputError(f"The rating year must be a year, such as 2025, not {rating_year}.")
+
+
+def in_force(book: Inspected, rating_year: int | None) -> Codes:
+    """The place of each risk's latest inspection, up to the year, unless it had lapsed by then."""
+    _require_year(rating_year)
     found = risks = np.arange(len(book.names))
     year = rating_year or YEARS - 1
     if book.count > len(risks) or book.year.max() > year:

@@ -1,5 +1,6 @@
 """What the exposure and classes tables say of an inspected risk, and which inspection holds."""
 
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rating.core.rounding import Floats
-from rating.experience.inputs import Codes, policy_years, rates_in_force, require_columns
+from rating.experience.inputs import (
+    Codes,
+    policy_years,
+    rates_in_force,
+    require_columns,
+    with_own_rates,
+)
 
 UNDATED, YEARS = 0, 10_000  # risk × YEARS + year is one number that sorts by both
 
@@ -50,7 +57,7 @@ def look_up(
     Payroll is of the inspection's year, or else the latest before it, or else the first after.
     The class is the one with most manual premium, and the rate the mean over all its classes.
     """
-    stated = _rates(classes, np.full(len(codes), ""), codes)
+    stated = stated_rates(classes, np.full(len(codes), ""), codes)
     if exposure is None or exposure.empty:
         blank, lacking = np.full(len(codes), np.nan), np.full(len(codes), exposure is not None)
         return Manual(codes, blank, stated, blank, np.full(len(codes), ""), years, lacking)
@@ -59,7 +66,9 @@ def look_up(
     year, payroll = policy_years(exposure, "exposure"), exposure["payroll"].to_numpy(float)
     states = exposure["segment"].fillna("") if "segment" in exposure else np.full(len(risk), "")
     own = exposure["class_code"].astype("str").to_numpy(object)
-    premium = payroll * _rates(classes, np.asarray(states), own) / 100
+    premium = (
+        payroll * with_own_rates(exposure, stated_rates(classes, np.asarray(states), own)) / 100
+    )
     at, keys = pd.factorize(risk * YEARS + year)
     total, charged = np.bincount(at, payroll), np.bincount(at, premium)
     governing = np.empty(len(keys), np.intp)
@@ -85,12 +94,14 @@ def look_up(
     )
 
 
-def _rates(classes: pd.DataFrame | None, states: NDArray[Any], codes: NDArray[Any]) -> Floats:
-    """A state's own rate, else the one for every state."""
+def stated_rates(
+    classes: pd.DataFrame | None, states: NDArray[Any], codes: NDArray[Any], on: date | None = None
+) -> Floats:
+    """The classes table's manual rate: a state's own, else the one for every state."""
     if classes is None or "manual_rate" not in classes:
         return np.full(len(codes), np.nan)
     require_columns(classes, "classes")
-    classes = rates_in_force(classes)
+    classes = rates_in_force(classes, on)
     where = classes["segment"].fillna("") if "segment" in classes else [""] * len(classes)
     keys = zip(where, classes["class_code"].astype("str"), strict=True)
     known = dict(zip(keys, classes["manual_rate"], strict=True))

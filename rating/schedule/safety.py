@@ -46,7 +46,7 @@ def safety_worth(
     Payback in years = cost ÷ premium saved. `costs` has `item` and `cost`; optionally `risk`, and
     `per`, which may be "unit".
     """
-    book = inspect(plan, inspections, classes, exposure)
+    book = inspect(plan, inspections, classes, exposure, rating_year)
     rated = rate_in_full(plan, book, rating_year)[0].inspections
     current = in_force(book, rating_year)
     current = current[(rated["status"] == "rated").to_numpy()[current]]

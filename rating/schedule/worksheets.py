@@ -70,7 +70,7 @@ def schedule_worksheet(
         raise InputError(f"{risk} was first inspected for {every.year.min()}, after {rating_year}.")
     rows = rows[every.at == current[0]].reset_index(drop=True)
     own = None if exposure is None else exposure[exposure["risk"] == risk]
-    book = inspect(plan, rows, classes, own)
+    book = inspect(plan, rows, classes, own, rating_year)
     rating, steps = rate_in_full(plan, book, rating_year)
     rated = rating.risks.iloc[0]
     parts = []

@@ -15,7 +15,7 @@ from reports.exhibits.rating.figures import columns
 from server.access import Role, requires, sees_claims
 from server.routes.transfers import attachment
 from services.books.stored import Book
-from services.rating import mods, premium
+from services.rating import manual_rates, mods, premium
 from services.rating.listing import listed
 from services.rating.schedules import SAFETY_SORTS, SORTS, table_for
 from services.workspace import Workspace
@@ -42,7 +42,9 @@ def blueprint(workspace: Workspace) -> Blueprint:
             ("Off-balance of the whole book", rated.off_balance),
             *_remarks(rated),
         ]
-        return _download(opened, "mods", {"Mods": rows, "Problems": rated.problems}, lines)
+        return _download(
+            workspace, opened, "mods", {"Mods": rows, "Problems": rated.problems}, lines
+        )
 
     @routes.get("/books/<book>/comparison.xlsx")
     @requires(Role.VIEWER)
@@ -60,27 +62,29 @@ def blueprint(workspace: Workspace) -> Blueprint:
             *(("Left out", name) for name in found.left_out),
         ]
         tables = {"Risks": found.risks, "By size": found.by_size}
-        return _download(opened, "comparison", tables, lines)
+        return _download(workspace, opened, "comparison", tables, lines)
 
     @routes.get("/books/<book>/<any(schedule, safety):what>.xlsx")
     @requires(Role.VIEWER)
     def factors(book: str, what: str) -> Response:
         opened, asked, schedules = workspace.books.open(book), request.args, workspace.schedules
         chosen = schedules.plan_for(opened, asked.get("plan"), asked.get("year"))
-        year = mods.read_year(asked.get("year"))
-        rated = schedules.rating(opened, chosen.plan, year)
+        day = mods.read_rating_date(asked.get("year"))
+        rated = schedules.rating(opened, chosen.plan, day)
         title, rows, sorts = "Schedule factors", rated.risks, SORTS
         if what == "safety":
-            rows = schedules.safety(opened, chosen.plan, year).improvements
+            rows = schedules.safety(opened, chosen.plan, day).improvements
             title, sorts = "Improvements", SAFETY_SORTS
         lines = [
             ("Plan", chosen.label),
-            ("Year rated", year),
+            ("Year rated", rated.rating_year),
             ("Off-balance of the whole book", rated.off_balance),
             *_remarks(rated),
         ]
         tables = {title: _listed(rows, sorts), "Problems": rated.problems.drop(columns="row")}
-        return _download(opened, what, tables, lines, (table_for(chosen.plan), *mods.NEEDED))
+        return _download(
+            workspace, opened, what, tables, lines, (table_for(chosen.plan), *mods.NEEDED)
+        )
 
     @routes.get("/books/<book>/premium.xlsx")
     @requires(Role.VIEWER)
@@ -101,7 +105,7 @@ def blueprint(workspace: Workspace) -> Blueprint:
             *_remarks(rated),
         ]
         tables = {"Premiums": rows.drop(columns="minimums"), "Left out": rated.left_out}
-        return _download(opened, "premium", tables, lines, terms.tables)
+        return _download(workspace, opened, "premium", tables, lines, terms.tables)
 
     return routes
 
@@ -118,6 +122,7 @@ def _remarks(rated: BookRating | ScheduleRating | BookPremium) -> Iterator[_Line
 
 
 def _download(
+    workspace: Workspace,
     book: Book,
     what: str,
     tables: dict[str, pd.DataFrame],
@@ -125,6 +130,7 @@ def _download(
     kinds: Iterable[str] = mods.TABLES,
 ) -> Response:
     """A sheet for each table, and then one about them. `kinds` are the tables they are from."""
+    kinds = [*kinds, *manual_rates.sources(workspace.results, book)]
     provenance = [
         ("Book", book.settings.name),
         ("Data", "SIMULATED" if book.settings.simulated else ""),

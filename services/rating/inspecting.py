@@ -84,7 +84,7 @@ class Inspecting:
         rows = rows_of(form.plan, answers)
         risk, year = answers.once["risk"], int(answers.once.get("policy_year") or 0) or None
         under = self._version_for(book, form, year)
-        classes, exposure = self._schedules.manual(book)
+        classes, exposure = self._schedules.manual(book, year)
         own = None if exposure is None else exposure[exposure["risk"] == risk]
         problems = rate_inspections(under.plan, rows, classes, own).problems
         if len(problems):
@@ -162,7 +162,9 @@ class Inspecting:
             items = "; ".join(dropped)
             yield f"Saving drops stored findings that this form has no place for: {items}."
         for day, other in self._also_rating(book, under, risk, year):
-            again = schedule_worksheet(other.plan, sheet.rows, risk, *self._schedules.manual(book))
+            again = schedule_worksheet(
+                other.plan, sheet.rows, risk, *self._schedules.manual(book, day)
+            )
             if again.problems:
                 yield (
                     f"{other.label}, in force on {long_date(day)}, could not rate it. "

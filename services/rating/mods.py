@@ -21,10 +21,12 @@ from rating.core.headings import in_words
 from rating.experience.plan_testing import PlanTest, fit_and_test, years_to_test
 from rating.experience.worksheets import with_book_warnings
 from services.books.stored import Book, Books
+from services.rating import manual_rates
 from services.rating.plans import ExperienceVersion, Plans
 from services.review.results import Results
 
 TABLES = ("classes", "exposure", "claims")
+RATED_FROM = (*TABLES, *manual_rates.PRICED_FROM)
 NEEDED = ("classes", "exposure")
 TYPED = "Typed-in risk"
 TYPED_COLUMNS = {
@@ -78,10 +80,11 @@ class Mods:
 
     def rating(self, book: Book, plan: Plan, year: When = None) -> BookRating:
         def compute() -> BookRating:
-            return rating.rate_book(plan, *self.tables(book), rating_date=_day(year))
+            tables = self.tables(book, year or self.years(book, plan)[0])
+            return rating.rate_book(plan, *tables, rating_date=day_of(year))
 
-        name = f"mods {plan!r} {_day(year)}"
-        return self._results.cached(name, book, TABLES, compute, shared=False)
+        name = f"mods {plan!r} {day_of(year)}"
+        return self._results.cached(name, book, RATED_FROM, compute, shared=False)
 
     def years(self, book: Book, plan: Plan) -> list[int]:
         """The years, latest first, whose experience period ends in one that has payroll."""
@@ -119,20 +122,20 @@ class Mods:
     def worksheet(self, book: Book, plan: Plan, risk: str, year: When = None) -> Worksheet:
         def compute() -> Worksheet:
             rated = self.rating(book, plan, year)
-            classes, exposure, claims = self.tables(book)
+            classes, exposure, claims = self.tables(book, year or self.years(book, plan)[0])
             latest = self._results.cached(
                 "latest row", book, ["exposure"], exposure["policy_year"].idxmax
             )
             # The book's latest year sets the period, so one row of it goes with the risk's own.
             rows = exposure[(exposure["risk"] == risk) | (exposure.index == latest)]
             own = None if claims is None else claims[claims["risk"] == risk]
-            day, scale = _day(year), rated.credit_scale
+            day, scale = day_of(year), rated.credit_scale
             sheet = rating.worksheet(
                 plan, classes, rows, own, risk, rating_date=day, credit_scale=scale
             )
             return with_book_warnings(sheet, rated)
 
-        return self._results.cached(f"worksheet {(plan, risk, year)!r}", book, TABLES, compute)
+        return self._results.cached(f"worksheet {(plan, risk, year)!r}", book, RATED_FROM, compute)
 
     def typed(self, book: Book, plan: Plan, text: str, year: When = None) -> Worksheet:
         """A risk that is not stored, at the book's class rates. `text` is its rows, as JSON."""
@@ -145,8 +148,10 @@ class Mods:
         # Credits are scaled to balance a book, which one risk cannot do alone.
         scale = self.rating(book, plan, year).credit_scale if plan.balance_credits else None
         classes = self._results.table(book, "classes")
+        day = day_of(year) or self.rating_date(book, plan, None, text)
+        exposure = manual_rates.priced(self._results, book, exposure, day).rows
         sheet = rating.worksheet(
-            plan, classes, exposure, claims, TYPED, rating_date=_day(year), credit_scale=scale
+            plan, classes, exposure, claims, TYPED, rating_date=day_of(year), credit_scale=scale
         )
         if outside := len(exposure) - len(sheet.payroll):
             note = f"Rows of payroll outside the experience period, and not counted: {outside}."
@@ -196,19 +201,24 @@ class Mods:
         """The plan, fitted and tested on the book's own employers."""
 
         def compute() -> PlanTest:
-            tables = (self._results.table(book, kind) for kind in TABLES)
-            return fit_and_test(plan, *tables, year=year, losses=losses)
+            classes, exposure, _ = self.tables(book, year)
+            claims = self._results.table(book, "claims")
+            return fit_and_test(plan, classes, exposure, claims, year=year, losses=losses)
 
-        return self._results.cached(f"plan test {year} {losses} {plan!r}", book, TABLES, compute)
+        return self._results.cached(
+            f"plan test {year} {losses} {plan!r}", book, RATED_FROM, compute
+        )
 
-    def tables(self, book: Book) -> _Tables:
+    def tables(self, book: Book, when: When = None) -> _Tables:
+        """The exposure is priced at the loss costs and multipliers then in force."""
         if absent := [kind for kind in NEEDED if not book.has(kind)]:
             raise InputError(f"{book.settings.name} has no {' or '.join(absent)} table.")
-        classes, exposure, claims = (self._results.table(book, kind) for kind in TABLES)
+        classes, claims = (self._results.table(book, kind) for kind in ("classes", "claims"))
+        exposure = manual_rates.exposure_on(self._results, book, day_of(when)).rows
         return classes, exposure, claims if book.has("claims") else None
 
 
-def _day(when: When) -> date | None:
+def day_of(when: When) -> date | None:
     return read_rating_date(f"{when:04}") if isinstance(when, int) else when
 
 

@@ -16,11 +16,12 @@ from forecasting.review.overrides import Override, Value
 from forecasting.selections.from_policies import WRITTEN_PRICING
 from forecasting.selections.merit import PARTS, RATED_MERIT
 from rating import InputError, Plan
+from rating.core.messages import RatingWarning
 from rating.premium.book import BookPremium, rate_premium
 from rating.premium.plan import PremiumPlan
 from rating.schedule import SchedulePlan
 from services.books.stored import Book, Books
-from services.rating import rated_merit
+from services.rating import manual_rates, rated_merit
 from services.rating.mods import TABLES, Mods, read_rating_date
 from services.rating.plans import PlanStore, PlanVersion
 from services.rating.schedules import Schedules, table_for
@@ -86,7 +87,7 @@ class Premium:
         return key if isinstance(key, str) and key in known else next(iter(known))
 
     def dates(self, book: Book, address: str | None = None) -> list[date]:
-        """The first day of the year rated, and each later one on which a plan changes."""
+        """The first day of the year rated, and each later one on which a plan or a rate changes."""
         newest = self.plans.open(book, address or self.default_key(book))
         named = newest.plan.experience_plan
         lag = self._experience.open(book, named).plan.years_skipped if named else 0
@@ -94,6 +95,7 @@ class Premium:
         days = self.plans.effective_dates(book, newest.key)
         days |= self._experience.effective_dates(book, named)
         days |= self._schedules.plans.effective_dates(book, newest.plan.schedule_plan)
+        days |= manual_rates.change_days(self._results, book)
         return [first, *sorted(day for day in days if day > first)]
 
     def terms(self, book: Book, address: str | None = None, on: date | None = None) -> Terms:
@@ -116,15 +118,21 @@ class Premium:
         def compute() -> BookPremium:
             schedule = None
             if terms.schedule and self.inspected(book, terms):
-                schedule = self._schedules.rating(book, terms.schedule.plan, terms.on.year)
+                schedule = self._schedules.rating(book, terms.schedule.plan, terms.on)
             experience = terms.experience.plan if terms.experience else None
-            tables = self._mods.tables(book)
-            return rate_premium(
-                terms.premium.plan, experience, *tables, schedule=schedule, rating_date=terms.on
-            )
+            tables = self._mods.tables(book, terms.on)
+            priced = manual_rates.exposure_on(self._results, book, terms.on)
+            try:
+                rated = rate_premium(
+                    terms.premium.plan, experience, *tables, schedule=schedule, rating_date=terms.on
+                )
+            except InputError as error:
+                raise InputError(" ".join([str(error), *priced.warnings[:3]])) from None
+            doubts = (*map(RatingWarning, priced.warnings), *rated.doubts)
+            return replace(rated, notes=(*priced.notes, *rated.notes), doubts=doubts)
 
-        name = f"premium {terms.content}"
-        return self._results.cached(name, book, terms.tables, compute, shared=False)
+        kinds = (*terms.tables, *manual_rates.PRICED_FROM)
+        return self._results.cached(f"premium {terms.content}", book, kinds, compute, shared=False)
 
     def measured(self, book: Book) -> dict[str, float | None]:
         """The latest earned ÷ manual premium in each segment of the experience table."""
@@ -200,7 +208,9 @@ class Premium:
             "rating_date": on.isoformat() if on else "",
             "plans": [each.label for each in terms.used],
             "illustrative": terms.illustrative,
-            "rated_from": rated_merit.stamp(book, [*terms.tables, *plans]),
+            "rated_from": rated_merit.stamp(
+                book, [*terms.tables, *manual_rates.PRICED_FROM, *plans]
+            ),
             "segments": segments,
         }
 

@@ -17,6 +17,7 @@ from rating.pricing.policies import ONLY_SEGMENT, PolicyBook
 from rating.pricing.renewals import PriceMonitor, monitor_prices
 from rating.pricing.rerating import Rerating, rerate
 from services.books.stored import Book
+from services.rating.manual_rates import has_loss_costs
 from services.review.results import Results
 
 TABLES = ("policies", "classes", "multipliers")
@@ -41,7 +42,7 @@ class Pricing:
     @property
     def missing(self) -> list[str]:
         """A classes table with no loss costs counts as missing."""
-        costed = self.table("classes").filter(["loss_cost"]).count().any()
+        costed = has_loss_costs(self.results, self.book)
         return [k for k in TABLES if not (costed if k == "classes" else self.book.has(k))]
 
     @cached_property

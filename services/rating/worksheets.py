@@ -16,7 +16,7 @@ from services.apart import made_apart, rendered_apart
 from services.books.stored import Book
 from services.intake import files
 from services.platform.jobs import File, Progress, job
-from services.rating import mods
+from services.rating import manual_rates, mods
 from services.rating.schedules import table_for
 from services.workspace import Workspace
 
@@ -35,7 +35,8 @@ def request(
     return asked | {"state": book.fingerprint, "day": date.today().isoformat()}
 
 
-def _origin(book: Book, plan: str, kinds: Sequence[str]) -> Origin:
+def _origin(space: Workspace, book: Book, plan: str, kinds: Sequence[str]) -> Origin:
+    kinds = [*kinds, *manual_rates.sources(space.results, book)]
     known = (f"{kind.replace('_', ' ')} v{book.number(kind)}" for kind in kinds if book.has(kind))
     return Origin(book.settings.name, plan, ", ".join(known), book.settings.simulated)
 
@@ -43,7 +44,10 @@ def _origin(book: Book, plan: str, kinds: Sequence[str]) -> Origin:
 def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
     chosen = space.mods.plan_for(book, asked["plan"], asked["year"], asked["typed"])
     year = mods.read_rating_date(asked["year"])
-    origin, steps = _origin(book, chosen.label, mods.TABLES), mods.read_what_ifs(asked["what_if"])
+    origin, steps = (
+        _origin(space, book, chosen.label, mods.TABLES),
+        mods.read_what_ifs(asked["what_if"]),
+    )
     if not asked["claims"] and any(step.claim for step in steps):
         raise InputError("A what-if on a claim needs the actuary role.")
 
@@ -52,7 +56,7 @@ def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
         if not steps:
             return mod_worksheet(sheet, origin, claims=asked["claims"])
         sheet, used = space.mods.supposed(book, asked, sheet)
-        under = _origin(book, used.label, mods.TABLES)
+        under = _origin(space, book, used.label, mods.TABLES)
         return mod_worksheet(sheet, under, claims=asked["claims"], supposed=True)
 
     if asked["typed"]:
@@ -62,8 +66,8 @@ def _mods(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
 
 def _schedules(space: Workspace, book: Book, asked: Mapping[str, Any]) -> _Opened:
     chosen = space.schedules.plan_for(book, asked["plan"], asked["year"])
-    year = mods.read_year(asked["year"])
-    origin = _origin(book, chosen.label, (table_for(chosen.plan), "classes", "exposure"))
+    year = mods.read_rating_date(asked["year"])
+    origin = _origin(space, book, chosen.label, (table_for(chosen.plan), "classes", "exposure"))
 
     def document(risk: str) -> WorksheetDocument:
         return schedule_worksheet(space.schedules.worksheet(book, chosen.plan, risk, year), origin)

@@ -43,7 +43,9 @@ def fit_lmn(risks: pd.DataFrame) -> pd.DataFrame:
 
 def fit(plan: AdditivePlan, evidence: Evidence) -> Fitted:
     """One multiplier for the items of each form: no book is large enough to fit each item."""
-    book = inspect(plan, evidence.inspections, evidence.classes, evidence.exposure)
+    book = inspect(
+        plan, evidence.inspections, evidence.classes, evidence.exposure, evidence.rating_year
+    )
     rating, steps = rate_in_full(plan, book, evidence.rating_year)
     forms = np.array([[item.form == form for form in FORMS] for item in plan.items], float)
     terms, fitted = np.nan_to_num(steps) @ forms, Fitted(plan)

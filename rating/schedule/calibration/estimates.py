@@ -36,7 +36,7 @@ class Evidence:
 
     def usable(self, plan: SchedulePlan) -> tuple[Inspected, Codes]:
         """The book, and the places of the inspections in force that can be rated."""
-        book = inspect(plan, self.inspections, self.classes, self.exposure)
+        book = inspect(plan, self.inspections, self.classes, self.exposure, self.rating_year)
         rated = rate_in_full(plan, book, self.rating_year)[0].inspections
         current = in_force(book, self.rating_year)
         current = current[(rated["status"] != "not_rated").to_numpy()[current]]
