@@ -26,16 +26,21 @@ from rating.premium.book import rate_premium
 from rating.schedule import SCHEDULE_KINDS, SchedulePlan
 
 NEW_YORK = "new-york-1921"
+_PRICING = ("multipliers", "policies")
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`later` are tables that a stored copy may lack, each with the tables that it goes with."""
+    """`later` are tables that a stored copy may lack, each with the tables that it goes with.
+
+    `together` are later tables that come all or none, and add rows to those that they go with.
+    """
 
     settings: BookSettings
     choices: Choices
     tables: Callable[[], dict[str, pd.DataFrame]]
     later: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    together: tuple[str, ...] = ()
 
 
 def _shipped(folder: str, kinds: Mapping[str, type[DatedPlan]]) -> dict[str, DatedPlan]:
@@ -122,7 +127,9 @@ SAMPLES = {
         ),
         _simulated_tables,
         later={kind.name: ("experience", *(each.name for each in RATING)) for kind in SCHEDULE}
-        | {"business_plan": ("experience",)},
+        | {"business_plan": ("experience",)}
+        | dict.fromkeys(_PRICING, ("classes",)),
+        together=_PRICING,
     ),
     "schedule-p-large": _schedule_p("Schedule P: twelve large insurers", "schedule_p_large.csv"),
     "schedule-p-total": _schedule_p("Schedule P: all insurers", "schedule_p_total.csv"),

@@ -17,6 +17,7 @@ from data.tables import KINDS
 from forecasting import InputError
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
+from forecasting.selections.merit import RATED_MERIT
 
 Mappings = dict[str, dict[str, str]]  # by kind of file, its headings and the columns that they are
 CLAIM_LEVEL = ("claims", "cause_claims", "large_losses", "policies")  # not for viewers
@@ -212,15 +213,24 @@ class Books:
     def _add_later_tables(self, book_id: str, sample: Sample) -> None:
         """Only where the tables that they go with are still as shipped."""
         stored = {version.kind: version for version in self._store.latest(book_id)}
-        shipped = {kind for kind, v in stored.items() if (v.number, v.actor) == (1, SAMPLER)}
+        shipped = {kind for kind, v in stored.items() if (v.actor, v.note) == (SAMPLER, "Sample")}
         lacking = [
             k for k, others in sample.later.items() if k not in stored and shipped >= {*others}
         ]
+        extended = {other for kind in sample.together for other in sample.later[kind]}
+        if not {*sample.together} <= {*lacking} or self._rated_book_is_selected(stored):
+            lacking, extended = [kind for kind in lacking if kind not in sample.together], set()
         if lacking:
             tables = sample.tables()
-            drafts = [(_sample_draft(kind, tables[kind]), 0) for kind in lacking]
+            follows = dict.fromkeys(lacking, 0) | {kind: stored[kind].number for kind in extended}
+            drafts = [(_sample_draft(kind, tables[kind]), last) for kind, last in follows.items()]
             with suppress(ConflictError):
                 self._store.save_all(book_id, drafts, SAMPLER)
+
+    def _rated_book_is_selected(self, stored: dict[str, Version]) -> bool:
+        """A new version of a table that it was rated from would put that selection out of date."""
+        choices = documents.load_object(self._store.document(stored[CHOICES]), Choices)
+        return any(each.what == RATED_MERIT for each in choices.overrides)
 
     def _mappings(self, book: Book) -> tuple[Mappings, int]:
         for version in self._store.latest(book.id, _MAPPINGS):
