@@ -13,6 +13,7 @@ from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.trends import displaced_by
 from forecasting.inputs.columns import COMPONENTS, EVERY_SEGMENT
 from forecasting.selections.development import DevelopmentSelections
+from forecasting.selections.distribution import DistributionSelections
 from forecasting.selections.from_policies import (
     EXTENSION,
     FROM_POLICIES,
@@ -91,6 +92,9 @@ SELECTABLE = {
     "premium_trend": Selectable("Past premium trend", TextbookSelections, "change"),
     "future_premium_trend": Selectable("Future premium trend", TextbookSelections, "change"),
     "written_rate": Selectable("Latest written rate", TextbookSelections, "number"),
+    "swing_limit": Selectable("Swing limit for classes", DistributionSelections, "percent"),
+    "class_standard": Selectable("Full credibility for classes", DistributionSelections, "number"),
+    "class_loss_limit": Selectable("Claim limit for classes, $", DistributionSelections, "number"),
     "effective_date": Selectable("Effective date", Assumptions, "text"),
     "term_months": Selectable("Policy term, months", Assumptions, "number"),
     "lae_ratio": Selectable("LAE, of losses", Assumptions, "percent"),
@@ -154,8 +158,8 @@ class Override:
             raise InputError(f"{self.what} {'takes no' if self.item else 'needs an'} item.")
         if SELECTABLE[self.what].shows == "flag" and not isinstance(self.value, bool):
             raise InputError(f"{self.what} must be true or false, not {self.value!r}.")
-        if self.is_statement:
-            Statements(**{self.what: self.value})
+        if (owner := SELECTABLE[self.what].owner) in (Statements, DistributionSelections):
+            owner(**{self.what: self.value})
         if self.what in (RATED_MERIT, *FROM_POLICIES):
             SELECTABLE[self.what].owner(**{self.what: self.value})
             if self.segment != EVERY_SEGMENT:
@@ -181,7 +185,7 @@ class Override:
     def needs_indication(self) -> bool:
         """Whether it leaves the forecast alone, and bears only on the indication or its report."""
         owner = SELECTABLE[self.what].owner
-        later = owner in (Assumptions, TextbookSelections, Statements)
+        later = owner in (Assumptions, TextbookSelections, DistributionSelections, Statements)
         return later or self.what in _AFTER_THE_FORECAST
 
     def replaces(self, what: str, item: str) -> bool:
@@ -251,6 +255,12 @@ def assumptions_for(overrides: Sequence[Override], segment: str = EVERY_SEGMENT)
 
 def statements_for(overrides: Sequence[Override], segment: str = EVERY_SEGMENT) -> Statements:
     return Statements(**_in_force(overrides, segment, Statements))
+
+
+def distribution_for(
+    overrides: Sequence[Override], segment: str = EVERY_SEGMENT
+) -> DistributionSelections:
+    return DistributionSelections(**_in_force(overrides, segment, DistributionSelections))
 
 
 def segments_named(overrides: Sequence[Override], *, assumptions: bool) -> list[str]:

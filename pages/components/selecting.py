@@ -40,6 +40,8 @@ _KINDS = {
     "tail_to_age": kinds.COUNT,
     "average_value": kinds.MONEY,
     "loss_limit": kinds.MONEY,
+    "class_loss_limit": kinds.MONEY,
+    "class_standard": kinds.COUNT,
     "paid_weight": kinds.SHARE,
     "written_rate": kinds.RATE,
     "weight": kinds.SHARE,

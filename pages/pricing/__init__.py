@@ -8,7 +8,7 @@ from data.tables import KINDS
 from forecasting import InputError
 from pages.components import layout
 from pages.components.layout import Node
-from pages.pricing import circular, distribution, in_review, loss_costs, renewals
+from pages.pricing import circular, distribution, in_review, loss_costs, renewals, typed_multipliers
 from pages.rating import place
 from pages.shell import add_page
 from pages.view import View
@@ -23,29 +23,32 @@ _TABS = {
     "distribution": ("Distribution", distribution.draw, (*TABLES, "exposure", "claims")),
     "review": ("In the review", in_review.draw, (*TABLES, "experience")),
 }
-_OF_ONE_STATE = ("loss-costs", "distribution")
 
 
 def register(app: Dash) -> None:
     add_page(__name__, "pricing", "Pricing", Role.VIEWER, draw)
     circular.register(app)
     in_review.register(app)
+    loss_costs.register(app)
+    typed_multipliers.register(app)
 
 
 def draw(view: View) -> list[Node]:
     tab = view.pick("tab", list(_TABS), "loss-costs")
     _, draw_tab, needed = _TABS[tab]
     pricing, select = Pricing(view.workspace.results, view.book), None
-    if absent := [kind for kind in needed if kind in pricing.missing or not view.book.has(kind)]:
+    absent = [kind for kind in needed if kind in pricing.missing or not view.book.has(kind)]
+    if absent and (tab, absent) != ("loss-costs", ["multipliers"]):  # where they can be typed
         content = [_needs(view, absent)]
     else:
         with suppress(InputError):  # the Review page says why, and prices need no indication
             if view.has_experience:
                 pricing = Pricing(pricing.results, view.book, view.indication())
         names = pricing.states
-        state = view.segment(names) or (names[0] if tab in _OF_ONE_STATE else "")
+        of_one_state = tab == "distribution" or (tab == "loss-costs" and len(names) == 1)
+        state = view.segment(names) or (names[0] if of_one_state else "")
         select = layout.segment_select(names, state)
-        if select and tab in _OF_ONE_STATE:
+        if select and of_one_state:
             select = layout.query_select("segment", "Segment", names, state)
         content = [layout.unknown_segment(view, names, state or "the whole book")]
         try:

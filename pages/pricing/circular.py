@@ -11,6 +11,7 @@ from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
 from pages.components import forms, grids, kinds, layout
 from pages.components.layout import Node
+from pages.pricing import shared
 from pages.rating import place
 from pages.view import View
 from pages.wiring import on_click, redraw
@@ -33,11 +34,7 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         text = "Upload its loss costs to the classes table, with their effective date."
         return [layout.state("There is no circular to price", text, upload)]
     options = {str(day): long_date(day) for day in days}
-    waiting = [
-        d
-        for name in ([state] if state else pricing.states)
-        for d in circulars.awaiting(pricing, name)
-    ]
+    waiting = [d for name in ([state] if state else pricing.states) for d in pricing.unfiled(name)]
     usual = view.outcome.get("adopted") or str(min(waiting, default=max(days)))
     chosen, query = view.pick("circular", list(options), usual), forms.Query(view.query)
     in_force = query.read(kinds.DATE, "in_force")
@@ -51,18 +48,18 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         found = circulars.price(pricing, date.fromisoformat(chosen), state, in_force)
     except InputError as error:
         return [controls, layout.notice("error", str(error))]
-    about = "Upload a multiplier with the circular's date, and its effect is counted above."
+    about = "A multiplier that you type or upload with the circular's date is counted above."
     return [
         controls,
         layout.listed("warning", found.warnings),
         _answer(found, _adopting(view, pricing, found, state)),
-        _by_state(found),
-        _detail(view, found),
+        _by_state(view, found),
         layout.card(
             "The multiplier that would offset it, or meet the indication",
             about,
-            grids.draw("offsets", class_rates.offsets(found.multipliers)),
+            grids.draw("offsets", shared.linked(view, class_rates.offsets(found.multipliers))),
         ),
+        _detail(view, found),
     ]
 
 
@@ -95,24 +92,37 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
             now = f"The indicated change is now {wording.change(rates.indicated_change)}."
         saved = html.Strong(receipt["title"]), html.P(now), review
         return [layout.notice("success", *saved), layout.listed("warning", receipt["warnings"])]
-    if not (names := list(found.states.loc[found.states["open"], "segment"])):
-        return [layout.hint("There is nothing to adopt. The table below shows the rate changes.")]
-    # The button names what was priced, so that it adopts nothing that this page did not show.
+    # A button names what was priced, so that it adopts nothing that this page did not show.
     shown = {"adopt": str(found.day), "state": state, "on": str(found.rerated.in_force)}
-    button = layout.button("Adopt it", shown | {"seen": view.book.fingerprint})
-    adds = layout.hint(f"This adds a rate change for new and renewal policies in {some_of(names)}.")
+    shown["seen"] = view.book.fingerprint
+    buttons, hints = [], []
+    if names := list(found.states.loc[found.states["open"], "segment"]):
+        buttons.append(layout.button("Adopt it", shown | {"with": ""}))
+        hints.append(
+            f"Adopting adds a rate change for new and renewal policies in {some_of(names)}."
+        )
+    else:
+        hints.append("There is no rate change to add. The table below shows those that are stored.")
+    if others := [which for which in circulars.ALTERNATIVES if found.changing(which)]:
+        hints.append("With multipliers, it also saves those in the table below, from that date.")
+    for which in others:
+        text = f"Adopt with {circulars.ALTERNATIVES[which]}"
+        buttons.append(layout.button(text, shown | {"with": which}, "button quiet"))
+    if buttons and (refusal := forms.why_no_save(view, "adopt it")):
+        return [refusal]
     return [
-        forms.why_no_save(view, "adopt it") or layout.box("inline", button, adds),
+        layout.box("actions", *buttons),
+        layout.hint(" ".join(hints)),
         html.Div(id="adopt-message"),
     ]
 
 
-def _by_state(found: Circular) -> Node:
+def _by_state(view: View, found: Circular) -> Node:
     exhibit = effect(found.states)
     exhibit = replace(
         exhibit, columns=[*exhibit.columns, Column("filed", "In the rate changes", "change")]
     )
-    return layout.card("By state", None, grids.draw("states", exhibit))
+    return layout.card("By state", None, grids.draw("states", shared.linked(view, exhibit)))
 
 
 def _detail(view: View, found: Circular) -> Node:
@@ -136,14 +146,20 @@ def _detail(view: View, found: Circular) -> Node:
 
 
 def register(app: Dash) -> None:
-    @on_click(app, Role.ACTUARY, {"adopt": ALL, "state": ALL, "on": ALL, "seen": ALL}, place.PLACE)
+    buttons = dict.fromkeys(("adopt", "state", "on", "seen", "with"), ALL)
+
+    @on_click(app, Role.ACTUARY, buttons, place.PLACE)
     def adopt(here: place.Place) -> None:
-        space, shown = workspace(), ctx.triggered_id
-        pricing = Pricing(space.results, space.books.open(here["book"]))
+        space, shown, who = workspace(), ctx.triggered_id, actor().name
+        state, which = shown["state"], shown["with"]
         with place.refusing("adopt-message", "Not adopted. "):
-            if pricing.book.fingerprint != shown["seen"]:
-                raise InputError("The book has changed since this was priced. Reload the page.")
+            pricing = shared.as_drawn(here, shown["seen"], indicated=which == "indicated_lcm")
             day, in_force = (kinds.DATE.read(shown[name]) for name in ("adopt", "on"))
-            found = circulars.price(pricing, day, shown["state"], in_force)
-            receipt = circulars.adopt(space.uploads, pricing, found, actor().name)
+            found = circulars.price(pricing, day, state, in_force)
+            if which:
+                receipt = circulars.adopt_with_multipliers(
+                    space.books, space.uploads, pricing, found, which, state, who
+                )
+            else:
+                receipt = circulars.adopt(space.uploads, pricing, found, who)
             redraw(receipt=asdict(receipt), adopted=shown["adopt"])

@@ -1,8 +1,11 @@
 """The selected change, distributed to a state's industry groups and classes."""
 
-from forecasting import Assumptions, InputError
+from dataclasses import asdict
+
+from forecasting import InputError
 from forecasting.core.periods import long_date
-from pages.components import forms, grids, kinds, layout
+from forecasting.review.overrides import distribution_for
+from pages.components import forms, grids, kinds, layout, selecting
 from pages.components.layout import Node
 from pages.view import View
 from reports import wording
@@ -14,30 +17,42 @@ from services.rating.pricing import Pricing
 def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
     indicated, query = pricing.indicated(state), forms.Query(view.query)
     selected = indicated.rates.filed_change if indicated else None
-    standard = (indicated.assumptions if indicated else Assumptions()).credibility_standard
-    fields = {
-        "change": ("Change to distribute", kinds.CHANGE, selected),
-        "swing": ("Swing limit each way, %", kinds.PERCENT, class_rates.SWING),
-        "standard": ("Full credibility, claims", kinds.COUNT, standard),
-        "limit": ("Limit for each claim", kinds.MONEY, class_rates.CLAIM_LIMIT),
-    }
-    values = {name: query.read(kind, name, usual) for name, (_, kind, usual) in fields.items()}
-    controls = layout.box(
+    change = query.read(kinds.CHANGE, "change", selected)
+    segment = pricing.segment_of(state) or ""
+    chosen = distribution_for(view.overrides, segment)
+    # A selection names a segment of the experience, so any other state takes the book's.
+    segments = len(pricing.states) if segment and view.has_experience else 1
+    scope = selecting.scope_of(view, segment, segments)
+    usual = {"class_standard": kinds.COUNT.show(round(class_rates.review_standard(pricing, state)))}
+    shown = kinds.CHANGE.show(selected and round(selected, 3))
+    fields = layout.box(
         "rating-fields",
+        query.field("change", label="Change to distribute", placeholder=shown),
         *(
-            query.field(name, label=label, placeholder=kind.show(usual and round(usual, 3)))
-            for name, (label, kind, usual) in fields.items()
+            selecting.number(view, what, value, placeholder=usual.get(what))
+            for what, value in asdict(chosen).items()
         ),
     )
+    about = (
+        "The change is the review's selected one, unless you type another to try it. The other "
+        "three are selections, and are saved with the review."
+    )
+    top = [
+        selecting.subject(view, segment, scope),
+        layout.card(
+            "How it is distributed", about, fields, selecting.scope_switch(view, scope, segments)
+        ),
+        selecting.reasons(view, segment, asdict(chosen)),
+    ]
     if query.errors:
-        return [controls]
-    if values["change"] is None:
-        return [controls, layout.notice("note", f"{state} has no indication. Type a change.")]
+        return top
+    if change is None:
+        return [*top, layout.notice("note", f"{state} has no indication. Type a change.")]
     try:
-        found = class_rates.proposed(pricing, state, **values)
+        found = class_rates.proposed(pricing, state, change, chosen)
     except InputError as error:
-        return [controls, layout.notice("error", str(error))]
-    change, swing = values["change"], values["swing"]
+        return [*top, layout.notice("error", str(error))]
+    swing = chosen.swing_limit
     title = f"{wording.change(change)} in {state}, by industry group"
     about = (
         f"It balances on the policies in force, with every class from "
@@ -45,7 +60,7 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         f"{found.years[0]} to {found.years[-1]} of the exposure and claims tables."
     )
     return [
-        controls,
+        *top,
         layout.listed("warning", found.warnings),
         layout.card(title, about, grids.draw("groups", exhibits.by_group(found.groups))),
         layout.card(

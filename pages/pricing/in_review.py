@@ -9,6 +9,7 @@ from forecasting.selections.from_policies import EXTENSION, WRITTEN_PRICING
 from forecasting.selections.merit import RATED_MERIT
 from pages.components import forms, grids, kinds, layout, selecting
 from pages.components.layout import Node
+from pages.pricing import shared
 from pages.rating import place
 from pages.view import View
 from pages.wiring import on_click, redraw
@@ -20,6 +21,7 @@ from services.rating.policy_levels import MONTHS, PolicyLevels
 from services.rating.pricing import Pricing
 
 _FEW = 30  # policies, under which their mods and credits are mostly chance
+_DRIFTED = 0.02  # in the average multiplier
 _BUTTONS = {EXTENSION: "On-level by extension", WRITTEN_PRICING: "Use the pricing now written"}
 
 
@@ -31,6 +33,11 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         "Each period's policies are priced again at the latest loss costs and multipliers. Unlike "
         "the parallelogram, this follows your own renewal dates and mix of classes."
     )
+    if extension["segment"].nunique() > 1:
+        extension = extension.loc[
+            extension["difference"].abs().groupby(extension["segment"]).idxmax()
+        ]
+        about += " Each state shows the period in which the two differ most. Open it for the rest."
     return [
         selecting.subject(view, "", ""),
         layout.listed("warning", levels.earning.warnings),
@@ -38,13 +45,13 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         layout.card(
             "The pricing on business now being written",
             "The review can take new business to be written at this net pricing factor. It then "
-            "sees a change in mods and credits before earned premium shows it.",
+            "sees a change in mods, credits and tiers before earned premium shows it.",
             *_written(view, levels, segment),
         ),
         layout.card(
             "On-level factors by extension of exposures",
             about,
-            grids.draw("extension", exhibits.extension(extension)),
+            grids.draw("extension", shared.linked(view, exhibits.extension(extension))),
             *_selection(view, EXTENSION),
         ),
     ]
@@ -70,6 +77,11 @@ def _written(view: View, levels: PolicyLevels, segment: str) -> list[Node]:
         cautions.append(
             f"Under {_FEW} policies stand for {some_of(few)}, so the factor may be chance."
         )
+    if drifted := list(rows.loc[rows["tier_drift"].abs() > _DRIFTED, "segment"]):
+        cautions.append(
+            f"In {some_of(drifted)}, the mix of tiers moved the average multiplier by over "
+            f"{_DRIFTED:.0%} in past periods. The forecast reads that part as loss trend."
+        )
     if _made(view, "written_merit") or _made(view, RATED_MERIT):
         cautions.append(
             "A typed net pricing factor prevails over this one."
@@ -80,7 +92,9 @@ def _written(view: View, levels: PolicyLevels, segment: str) -> list[Node]:
     return [
         layout.box("controls", layout.query_select("months", "Recent policies", options, months)),
         layout.listed("warning", cautions),
-        grids.draw("written-pricing", exhibits.written_pricing(rows), footnotes=True),
+        grids.draw(
+            "written-pricing", shared.linked(view, exhibits.written_pricing(rows)), footnotes=True
+        ),
         *_selection(view, WRITTEN_PRICING, int(months)),
     ]
 

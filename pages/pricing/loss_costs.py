@@ -1,34 +1,68 @@
-"""A state's loss costs and multipliers, and the multiplier that the review implies."""
+"""Loss costs and multipliers, and the multipliers that the review implies."""
 
-from dash import dcc
+from dataclasses import asdict
 
+from dash import ALL, Dash, ctx, dcc, html
+
+from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
-from pages.components import grids, layout
+from pages.components import forms, grids, layout
 from pages.components.layout import Node
+from pages.pricing import shared, typed_multipliers
+from pages.rating import place
 from pages.view import View
+from pages.wiring import on_click, redraw
 from reports.exhibits.rating import class_rates
 from reports.exhibits.rating.pricing import CLASS, TIER
+from server import workspace
+from server.access import Role, actor
+from services.rating import multipliers
 from services.rating.pricing import Pricing
+
+_MESSAGE = "implied-message"
 
 
 def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
-    def card(title: str, about: str, kind: str, table: Node) -> Node:
-        upload = dcc.Link("Upload more", href=view.link("data", table=kind))
-        return layout.card(title, about, table, upload if view.editable else None)
+    """`state` is blank for the whole of a book that has several."""
+    parts: list[Node] = []
+    if view.book.has("multipliers"):
+        parts.append(_implied(view, pricing, state) if state else _by_state(view, pricing))
+    if state or not pricing.has_multipliers_by_state:
+        parts.append(_multipliers(view, pricing, state))
+    if state:
+        costs = class_rates.by_date(pricing.loss_costs, state, CLASS, "hundredths")
+        about = "Per $100 of payroll. Each holds for policies written from its date."
+        table = grids.draw("loss-costs", costs)
+        parts.append(layout.card("Loss costs", about, table, _upload(view, "classes")))
+    return parts
 
-    multipliers = class_rates.by_date(pricing.multipliers, state, TIER, "factor")
-    costs = class_rates.by_date(pricing.loss_costs, state, CLASS, "hundredths")
-    since = "Each holds for policies written from its date."
-    return [
-        _implied(view, pricing, state),
-        card("Multipliers", since, "multipliers", grids.draw("multipliers", multipliers)),
-        card(
-            "Loss costs",
-            f"Per $100 of payroll. {since}",
-            "classes",
-            grids.draw("loss-costs", costs),
-        ),
-    ]
+
+def _upload(view: View, kind: str) -> Node:
+    return dcc.Link("Upload a file", href=view.link("data", table=kind)) if view.editable else None
+
+
+def _multipliers(view: View, pricing: Pricing, state: str) -> Node:
+    about, table = "There are none yet. Type them here, or upload them.", None
+    if len(pricing.tiers(state)):
+        about = "Each holds for policies written from its date."
+        dated = class_rates.by_date(pricing.multipliers, state, TIER, "factor")
+        table = grids.draw("multipliers", dated)
+    return layout.card(
+        "Multipliers" if state else "Multipliers for every state",
+        about,
+        table,
+        *typed_multipliers.form(view, pricing, state, _upload(view, "multipliers")),
+    )
+
+
+def _by_state(view: View, pricing: Pricing) -> Node:
+    exhibit = class_rates.multipliers_by_state(multipliers.by_state(pricing))
+    return layout.card(
+        "The multipliers that the review implies",
+        "Open a state for its loss costs and the workings, or to type a new multiplier.",
+        grids.draw("multipliers-by-state", shared.linked(view, exhibit)),
+        *_adopting(view, pricing, ""),
+    )
 
 
 def _implied(view: View, pricing: Pricing, state: str) -> Node:
@@ -42,4 +76,47 @@ def _implied(view: View, pricing: Pricing, state: str) -> Node:
         f"For {state}, on the loss costs of {long_date(on)}.",
         layout.listed("warning", later),
         grids.draw("implied-multiplier", class_rates.implied_multiplier(tiers)),
+        *_adopting(view, pricing, state),
     )
+
+
+def _adopting(view: View, pricing: Pricing, state: str) -> list[Node]:
+    implied = {name: pricing.implied(name) for name in ([state] if state else pricing.states)}
+    days = {name: multipliers.effective_date(pricing, name) for name in implied if implied[name]}
+    if not days:
+        return []
+    if refusal := forms.why_no_save(view, "adopt them"):
+        return [refusal]
+    parts = shared.saved_multipliers(view, "implied")
+    if ready := [name for name, day in days.items() if day]:
+        lines = [own for name in ready for own in implied[name].values()]
+        shown = {"state": state, "seen": view.book.fingerprint}
+        buttons = [
+            layout.button("Adopt the indicated multipliers", {"implied": "implied_lcm"} | shown)
+        ]
+        if any(abs(own["selected_lcm"] - own["implied_lcm"]) > 1e-9 for own in lines):
+            text, identity = (
+                "Adopt those at the selected change",
+                {"implied": "selected_lcm"} | shown,
+            )
+            buttons = [layout.button(text, identity), *buttons]
+        when = some_of([long_date(day) for day in sorted(set(filter(None, days.values())))])
+        adds = layout.hint(f"This adds multipliers from {when} in {some_of(ready)}.")
+        parts += [layout.box("inline", *buttons, adds), html.Div(id=_MESSAGE)]
+    if waiting := [name for name, day in days.items() if not day]:
+        circular = dcc.Link("the Circular tab", href=shared.address(view, tab="circular"))
+        cause = f"In {some_of(waiting)}, the rates change by the review's effective date"
+        parts.append(layout.hint(f"{cause}, so adopt that change first on ", circular, "."))
+    return parts
+
+
+def register(app: Dash) -> None:
+    @on_click(app, Role.ACTUARY, {"implied": ALL, "state": ALL, "seen": ALL}, place.PLACE)
+    def adopt(here: place.Place) -> None:
+        shown = ctx.triggered_id
+        with place.refusing(_MESSAGE, "Not adopted. "):
+            pricing = shared.as_drawn(here, shown["seen"], indicated=True)
+            receipt, day = multipliers.adopt_implied(
+                workspace().uploads, pricing, shown["state"], shown["implied"], actor().name
+            )
+            redraw(implied=asdict(receipt), day=str(day))

@@ -9,6 +9,7 @@ from dash import html
 from forecasting.core.periods import Grain
 from pages.components import charts, grids, layout
 from pages.components.layout import Node
+from pages.pricing import shared
 from pages.view import View
 from reports import wording
 from reports.exhibits import shown
@@ -45,12 +46,14 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         layout.card(
             f"By {_SPLITS[split].lower()}",
             f"For {span}.",
-            grids.draw("price-split", replace(exhibits.price_change(parts), notes=())),
+            grids.draw(
+                "price-split", shared.linked(view, replace(exhibits.price_change(parts), notes=()))
+            ),
         ),
         layout.card(
             f"Retention and new business, by {_SPLITS[split].lower()}",
             f"For {span}. The figures beneath are by {every}.",
-            grids.draw("retention-split", exhibits.retention(parts)),
+            grids.draw("retention-split", shared.linked(view, exhibits.retention(parts))),
             figures=grids.draw("retention", exhibits.retention(newest)),
         ),
     ]

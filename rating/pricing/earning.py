@@ -11,7 +11,7 @@ from rating.pricing.policies import (
     unpriced_in_words,
 )
 
-_AMOUNTS = ["manual", "standard", "collected", "on_level"]
+_AMOUNTS = ["manual", "standard", "collected", "on_level", "latest_cost", "latest_manual"]
 _FAR_FROM_STANDARD = 0.3  # more than a premium discount and audits would explain
 
 
@@ -20,6 +20,8 @@ class Earning:
 
     `rates_of` has the day of those rates for each segment: that of its last policy. `collected` is
     written premium if every row gives it and can be priced, and otherwise standard premium.
+    `latest_manual` ÷ `latest_cost` is the average multiplier, at the latest rates so that only the
+    mix of tiers moves it.
     """
 
     def __init__(self, book: PolicyBook) -> None:
@@ -47,7 +49,8 @@ class Earning:
                     f"Written premium is {share:.0%} of standard premium. Check that each row has "
                     "only its own share, and that the loss costs and multipliers are right."
                 )
-        amounts = manual, standard, collected, today * book.mod * book.schedule
+        cost = book.total(lines, np.where(priced, costs[1], 0))
+        amounts = manual, standard, collected, today * book.mod * book.schedule, cost, today
         rows = pd.DataFrame(dict(zip(_AMOUNTS, amounts, strict=True))).assign(policies=1)
         keys = {"state": book.state.at, "start": book.start, "end": book.end}
         self._sums = rows.assign(**keys).groupby(list(keys)).sum().reset_index()

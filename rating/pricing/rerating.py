@@ -1,6 +1,7 @@
 """Extension of exposures: the same policies, at the rates of two dates."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -28,6 +29,17 @@ class Rerating:
     risk_names: pd.Index
     unpriced: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def of(self, segments: Collection[str]) -> "Rerating":
+        """Those segments alone, with no warning of what another cannot price."""
+        own = self.unpriced["segment"].isin(segments)
+        others = set(unpriced_in_words(self.unpriced[~own]))
+        return replace(
+            self,
+            lines=self.lines[self.lines["segment"].isin(segments)],
+            unpriced=self.unpriced[own],
+            warnings=tuple(text for text in self.warnings if text not in others),
+        )
 
     def by(self, *keys: str) -> pd.DataFrame:
         """By any of segment, industry_group, class_code and tier, or with no key the whole book.

@@ -12,9 +12,15 @@ from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date, year_fraction
 from forecasting.onlevel.parallelogram import current_level
 from rating.pricing.rerating import Rerating
+from services.books.stored import Books
 from services.intake.uploads import Incoming, Receipt, Uploads
+from services.rating import multipliers
 from services.rating.pricing import Pricing
 
+ALTERNATIVES = {
+    "offsetting_lcm": "the multipliers that offset it",
+    "indicated_lcm": "the multipliers that meet the indication",
+}
 _PLACES = 4  # of a rate change, as it is stored
 _SAME = 0.003  # loss costs are printed to the cent, so a filed change is never met exactly
 
@@ -24,7 +30,8 @@ class Circular:
     """All that changes on one day, in the states where anything does.
 
     `states` is `rerated` by segment, with the rate change that is `filed` for that day, and whether
-    adopting would add or correct it (`open`). `multipliers` has a row for each segment and tier.
+    adopting would add or correct it (`open`). `multipliers` has a row for each segment and tier,
+    which is `adoptable` if no policy is yet written at those rates, and no later change is filed.
     """
 
     day: date
@@ -32,6 +39,14 @@ class Circular:
     states: pd.DataFrame
     multipliers: pd.DataFrame
     warnings: list[str]
+
+    def changing(self, which: str) -> dict[str, dict[str, float]]:
+        """By state and tier, the multipliers that adopting a key of ALTERNATIVES would save."""
+        found: dict[str, dict[str, float]] = {}
+        for row in self.multipliers.dropna(subset=which).to_dict("records"):
+            if row["adoptable"] and (lcm := multipliers.as_filed(row[which])) != row["lcm"]:
+                found.setdefault(row["segment"], {})[row["tier"]] = lcm
+        return found
 
 
 def dates(pricing: Pricing, state: str = "") -> dict[date, list[str]]:
@@ -43,17 +58,11 @@ def dates(pricing: Pricing, state: str = "") -> dict[date, list[str]]:
     return dict(sorted(found.items(), reverse=True))
 
 
-def awaiting(pricing: Pricing, state: str) -> list[date]:
-    """Its circulars that are later than its last rate change, in order."""
-    last = max(pricing.filed(state)["effective_date"], default=str(pricing.policies.latest))
-    return sorted(day for day in pricing.change_dates(state) if str(day) > last)
-
-
 def price(pricing: Pricing, day: date, state: str = "", in_force: date | None = None) -> Circular:
     """By default on the policies in force the day before, or on the table's last day if earlier."""
     eve, names = day - timedelta(1), dates(pricing, state).get(day, [])
     whole = pricing.rerated(eve, day, in_force or min(eve, pricing.policies.latest))
-    rerated = replace(whole, lines=whole.lines[whole.lines["segment"].isin(names)])
+    rerated = whole.of(names)
     if rerated.lines.empty:
         raise InputError(
             f"No policy that the rates of {long_date(day)} reach is in force on "
@@ -74,8 +83,10 @@ def price(pricing: Pricing, day: date, state: str = "", in_force: date | None = 
             )
         warnings += _doubts(pricing, name, day, classes[classes["segment"] == name])
         needed = _to_meet_the_indication(pricing, name, day) / (1 + change)
+        later = any(each > str(day) for each in pricing.filed(name)["effective_date"])
+        adoptable = correctable and not later and day > pricing.policies.latest
         tiers += [
-            {"segment": name, "tier": tier, "lcm": lcm}
+            {"segment": name, "tier": tier, "lcm": lcm, "adoptable": adoptable}
             | {"offsetting_lcm": lcm / (1 + change), "indicated_lcm": lcm * needed}
             for tier, lcm in pricing.tiers(name, day).items()
         ]
@@ -96,7 +107,7 @@ def _doubts(pricing: Pricing, state: str, day: date, classes: pd.DataFrame) -> l
     found = []
     if pricing.segment_of(state) is None:
         found.append(f"The experience table has no segment {state}, so it takes no rate change.")
-    if earlier := [long_date(each) for each in awaiting(pricing, state) if each < day]:
+    if earlier := [long_date(each) for each in pricing.unfiled(state) if each < day]:
         found.append(f"{state} has not adopted the rates of {some_of(earlier)}. Adopt those first.")
     elif near := [
         other
@@ -131,6 +142,31 @@ def _to_meet_the_indication(pricing: Pricing, state: str, day: date) -> float:
         return math.nan
     before = current_level([each for each in changes if each.year < year])
     return (1 + indicated.rates.indicated_change) * current_level(collected) / before
+
+
+def adopt_with_multipliers(
+    books: Books,
+    uploads: Uploads,
+    pricing: Pricing,
+    circular: Circular,
+    which: str,
+    state: str,
+    actor: str,
+) -> Receipt:
+    """Save those multipliers from the circular's day, and adopt what the two together come to."""
+    day, origin = circular.day, f"Adopted with a circular: {ALTERNATIVES[which]}"
+    if not (chosen := {(name, day): own for name, own in circular.changing(which).items()}):
+        raise InputError("No multiplier would change.")
+    saved = multipliers.save(uploads, pricing, chosen, origin, actor)
+    pricing = Pricing(pricing.results, books.open(pricing.book.id))
+    both = price(pricing, day, state, circular.rerated.in_force)
+    # However small the change, a rate change that is stored for that day is now out of date.
+    moved = both.states["segment"].isin([name for name, _ in chosen])
+    both = replace(both, states=both.states.assign(open=both.states["open"] | moved))
+    adopted = adopt(uploads, pricing, both, actor)
+    if adopted.version is None:
+        return saved
+    return replace(adopted, title=f"{adopted.title}, with multipliers version {saved.version}")
 
 
 def adopt(uploads: Uploads, pricing: Pricing, circular: Circular, actor: str) -> Receipt:

@@ -6,6 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from forecasting import Assumptions
+from forecasting.selections.distribution import DistributionSelections
 from rating import InputError, half_up
 from rating.credibility.formulas import check_range
 from rating.pricing.dated_rates import Names
@@ -13,7 +15,6 @@ from rating.pricing.relativities import class_experience, distribute, indicated_
 from services.rating.pricing import Pricing
 
 YEARS = 5  # of experience
-SWING, CLAIM_LIMIT = 0.15, 250_000  # the defaults
 
 
 @dataclass(frozen=True)
@@ -28,21 +29,25 @@ class ClassRates:
     warnings: list[str]
 
 
+def review_standard(pricing: Pricing, state: str) -> float:
+    """The claims for full credibility, where none is selected for classes."""
+    indicated = pricing.indicated(state)
+    return (indicated.assumptions if indicated else Assumptions()).credibility_standard
+
+
 def proposed(
-    pricing: Pricing, state: str, change: float, swing: float, standard: float, limit: float
+    pricing: Pricing, state: str, change: float, chosen: DistributionSelections
 ) -> ClassRates:
-    """No class's change is over `swing` from the state's. It balances on the latest policies."""
+    """It balances on the latest policies, within the swing limit of the state's change."""
     check_range("change", change, -0.9, 1, shown_as="%")
-    check_range("swing_limit", swing, 0, 1, shown_as="%")
-    check_range("credibility_standard", standard, 1, 1e7)
-    check_range("limit", limit, 1, 1e12, name="The limit for each claim")
+    swing, standard = chosen.swing_limit, chosen.class_standard or review_standard(pricing, state)
     on, warnings = pricing.present(state)
     costs = pricing.loss_costs.of_state(state, on)["value"].rename_axis("class_code")
-    rerated = pricing.rerated(on, on, pricing.policies.latest)
-    lines = rerated.lines[rerated.lines["segment"] == state]
+    rerated = pricing.rerated(on, on, pricing.policies.latest).of([state])
+    lines = rerated.lines
     premium = lines.groupby(lines["class_code"].astype("str"))["premium_from"].sum()
     exposure, claims = _experience(pricing, state)
-    experience = class_experience(exposure, claims, costs, limit)
+    experience = class_experience(exposure, claims, costs, chosen.class_loss_limit)
     if not experience["losses"].any():
         raise InputError(f"The exposure and claims tables have no losses in {state}'s classes.")
     if (unknown := exposure.loc[~exposure["class_code"].isin(costs.index), "payroll"]).any():

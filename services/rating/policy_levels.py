@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,8 @@ class PolicyLevels:
 
         Those two are collected ÷ manual premium, on the last months of policies and on those that
         earned in that latest period. As a ratio, they need not include premium discount.
+        `recent` also has the move in the average multiplier that comes from the mix of `tiers`.
+        `tier_drift` is the same move over the periods before, which R does not have.
         """
         rows, grain = [], self._grain
         for name, (state, earned) in self._earned().items():
@@ -87,7 +90,9 @@ class PolicyLevels:
             if (at := parse_period(period)[1] if period else None) not in earned.index:
                 continue
             sums = self.earning.written(state, months)
-            recent, year_ago = sums["collected"] / sums["manual"].where(sums["manual"] > 0)
+            past = _average_multiplier(earned)
+            tiers = _average_multiplier(sums) / past[at]
+            recent, year_ago = tiers * sums["collected"] / sums["manual"].where(sums["manual"] > 0)
             then = (earned["collected"] / earned["manual"]).to_dict()[at]
             rows.append(
                 {
@@ -97,6 +102,7 @@ class PolicyLevels:
                     "earned": then,
                 }
                 | {"policies": sums["policies"][0], "recent": recent, "year_ago": year_ago}
+                | {"tiers": tiers[0] - 1, "tier_drift": past[at] / past.iloc[0] - 1}
                 | {"factor": measured * recent / then}
             )
         if not (rows := [row for row in rows if np.isfinite(row["factor"])]):
@@ -133,6 +139,10 @@ class PolicyLevels:
             for name, own in self.extension().groupby("segment", sort=False)
         }
         return {"priced_from": stamp, "segments": segments}
+
+
+def _average_multiplier(sums: pd.DataFrame) -> "pd.Series[Any]":
+    return sums["latest_manual"] / sums["latest_cost"].where(sums["latest_cost"] > 0)
 
 
 def select(

@@ -1,7 +1,7 @@
 """A book's loss costs, multipliers and policies, and how they meet its review."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TypeVar
@@ -32,6 +32,7 @@ class Pricing:
     results: Results
     book: Book
     indication: Indication | None = None
+    _filed: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     def table(self, kind: str) -> pd.DataFrame:
         return self.results.table(self.book, kind)
@@ -81,9 +82,12 @@ class Pricing:
 
     def filed(self, state: str) -> pd.DataFrame:
         """The rate changes that reach it."""
-        names = ["segment", "effective_date", "change", "applies_to"]
-        rows = self.table("rate_changes").reindex(columns=names)
-        return rows[rows["segment"].isna() | (rows["segment"] == self.segment_of(state))]
+        if state not in self._filed:
+            names = ["segment", "effective_date", "change", "applies_to"]
+            rows = self.table("rate_changes").reindex(columns=names)
+            own = rows["segment"].isna() | (rows["segment"] == self.segment_of(state))
+            self._filed[state] = rows[own]
+        return self._filed[state]
 
     def present(self, state: str) -> tuple[date, list[str]]:
         """The date of the rates that the indication starts from, and a warning of later ones.
@@ -97,16 +101,29 @@ class Pricing:
         if indicated:  # a locked review has its own
             known = {change.year for change in indicated.rate_changes}
             days = [day for day in days if year_fraction(day) in known]
+        filed = [day for day in days if day >= effective]  # they count toward the indicated change
         on = max((day for day in days if day < effective), default=effective - timedelta(1))
         on = max(on, self.loss_costs.first(state), self.multipliers.first(state))
         return on, [
             f"The loss costs or multipliers of {long_date(day)} are not in the present rates "
             f"here, which are those of {long_date(on)}. Price them on the Circular tab."
-            for day in sorted(self.change_dates(state))
+            for day in sorted(self.change_dates(state) - set(filed))
             if day > on
         ]
 
-    def tiers(self, state: str, on: date) -> "pd.Series[float]":
+    def unfiled(self, state: str) -> list[date]:
+        """The days of its circulars that are later than its last rate change, in order."""
+        written = str(self.policies.latest if self.book.has("policies") else date.today())
+        last = max(self.filed(state)["effective_date"], default=written)
+        return sorted(day for day in self.change_dates(state) if str(day) > last)
+
+    @property
+    def has_multipliers_by_state(self) -> bool:
+        return bool(self.results.extent(self.book, "multipliers").segments)
+
+    def tiers(self, state: str, on: date = date.max) -> "pd.Series[float]":
+        if not self.book.has("multipliers"):
+            return pd.Series(dtype=float)
         return self.multipliers.of_state(state, on)["value"].rename({"": EVERY_TIER})
 
     def implied(self, state: str) -> dict[str, dict[str, float]]:

@@ -15,6 +15,7 @@ from forecasting.review.overrides import (
     Override,
     Value,
     assumptions_for,
+    distribution_for,
     selections_for,
     statements_for,
 )
@@ -147,6 +148,8 @@ class Selecting:
 
     def _with_defaults(self, book: Book, choices: Choices, made: Sequence[Override]) -> Choices:
         """Record the default that each new override replaces. This also proves that it computes."""
+        if not book.has("experience"):  # a change can be distributed to classes with no review
+            return choices
         result, indication = self._results.forecast(book, choices), None
         if any(each.needs_indication for each in made):
             indication = self._indication(book, choices, made)
@@ -208,7 +211,8 @@ def _with(overrides: tuple[Override, ...], pick: Pick, actor: str) -> tuple[Over
 
 
 def _resolved(overrides: Sequence[Override], segment: str) -> list[object]:
-    return [each(overrides, segment) for each in (selections_for, assumptions_for, statements_for)]
+    owners = (selections_for, assumptions_for, distribution_for, statements_for)
+    return [each(overrides, segment) for each in owners]
 
 
 def _note(pick: Pick) -> str:

@@ -1,5 +1,7 @@
 import pytest
 
+from forecasting import InputError
+from services.review.selecting import Pick
 from tests.pages.test_drawing import drawer
 from tests.services.test_pricing import Desk
 from tests.signing_in import Visitor, add_team, quick_hashes  # noqa: F401
@@ -18,15 +20,17 @@ def test_each_tab_answers_and_what_is_wrong_is_named(draw, workspace):
         "exposure", "risk,class_code,policy_year,payroll\nA,8810,2024,100\nB,5403,2024,100\n"
     )
     desk.upload("claims", "risk,claim_id,policy_year,injury_type,incurred\nA,1,2024,death,9\n")
+    with pytest.raises(InputError, match="The swing limit must be from 0% to 100%"):
+        workspace.selecting.pick(desk.id, [Pick("swing_limit", -0.05)], "ann")
+    workspace.selecting.pick(desk.id, [Pick("swing_limit", 0.2), Pick("class_standard", 1)], "ann")
     for query, text in {
         "": "Indicated multiplier",
         "tab=circular&by=risk": "+10.0%",
         "tab=circular&in_force=1/1/2001": "No policy is in force on January 1, 2001",
         "tab=renewals&every=month&split=size": "−10.0%",
         # The only class with premium takes the change, 3.30 × 1.1, and the other its limit.
-        "tab=distribution&change=10&swing=20&standard=1": "3.63",
-        "tab=distribution&change=10&swing=20%25&standard=1": "2.97",
-        "tab=distribution&swing=-5": "The swing limit must be from 0% to 100%",
+        "tab=distribution&change=10": "3.63",
+        "tab=distribution&change=10%25": "2.97",
         "tab=review&months=3": "0.81",
     }.items():
         assert text in draw(f"/pricing?book=mine&{query}"), query
@@ -38,6 +42,7 @@ def test_prices_need_no_experience(draw, workspace):
     assert "It needs an indication" in draw("/pricing?book=mine")
     assert "+10.0%" in draw("/pricing?book=mine&tab=circular")
     assert "−10.0%" in draw("/pricing?book=mine&tab=renewals")
+    assert workspace.selecting.pick("mine", [Pick("swing_limit", 0.2)], "ann")
 
 
 def test_a_viewer_sees_no_policy(app, workspace):

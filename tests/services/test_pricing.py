@@ -1,5 +1,6 @@
 """A book of annual policies that all renew on January 1, whose figures can be worked by hand."""
 
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 
@@ -7,25 +8,31 @@ import pandas as pd
 import pytest
 
 from data.files.review_toml import read_toml, write_toml
+from data.reading import read_table
+from data.samples import SAMPLES
 from data.samples.policies import PENDING, simulate_policies
 from data.samples.simulated import simulate
 from data.store.documents import BookSettings, Choices
+from data.tables import KINDS
 from forecasting import Basis, InputError
 from forecasting.core.codes import Code
 from forecasting.core.periods import Grain
 from forecasting.review.bridge import POLICIES, bridge
-from forecasting.review.overrides import Override
+from forecasting.review.overrides import Override, distribution_for
 from forecasting.selections.from_policies import EXTENSION, WRITTEN_PRICING
+from forecasting.selections.merit import RATED_MERIT
 from rating.pricing.earning import Earning
 from rating.pricing.policies import PolicyBook
 from rating.pricing.rerating import rerate
 from reports import archive
 from reports.render import mismatches
 from reports.workbook import sheets_of
-from services.rating import circulars, policy_levels
+from services.platform.settings import Settings
+from services.rating import circulars, multipliers, policy_levels
 from services.rating.pricing import Pricing
 from services.review import importing
 from services.review.selecting import Pick
+from services.workspace import Workspace
 
 YEARS = range(2019, 2025)
 COSTS = {year: 1.0 if year < 2023 else 1.1 for year in (*YEARS, 2025)}
@@ -161,6 +168,120 @@ def test_a_circular_is_adopted_once_and_again_if_a_multiplier_changes_it(desk):
     assert adopt() == [0.1, -0.12]
 
 
+def test_a_circular_is_adopted_with_the_multiplier_that_offsets_it_or_meets_the_indication(desk):
+    day, needed = date(2026, 1, 1), 1 + desk.indicated
+    desk.upload("classes", "class_code,effective_date,loss_cost\n8810,2026-01-01,1.76\n")
+    assert multipliers.effective_date(desk.pricing, "All") is None  # they are for other loss costs
+    assert not circulars.price(desk.pricing, date(2023, 1, 1)).changing("offsetting_lcm")
+    for which, change in (("offsetting_lcm", 1), ("indicated_lcm", needed)):
+        found = circulars.price(desk.pricing, day)
+        services = desk.space.books, desk.space.uploads
+        circulars.adopt_with_multipliers(*services, desk.pricing, found, which, "", "ann")
+        lcm = desk.pricing.table("multipliers")["lcm"].tolist()
+        assert lcm == pytest.approx([1.5, 1.5 / 0.8 * change], abs=0.0005)
+        filed = desk.pricing.table("rate_changes")["change"].tolist()
+        assert filed == pytest.approx([0.1, change - 1], abs=0.0005)
+        assert not circulars.price(desk.pricing, day).changing(which)
+
+
+def test_the_implied_multiplier_is_adopted_from_the_effective_date(desk):
+    desk.space.selecting.pick(desk.id, [Pick("filed_change", 0.04)], "ann")
+    for which, lcm in (("implied_lcm", 1.5 * (1 + desk.indicated)), ("selected_lcm", 1.56)):
+        multipliers.adopt_implied(desk.space.uploads, desk.pricing, "All", which, "ann")
+        stored = desk.pricing.table("multipliers").set_index("effective_date")["lcm"].to_dict()
+        assert stored == pytest.approx({"2018-01-01": 1.5, "2026-01-01": lcm}, abs=0.0005)
+
+
+def test_a_typed_multiplier_leaves_other_tiers_and_states_as_they_were(workspace):
+    desk, day = Desk(workspace, ["experience", "multipliers", "policies"]), date(2025, 1, 1)
+    desk.upload("multipliers", "tier,effective_date,lcm\nBest,2018-01-01,1.2\n,2018-01-01,1.5\n")
+    rows = "GA,A,2024-01-01,8810,1\nAL,B,2024-01-01,8810,1\n"
+    desk.upload("policies", f"segment,risk,effective_date,class_code,payroll\n{rows}")
+
+    def save(typed):
+        pricing = Pricing(workspace.results, desk.book)
+        multipliers.save(workspace.uploads, pricing, {("GA", day): typed}, "Typed", "ann")
+        saved = Pricing(workspace.results, desk.book)
+        return [saved.tiers(state).to_dict() for state in ("GA", "AL")]
+
+    before = {"Best": 1.2, "Every tier": 1.5}
+    assert save({"Every tier": 1.6}) == [before | {"Every tier": 1.6}, before]
+    assert save({"best": 1.1}) == [{"Best": 1.1, "Every tier": 1.6}, before]
+    with pytest.raises(InputError, match=r"a factor, such as 1\.35"):
+        save({"Best": 135})
+
+
+def test_a_move_between_tiers_reaches_the_review_but_a_filed_multiplier_does_not(desk):
+    desk.upload("multipliers", "tier,effective_date,lcm\nBest,2018-01-01,1.2\n")
+    head = "risk,effective_date,class_code,payroll,schedule_factor,tier\n"
+    desk.upload("policies", f"{head}A,2025-01-01,8810,1000000,0.9,Best\n")
+    before = desk.indicated
+    desk.select(WRITTEN_PRICING)
+    assert 1 + desk.indicated == pytest.approx((1 + before) * 1.5 / 1.2)
+    desk.upload("multipliers", "tier,effective_date,lcm\nBest,2025-01-01,2.4\n,2025-01-01,3\n")
+    written = policy_levels.PolicyLevels(desk.pricing).written(6).iloc[0]
+    assert [written["tiers"], written["factor"]] == pytest.approx([-0.2, 0.72])
+
+
+def test_the_policy_selections_roll_forward_and_must_be_updated(desk):
+    reviews, selecting = desk.space.reviews, desk.space.selecting
+    selecting.pick(desk.id, [Pick("swing_limit", 0.25)], "ann")
+    assert any("reason" in each for each in reviews.obstacles(desk.book))
+    selecting.explain(desk.id, ("", "swing_limit", ""), "As filed", "ann")
+    for what in (EXTENSION, WRITTEN_PRICING):
+        desk.select(what)
+    reviews.lock(desk.id, "First", desk.book.fingerprint, "ann")
+    locked = desk.indicated
+
+    # A year on, the credit of 2025 has earned, and the policy of 2026 has a tenth more.
+    head = TABLES["experience"].splitlines()[0]
+    desk.upload("experience", f"{head}\n2025,26730,33000,17820\n")
+    desk.upload("policies", TABLES["policies"] + "A,2026-01-01,8810,1000000,0.729\n")
+    reviews.roll_forward(desk.id, "ann")
+    assert sum("out of date" in each for each in reviews.obstacles(desk.book)) == 2
+    for what in (EXTENSION, WRITTEN_PRICING):
+        desk.select(what, "")
+    made = {each.what: each for each in desk.book.choices.overrides}
+    assert made["effective_date"].value == "2027-01-01"
+    assert made[EXTENSION].value["segments"]["All"]["factors"]["2025"] == 1
+    assert [made[each].why for each in (EXTENSION, WRITTEN_PRICING)] == ["Why not"] * 2
+    assert (made["swing_limit"].value, made["swing_limit"].look) == (0.25, "")
+    assert desk.indicated == pytest.approx(0.9 / 0.729 - 1, abs=1e-5)
+    assert not reviews.obstacles(desk.book)
+    assert reviews.open(desk.book, 1).indication.total.indicated_change == locked
+    read = read_toml(write_toml(desk.book.choices.overrides), "a.toml")
+    assert distribution_for(read).swing_limit == 0.25
+
+
+@pytest.mark.parametrize("changed", ["nothing", "exposure", "classes", "multipliers", "selection"])
+def test_an_older_sample_gains_the_pricing_tables_unless_they_would_alter_work(
+    tmp_path, monkeypatch, changed
+):
+    tables = {
+        kind: read_table(text.encode(), "a.csv", KINDS[kind]).rows for kind, text in TABLES.items()
+    }
+    rates = pd.DataFrame({"class_code": ["8810"], "manual_rate": [3.0]})
+    rated = Override(RATED_MERIT, {"factor": 1, "segments": {}})
+    choices = Choices(overrides=(rated,) if changed == "selection" else ())
+    sample = replace(SAMPLES["eight-states"], choices=choices, tables=lambda: {"classes": rates})
+    monkeypatch.setattr("services.books.stored.SAMPLES", shipped := {"eight-states": sample})
+    with closing(Workspace.open(Settings(home=tmp_path))) as space:
+        own = TABLES | {"exposure": "risk,class_code,policy_year,payroll\nA,8810,2024,1\n"}
+        if changed in own:
+            content = own[changed].encode()
+            space.uploads.upload(
+                "eight-states", changed, content, "a.csv", replace=True, actor="ann"
+            )
+        before = space.books.open("eight-states").versions
+        shipped["eight-states"] = replace(sample, tables=lambda: tables)
+        space.books.add_samples()
+        space.books.add_samples()
+        after = space.books.open("eight-states").versions
+    new = {kind: each.number for kind, each in after.items() if each != before.get(kind)}
+    gains = changed in ("nothing", "exposure")
+    assert new == ({"classes": 2, "multipliers": 1, "policies": 1} if gains else {})
+
+
 def test_price_is_set_against_the_selected_trend_net_of_wages(desk):
     picks = [Pick("loss_trend", 0.0506), Pick("premium_trend", 0.03)]
     desk.space.selecting.pick(desk.id, picks, "ann")
@@ -192,6 +313,7 @@ def test_the_simulated_policies_agree_with_the_simulated_experience():
         given = experience.loc[state].loc[Grain.QUARTER.labels(earned.index)]
         for own, theirs in (("manual", "manual_premium"), ("standard", "earned_premium")):
             assert earned[own].tolist() == pytest.approx(given[theirs].tolist(), rel=0.025)
+        assert earning.written(state, 3)["policies"].min() >= 30  # or the page calls them few
     filed = states["rate_changes"].query(f"'2026' < effective_date < '{PENDING}'")
     for day, rows in filed.groupby(pd.to_datetime(filed["effective_date"])):
         found = rerate(book, (day - pd.Timedelta(days=1)).date(), day.date(), book.latest)

@@ -75,6 +75,15 @@ def implied_multiplier(tiers: Mapping[str, Row]) -> Exhibit:
     return replace(form, columns=columns, strong_rows=())
 
 
+def multipliers_by_state(rows: pd.DataFrame) -> Exhibit:
+    lines = {column.key: column for column in _FORM}
+    keys = ("current_lcm", "implied_lcm", "change", "selected_lcm")
+    waiting = Column("next", "Rates not yet adopted", width=130)
+    return Exhibit(
+        "", records(rows), [KEYS["segment"], TIER, *map(lines.__getitem__, keys), waiting]
+    )
+
+
 def offsets(rows: pd.DataFrame) -> Exhibit:
     columns = [
         *(KEYS["segment"], TIER, _LCM),

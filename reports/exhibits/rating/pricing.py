@@ -110,11 +110,13 @@ def written_pricing(rows: pd.DataFrame) -> Exhibit:
         Column("earned", "On policies earned then", "factor", 110),
         Column("policies", "Recent policies", "amount"),
         Column("recent", "On recent policies", "factor", 110),
+        Column("tiers", "Of that, the mix of tiers", "change", 110),
         Column("year_ago", "Same months, a year before", "factor", 130),
         Column("factor", "Now written", "factor", how="= {measured} × {recent} ÷ {earned}"),
     ]
     note = (
-        "On policies, the factor is written ÷ manual premium, or else mod × schedule factor. If "
-        "the same months differed as much a year before, the cause is who renews then, not price."
+        "On policies, the factor is written ÷ manual premium, or else mod × schedule factor, "
+        "with any move between tiers. If the same months differed as much a year before, the "
+        "cause is who renews then, not price."
     )
     return _keyed("", rows, columns, note)
