@@ -27,6 +27,11 @@ class Ranking:
         return list(self.rows.index)
 
     @property
+    def changes(self) -> dict[str, float]:
+        """Each one's indicated change."""
+        return dict(zip(self.names, self.rows["indicated_change"], strict=True))
+
+    @property
     def rising(self) -> "Ranking":
         return Ranking(self.rows[self.rows["indicated_change"] >= _NO_CHANGE])
 

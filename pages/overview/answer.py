@@ -22,7 +22,7 @@ _Tile = tuple[str, Node, Node]
 def draw(subject: Subject, shown: Rates) -> Node:
     view, was = subject.view, movement.last_changes(subject.view)
     segments = _segments(subject)
-    now = {} if segments is None else segments.rows["indicated_change"].to_dict()
+    now = {} if segments is None else segments.changes
     tiles = layout.tiles(
         _dollars(subject, shown, segments),
         _certainty(subject, shown, segments),

@@ -93,7 +93,7 @@ class Section:
         moved = f"{'up' if change > 0 else 'down'} {size} from" if change else "level with"
         likely = wording.between(row["lower_80"], row["upper_80"])
         losses, premium = (wording.dollars(row[key] * unit) for key in ("losses", "premium"))
-        title_parts = [
+        title_parts: list[Node] = [
             f"The loss ratio for {row['period']} is projected at ",
             html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
             f", {moved} {row['base_period']}.",

@@ -2,6 +2,7 @@
 
 from dash import dcc, html
 
+from forecasting.indication.ranking import Ranking
 from forecasting.indication.results import Rates
 from forecasting.validation.evidence import against_actual
 from pages.components import projection
@@ -23,8 +24,7 @@ def last_changes(view: View) -> dict[str, float]:
     earlier = view.earlier_review()
     if earlier is None:
         return {}
-    changes = earlier.indication.headlines["indicated_change"]
-    return {"": earlier.total.indicated_change, **dict(zip(changes.index, changes, strict=True))}
+    return {"": earlier.total.indicated_change, **Ranking(earlier.indication.headlines).changes}
 
 
 def tile(view: View, shown: Rates, was: dict[str, float]) -> tuple[str, Node, Node]:

@@ -40,7 +40,7 @@ def table(
     leading = _LEADING if every and len(ranked) > _ALL_SHOWN else len(ranked)
     lines = [
         _Line(
-            dcc.Link(name, href=address(str(name)), title=str(name)),
+            dcc.Link(str(name), href=address(str(name)), title=str(name)),
             row["indicated_change"],
             row["filed_change"],
             row["gap"],

@@ -44,18 +44,20 @@ def draw(names: Sequence[str], changes: Mapping[str, float], address: Callable[[
     if not segments:
         return None
 
-    def tile(label: str, name: str, **place: object) -> Node:
+    def tile(label: str, name: str, place: dict[str, str] | None = None) -> Node:
         change = changes.get(name)
         said = "not in the book's total" if change is None else wording.change(change)
-        parts = [label, html.B(_figure(change))]
+        parts: list[Node] = [label, html.B(_figure(change))]
         look = f"tile {_shade(change)}"
-        return dcc.Link(parts, href=address(name), title=f"{name}: {said}", className=look, **place)
+        return dcc.Link(
+            parts, href=address(name), title=f"{name}: {said}", className=look, style=place
+        )
 
     tiles = []
     for code, (row, column) in PLACES.items():
         place = {"gridArea": f"{row} / {column}"}
         if code in segments:
-            tiles.append(tile(code, segments[code], style=place))
+            tiles.append(tile(code, segments[code], place))
         else:
             hidden = layout.attributes(aria_hidden="true", data_code=code)
             tiles.append(html.Span(style=place, className="tile", **hidden))
