@@ -1,6 +1,7 @@
 """A result's tables are built when first read: a large book has thousands, and a page shows few."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -32,13 +33,21 @@ class Deferred(Generic[_Value]):
         holder.__dict__[self._name] = value
 
 
-def _framed(build: Callable[[], Columns | None]) -> pd.DataFrame | None:
-    return None if (columns := build()) is None else pd.DataFrame(columns)
+def _framed(build: Callable[[], Columns | None], index: pd.Index | None) -> pd.DataFrame | None:
+    return None if (columns := build()) is None else pd.DataFrame(columns, index)
 
 
-def table_of(build: Callable[..., Columns | None], *arguments: object) -> "partial[Any]":
+def table_of(
+    build: Callable[..., Columns | None], *arguments: object, index: pd.Index | None = None
+) -> "partial[Any]":
     """The value for a field whose table is made from `build(*arguments)`."""
-    return partial(_framed, partial(build, *arguments))
+    return partial(_framed, partial(build, *arguments), index)
+
+
+def by_column(rows: Sequence[Mapping[str, object]]) -> Columns:
+    """Rows as columns. A row that lacks one is blank there."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name, math.nan) for row in rows] for name in names}
 
 
 def unread(holder: object, name: str) -> Any:  # noqa: ANN401
@@ -46,9 +55,17 @@ def unread(holder: object, name: str) -> Any:  # noqa: ANN401
     return holder.__dict__[name]
 
 
+def unframed(holder: object, name: str) -> tuple[Columns, pd.Index | None] | None:
+    """The columns and index of a `table_of` that has not been read, or else None."""
+    value = unread(holder, name)
+    if isinstance(value, partial) and value.func is _framed:
+        build, index = value.args
+        return None if (columns := build()) is None else (columns, index)
+    return None
+
+
 def columns_of(holder: object, name: str) -> Columns:
     """A table field's columns, with no frame made: for 500 segments that is most of the work."""
-    value = unread(holder, name)
-    unmade = isinstance(value, partial) and value.func is _framed
-    table = value.args[0]() if unmade else getattr(holder, name)
+    found = unframed(holder, name)
+    table = found[0] if found else getattr(holder, name)
     return {} if table is None else dict(table)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from enum import IntEnum
+from functools import lru_cache
 
 from forecasting.core.errors import InputError
 
@@ -49,7 +50,7 @@ class Grain(IntEnum):
         return f"{year}-{place + 1:02d}" if self is Grain.MONTH else f"{year}{self.season(place)}"
 
     def labels(self, ordinals: Iterable[int]) -> list[str]:
-        return [self.label(ordinal) for ordinal in ordinals]
+        return [_label(self, int(ordinal)) for ordinal in ordinals]
 
     def season(self, ordinal: int) -> str:
         place = int(ordinal) % self + 1
@@ -63,6 +64,9 @@ class Grain(IntEnum):
     def last_day(self, ordinal: int) -> date:
         year, month = divmod((int(ordinal) + 1) * self.months - 1, 12)
         return date(year, month + 1, calendar.monthrange(year, month + 1)[1])
+
+
+_label = lru_cache(4096)(Grain.label)  # each of a book's segments has the same periods
 
 
 def _match(label: object) -> re.Match[str] | None:

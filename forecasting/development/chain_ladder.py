@@ -1,5 +1,7 @@
 """The chain ladder, for a stack of triangles at once. mack.py has its standard error."""
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
@@ -7,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Floats, Ints, Mask, last_true, median_where, pick, ratio
+from forecasting.core.deferred import Deferred, columns_of, table_of
 from forecasting.core.errors import InputError
 from forecasting.development import mack
 from forecasting.inputs.columns import numbers, require_columns
@@ -63,12 +66,12 @@ class Development:
     """
 
     triangle: pd.DataFrame
-    factors: pd.DataFrame
-    ultimates: pd.DataFrame
+    factors: Deferred[pd.DataFrame] = Deferred()
+    ultimates: Deferred[pd.DataFrame] = Deferred()
 
     @property
     def by_pattern(self) -> bool:
-        return bool(self.factors["volume_weighted"].isna().all())
+        return bool(np.isnan(columns_of(self, "factors")["volume_weighted"]).all())
 
 
 def chain_ladder(
@@ -294,6 +297,6 @@ def development(triangle: pd.DataFrame, factors: Factors, row: int) -> Developme
     found = ultimates_of(triangle.to_numpy()[None], ages, factors, slice(row, row + 1))
     return Development(
         triangle,
-        pd.DataFrame(shown, index=pd.Index(ages, name="age_months")),
-        pd.DataFrame({name: each[0] for name, each in found.items()}, index=triangle.index),
+        table_of(dict, shown, index=pd.Index(ages, name="age_months")),
+        table_of(dict, {name: each[0] for name, each in found.items()}, index=triangle.index),
     )

@@ -51,7 +51,7 @@ class DevelopedColumn:
     error: Floats
 
     def development(self, book: Experience, row: int) -> Development:
-        return development(_triangle(book, self.column, row)[book.given[row]], self.factors, row)
+        return development(_triangle(book, self.column, row, book.given[row]), self.factors, row)
 
 
 def develop_column(
@@ -110,9 +110,11 @@ def develop_column(
     return DevelopedColumn(column, developed, factors, caveats, tail_error, **found)
 
 
-def _triangle(book: Experience, column: str, row: int) -> pd.DataFrame:
-    labels = pd.Index(book.grain.labels(book.periods), name="period")
-    return pd.DataFrame(book.triangles[column][row], index=labels, columns=book.ages)
+def _triangle(
+    book: Experience, column: str, row: int, shown: Mask | slice = slice(None)
+) -> pd.DataFrame:
+    labels = pd.Index(book.grain.labels(book.periods[shown]), dtype="str", name="period")
+    return pd.DataFrame(book.triangles[column][row, shown], index=labels, columns=book.ages)
 
 
 def _reaverage(

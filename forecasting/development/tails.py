@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from forecasting.core.arrays import Floats, Ints
+from forecasting.core.deferred import columns_of
 from forecasting.development.chain_ladder import Development
 from forecasting.inputs.experience import LOSS_COLUMNS
 from forecasting.inputs.tables import SegmentInputs
@@ -47,36 +47,42 @@ def tail_evidence(
     """
     found = {}
     for name, development in triangles.items():
-        factors = development.factors
-        ends = factors.index[factors["next_age"].isna() & factors["selected"].notna()]
-        if name not in (*LOSS_COLUMNS, "claim_count") or ends.empty:
+        ages = development.triangle.columns.to_numpy()
+        next_ages, selected = _arrays(development, "factors", "next_age", "selected")
+        ends = np.flatnonzero(np.isnan(next_ages) & ~np.isnan(selected))
+        if name not in (*LOSS_COLUMNS, "claim_count") or not len(ends):
             continue
-        own = factors.assign(selected=np.nan) if development.by_pattern else factors
-        evidence = fitted_tails(own, int(ends[-1]), segment.selections.development)
+        own = np.full(len(ages), np.nan) if development.by_pattern else selected
+        oldest, chosen = int(ages[ends[-1]]), segment.selections.development
+        evidence = fitted_tails(ages, next_ages - ages, own, oldest, chosen)
         measure, _, part = name.partition("_losses")
         if measure == "paid" and (reported := triangles.get(f"reported_losses{part}")):
-            evidence.tails.update(_bridged(development, reported, factors["selected"][ends[-1]]))
+            evidence.tails.update(_bridged(development, reported, selected[ends[-1]]))
         if (tail := benchmark_tail(segment, name, evidence.age)) is not None:
             evidence.tails["benchmark"] = tail
         found[name] = evidence
     return found
 
 
-def fitted_tails(factors: pd.DataFrame, oldest: int, chosen: DevelopmentSelections) -> TailEvidence:
+def _arrays(development: Development, table: str, *names: str) -> list[Floats]:
+    columns = columns_of(development, table)
+    return [np.asarray(columns[name]) for name in names]
+
+
+def fitted_tails(
+    ages: Ints, steps: Floats, selected: Floats, oldest: int, chosen: DevelopmentSelections
+) -> TailEvidence:
     """Regress log(factor − 1) on age (exponential) or on log age (inverse power).
 
     The tail is the product of a curve's factors from the oldest age to `tail_to_age`. Only factors
     above 1 that span the triangle's usual step are fitted, and a curve that does not fall gives
     no tail. Sherman, "Extrapolating, smoothing and interpolating development factors" (1984).
 
-    >>> factors = pd.DataFrame({"next_age": [36, 48, 60], "selected": [1.4, 1.2, 1.1]})
-    >>> factors.index = [24, 36, 48]
-    >>> found = fitted_tails(factors, 60, DevelopmentSelections(tail_to_age=84))
+    >>> ages, steps, factors = np.array([24, 36, 48]), np.full(3, 12), np.array([1.4, 1.2, 1.1])
+    >>> found = fitted_tails(ages, steps, factors, 60, DevelopmentSelections(tail_to_age=84))
     >>> round(found.tails["exponential"], 5)  # 1.05 × 1.025
     1.07625
     """
-    ages, selected = factors.index.to_numpy(), factors["selected"].to_numpy()
-    steps = factors["next_age"].to_numpy() - ages
     spans, counts = np.unique(steps[~np.isnan(steps)], return_counts=True)
     step = int(spans[counts.argmax()]) if len(spans) else 12
     usable = (steps == step) & (selected > _LEAST_FACTOR)
@@ -87,9 +93,11 @@ def fitted_tails(factors: pd.DataFrame, oldest: int, chosen: DevelopmentSelectio
     later = np.arange(oldest, chosen.tail_to_age, step)
     for curve in CURVES if fitted.sum() >= _FEWEST_FACTORS and len(later) else ():
         x, y = _scaled(ages[fitted], curve), np.log(selected[fitted] - 1)
-        slope, intercept = np.polyfit(x, y, 1).tolist()
+        across, up = x - x.mean(), y - y.mean()
+        slope = float(across @ up / (across @ across))
+        intercept = float(y.mean() - slope * x.mean())
         if slope < 0 and np.ptp(y):
-            found.curves[curve] = intercept, slope, float(np.corrcoef(x, y)[0, 1] ** 2)
+            found.curves[curve] = intercept, slope, float(slope * (across @ up) / (up @ up))
             found.tails[curve] = math.prod(found.factors(curve, later).tolist())
     return found
 
@@ -103,10 +111,10 @@ def _bridged(paid: Development, reported: Development, paid_tail: float) -> dict
 
     That is the tail with which the oldest year's paid losses reach its reported ultimate.
     """
-    ages = paid.ultimates["age_months"]
-    untailed, target = paid.ultimates["ultimate"] / paid_tail, reported.ultimates["ultimate"]
-    both = (untailed + target).notna()
-    oldest = both & (ages > ages[both].max() - 12)
+    ages, ultimate = _arrays(paid, "ultimates", "age_months", "ultimate")
+    untailed, (target,) = ultimate / paid_tail, _arrays(reported, "ultimates", "ultimate")
+    both = ~np.isnan(untailed + target)
+    oldest = both & (ages > ages[both].max(initial=0) - 12)
     if not (untailed[oldest].sum() > 0 and target[oldest].sum() > 0):
         return {}
     return {"reported": float(target[oldest].sum() / untailed[oldest].sum())}

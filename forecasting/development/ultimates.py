@@ -1,5 +1,7 @@
 """Step 1: every segment's losses, claim counts, premium and payroll at ultimate."""
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,7 +10,7 @@ import pandas as pd
 
 from forecasting.core.arrays import Floats, Mask, last_true, pick
 from forecasting.core.codes import Code
-from forecasting.core.deferred import Columns
+from forecasting.core.deferred import Columns, Deferred, table_of
 from forecasting.core.errors import Caveat, some_of
 from forecasting.development.caveats import limit_caveats, shared_pattern, unused
 from forecasting.development.chain_ladder import Development
@@ -40,12 +42,12 @@ class Reserving:
 
     measures: tuple[str, ...]
     spare: dict[str, Development]
-    methods: pd.DataFrame
     expected_loss_ratio: float | None
     cape_cod_ratio: float | None
     average_value: float | None
     rate_changes: tuple[Change, ...]
     benefit_changes: tuple[Change, ...]
+    methods: Deferred[pd.DataFrame] = Deferred()
     tails: dict[str, TailEvidence] = field(default_factory=dict)  # by triangle
     averaged: pd.DataFrame | None = None  # a row for each period and part that is averaged
     limited: Limited | None = None
@@ -114,7 +116,7 @@ class Ultimates:
         return Reserving(
             measures=tuple(measures),
             spare=spare,
-            methods=pd.DataFrame(reserves.columns | beside | own),
+            methods=table_of(dict, reserves.columns | beside | own),
             expected_loss_ratio=reserves.expected_loss_ratio,
             cape_cod_ratio=reserves.cape_cod_ratio,
             average_value=reserves.average_value,

@@ -1,18 +1,19 @@
 """Each segment's indication and the book's, from one fit of the book."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from forecasting.core.codes import Code
-from forecasting.core.deferred import unread
+from forecasting.core.deferred import Columns, columns_of, table_of, unread
 from forecasting.core.errors import Caveat, InputError
 from forecasting.core.periods import Grain, long_date, months_on, parse_period, year_fraction
-from forecasting.development.triangles import Experience, arrange
+from forecasting.development.triangles import arrange
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.excess_load import expected_loss_caveats, with_excess_loads
 from forecasting.indication.experience_years import Years, experience_years
@@ -76,7 +77,9 @@ def indicate(
     """
     basis, own = basis or Basis(), assumptions_by_segment or {}
     book = arrange(experience, basis)
-    horizon = indication_horizon(book, basis, assumptions, own)
+    horizon = indication_horizon(
+        book.segments, book.grain, book.last_period, basis, assumptions, own
+    )
     given = rate_changes, benefit_changes, indices, pattern, selections, by_segment
     tables = read_tables(*given, large_losses=large_losses, wages=wages)
     fitted = run(book, tables, basis, horizon)
@@ -84,14 +87,19 @@ def indicate(
 
 
 def indication_horizon(
-    book: Experience, basis: Basis, assumptions: Assumptions, own: Mapping[str, Assumptions]
+    names: Sequence[str],
+    grain: Grain,
+    last_period: int,
+    basis: Basis,
+    assumptions: Assumptions,
+    own: Mapping[str, Assumptions],
 ) -> int:
     """The periods to project, which run until the last policy written at new rates expires."""
-    stated = {name: own.get(name, assumptions) for name in book.segments}
-    dates = _effective_dates(stated, book.grain, book.last_period)
+    stated = {name: own.get(name, assumptions) for name in names}
+    dates = _effective_dates(stated, grain, last_period)
     terms = {name: each.term_months or basis.term_months for name, each in stated.items()}
     end = max(year_fraction(dates[name]) + 1 + terms[name] / 12 for name in stated)
-    return math.ceil(end * book.grain - 1e-9) - 1 - book.last_period
+    return math.ceil(end * grain - 1e-9) - 1 - last_period
 
 
 def indication_of(
@@ -100,12 +108,14 @@ def indication_of(
     assumptions: Assumptions,
     own: Mapping[str, Assumptions],
 ) -> Indication:
-    """The indication from a forecast to the `indication_horizon`. Nothing is fitted here."""
+    """The indication from a forecast to the `indication_horizon` or beyond. Nothing is fitted."""
     basis, grain, last_period = result.basis, result.grain, parse_period(result.last_period)[1]
     stated = {each.segment: own.get(each.segment, assumptions) for each in result.segments}
     stated, of_loads = with_excess_loads(stated, {n: f.inputs.limited for n, f in fits.items()})
     dates = _effective_dates(stated, grain, last_period)
     terms = {name: each.term_months or basis.term_months for name, each in stated.items()}
+    horizon = indication_horizon(list(stated), grain, last_period, basis, assumptions, own)
+    fits = {name: each.until(last_period + horizon) for name, each in fits.items()}
     worked = {
         name: _work(
             fitted,
@@ -119,7 +129,8 @@ def indication_of(
     complements = {"no_change": 0.0, "book": _book_change([worked[name] for name in members])}
     accounts, segments = {}, {}
     for name, fitted in fits.items():
-        found, projection = worked[name], result[name].projection
+        found, ahead = worked[name], len(fitted.future)
+        projection = _first(columns_of(result[name], "projection"), ahead)
         given, period, by_years = found.assumptions, found.selected, found.by_years
         if (asked := given.complement) != "trended_present_rates":
             complement = complements[asked] if isinstance(asked, str) else asked
@@ -135,16 +146,17 @@ def indication_of(
             textbook=by_years,
             rate_changes=tuple(fitted.inputs.rate_changes),
             caveats=(*_caveats(fitted, period, stated[name]), *of_loads[name], *found.caveats),
-            workings=workings(fitted, period),
-            trend_points=partial(_trend_points, fitted, period),
-            trend_fits=partial(_trend_fits, fitted, found),
-            equation=unread(result[name], "equation"),
+            workings=partial(workings, fitted, period),
+            trend_points=table_of(_trend_points, fitted, period),
+            trend_fits=table_of(_trend_fits, fitted, found),
+            equation=partial(unread(result[name], "equation"), ahead),
             payout=found.payout,
         )
     total = None
     if members:
         together = [accounts[name] for name in members]
-        total = rates_of("", together, result.total.correlation, result.total.projection, grain)
+        outlook = _first(columns_of(result.total, "projection"), horizon)
+        total = rates_of("", together, result.total.correlation, outlook, grain)
     remarks = {name: each.caveats for name, each in segments.items()}
     return Indication(
         basis=basis,
@@ -164,6 +176,10 @@ def indication_of(
             ),
         ),
     )
+
+
+def _first(columns: Columns, rows: int) -> Columns:
+    return {name: np.asarray(each)[:rows] for name, each in columns.items()}
 
 
 def _work(fitted: Fitted, segment: SegmentForecast, basis: Basis, stated: Assumptions) -> _Worked:
@@ -187,11 +203,11 @@ def _work(fitted: Fitted, segment: SegmentForecast, basis: Basis, stated: Assump
     return _Worked(given, payout, forecast, years, by_years, methods, selected, caveats)
 
 
-def _trend_points(fitted: Fitted, period: RatePeriod) -> pd.DataFrame:
+def _trend_points(fitted: Fitted, period: RatePeriod) -> Columns:
     return points_table(experience_years(fitted, period))
 
 
-def _trend_fits(fitted: Fitted, found: _Worked) -> pd.DataFrame:
+def _trend_fits(fitted: Fitted, found: _Worked) -> Columns:
     implied = implied_trends(fitted, found.forecast, found.years, found.by_years)
     every_year = experience_years(fitted, found.forecast)
     return fits_table(every_year, fitted.inputs.selections.textbook, implied)

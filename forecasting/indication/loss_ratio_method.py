@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from forecasting.core.arrays import ratio
+from forecasting.core.deferred import table_of, unread
 from forecasting.core.errors import InputError
 from forecasting.core.periods import year_fraction
 from forecasting.indication.assumptions import Assumptions
@@ -108,7 +108,7 @@ def loss_ratio_indication(
             f"{part}_projected_losses": trended[part] * assumptions.load,
         }
     return Textbook(
-        years=pd.DataFrame(exhibit),
+        years=table_of(dict, exhibit),
         trends=trends,
         default_trends=selected.defaults,
         loss_trend_years=loss_years,
@@ -128,4 +128,6 @@ def loss_ratio_indication(
 def with_complement(found: Textbook, complement: float) -> Textbook:
     """Indicated change = Z × change + (1 − Z) × complement."""
     change = blend(found.credibility, found.experience_change, complement)
-    return replace(found, complement=complement, indicated_change=change)
+    return replace(
+        found, years=unread(found, "years"), complement=complement, indicated_change=change
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecasting.core.codes import Code
+from forecasting.core.deferred import columns_of
 from forecasting.core.errors import Caveat, InputError
 from forecasting.indication.experience_years import Years
 from forecasting.indication.rate_period import RatePeriod
@@ -28,7 +29,9 @@ def estimates(
 ) -> dict[str, Estimate]:
     """The pure premium method's loss ratio is its loss cost ÷ the collected rate."""
     weights = segment.selections.method_weights
-    past = float(by_years.years["weight"] @ (years.ends[-1] - years.ends)) / years.grain
+    past = (
+        float(columns_of(by_years, "years")["weight"] @ (years.ends[-1] - years.ends)) / years.grain
+    )
     of_years = by_years.claims, past + by_years.loss_trend_years
     found = {
         FORECAST: (period.loss_ratio, period.claims, by_years.loss_trend_years),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,10 +43,19 @@ class RatePeriod:
 
 def earning_weights(periods: Ints, grain: Grain, basis: Basis, start: float, term: int) -> Floats:
     """The share of a year's policies, written evenly from `start`, that falls in each period."""
-    edges = np.append(periods, periods[-1] + 1) / grain
-    if basis.periods == "policy":
+    book_term = basis.term_months if basis.periods == "policy" else None
+    return _earning_weights(int(periods[0]), len(periods), grain, book_term, start, term).copy()
+
+
+@lru_cache(256)  # a book's segments mostly share them
+def _earning_weights(
+    first: int, count: int, grain: Grain, book_term: int | None, start: float, term: int
+) -> Floats:
+    """`book_term` is given only where the book's periods are policy periods."""
+    edges = (first + np.arange(count + 1)) / grain
+    if book_term is not None:
         # A longer term has later accidents, as a later policy of the book's own term would.
-        before = np.clip(edges - start - (term - basis.term_months) / 24, 0, 1)
+        before = np.clip(edges - start - (term - book_term) / 24, 0, 1)
     else:
         # Accidents before an edge are those that a change in force from that edge would miss.
         written = Basis(periods="policy", term_months=term)

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Floats, Ints, ratio
+from forecasting.core.deferred import Columns, table_of
 from forecasting.core.periods import Grain, parse_period
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.methods import Estimate
@@ -20,6 +22,7 @@ from forecasting.selections.options import FORECAST, INDICATION_METHODS
 from rating.credibility.formulas import blend
 
 LEVEL_STEPS = ("manual", "collected", "indicated")  # the waterfall's other steps are moves
+_OUTLOOK = ("period", "premium", "loss_ratio", *BOUNDS, "expected_loss_ratio")
 _NO_METHOD = {"weight": 0.0} | dict.fromkeys(
     ("projected_loss_ratio", "experience_change", "indicated_change"), np.nan
 )
@@ -40,7 +43,7 @@ class Account:
 
 def account(
     fitted: Fitted,
-    projection: pd.DataFrame,
+    projection: Columns,
     period: RatePeriod,
     assumptions: Assumptions,
     by_years: Textbook,
@@ -136,7 +139,7 @@ def _sensitivities(
 
 def _periods(
     fitted: Fitted,
-    projection: pd.DataFrame,
+    projection: Columns,
     period: RatePeriod,
     assumptions: Assumptions,
     over_forecast: float,
@@ -164,7 +167,7 @@ def _periods(
 
 
 def rates_of(
-    name: str, accounts: Sequence[Account], correlation: float, outlook: pd.DataFrame, grain: Grain
+    name: str, accounts: Sequence[Account], correlation: float, outlook: Columns, grain: Grain
 ) -> Rates:
     total = {key: sum(each.amounts[key] for each in accounts) for key in accounts[0].amounts}
     premium, per_payroll = total["collected"], not np.isnan(total["payroll_hundreds"])
@@ -192,18 +195,16 @@ def rates_of(
         "credibility",
         "indicated",
     ]
-    waterfall = pd.DataFrame({"step": steps, "amount": [total[step] for step in steps]})
-    waterfall["rate"] = waterfall["amount"] / exposure
+    amounts = np.array([total[step] for step in steps])
     sensitivities = (
         np.sum([list(each.sensitivities.values()) for each in accounts], axis=0) / premium
     )
-    sensitivity = pd.DataFrame(
-        {
-            "input": list(accounts[0].sensitivities),
-            "lower": sensitivities[:, 0],
-            "higher": sensitivities[:, 1],
-        }
-    )
+    order = np.argsort(-np.abs(sensitivities).max(axis=1))
+    sensitivity = {
+        "input": np.array([*accounts[0].sensitivities])[order],
+        "lower": sensitivities[order, 0],
+        "higher": sensitivities[order, 1],
+    }
     dates = {each.period.effective for each in accounts}
     shares = [each.period.premium / premium for each in accounts]
     # A method that some segments cannot work has no figures for the book, but may have weight.
@@ -240,14 +241,12 @@ def rates_of(
         if np.isnan(total["pure_premium_method"])
         else total["pure_premium_method"] / premium - 1,
         already_filed=round(premium / total["before_pending"] - 1, 12),
-        waterfall=waterfall,
-        over_time=_over_time(
-            accounts, per_payroll, parse_period(outlook["period"].iloc[0])[1], grain
+        waterfall=table_of(dict, {"step": steps, "amount": amounts, "rate": amounts / exposure}),
+        over_time=partial(
+            _over_time, accounts, per_payroll, parse_period(outlook["period"][0])[1], grain
         ),
-        sensitivity=sensitivity.iloc[np.argsort(-np.abs(sensitivities).max(axis=1))].reset_index(
-            drop=True
-        ),
-        outlook=outlook[["period", "premium", "loss_ratio", *BOUNDS, "expected_loss_ratio"]],
+        sensitivity=table_of(dict, sensitivity),
+        outlook=table_of(dict, {name: outlook[name] for name in _OUTLOOK}),
         to_median=to_median,
         methods=methods,
         reconciliation=_by_premium([each.reconciliation for each in accounts], shares),

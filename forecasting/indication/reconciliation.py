@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from forecasting.core.arrays import Floats
+from forecasting.core.deferred import columns_of
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.experience_years import Years
 from forecasting.indication.rate_period import RatePeriod
@@ -53,7 +54,7 @@ def reconciliation(
     own = np.log(np.sum(list(fitted.cost.values()), axis=0)) - borrowed - fitted.index_term[ahead]
     trend = np.mean(own[grain:] - own[:-grain]) * (years.past + by_years.loss_trend_years)
     losses = np.sum(list(years.restated.values()), axis=0)
-    weights = by_years.years["weight"].to_numpy() / years.total(years.on_level)
+    weights = np.asarray(columns_of(by_years, "years")["weight"]) / years.total(years.on_level)
 
     def reworked(logs: Floats) -> float:
         return float(weights @ years.total(losses * np.exp(logs)))
@@ -86,7 +87,8 @@ def implied_trends(
 
     It is found for all losses, and for indemnity and medical.
     """
-    weights = (by_years.years["weight"] / by_years.years["projected_premium"]).to_numpy()
+    exhibit = columns_of(by_years, "years")
+    weights = np.asarray(exhibit["weight"] / exhibit["projected_premium"])
     length = years.past + by_years.loss_trend_years
     targets = {"all": period.loss_ratio} | _by_part(fitted, period, fitted.to_expected)
     losses = {"all": np.sum(list(years.restated.values()), axis=0)} | years.restated

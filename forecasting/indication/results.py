@@ -20,11 +20,11 @@ from forecasting.selections.options import FORECAST, Basis
 HEADLINES = ("premium", "gap", "indicated_change", "filed_change", "lower_80", "upper_80")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Textbook:
     """The loss ratio indication. `years` is its exhibit. Locked reviews store this class's name."""
 
-    years: pd.DataFrame
+    years: Deferred[pd.DataFrame] = Deferred()
     trends: dict[str, float]  # as used, by the name of their selection
     default_trends: dict[str, float]
     loss_trend_years: float  # from the latest year to the future's average accident
@@ -76,10 +76,10 @@ class Rates:
     filed_change: float  # the selected change
     textbook_change: float  # by the loss ratio indication
     pure_premium_change: float | None
-    waterfall: pd.DataFrame
-    over_time: pd.DataFrame
-    sensitivity: pd.DataFrame
-    outlook: pd.DataFrame  # the loss ratio by period, until new rates would be fully earned
+    waterfall: Deferred[pd.DataFrame] = Deferred()
+    over_time: Deferred[pd.DataFrame] = Deferred()
+    sensitivity: Deferred[pd.DataFrame] = Deferred()
+    outlook: Deferred[pd.DataFrame] = Deferred()  # loss ratios until new rates are fully earned
     already_filed: float = 0.0  # in the collected rate, but dated after the last losses
     to_median: float = 1.0  # the median loss ratio over the expected one
     methods: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -108,11 +108,11 @@ class SegmentIndication:
     rate_changes: tuple[Change, ...]
     caveats: tuple[Caveat, ...]  # on the indication, beyond those on its forecast
     # These are None in a review locked before they were kept.
-    workings: Workings | None = None
+    workings: Deferred[Workings | None] = Deferred(None)
     trend_points: Deferred[pd.DataFrame | None] = Deferred(None)
     trend_fits: Deferred[pd.DataFrame | None] = Deferred(None)
     equation: Deferred[Equation | None] = Deferred(None)  # until the new policies expire
-    payout: pd.DataFrame | None = None  # and where there is no yield
+    payout: Deferred[pd.DataFrame | None] = Deferred(None)  # and where there is no yield
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from forecasting.core.arrays import Floats, ratio
 from forecasting.core.codes import Code
+from forecasting.core.deferred import Columns, by_column
 from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import Grain
 from forecasting.indication.experience_years import Years
 from forecasting.inputs.columns import COMPONENTS
-from forecasting.projection.trend import annual_trend, trend_table
+from forecasting.projection.trend import exponential_trend, trend_rows
 from forecasting.selections.options import TextbookSelections, for_part
 
 IMPLIED = "Implied by the forecast"
@@ -82,7 +82,7 @@ def selected_trends(years: Years, chosen: TextbookSelections) -> Trends:
     fits = {
         name: _as_selected(
             name,
-            annual_trend(values, times) if len(times) > 1 else 0.0,
+            exponential_trend(values, times) if len(times) > 1 else 0.0,
             chosen,
             indexed=_WAGES in points,
         )
@@ -216,21 +216,21 @@ def erosion_caveats(chosen: TextbookSelections) -> list[Caveat]:
     return [Caveat(text, serious=False, code=Code.TREND_BESIDE_EROSION)]
 
 
-def points_table(years: Years) -> pd.DataFrame:
-    return pd.DataFrame({"year": np.array(years.labels)[years.whole], **trend_points(years)})
+def points_table(years: Years) -> Columns:
+    return {"year": np.array(years.labels)[years.whole], **trend_points(years)}
 
 
-def fits_table(years: Years, chosen: TextbookSelections, implied: dict[str, float]) -> pd.DataFrame:
+def fits_table(years: Years, chosen: TextbookSelections, implied: dict[str, float]) -> Columns:
     """A row for each span of years, and then one for the trends that the forecast implies."""
     points = trend_points(years)
     places = (years.ends[years.whole] - years.ends[0]) // years.grain
     consecutive = {name: np.full(places.max(initial=0) + 1, np.nan) for name in points}
     for name, values in points.items():
         consecutive[name][places] = values
-    table = trend_table(consecutive, np.arange(places.max(initial=0) + 1.0), Grain.YEAR)
+    table = trend_rows(consecutive, np.arange(places.max(initial=0) + 1.0), Grain.YEAR)
     rows = [
         row
         | {n: _as_selected(n, row[n], chosen, indexed=_WAGES in points) for n in points if n in row}
-        for row in table.to_dict("records")
+        for row in table
     ]
-    return pd.DataFrame([*rows, {"span": IMPLIED, **implied}])
+    return by_column([*rows, {"span": IMPLIED, **implied}])

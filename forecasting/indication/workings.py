@@ -1,15 +1,18 @@
 """What lies between a segment's ultimates and its indication, so that a reader can rework it."""
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from forecasting.core.deferred import Deferred, table_of
 from forecasting.indication.rate_period import RatePeriod
 from forecasting.projection.segment import Fitted
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Workings:
     """A part is `all`, or `indemnity` and `medical`. Its cost is its ρ · R ÷ r.
 
@@ -25,9 +28,9 @@ class Workings:
     model is not linear.
     """
 
-    past: pd.DataFrame
-    future: pd.DataFrame
-    weights: pd.DataFrame
+    past: Deferred[pd.DataFrame] = Deferred()
+    future: Deferred[pd.DataFrame] = Deferred()
+    weights: Deferred[pd.DataFrame] = Deferred()
     benefits: dict[str, float]  # r on the new policies
     level: float  # today's R
     years_since_change: float  # from the last rate change to the effective date
@@ -55,12 +58,13 @@ def workings(fitted: Fitted, period: RatePeriod) -> Workings:
         "to_expected": fitted.to_expected,
         "share": period.earning_weights,
     }
-    weights = pd.DataFrame()
+    weights = table_of(dict)
     if fitted.smoother is not None:
-        weights = pd.DataFrame(fitted.smoother.T, labels[rows].tolist(), labels[ahead].tolist())
+        by_period = dict(zip(labels[ahead].tolist(), fitted.smoother, strict=True))
+        weights = table_of(dict, by_period, index=pd.Index(labels[rows].tolist()))
     return Workings(
-        past=pd.DataFrame(past),
-        future=pd.DataFrame(projected),
+        past=table_of(dict, past),
+        future=table_of(dict, projected),
         weights=weights,
         benefits=period.benefits,
         level=period.level,

@@ -1,5 +1,7 @@
 """The economic fit as an actuary reads it: statsmodels' inference, and what it means."""
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 import math
 from dataclasses import dataclass
 
@@ -7,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Floats
+from forecasting.core.deferred import Deferred, table_of
 from forecasting.core.errors import Caveat
 from forecasting.models.base import Panel
 from forecasting.models.coefficients import hac_lags, never_changes, rebased
@@ -17,7 +20,7 @@ from forecasting.selections.options import Term
 _LEAST_PAIRS = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Regression:
     """Weighted least squares of log fs, with Newey-West (HAC) standard errors.
 
@@ -27,8 +30,8 @@ class Regression:
     distance). Its last rows carry the fit over the projected periods.
     """
 
-    coefficients: pd.DataFrame
-    fitted: pd.DataFrame
+    coefficients: Deferred[pd.DataFrame] = Deferred()
+    fitted: Deferred[pd.DataFrame] = Deferred()
     periods: int
     hac_lags: int
     r_squared: float
@@ -69,35 +72,33 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
             cov_type="HAC", cov_kwds={"maxlags": lags, "use_correction": True}, use_t=True
         )
         bounds = result.conf_int()
-        coefficients = pd.DataFrame(
-            {
-                "term": names,
-                "coefficient": result.params,
-                "standard_error": result.bse,
-                "t": result.tvalues,
-                "p": result.pvalues,
-                "lower_95": bounds[:, 0],
-                "upper_95": bounds[:, 1],
-                "p_with_drift": found.scatter.p_values()[0, live],
-            }
-        )
+        coefficients = {
+            "term": names,
+            "coefficient": result.params,
+            "standard_error": result.bse,
+            "t": result.tvalues,
+            "p": result.pvalues,
+            "lower_95": bounds[:, 0],
+            "upper_95": bounds[:, 1],
+            "p_with_drift": found.scatter.p_values()[0, live],
+        }
         r_squared, watson = float(result.rsquared), float(durbin_watson(result.wresid))
 
     def then_blank(values: Floats) -> Floats:
         return np.append(values, np.full(len(future), np.nan))
 
     labels = panel.grain.labels([*panel.periods[rows], *panel.future[ahead]])
-    fitted = pd.DataFrame(
-        {
-            "period": labels,
-            "fs": then_blank(np.exp(log_fs)),
-            "fitted": np.exp(np.vstack([past, future]) @ result.params),
-            "residual": then_blank(result.resid),
-            "weight": then_blank(weights),
-            "influence": then_blank(found.influence[0, rows]),
-        }
-    )
-    own = coefficients.to_dict("records")[-len(regressors) :]
+    fitted = {
+        "period": labels,
+        "fs": then_blank(np.exp(log_fs)),
+        "fitted": np.exp(np.vstack([past, future]) @ result.params),
+        "residual": then_blank(result.resid),
+        "weight": then_blank(weights),
+        "influence": then_blank(found.influence[0, rows]),
+    }
+    own = [
+        {name: each[n] for name, each in coefficients.items()} for n in range(-len(regressors), 0)
+    ]
     meaning = [
         _index_sentence(each, term["coefficient"], term["lower_95"], term["upper_95"])
         + _verdict(term["p"], term["p_with_drift"])
@@ -108,8 +109,16 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
         "With the economic indices held constant, the loss cost index "
         f"{'rises' if annual > 0 else 'falls'} {abs(annual):.1%} a year."
     )
-    caveats = tuple(found.caveats(0))
-    return Regression(coefficients, fitted, count, lags, r_squared, watson, tuple(meaning), caveats)
+    return Regression(
+        coefficients=table_of(dict, coefficients),
+        fitted=table_of(dict, fitted),
+        periods=count,
+        hac_lags=lags,
+        r_squared=r_squared,
+        durbin_watson=watson,
+        meaning=tuple(meaning),
+        caveats=tuple(found.caveats(0)),
+    )
 
 
 def _index_sentence(regressor: Regressor, slope: float, lower: float, upper: float) -> str:

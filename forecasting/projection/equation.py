@@ -7,14 +7,17 @@ credibility and any averaging of models. The underlying index is the rest of the
 its seasons and the recent level.
 """
 
+# ruff: noqa: RUF009  Deferred is a descriptor, not a shared default.
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Ints
-from forecasting.core.deferred import Columns
+from forecasting.core.deferred import Columns, Deferred, table_of
 from forecasting.core.periods import Grain, parse_period
 from forecasting.inputs.indices import Index
 from forecasting.models.base import IndexTerm
@@ -22,9 +25,10 @@ from forecasting.models.economic import term_name
 
 # Averaging leaves a trace of every form and lag that was tried. It stays in the underlying index.
 _NEGLIGIBLE = 1e-4
+_TERM_COLUMNS = ("term", "index", "form", "lag", "coefficient", "usual_growth")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Equation:
     """`terms` has the `term`, `index`, `form`, `lag` and `coefficient` of each, the largest first.
     A level may be taken less the index's `usual_growth` a year, which is otherwise 0.
@@ -38,46 +42,54 @@ class Equation:
     """
 
     base: str
-    terms: pd.DataFrame
-    path: pd.DataFrame
+    terms: Deferred[pd.DataFrame] = Deferred()
+    path: Deferred[pd.DataFrame] = Deferred()
     annual: dict[str, float]
 
 
 def equation(
-    history: Callable[[], Columns],
+    past: Columns,
     projection: Callable[[], Columns],
     terms: Sequence[IndexTerm],
     times: Ints,
     indices: Mapping[str, Index],
     grain: Grain,
+    horizon: int | None = None,
 ) -> Equation:
-    """`times` are the periods that each term has a value for."""
-    past, ahead = pd.DataFrame(history()), pd.DataFrame(projection())
-    past = past[past["used"]].tail(grain)
-    shown = [rows[["period", "fs"]].assign(projected=rows is ahead) for rows in (past, ahead)]
-    path = pd.concat(shown, ignore_index=True)
-    periods = np.array([parse_period(label)[1] for label in path["period"]])
+    """`times` are the periods that each term has a value for. `horizon` cuts the path short."""
+    ahead = projection()
+    latest = np.flatnonzero(past["used"])[-grain:]
+    labels = [*(past["period"][place] for place in latest), *ahead["period"][:horizon]]
+    fs, base = np.append(past["fs"][latest], ahead["fs"][:horizon]), len(latest) - 1
+    periods = np.array([parse_period(label)[1] for label in labels])
     places = (times == periods[:, None]).argmax(axis=1)
-    base = len(past) - 1
 
     def moves(each: IndexTerm) -> np.ndarray:
         return np.asarray(each.values[places] - each.values[places[base]])
 
-    terms = [each for each in _merged(terms) if _reach(each) > _NEGLIGIBLE]
-    terms.sort(key=_reach, reverse=True)
-    effect = sum((each.coefficient * moves(each) for each in terms), np.zeros(len(path)))
-    columns = {"index_factor": np.exp(effect), "underlying": path["fs"].to_numpy() / np.exp(effect)}
-    columns |= {f"term {number}": moves(each) for number, each in enumerate(terms, 1)}
-    for name in (each.term.index for each in terms if each.term.index in indices):
-        columns[f"index {name}"] = indices[name].at(periods)
-        columns[f"known {name}"] = indices[name].known[periods - indices[name].first]
-    path = path.assign(**columns)
-    rows = [_described(each, indices, grain) for each in terms]
-    listed = pd.DataFrame(rows, columns=["term", "index", "form", "lag", "coefficient"])
-    listed["usual_growth"] = [
-        _usual_growth(each, indices.get(each.term.index), periods, places, grain) for each in terms
+    reach = partial(_reach, until=places.max())
+    terms = sorted((x for x in _merged(terms) if reach(x) > _NEGLIGIBLE), key=reach, reverse=True)
+    effect = sum((each.coefficient * moves(each) for each in terms), np.zeros(len(fs)))
+    path: Columns = {"period": labels, "fs": fs, "projected": np.arange(len(fs)) > base}
+    path |= {"index_factor": np.exp(effect), "underlying": fs / np.exp(effect)}
+    path |= {f"term {number}": moves(each) for number, each in enumerate(terms, 1)}
+    for name in dict.fromkeys(each.term.index for each in terms if each.term.index in indices):
+        path[f"index {name}"] = indices[name].at(periods)
+        path[f"known {name}"] = indices[name].known[periods - indices[name].first]
+    rows = [
+        (
+            *_described(each, indices, grain),
+            _usual_growth(each, indices.get(each.term.index), periods, places, grain),
+        )
+        for each in terms
     ]
-    return Equation(path["period"][base], listed, path, _annual(path, periods, grain))
+    listed = {name: [row[place] for row in rows] for place, name in enumerate(_TERM_COLUMNS)}
+    return Equation(
+        base=labels[base],
+        terms=table_of(dict, listed) if rows else pd.DataFrame(columns=_TERM_COLUMNS),
+        path=table_of(dict, path),
+        annual=_annual(path, periods, grain),
+    )
 
 
 def _merged(terms: Sequence[IndexTerm]) -> list[IndexTerm]:
@@ -90,9 +102,10 @@ def _merged(terms: Sequence[IndexTerm]) -> list[IndexTerm]:
     return list(found.values())
 
 
-def _reach(each: IndexTerm) -> float:
+def _reach(each: IndexTerm, until: int) -> float:
     """The most that a term has moved log fs, or is projected to."""
-    return float(abs(each.coefficient) * (np.nanmax(each.values) - np.nanmin(each.values)))
+    values = each.values[: until + 1]
+    return float(abs(each.coefficient) * (np.fmax.reduce(values) - np.fmin.reduce(values)))
 
 
 def _described(each: IndexTerm, indices: Mapping[str, Index], grain: Grain) -> tuple[object, ...]:
@@ -112,10 +125,17 @@ def _usual_growth(
     return round(float(slopes[0]), 12) if np.allclose(slopes, slopes[0]) else 0.0
 
 
-def _annual(path: pd.DataFrame, periods: Ints, grain: Grain) -> dict[str, float]:
+def _annual(path: Columns, periods: Ints, grain: Grain) -> dict[str, float]:
     """Each season is compared with itself, so that seasons do not pass for trend."""
-    logs = path[["fs", "index_factor", "underlying"]].apply(np.log).assign(years=periods / grain)
-    seasons = logs.groupby([path["projected"], periods % grain]).last()
-    moved = pd.DataFrame(seasons.loc[True] - seasons.loc[False]).dropna().sum()
-    years = moved.pop("years")
-    return {str(name): float(np.expm1(x / years)) for name, x in moved.items()} if years else {}
+    names = "fs", "index_factor", "underlying"
+    logs = np.column_stack([*(np.log(path[name]) for name in names), periods / grain])
+    last = dict(zip(zip(path["projected"], periods % grain, strict=True), logs, strict=True))
+    moves = [
+        each - last[False, season]
+        for (projected, season), each in last.items()
+        if projected and (False, season) in last
+    ]
+    *moved, years = sum((each for each in moves if not np.isnan(each).any()), np.zeros(4))
+    if not years:
+        return {}
+    return {name: float(np.expm1(x / years)) for name, x in zip(names, moved, strict=True)}

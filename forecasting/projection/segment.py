@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecasting.core.arrays import Floats, Ints
 from forecasting.core.codes import Code
-from forecasting.core.deferred import Columns, table_of
+from forecasting.core.deferred import Columns, by_column, table_of
 from forecasting.core.errors import Caveat
 from forecasting.core.uncertainty import Spread
 from forecasting.inputs.indices import Index, wage_level
@@ -22,10 +22,11 @@ from forecasting.projection.equation import equation
 from forecasting.projection.history import Histories, History
 from forecasting.projection.loss_ratio import Projections, range_caveats
 from forecasting.projection.results import SegmentForecast
-from forecasting.projection.trend import trend_table
+from forecasting.projection.trend import trend_rows
 from forecasting.projection.valuation import Valuation
 from forecasting.selections.options import Term
 
+_SOURCES = ("own", "shared", "index", "known")  # of a Spread
 _TRENDED = ("fs", "f", "s", "fs_indemnity", "fs_medical")
 
 
@@ -50,13 +51,27 @@ class Fitted:
     index_term: Floats  # over the history's periods, the projected ones included: see Fit
     wages: Floats | None  # over the same periods, where an index gives them
 
+    def until(self, last: int) -> "Fitted":
+        """As if it had been projected no further than that period."""
+        kept = slice(int((self.future <= last).sum()))
+        spreads = {name: getattr(self.spread, name)[:, kept, kept] for name in _SOURCES}
+        return replace(
+            self,
+            future=self.future[kept],
+            cost={part: each[kept] for part, each in self.cost.items()},
+            smoother=None if self.smoother is None else self.smoother[kept],
+            spread=replace(self.spread, **spreads),
+            credibility_shift=self.credibility_shift[kept],
+            to_expected=self.to_expected[kept],
+            from_others=self.from_others[kept],
+        )
+
 
 def fitted_segment(
     valuation: Valuation, found: Projections, place: int, fit: Fit, row: int
 ) -> Fitted:
     history, own = valuation.histories.segment(place), np.flatnonzero(found.shown[place])
     rows, spread = np.flatnonzero(fit.rows[row]), fit.spread().only(np.array([row]))
-    sources = ("own", "shared", "index", "known")
     index_term = np.zeros(len(history.periods))
     if fit.index_term is not None:
         times = valuation.panel(None).times
@@ -70,7 +85,7 @@ def fitted_segment(
         rows=rows + valuation.book.periods[0] - history.periods[0],
         cost=dict(zip(history.cost, found.cost[:, place][:, own], strict=False)),
         smoother=None if fit.smoother is None else fit.smoother[row][np.ix_(own, rows)],
-        spread=replace(spread, **{s: getattr(spread, s)[:, own][..., own] for s in sources}),
+        spread=replace(spread, **{s: getattr(spread, s)[:, own][..., own] for s in _SOURCES}),
         credibility_shift=np.zeros(len(own))
         if fit.credibility_shift is None
         else fit.credibility_shift[row][own],
@@ -100,7 +115,9 @@ def segment_forecasts(
         links = tuple(fit.links(row)) if fit and not reason else ()
         explained = None
         if fit and not reason:
-            tables = partial(histories.table, place), partial(found.table, place)
+            # Only these columns, since an indication would otherwise hold every triangle too.
+            past = histories.table(place)
+            tables = {n: past[n] for n in ("period", "fs", "used")}, partial(found.table, place)
             explained = partial(equation, *tables, fit.terms(row), times, indices, histories.grain)
             caveats += range_caveats(found, place, int(fit.rows[row].sum()))
             if valuation.starts[place] <= valuation.book.last_period:
@@ -127,12 +144,12 @@ def segment_forecasts(
                 history=table_of(histories.table, place),
                 projection=table_of(found.table, place),
                 development=partial(ultimates.developments, place),
-                indices=partial(_index_table, histories, place, indices, last),
+                indices=table_of(_index_table, histories, place, indices, last),
                 terms=terms,
                 lag_correlations=partial(lag_correlations, panel, row)
                 if fit and panel
                 else pd.DataFrame(),
-                trends=partial(_trends, histories, place),
+                trends=table_of(_trends, histories, place),
                 regression=partial(describe, *regression, start) if regression else None,
                 no_regression=partial(why_not, *regression) if regression else reason,
                 caveats=tuple(dict.fromkeys(caveats)),
@@ -161,9 +178,7 @@ def _link_table(links: tuple[Link, ...]) -> Columns:
     }
 
 
-def _index_table(
-    histories: Histories, place: int, indices: dict[str, Index], last: int
-) -> pd.DataFrame:
+def _index_table(histories: Histories, place: int, indices: dict[str, Index], last: int) -> Columns:
     """Each index by period, and relative to the first used period so as to stand beside fs."""
     own = slice(histories.given[place].argmax(), last + 1 - histories.periods[0])
     periods, used = histories.periods[own], histories.used[place, own]
@@ -178,13 +193,13 @@ def _index_table(
         columns["value"] += values.tolist()
         columns["relative"] += (values / (bases[0] if len(bases) else np.nan)).tolist()
         columns["known"] += index.known[periods - index.first].tolist()
-    return pd.DataFrame(columns)
+    return columns
 
 
-def _trends(histories: Histories, place: int) -> pd.DataFrame:
+def _trends(histories: Histories, place: int) -> Columns:
     table, series = histories.table(place), {}
     for name in (name for name in _TRENDED if name in table):
         values = np.full(len(histories.periods), np.nan)
         values[histories.given[place]] = table[name]
         series[name] = np.where(histories.used[place], values, np.nan)
-    return trend_table(series, histories.periods.astype(float), histories.grain)
+    return by_column(trend_rows(series, histories.periods.astype(float), histories.grain))

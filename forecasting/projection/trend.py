@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from forecasting.core.arrays import Floats
 from forecasting.core.errors import InputError
@@ -34,9 +34,17 @@ def annual_trend(
         raise InputError("A trend needs a time for each value, and at least two different times.")
     if not np.isfinite([points, times]).all() or not (linear or (points > 0).all()):
         raise InputError("A trend needs a number at each point, above zero unless it is linear.")
-    times = times - times.mean()
-    slope = times @ (points if linear else np.log(points)) / (times @ times)
-    return float(slope if linear else np.expm1(slope))
+    return _slope(points, times) if linear else exponential_trend(points, times)
+
+
+def exponential_trend(points: Floats, times: Floats) -> float:
+    """`annual_trend` with no checks, for points that are known to be sound."""
+    return float(np.expm1(_slope(np.log(points), times)))
+
+
+def _slope(points: Floats, times: Floats) -> float:
+    times = times - times.sum() / len(times)
+    return float(times @ points / (times @ times))
 
 
 def trend_years(
@@ -65,14 +73,14 @@ def trend_years(
     return year_fraction(effective) + months_in_effect / 24 - written_then
 
 
-def trend_table(series: dict[str, Floats], periods: Floats, grain: Grain) -> pd.DataFrame:
+def trend_rows(series: dict[str, Floats], periods: Floats, grain: Grain) -> list[dict[str, Any]]:
     """Exponential trends over the latest few years and over all, unweighted.
 
     Quarters and months are first averaged over the year ending in each, to take out the season.
     `periods` are consecutive, and a period that is not used is NaN in every series.
     """
     years = periods[grain - 1 :] / grain
-    rows: dict[str, dict[str, float | str]] = {}
+    rows: dict[str, dict[str, Any]] = {}
     for name, values in series.items() if len(years) else ():
         rolling = np.lib.stride_tricks.sliding_window_view(values, int(grain)).mean(axis=1)
         known = rolling > 0
@@ -84,5 +92,5 @@ def trend_table(series: dict[str, Floats], periods: Floats, grain: Grain) -> pd.
             inside = known & (years > last - span + 1e-9)
             if inside.sum() >= 3:
                 row = rows.setdefault(label, {"span": label, "points": int(inside.sum())})
-                row[name] = annual_trend(rolling[inside], years[inside])
-    return pd.DataFrame(list(rows.values()))
+                row[name] = exponential_trend(rolling[inside], years[inside])
+    return list(rows.values())

@@ -1,5 +1,6 @@
 """A review's inputs as one value, which is what is stored, compared and bridged."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ import pandas as pd
 
 from forecasting.core.codes import Code
 from forecasting.core.errors import Caveat, InputError
+from forecasting.core.periods import Grain, parse_period
 from forecasting.development.triangles import arrange
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.indicate import indicate, indication_horizon, indication_of
@@ -26,6 +28,7 @@ TABLES = (
     *("experience", "rate_changes", "benefit_changes", "indices", "development_pattern"),
     *("large_losses", "wages"),
 )
+_USUAL_LEAD = 24  # the most months from the end of the losses to new rates that need no new fit
 _Result = TypeVar("_Result", Forecast, Backtest, Indication)
 
 
@@ -34,13 +37,14 @@ class ReviewFit:
     """What a review keeps of its one fit. Expenses, profit and loads do not change it."""
 
     forecast: Forecast
-    to_expiry: Forecast  # until the last policy written at new rates expires
+    to_expiry: Forecast  # until the last policy written at new rates expires, or further
     segments: dict[str, Fitted]  # the workings behind `to_expiry`
+    reach: int  # the periods in `to_expiry`
 
 
-def overrides_for_fit(overrides: Sequence[Override]) -> tuple[Override, ...]:
-    """The selections that bear on the forecast, and the assumptions that set how far it runs."""
-    dates = ("effective_date", "term_months")
+def overrides_for_fit(overrides: Sequence[Override], *, dated: bool = True) -> tuple[Override, ...]:
+    """The selections that bear on the forecast. If `dated`, also those that set how far it runs."""
+    dates = ("effective_date", "term_months") if dated else ()
     return tuple(each for each in overrides if not each.needs_indication or each.what in dates)
 
 
@@ -80,25 +84,38 @@ class ReviewInputs:
         return self._warned(tested)
 
     def fit(self, horizon: int | None = None) -> ReviewFit:
-        """Fit the book once, far enough ahead for both the forecast and the indication."""
+        """Fit the book once, far enough ahead for the forecast and for any usual effective date."""
         given = replace(self, overrides=overrides_for_fit(self.overrides))
         book = arrange(self.tables["experience"], self.basis)
-        horizon = to_expiry = checked_horizon(horizon, book.grain)
+        horizon = checked_horizon(horizon, book.grain)
+        reach = math.ceil((_USUAL_LEAD + 12 + self.basis.term_months) / book.grain.months)
         # An effective date that is out of reach stops the indication, but not the forecast.
         with suppress(InputError):
-            to_expiry = indication_horizon(book, self.basis, *given._assumptions())
-        fitted = run(book, given.read_tables(), self.basis, max(horizon, to_expiry))
+            reach = max(reach, given._to_expiry(book.segments, book.grain, book.last_period))
+        fitted = run(book, given.read_tables(), self.basis, max(horizon, reach))
         return ReviewFit(
             forecast=self._warned(fitted.forecast(horizon)),
-            to_expiry=fitted.forecast(to_expiry),
-            segments=fitted.segments(to_expiry),
+            to_expiry=fitted.forecast(reach),
+            segments=fitted.segments(reach),
+            reach=reach,
         )
 
+    def is_reached_by(self, fit: ReviewFit) -> bool:
+        """Whether a fit runs until the last policy written at these new rates expires."""
+        names = [each.segment for each in fit.forecast.segments]
+        return self._to_expiry(names, *parse_period(fit.forecast.last_period)) <= fit.reach
+
+    def _to_expiry(self, names: Sequence[str], grain: Grain, last_period: int) -> int:
+        return indication_horizon(names, grain, last_period, self.basis, *self._assumptions())
+
     def indication(self, fit: ReviewFit | None = None) -> Indication:
-        """`fit` saves fitting again. It must be of the same tables and `overrides_for_fit`."""
+        """`fit` saves fitting again. It must be of the same tables and `overrides_for_fit`.
+
+        Its dates may differ, so long as it reaches far enough.
+        """
         assumptions, own = self._assumptions()
         given = self.arguments()
-        if fit is None:
+        if fit is None or not self.is_reached_by(fit):
             rows = self.tables["experience"]
             return self._warned(indicate(rows, assumptions, assumptions_by_segment=own, **given))
         # The fit did not see the selections that bear only on the indication.

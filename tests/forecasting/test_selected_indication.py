@@ -290,8 +290,8 @@ def test_a_payout_that_stops_short_of_the_ultimates_draws_a_warning():
 def test_a_yield_of_nothing_changes_nothing_and_any_other_lowers_the_rate(amounts, rate):
     pattern = Override("payout_pattern", [each / sum(amounts) for each in amounts])
     plain, nil = indicated().total, indicated(pattern, Override("investment_yield", 0.0)).total
-    for name, figure in vars(plain).items():
-        same = getattr(nil, name)
+    for name in vars(plain):
+        figure, same = getattr(plain, name), getattr(nil, name)
         assert same.equals(figure) if isinstance(figure, pd.DataFrame) else same == figure, name
     earning = indicated(pattern, Override("investment_yield", rate)).total
     assert earning.indicated_change < plain.indicated_change
