@@ -142,7 +142,9 @@ def _triangles(
             columns[f"reported_losses_{part}"] = reported
             columns[f"paid_losses_{part}"] = reported * (1 - 0.8 * np.exp(-age / 7))
     labels = np.array(Grain.QUARTER.labels(FIRST_QUARTER + places))
-    days = np.array([Grain.QUARTER.last_day(FIRST_QUARTER + n).isoformat() for n in places])
+    days = np.array(
+        [Grain.QUARTER.last_day(FIRST_QUARTER + n).isoformat() for n in places.tolist()]
+    )
     dated = {"period": labels[period], "valuation_date": days[period + age]}
     return pd.DataFrame(dated | columns).round()
 

@@ -24,13 +24,15 @@ from data.store.documents import BookSettings
 from data.store.schema import books, secrets, versions
 from data.store.upgrading import REVISIONS
 from services.accounts.users import Role
+from services.books.stored import Book
 from services.platform.settings import Settings
 from services.rating.plans import PlanStore
 from services.workspace import Workspace
 
 FOLDER = Path(__file__).parents[1] / "tests" / "fixtures" / "databases"
 PASSWORD = "only for this fixture 1923"
-_SAMPLE, _STATES, _ACTOR = "eight-states", ["Georgia", "Oregon"], "actuary"
+_SAMPLE, _STATES, _RISKS = "eight-states", ["Georgia", "Oregon"], 60
+_ACTOR, _APPROVER = "actuary", "approver"
 
 
 def summary(rows: pd.DataFrame) -> dict[str, str]:
@@ -42,19 +44,28 @@ def summary(rows: pd.DataFrame) -> dict[str, str]:
     }
 
 
+def steps(space: Workspace, book: Book) -> list[list[object]]:
+    """Each step of peer review: the review's number, who took it, what it was, and their words."""
+    every = (step for entry in reversed(space.reviews.record(book)) for step in entry.steps)
+    return [[step.review, step.who, step.act, step.text] for step in every]
+
+
 def _tables() -> dict[str, pd.DataFrame]:
-    """The sample's, for two states. The rating tables are long enough to be kept as Parquet."""
-    return {
-        kind: rows[rows["segment"].isin(_STATES)]
-        if "segment" in rows and "risk" not in rows
-        else rows
-        for kind, rows in SAMPLES[_SAMPLE].tables().items()
-    }
+    """The sample's, for two states and a few employers. The policies are kept as Parquet."""
+    tables = SAMPLES[_SAMPLE].tables()
+    risks = tables["exposure"]["risk"].unique()[:_RISKS]
+    for kind, rows in tables.items():
+        if kind != "policies" and "risk" in rows:
+            tables[kind] = rows[rows["risk"].isin(risks)]
+        elif kind != "policies" and "segment" in rows:
+            tables[kind] = rows[rows["segment"].isin(_STATES)]
+    return tables
 
 
 def _fill(space: Workspace) -> dict[str, object]:
     for role in (Role.ADMIN, Role.ACTUARY, Role.VIEWER):
         space.users.add(role.word, role, PASSWORD, "admin")
+    space.users.add(_APPROVER, Role.ACTUARY, PASSWORD, "admin")
     key = space.books.create(BookSettings(name="Kept (simulated)", simulated=True), _ACTOR)
     originals = {kind: rows.to_csv(index=False).encode() for kind, rows in _tables().items()}
     for kind, content in originals.items():
@@ -71,12 +82,16 @@ def _fill(space: Workspace) -> dict[str, object]:
         book = space.books.open(key)
         total = space.results.indication(book).total
         changes[name] = total and total.indicated_change
-        space.reviews.lock(key, name, book.fingerprint, _ACTOR)
+        number = space.peer_review.submit(key, name, book.fingerprint, _ACTOR)
+        space.peer_review.comment(key, number, ("", "lae_ratio", ""), "Is this current?", _APPROVER)
+        space.peer_review.approve(key, number, f"{name} is sound.", _APPROVER)
     book = space.books.open(key)
     return {
         "book": key,
         "versions": len(space.books.history(book)),
+        "users": {user.name: user.role.word for user in space.users.all()},
         "indicated_changes": changes,
+        "steps": steps(space, book),
         "plans": sorted(
             each.plan.name for store in stores for each in store.all(book).values() if each.version
         ),

@@ -1,6 +1,7 @@
 """What a version holds. Each document names its format, so that every later release can read it.
 
 Format 1 is JSON. Format 2 is a long table as Parquet, with only text and 64-bit numbers in it.
+Format 3 is a locked review in parts, which locked.py writes.
 """
 
 import json
@@ -18,11 +19,11 @@ from data.tables import TableKind
 from forecasting import Basis, InputError
 from forecasting.review.overrides import Override
 
-FORMAT, TABLE_FORMAT = 1, 2
+FORMAT, TABLE_FORMAT, REVIEW_FORMAT = 1, 2, 3
 SETTINGS, CHOICES = "settings", "choices"
 _LONGEST_NAME = 80
 _MOST_JSON_ROWS = 5000
-_PARQUET, _FORMAT_KEY = b"PAR1", b"ratelevel.format"
+PARQUET, FORMAT_KEY = b"PAR1", b"ratelevel.format"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,22 +87,26 @@ def dump_rows(rows: pd.DataFrame) -> bytes:
         name: pa.array(values.astype(float if values.dtype.kind in "fiu" else "str"))
         for name, values in rows.items()
     }
-    table = pa.table(columns, metadata={_FORMAT_KEY: str(TABLE_FORMAT)}).combine_chunks()
+    table = pa.table(columns, metadata={FORMAT_KEY: str(TABLE_FORMAT)}).combine_chunks()
     written = pa.BufferOutputStream()
     parquet.write_table(table, written, compression="zstd", write_statistics=False)
     return bytes(written.getvalue())
 
 
 def load_rows(document: bytes, kind: TableKind) -> pd.DataFrame:
-    columns = _parquet_columns(document) if document.startswith(_PARQUET) else load(document)
+    columns = _parquet_columns(document) if document.startswith(PARQUET) else load(document)
     types = {name: float if kind.column(name).numeric else "str" for name in columns}
     return pd.DataFrame({n: pd.Series(columns[n], dtype=t) for n, t in types.items()}, copy=False)
 
 
-def _parquet_columns(document: bytes) -> dict[str, Any]:
+def open_parquet(document: bytes, newest: int) -> parquet.ParquetFile:
     file = parquet.ParquetFile(pa.BufferReader(document))
-    _require_known(int(file.schema_arrow.metadata[_FORMAT_KEY]), TABLE_FORMAT)
-    table = file.read()
+    _require_known(int(file.schema_arrow.metadata[FORMAT_KEY]), newest)
+    return file
+
+
+def _parquet_columns(document: bytes) -> dict[str, Any]:
+    table = open_parquet(document, TABLE_FORMAT).read()
     return {name: table[name].to_pandas() for name in table.column_names}
 
 

@@ -1,21 +1,15 @@
-"""A locked review as JSON. It holds its results, so it reads the same after any upgrade.
+"""A locked review as it is stored. It holds its results, so it reads the same after any upgrade.
 
-A class listed in _CLASSES may gain a field only if the field has a default.
+A class listed in _CLASSES may gain a field only if the field has a default. A segment's table is
+read only when it is asked for, provided that its field is `Deferred`.
 """
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from datetime import date
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from data.store import documents
+from data.store import documents, encoding
+from data.store.encoding import Experience
 from forecasting import Assumptions, Basis, Forecast, IndexInfo, SegmentForecast, Selections, Term
 from forecasting.core.errors import Caveat
-from forecasting.core.periods import Grain
 from forecasting.development.chain_ladder import Development
 from forecasting.development.tails import TailEvidence
 from forecasting.development.ultimates import Reserving
@@ -60,70 +54,17 @@ _CLASSES = {
 }
 
 
-def dump_review(review: LockedReview) -> bytes:
-    return documents.dump(_encode(review))
+def dump_review(review: LockedReview, experience: Experience | None = None) -> bytes:
+    """Format 3. Given the `experience` that it was made from, its triangles are not kept twice."""
+    return encoding.Writer(_CLASSES, experience).document(review)
 
 
-def load_review(document: bytes) -> LockedReview:
-    review: LockedReview = _decode(documents.load(document))
+def load_review(document: bytes, experience: Experience | None = None) -> LockedReview:
+    """Formats 1 and 3. `experience` must be as it was for `dump_review`."""
+    reader = encoding.Reader(_CLASSES, experience)
+    review: LockedReview = (
+        reader.in_parts(document)
+        if document.startswith(documents.PARQUET)
+        else reader.whole(documents.load(document))
+    )
     return review
-
-
-def _encode(value: object) -> object:
-    """Anything that JSON lacks becomes an object whose one key names what it is."""
-    if type(value) is float and math.isfinite(value):  # nearly everything
-        return value
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, Grain):
-        return {"grain": int(value)}
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"float": repr(value)}
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if isinstance(value, date):
-        return {"date": value.isoformat()}
-    if isinstance(value, pd.DataFrame):
-        return {"frame": _encode_frame(value)}
-    if isinstance(value, Mapping):
-        return {"map": [[_encode(key), _encode(each)] for key, each in value.items()]}
-    if isinstance(value, list | tuple):
-        items = [_encode(each) for each in value]
-        return items if isinstance(value, list) else {"tuple": items}
-    if is_dataclass(value) and type(value).__name__ in _CLASSES:
-        held = {field.name: _encode(getattr(value, field.name)) for field in fields(value)}
-        return {type(value).__name__: held}
-    raise TypeError(f"A locked review cannot hold a {type(value).__name__}.")
-
-
-def _encode_frame(frame: pd.DataFrame) -> dict[str, object]:
-    def cells(column: "pd.Series[Any] | pd.Index[Any]") -> dict[str, object]:
-        values = [None if each != each else _encode(each) for each in column.tolist()]
-        return {"name": _encode(column.name), "dtype": str(column.dtype), "values": values}
-
-    return {"index": cells(frame.index), "columns": [cells(each) for _, each in frame.items()]}
-
-
-def _decode_column(column: dict[str, Any], rows: pd.Index) -> "np.ndarray | pd.Series[Any]":
-    """A large book has tens of thousands, and an array is far quicker to make than a Series."""
-    values = [_decode(each) if isinstance(each, dict | list) else each for each in column["values"]]
-    if column["dtype"] in ("float64", "int64", "bool"):
-        return np.array(values, column["dtype"])
-    return pd.Series(values, rows, column["dtype"])
-
-
-def _decode(value: Any) -> Any:  # noqa: ANN401
-    if isinstance(value, list):
-        return [_decode(each) for each in value]
-    if not isinstance(value, dict):
-        return value
-    ((kind, held),) = value.items()
-    if kind == "frame":
-        index = held["index"]
-        rows = pd.Index(_decode(index["values"]), dtype=index["dtype"], name=index["name"])
-        return pd.DataFrame({c["name"]: _decode_column(c, rows) for c in held["columns"]}, rows)
-    if kind in _CLASSES:
-        return _CLASSES[kind](**{name: _decode(each) for name, each in held.items()})
-    if kind == "date":
-        return date.fromisoformat(held)
-    return {"grain": Grain, "float": float, "map": dict, "tuple": tuple}[kind](_decode(held))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from forecasting.core.errors import InputError, some_of
@@ -31,27 +32,55 @@ class Bridge:
     notes: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class Waypoints:
+    """The indicated changes after each cause but the last. A cause that moves nothing has none."""
+
+    changes: dict[str, dict[str, float]]
+    notes: tuple[str, ...]
+
+
 def bridge(old: ReviewInputs, was: Indication, new: ReviewInputs, now: Indication) -> Bridge:
     """Each step = the indicated change with one more kind of input updated − the change before.
 
     `was` is the result as it was locked, which a later release may not reproduce exactly.
     """
+    found = waypoints(old, was, new, now, lambda inputs: indicated_changes(inputs.indication()))
+    return bridge_through(found, was, now)
+
+
+def waypoints(
+    old: ReviewInputs,
+    was: Indication,
+    new: ReviewInputs,
+    now: Indication,
+    measure: Callable[[ReviewInputs], dict[str, float]],
+) -> Waypoints:
+    """All of a bridge's work. Only the overrides that `moves_waypoints` picks change it."""
     old, new = _dated(old, was), _dated(new, now)
-    start, end = indicated_changes(was), indicated_changes(now)
-    names = [name for name in end if name in start]
-    reached, last = {name: start[name] for name in names}, None
-    steps, notes = {}, []
-    stages = list(_stages(old, new))
-    for cause, inputs in stages:
-        found: dict[str, float] = {}
+    changes, notes, last = dict[str, dict[str, float]](), [], None
+    for cause, inputs in _stages(old, new):
+        changes[cause] = {}
         if last is None or not _same(inputs, last):
             try:
-                found = end if _same(inputs, new) else indicated_changes(inputs.indication())
+                changes[cause] = indicated_changes(now) if _same(inputs, new) else measure(inputs)
             except InputError as error:
                 notes.append(f"{cause} cannot be measured alone, so it is in a later step. {error}")
             last = inputs
-        if cause == stages[-1][0]:
-            found = end
+    return Waypoints(changes, tuple(notes))
+
+
+def moves_waypoints(override: Override) -> bool:
+    """Assumptions come last, and the change to file has no part in the indicated change."""
+    last = override.is_assumption and override.what != "effective_date"
+    return not (last or override.is_statement or override.what == "filed_change")
+
+
+def bridge_through(way: Waypoints, was: Indication, now: Indication) -> Bridge:
+    start, end = indicated_changes(was), indicated_changes(now)
+    names = [name for name in end if name in start]
+    reached, steps, notes = {name: start[name] for name in names}, {}, list(way.notes)
+    for cause, found in (way.changes | {"Assumptions": end}).items():
         steps[cause] = {name: found.get(name, reached[name]) - reached[name] for name in names}
         reached = {name: found.get(name, reached[name]) for name in names}
     notes += _membership(was, now)
@@ -108,7 +137,10 @@ def _same(one: ReviewInputs, other: ReviewInputs) -> bool:
     values = [{each.key: each.value for each in side.overrides} for side in (one, other)]
     return (
         (one.basis, values[0], one.tables.keys()) == (other.basis, values[1], other.tables.keys())
-    ) and all(rows.equals(other.tables[kind]) for kind, rows in one.tables.items())
+    ) and all(
+        rows is other.tables[kind] or rows.equals(other.tables[kind])
+        for kind, rows in one.tables.items()
+    )
 
 
 def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewInputs]]:
@@ -144,15 +176,14 @@ def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewI
     yield "Selections", inputs
     if any(each.what == _METHOD for each in (*old.overrides, *new.overrides)):
         yield "Indication method", with_overrides(inputs, lambda each: each.what == _METHOD)
-    yield "Assumptions", new
 
 
 def _restated(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """The last review's rows. Those with losses are updated, but not those with only premium."""
     key = [c for c in ("segment", "period", "valuation_date") if c in old or c in new]
     had_losses = old[[c for c in LOSS_COLUMNS if c in old]].notna().any(axis="columns")
-    known, given = (
-        pd.MultiIndex.from_frame(rows.reindex(columns=key).astype("str").fillna(""))
-        for rows in (old[had_losses], new)
-    )
-    return pd.concat([new[given.isin(known)], old[~had_losses]], ignore_index=True)
+    # Each row's key as one number. A blank, as of a row with only premium, is a key like any other.
+    both = pd.concat([rows.reindex(columns=key).astype("str") for rows in (old[had_losses], new)])
+    numbers = both.groupby(key, dropna=False, sort=False).ngroup().to_numpy()
+    known, given = np.split(numbers, [had_losses.sum()])
+    return pd.concat([new[np.isin(given, known)], old[~had_losses]], ignore_index=True)

@@ -11,7 +11,7 @@ from forecasting.core.codes import Code
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date, parse_period
 from forecasting.inputs.experience import hidden_rows
-from forecasting.review.inputs import TABLES, ReviewInputs
+from forecasting.review.inputs import TABLES
 from reports import wording
 from services.books.stored import Book
 from services.review.results import Results
@@ -60,10 +60,9 @@ def of_saving(
     """If `rows` took the place of a table, and those `beside` it of others."""
     if kind not in TABLES or not (kind == "experience" or book.has("experience")):
         return Effect()
-    tables = {k: results.table(book, k) for k in TABLES if book.has(k) and k != kind} | {kind: rows}
-    bearing = tuple(each for each in book.choices.overrides if not each.needs_indication)
-    inputs = ReviewInputs(tables | beside, book.settings.basis, bearing)
-    effect = _effect(results, book, lambda: inputs.forecast(book.choices.horizon), kind)
+    effect = _effect(
+        results, book, lambda: results.forecast_with(book, {kind: rows} | beside), kind
+    )
     return _with_hidden(effect, book, rows) if kind == "experience" else effect
 
 

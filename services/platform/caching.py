@@ -8,10 +8,11 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 import redis
@@ -37,6 +38,14 @@ def code_version() -> str:
             digest.update(path.read_bytes())
     digest.update(repr([version(each) for each in ("numpy", "pandas", "statsmodels")]).encode())
     return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Sized(Generic[_Result]):
+    """A result that states its own size, since it grows as it is read. It cannot be shared."""
+
+    value: _Result
+    size: int  # in bytes
 
 
 class MemoryCache:
@@ -129,6 +138,8 @@ def _own(value: object) -> object:
 
 def _size(value: object) -> int:
     """The bytes of its pickle, counted without copying any array."""
+    if isinstance(value, Sized):
+        return value.size
     buffers: list[pickle.PickleBuffer] = []
     rest = pickle.dumps(value, 5, buffer_callback=buffers.append)
     return len(rest) + sum(memoryview(buffer).nbytes for buffer in buffers)

@@ -1,27 +1,33 @@
 """A book's results, cached under the content that they were computed from."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache, partial
 from typing import Literal, TypeVar
 
 import pandas as pd
 
-from data.store.documents import SETTINGS, Choices
+from data.store.documents import PARQUET, SETTINGS, Choices, dump_rows, load_rows
+from data.store.locked import LockedReview, load_review
+from data.store.records import Draft, Version
 from data.tables import KINDS
 from data.versions.comparing import compare
-from forecasting import Forecast, Indication, InputError, frequency_monitor
+from forecasting import Basis, Forecast, Indication, InputError, frequency_monitor
 from forecasting.core.errors import Caveat
 from forecasting.outlook.monitor import Monitor
+from forecasting.review.bridge import indicated_changes
 from forecasting.review.inputs import TABLES, ReviewFit, ReviewInputs, overrides_for_fit
+from forecasting.review.overrides import Override
 from services.books.provenance import made_up_changes
 from services.books.stored import Book, Books
-from services.platform.caching import Cache, code_version
+from services.platform.caching import Cache, Sized, code_version
 from services.platform.jobs import one_at_a_time
 from services.rating import rated_merit
 
 _Result = TypeVar("_Result")
+_UNPACKED = 25  # a locked review in memory once all of it has been read, over its stored size
 
 
 @dataclass(frozen=True)
@@ -47,25 +53,88 @@ class Results:
     def forecast(self, book: Book, choices: Choices | None = None) -> Forecast:
         """The book's forecast under its saved choices, or under others before they are saved."""
         chosen = choices or book.choices
-        result = self._fit(book, chosen).forecast
+        # Only the name of the fit is worked out here, so that a cached one needs no table read.
+        bearing = overrides_for_fit(chosen.overrides, dated=False)
+        name = _fit_name(book.settings.basis, bearing, chosen.horizon)
+        fit: ReviewFit | None = self._cache.get(self._key(name, _digests(book)))
+        fit = fit or self._fit(self.inputs(book, chosen), _digests(book), chosen.horizon)
+        result = fit.forecast
         return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
+
+    def forecast_with(self, book: Book, tables: Mapping[str, pd.DataFrame]) -> Forecast:
+        """If these took the place of the book's tables. Once they are saved, the fit is reused."""
+        drafts = [Draft(kind, dump_rows(rows)) for kind, rows in tables.items()]
+        digests = {each.kind: each.digest for each in drafts}
+        given = {kind: self.table(book, kind) for kind in _digests(book).keys() - tables.keys()}
+        for each in drafts:  # as they will be read from the store
+            load = partial(load_rows, each.document, KINDS[each.kind])
+            given[each.kind] = self._cached(each.kind, {each.kind: each.digest}, load, shared=False)
+        inputs = ReviewInputs(given, book.settings.basis, book.choices.overrides)
+        return self._fit(inputs, _digests(book) | digests, book.choices.horizon).forecast
 
     def indication(self, book: Book, choices: Choices | None = None) -> Indication:
         chosen = choices or book.choices
 
         def compute() -> Indication:
-            return self.inputs(book, chosen).indication(self._fit(book, chosen))
+            inputs, digests = self.inputs(book, chosen), _digests(book)
+            fit = self._fit(inputs, digests, chosen.horizon)
+            if not inputs.is_reached_by(fit):
+                fit = self._fit(inputs, digests, chosen.horizon, dated=True)
+            return inputs.indication(fit)
 
         result = self.cached_for("indication", book, chosen, compute)
         return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
 
-    def _fit(self, book: Book, choices: Choices) -> ReviewFit:
-        """The one fit behind both results. It is kept under only the choices that bear on it."""
-        chosen = replace(choices, overrides=overrides_for_fit(choices.overrides))
-        name = f"fit {chosen.horizon}"
-        return self.cached_for(
-            name, book, chosen, lambda: self.inputs(book, chosen).fit(chosen.horizon)
-        )
+    def _fit(
+        self,
+        inputs: ReviewInputs,
+        digests: Mapping[str, str],
+        horizon: int | None,
+        *,
+        dated: bool = False,
+    ) -> ReviewFit:
+        """The one fit behind both results. Only a distant effective date needs a `dated` one."""
+        bearing = replace(inputs, overrides=overrides_for_fit(inputs.overrides, dated=dated))
+        name = _fit_name(bearing.basis, bearing.overrides, horizon)
+        return self._cached(name, digests, partial(bearing.fit, horizon))
+
+    def measure(self, *books: Book) -> Callable[[ReviewInputs], dict[str, float]]:
+        """A way to get the indicated changes of inputs that lie between these books', for a bridge.
+
+        It uses any fit that is already cached. It caches none, since they would crowd out those.
+        """
+        horizon, fits = books[-1].choices.horizon, dict[str, ReviewFit]()
+
+        def digest(kind: str, rows: pd.DataFrame) -> str:
+            stored = (each for each in books if each.has(kind))
+            same = next((each for each in stored if rows.equals(self.table(each, kind))), None)
+            return same.versions[kind].digest if same else Draft(kind, dump_rows(rows)).digest
+
+        def compute(inputs: ReviewInputs, digests: Mapping[str, str]) -> dict[str, float]:
+            bearing = overrides_for_fit(inputs.overrides, dated=False)
+            key = self._key(_fit_name(inputs.basis, bearing, horizon), digests)
+            if key not in fits:
+                fits.clear()
+                fits[key] = self._cache.get(key) or replace(inputs, overrides=bearing).fit(horizon)
+            return indicated_changes(inputs.indication(fits[key]))
+
+        def changes(inputs: ReviewInputs) -> dict[str, float]:
+            digests = {kind: digest(kind, rows) for kind, rows in inputs.tables.items()}
+            name = f"changes {inputs.basis} {_values(inputs.overrides)}"
+            return self._cached(name, digests, partial(compute, inputs, digests))
+
+        return changes
+
+    def locked(self, book: Book, version: Version) -> LockedReview:
+        """A stored review. A segment's tables are read when they are first asked for."""
+
+        def load() -> Sized[LockedReview]:
+            then = cache(lambda: self._books.as_of_versions(book, review.versions))
+            document = self._books.document(version)
+            review = load_review(document, lambda: self.table(then(), "experience"))
+            return Sized(review, len(document) * (_UNPACKED if document.startswith(PARQUET) else 1))
+
+        return self.cached(f"review {book.id} {version.digest}", book, [], load, shared=False).value
 
     def _caveats(self, book: Book, chosen: Choices) -> tuple[Caveat, ...]:
         """Those about where the inputs came from, which the arithmetic cannot know."""
@@ -75,8 +144,9 @@ class Results:
         self, name: str, book: Book, choices: Choices, compute: Callable[[], _Result]
     ) -> _Result:
         """A result of the book's data and of the values chosen, whoever chose them and why."""
-        values = sorted((each.key, repr(each.value)) for each in choices.overrides)
-        return self.cached(f"{name} {values}", book, [SETTINGS, *TABLES], compute)
+        return self.cached(
+            f"{name} {_values(choices.overrides)}", book, [SETTINGS, *TABLES], compute
+        )
 
     def monitor(
         self, book: Book, by: Literal["month", "quarter", "year"] | None, segment: str | None
@@ -121,8 +191,23 @@ class Results:
         shared: bool = True,
     ) -> _Result:
         """Callers get the same object, and must not change it. Unless `shared`, it skips Redis."""
-        digests = [(kind, book.versions[kind].digest) for kind in kinds if kind in book.versions]
-        key = hashlib.sha256(repr((self._code, name, digests)).encode()).hexdigest()
+        digests = {kind: book.versions[kind].digest for kind in kinds if kind in book.versions}
+        return self._cached(name, digests, compute, shared=shared)
+
+    def _key(self, name: str, digests: Mapping[str, str]) -> str:
+        return hashlib.sha256(
+            repr((self._code, name, sorted(digests.items()))).encode()
+        ).hexdigest()
+
+    def _cached(
+        self,
+        name: str,
+        digests: Mapping[str, str],
+        compute: Callable[[], _Result],
+        *,
+        shared: bool = True,
+    ) -> _Result:
+        key = self._key(name, digests)
 
         def fetch() -> _Result:
             found: _Result | None = self._cache.get(key, shared=shared)
@@ -132,6 +217,19 @@ class Results:
             return found
 
         return one_at_a_time(key, fetch)
+
+
+def _digests(book: Book) -> dict[str, str]:
+    """Those of the tables that a review reads."""
+    return {kind: book.versions[kind].digest for kind in TABLES if book.has(kind)}
+
+
+def _values(overrides: Iterable[Override]) -> list[tuple[object, str]]:
+    return sorted((each.key, repr(each.value)) for each in overrides)
+
+
+def _fit_name(basis: Basis, bearing: Iterable[Override], horizon: int | None) -> str:
+    return f"fit {horizon} {basis} {_values(bearing)}"
 
 
 def _extent(rows: pd.DataFrame) -> Extent:

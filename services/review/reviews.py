@@ -7,13 +7,20 @@ from typing import Any
 
 from data.store import documents
 from data.store.documents import Choices
-from data.store.locked import REVIEW, WITHDRAWAL, LockedReview, dump_review, load_review
+from data.store.locked import REVIEW, WITHDRAWAL, LockedReview, dump_review
 from data.store.peer_review import PEER_SETTING, PEER_STEP, SELECTION_SETS
 from data.store.records import ConflictError, Draft, Version
 from data.tables import KINDS
 from forecasting import InputError
 from forecasting.core.errors import some_of
-from forecasting.review.bridge import Bridge, bridge, with_changes_of_model
+from forecasting.review.bridge import (
+    Bridge,
+    Waypoints,
+    bridge_through,
+    moves_waypoints,
+    waypoints,
+    with_changes_of_model,
+)
 from forecasting.review.inputs import TABLES
 from reports import wording
 from reports.review import Entry, Review, Source
@@ -126,9 +133,7 @@ class Reviews:
 
     def stored(self, book: Book, number: int) -> LockedReview:
         version = self.entry(book, number).version
-        return self._results.cached(
-            f"review {version.digest}", book, [], lambda: load_review(self._books.document(version))
-        )
+        return self._results.locked(book, version)
 
     def book_of(self, book: Book, review: Review) -> Book:
         """The book with the tables, settings and selections that the review used."""
@@ -189,14 +194,19 @@ class Reviews:
         if (latest := self.followed(book)) is None:
             return None
 
-        def compute() -> Bridge:
-            old = self._results.inputs(self.book_of(book, latest))
-            new = self._results.inputs(book)
-            found = bridge(old, latest.indication, new, self._results.indication(book))
-            return with_changes_of_model(found, latest.forecast, self._results.forecast(book))
+        results, then = self._results, self.book_of(book, latest)
+        was, now = latest.indication, results.indication(book)
+
+        def compute() -> Waypoints:
+            old, new = results.inputs(then), results.inputs(book)
+            return waypoints(old, was, new, now, results.measure(then, book))
 
         digest = self.entry(book, _newest(self.record(book))).version.digest
-        return self._results.cached_for(f"bridge {digest}", book, book.choices, compute)
+        moving = Choices(overrides=tuple(filter(moves_waypoints, book.choices.overrides)))
+        found = bridge_through(
+            results.cached_for(f"bridge {digest}", book, moving, compute), was, now
+        )
+        return with_changes_of_model(found, latest.forecast, results.forecast(book))
 
     def obstacles(self, book: Book) -> list[str]:
         """What must be done before the draft can be locked."""
@@ -265,7 +275,8 @@ class Reviews:
             follows=draft.follows,
             bridge=draft.bridge,
         )
-        return Draft(REVIEW, dump_review(stored), name)
+        experience = partial(self._results.table, book, "experience")
+        return Draft(REVIEW, dump_review(stored, experience), name)
 
     def unchanged_from(self, book: Book) -> Review | None:
         """The review that executives see, if the draft follows it and has nothing new."""

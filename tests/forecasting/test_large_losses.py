@@ -1,8 +1,10 @@
+import io
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from pyarrow import parquet
 
 from data.store.locked import dump_review, load_review
 from forecasting import Basis, InputError
@@ -208,7 +210,7 @@ def test_a_locked_review_keeps_the_years_and_no_claim(claims):
     inputs = replace(inputs, overrides=(Override("loss_limit", LIMIT),))
     result = inputs.forecast()
     stored = dump_review(result)
-    assert b"secret" not in stored
+    assert b"secret" not in b"".join(parquet.read_table(io.BytesIO(stored))["content"].to_pylist())
     kept, made = load_review(stored)["A"].reserving, result["A"].reserving
     pd.testing.assert_frame_equal(kept.limited.years, made.limited.years)
     assert kept.tails[AMOUNTS[0]].tails == made.tails[AMOUNTS[0]].tails != {}

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from openpyxl import load_workbook
 
-from data.store.locked import dump_review
+from data.store.locked import dump_review, load_review
 from forecasting.review.inputs import ReviewInputs
 from reports.archive import MANIFEST
 from scripts.make_database_fixture import FOLDER
@@ -120,20 +120,32 @@ def test_the_workbook_and_the_archive_hold_the_stored_figures(made, stored):
 
 
 def changes(then, now, path=()):
-    """Where `now` departs from `then`. It may have gained fields, and its frames columns."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        for key in then:
-            pair = [then[key], now.get(key)]
-            if key == "columns":
-                pair = [{each["name"]: each["values"] for each in side} for side in pair]
-            yield from changes(*pair, (*path, key))
-    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
-        for place, pair in enumerate(zip(then, now, strict=True)):
-            yield from changes(*pair, (*path, place))
-    elif then != now:
-        yield path
+    """Where what was read departs from format 1's JSON. It may have gained fields."""
+    kind, held = next(iter(then.items())) if isinstance(then, dict) else (None, then)
+    if kind == "frame":
+        pairs = [(each["name"], each["values"], now[each["name"]]) for each in held["columns"]]
+        pairs.append(("index", held["index"]["values"], now.index))
+        pairs = [(name, was, [None if x != x else x for x in read]) for name, was, read in pairs]
+    elif kind in ("map", "tuple") or isinstance(held, list):
+        read = [list(each) for each in now.items()] if kind == "map" else now
+        pairs = [(place, *pair) for place, pair in enumerate(zip(held, read, strict=True))]
+    elif isinstance(held, dict):
+        assert type(now).__name__ == kind
+        pairs = [(name, each, getattr(now, name)) for name, each in held.items()]
+    else:
+        pairs = []
+        if held != (str(now) if kind in ("date", "float") else now):
+            yield path
+    for step, *pair in pairs:
+        yield from changes(*pair, (*path, step))
 
 
 def test_every_stored_value_is_read_as_it_was_written(made, stored):
-    again = json.loads(dump_review(made["review"]))["content"]["LockedReview"]
-    assert list(changes(stored, again)) == []
+    assert list(changes({"LockedReview": stored}, made["review"])) == []
+    assert list(changes({"LockedReview": stored | {"follows": 9}}, made["review"])) == [
+        ("follows",)
+    ]
+
+
+def test_it_loses_nothing_in_todays_format(made, stored):
+    assert list(changes({"LockedReview": stored}, load_review(dump_review(made["review"])))) == []

@@ -12,7 +12,7 @@ from app import create_app
 from data.store import backups
 from data.store.records import Store
 from data.store.upgrading import REVISIONS
-from scripts.make_database_fixture import FOLDER, PASSWORD, summary
+from scripts.make_database_fixture import FOLDER, PASSWORD, steps, summary
 from services.platform.settings import Settings
 from tests.running import page_request
 
@@ -51,7 +51,8 @@ def test_it_opens_whole(kept: Path, tmp_path, request):
         plans = [each for store in stores for each in store.all(book).values() if each.version]
         assert sorted(each.plan.name for each in plans) == expected["plans"]
         roles = {user.name: user.role.word for user in space.users.all()}
-        assert roles == {name: name for name in ("admin", "actuary", "viewer")}
+        assert roles == expected.get("users", {n: n for n in ("admin", "actuary", "viewer")})
+        assert steps(space, book) == expected.get("steps", [])
         assert space.users.proof("viewer", PASSWORD)
 
         token = space.sessions.make_token("viewer", "test", 1, "test")

@@ -41,7 +41,7 @@ def test_a_draft_is_fitted_once_and_expenses_do_not_fit_it_again(workspace, fitt
     review = workspace.reviews.open(desk.book)
     assert list(review.forecast.total.projection["period"]) == ["2024", "2025"]
     before = review.total.indicated_change
-    assert fitted == [3]  # policies written by July 2025 expire in 2026
+    assert fitted == [4]  # far enough for new rates that start two years after the losses
 
     desk.pick(Pick("lae_ratio", 0.1))
     assert 1 + desk.change == pytest.approx((1 + before) * 1.1)
@@ -54,10 +54,17 @@ def test_a_draft_is_fitted_once_and_expenses_do_not_fit_it_again(workspace, fitt
     assert desk.change == pytest.approx(by_years)
     desk.pick(Pick("payout_pattern", [0.5, 0.5]), Pick("investment_yield", 0.04))
     assert desk.change < by_years
+    desk.pick(Pick("effective_date", "2026-01-01"))
+    assert list(workspace.reviews.open(desk.book).total.outlook["period"])[-1] == "2027"
     assert len(fitted) == 1
 
-    desk.pick(Pick("model", "trend"))
-    assert len(fitted) == 2
+    desk.pick(Pick("effective_date", "2027-01-01"))
+    desk.pick(Pick("lae_ratio", 0.12))
+    assert list(workspace.reviews.open(desk.book).total.outlook["period"])[-1] == "2028"
+    assert fitted == [4, 5]
+
+    desk.pick(Pick("effective_date", "2026-01-01"), Pick("model", "trend"))
+    assert len(fitted) == 3
 
 
 def test_a_review_from_files_is_fitted_once(fitted):

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from data.store.documents import BookSettings
-from data.store.locked import dump_review, load_review
 from data.store.records import ConflictError
 from forecasting import InputError
 from forecasting.law import Law, price
@@ -177,21 +176,6 @@ def test_a_locked_review_never_changes_and_is_never_recomputed(desk, monkeypatch
     assert review.indication.total.indicated_change == before
     assert (review.versions["experience"], review.forecast.last_period) == (1, "2023")
     assert [each.what for each in review.overrides] == [each.what for each in EXPENSES]
-
-
-def test_every_result_survives_being_stored(workspace):
-    book = workspace.books.open("eight-states")
-    workspace.reviews.lock(book.id, "First", book.fingerprint, "ann")
-    stored = workspace.reviews.stored(workspace.books.open(book.id), 1)
-    live, kept = workspace.results.forecast(book)["Texas"], stored.forecast["Texas"]
-    for name in ("history", "projection", "indices", "trends"):
-        pd.testing.assert_frame_equal(
-            getattr(kept, name), getattr(live, name), check_index_type=False
-        )
-    for name, development in live.development.items():
-        pd.testing.assert_frame_equal(kept.development[name].triangle, development.triangle)
-    assert (kept.selections, kept.caveats) == (live.selections, live.caveats)
-    assert dump_review(load_review(dump_review(stored))) == dump_review(stored)
 
 
 def test_rolling_forward_keeps_selections_and_lists_those_in_doubt(desk):
