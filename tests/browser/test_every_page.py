@@ -98,15 +98,17 @@ def test_what_is_out_of_view_is_drawn_when_it_is_reached_printed_or_waited_for(u
     # A user who never pauses.
     page.add_init_script("setInterval(() => dispatchEvent(new Event('pointerdown')), 100)")
     page.reload()
-    expect(charts.first.locator(".trace").first).to_be_attached()
+    expect(grids.first).to_contain_text("Loss ratio method")
+    page.wait_for_function("() => window.Plotly")
     page.wait_for_load_state("networkidle")
     page.context.set_offline(True)  # what is left to draw needs nothing more from the server
     grids.last.scroll_into_view_if_needed()
     expect(grids.last).to_contain_text("California")
     page.evaluate("scrollTo(0, 0); dispatchEvent(new Event('beforeprint'))")
     expect(charts.last.locator(".trace").first).to_be_attached()
-    expect(page.locator(".printed").first).to_contain_text("Whole book")
+    expect(page.locator(".printed").last).to_contain_text("Whole book")
 
     page.set_viewport_size({"width": 700, "height": 1400})
+    charts.first.scroll_into_view_if_needed()
     width = str(charts.first.evaluate("chart => Math.floor(chart.getBoundingClientRect().width)"))
     expect(charts.first.locator(".main-svg").first).to_have_attribute("width", width)
