@@ -19,7 +19,7 @@ GROUPS = {
     "Manage": ("data", "indices", "audit", "users"),
     _CLASSICAL: ("historical-plans", "monitor"),
 }
-OF_NO_BOOK = ("books", "audit", "users", "account")
+OF_NO_BOOK = ("books", "audit", "users", "account", "awaiting")
 CREDIBILITY_TABS = ("fit", "retro")  # with no tab, that page is Whitney's z
 
 

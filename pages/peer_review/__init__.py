@@ -56,10 +56,11 @@ def _answer(view: View) -> Node:
     total, indication = view.review.total, view.review.indication
     warnings = view.warnings(indication, "")
     links = [dcc.Link(name, href=view.same_review(path)) for path, name in _PAGES.items()]
+    to_decision = html.A("Go to the decision", href="#decision")
     return layout.panel(
         "",
         html.H2(rates.sentence(total)),
         html.P(wording.range_and_shortfall(total, indication.basis.unit), className="muted"),
         layout.listed("warning", [each.text for each in warnings], 2),
-        layout.box("inline hint", "Read it as it was submitted:", *links),
+        layout.box("inline hint", "Read it as it was submitted:", *links, to_decision),
     )

@@ -88,7 +88,7 @@ def card(view: View, entry: Entry, *, is_open: bool) -> Node:
             layout.hint(_next(view, entry)),
             dcc.Store(id=_SUBMISSION, data=[view.book.id, entry.version.number]),
         ]
-    return layout.card("Decision", None, layout.box("stack decision", *parts))
+    return layout.card("Decision", None, layout.box("stack decision", *parts, id="decision"))
 
 
 def _buttons(view: View, entry: Entry) -> list[Node]:

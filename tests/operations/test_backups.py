@@ -12,14 +12,18 @@ from data.store import backups
 from data.store.records import Draft, Store, utc_now
 from data.store.schema import metadata, users
 from forecasting import InputError
+from services.accounts.audit import Audit, Filter
+from services.accounts.users import local_name
 from services.books.stored import Books
 
 LASTING = ("books", "versions", "users", "events")
 
 
 def contents(location):
+    """All but the entries that a restore makes of itself."""
     with closing(Store(location)) as store, store.transaction() as db:
-        return {name: sorted(db.execute(metadata.tables[name].select())) for name in LASTING}
+        found = {name: sorted(db.execute(metadata.tables[name].select())) for name in LASTING}
+    return found | {"events": [row for row in found["events"] if row.kind != backups.RESTORE]}
 
 
 def fill(location, book="mine", user=None):
@@ -101,6 +105,22 @@ def test_work_is_replaced_only_on_request_and_is_kept(ratelevel, use, archive, l
     assert contents(database) == contents(laptop)
     assert ratelevel("restore", replaced, "--replace").code == 0
     assert contents(database) == before
+
+
+def test_each_restore_is_on_the_audit_trail(ratelevel, use, archive, tmp_path):
+    server = use(fill(tmp_path / "server" / "ratelevel.sqlite", user="ada"))
+    with closing(Store(server)) as store:
+        backups.back_up(store, tmp_path / "before.zip")
+    ratelevel("restore", archive, "--replace")
+    ratelevel("restore", tmp_path / "before.zip", "--replace")  # which knows nothing of the first
+    with closing(Store(server)) as store:
+        trail = Audit(store).entries(Filter(accounts=False, topic=backups.RESTORE))
+    assert (set(trail["actor"]), set(trail["what"])) == ({local_name()}, {"Restored backup"})
+    second, first = trail["note"]
+    assert first.startswith(
+        f"Restored laptop.zip, a backup made at {backups.check(archive).made_at}"
+    )
+    assert "It replaced 1 saved version and 1 user, now kept in before-restore-" in second
 
 
 def test_books_with_no_users_join_a_server_that_has_them(ratelevel, use, archive, home):

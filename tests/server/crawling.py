@@ -6,9 +6,12 @@ import itertools
 import json
 import re
 import zipfile
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import parse_qs, parse_qsl, urlencode, urlsplit
 
+import dash
 from pypdf import PdfReader
+
+from server.access import Role, declared
 
 
 def dictionaries(value):
@@ -40,9 +43,37 @@ def features(address):
     """What an address asks for, such as a tab or some risk, but not which risk."""
     parts = urlsplit(address)
     query = dict(parse_qsl(parts.query))
+    query.pop("review", None)  # or every view would be drawn again for a link that names one
     place = parts.path, query.get("tab"), query.get("step")
     words = {k: v for k, v in query.items() if re.fullmatch("[a-z_-]+", v) and k != "sort"}
     return {place, *((*place, name, words.get(name)) for name in query)}
+
+
+def crawl(visitor, book):
+    """Every view of the book that the visitor can reach, as drawn; and the files linked from it."""
+    paths = {page["path"] for page in dash.page_registry.values()}
+    waiting, seen, drawn, files = [f"{path}?book={book}" for path in sorted(paths)], set(), {}, []
+    while waiting:
+        address = waiting.pop(0)
+        parts = urlsplit(address)
+        asked = features(address)
+        if asked <= seen or parse_qs(parts.query).get("book", [book]) != [book]:
+            continue
+        seen |= asked
+        if parts.path not in paths:
+            files.append(address)
+        elif (answer := visitor.draw(address)).status_code == 200:
+            drawn[address] = answer.json
+            waiting += onward(address, answer.json)
+    return drawn, files
+
+
+def viewers_calls(app, page, parts):
+    """Each callback that a viewer may call from these controls: a name for it, and its request."""
+    for output, entry in app.callback_map.items():
+        if declared(entry.get("callback")) is Role.VIEWER:
+            for body in calls(output, entry, parts):
+                yield (page, *body["changedPropIds"]), body
 
 
 def matching(wire, parts):

@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import urlsplit
 
 import dash
 import pytest
@@ -41,25 +41,6 @@ def example(kind):
     return read_table(text.getvalue().encode(), "example.csv", kind).rows
 
 
-def crawl(visitor, book):
-    """Every view of the book that the visitor can reach, as drawn; and the files linked from it."""
-    paths = {page["path"] for page in dash.page_registry.values()}
-    waiting, seen, drawn, files = [f"{path}?book={book}" for path in sorted(paths)], set(), {}, []
-    while waiting:
-        address = waiting.pop(0)
-        parts = urlsplit(address)
-        features = crawling.features(address)
-        if features <= seen or parse_qs(parts.query).get("book", [book]) != [book]:
-            continue
-        seen |= features
-        if parts.path not in paths:
-            files.append(address)
-        elif (answer := visitor.draw(address)).status_code == 200:
-            drawn[address] = answer.json
-            waiting += crawling.onward(address, answer.json)
-    return drawn, files
-
-
 def offered_in_vain(app, drawn):
     """The working controls on a page that a viewer could not use."""
     parts = crawling.components(drawn)
@@ -78,7 +59,7 @@ def test_a_viewer_sees_no_claim_changes_nothing_and_is_offered_nothing_in_vain(
 ):
     add_team(workspace)
     viewer, actuary = Visitor(app).sign_in("val"), Visitor(app).sign_in("ann")
-    pages, files = crawl(actuary, marked_book)
+    pages, files = crawling.crawl(actuary, marked_book)
     changes = workspace.audit.count(Filter(accounts=False))
     answers, in_vain, called = {}, set(), set()
 
@@ -93,12 +74,10 @@ def test_a_viewer_sees_no_claim_changes_nothing_and_is_offered_nothing_in_vain(
             in_vain |= {f"{page}: {each}" for each in offered_in_vain(app, answer.json)}
         # A viewer can send whatever an actuary's page would, but does not know the marker.
         parts = crawling.components(json.loads(json.dumps(theirs).replace(MARKER, "")))
-        for output, entry in app.callback_map.items():
-            if declared(entry.get("callback")) is Role.VIEWER:
-                for body in crawling.calls(output, entry, parts):
-                    if (call := (page, *body["changedPropIds"])) not in called:
-                        called.add(call)
-                        answers[call] = viewer.call(body)
+        for call, body in crawling.viewers_calls(app, page, parts):
+            if call not in called:
+                called.add(call)
+                answers[call] = viewer.call(body)
 
     book = workspace.books.open(marked_book)
     marked = [v for v in book.versions.values() if v.actor == "ann"]

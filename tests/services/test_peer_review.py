@@ -7,11 +7,17 @@ import pytest
 from data.store.documents import BookSettings
 from data.store.records import ConflictError
 from forecasting import InputError
+from forecasting.core.periods import long_date
 from forecasting.review.overrides import Override
+from reports.filing import for_segment
+from reports.memorandum import memorandum
+from reports.peer_review import in_words
+from reports.workbook import workbook
 from services.accounts.audit import Filter
 from services.accounts.users import Role
 from services.review.reviews import NotApprovedError
 from services.review.selecting import Pick
+from tests.reports.books import opened, pages, says
 from tests.services.test_reviews import ROWS, Desk
 
 ROLES = {"ann": Role.ACTUARY, "bob": Role.ACTUARY, "ada": Role.ADMIN, "val": Role.VIEWER}
@@ -212,3 +218,37 @@ def test_a_book_from_before_sign_in_locks_as_before_until_it_is_turned_on(worksp
     desk.approved("First, approved")  # though nothing has changed
     with pytest.raises(InputError, match="Nothing has changed"):
         desk.submit("Again")
+
+
+def test_the_exhibits_have_the_comments_and_a_filing_has_none_on_another_state(desk):
+    desk.pick(TREND, Pick("loss_trend", 0.03, segment="NJ"), Pick("loss_trend", 0.02), why="Trend")
+    number = desk.submit()
+    comments = {
+        "=1+1 #panic() <b>own</b>": TREND.key,
+        "New York is fine": None,
+        "Theirs needs 31.4%": ("NJ", "loss_trend", ""),
+        "The book's is unused here": ("", "loss_trend", ""),
+        "It is 27.2% in new jersey": TREND.key,
+    }
+    for text, about in comments.items():
+        desk.peers.comment(desk.id, number, about, text, "bob")
+    desk.peers.approve(desk.id, number, "NJ at 16.1% is right", "bob")
+    review = desk.space.reviews.latest(desk.book)
+    day = long_date(review.entry.approval.when.date())
+    signed = f"Submitted by ann on {day}. Approved by bob on {day}."
+
+    printed = " ".join(pages(memorandum(review, short=True).content))
+    cover = [each.value for row in opened(workbook(review).content)["Summary"] for each in row]
+    for text in (signed, *comments, "NJ at 16.1% is right"):
+        assert says(printed, text)
+        assert text in " ".join(map(str, cover))
+
+    filing = for_segment(review, "NY")
+    assert filing.status == signed
+    assert [in_words(each).partition(". ")[2] for each in filing.entry.steps] == [
+        "Submitted.",
+        "Commented on Past loss trend: =1+1 #panic() <b>own</b>",
+        "Commented: New York is fine",
+        "Approved.",
+    ]
+    assert "The peer review is printed without 4 comments about other segments." in filing.remarks

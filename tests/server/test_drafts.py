@@ -1,0 +1,124 @@
+"""A viewer tries all that an actuary can reach, in a book whose unapproved work is marked."""
+
+import json
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import dash
+import pytest
+
+from data.store import schema
+from services.review import selection_sets
+from services.review.selecting import Pick
+from tests.server import crawling
+from tests.services.test_peer_review import Department
+from tests.services.test_reviews import ROWS
+from tests.signing_in import PASSWORD, Visitor, add_team, quick_hashes  # noqa: F401
+
+MARKER, MARKED_LAE = "Zq7draft", 0.4321
+APPROVED, WITHDRAWN, RETURNED, AWAITING = 1, 2, 3, 4
+
+
+@pytest.fixture
+def desk(workspace):
+    """After the approved review, every table, selection, name and comment has a mark."""
+    add_team(workspace)
+    desk = Department(workspace)
+    desk.peers.approve(desk.id, desk.submit("Sound"), "", "ada")
+    desk.pick(Pick("lae_ratio", MARKED_LAE), why=MARKER)
+    desk.peers.approve(desk.id, desk.submit(MARKER), MARKER, "ada")
+    workspace.reviews.withdraw(desk.id, WITHDRAWN, MARKER, "ann")
+    desk.peers.send_back(desk.id, desk.submit(MARKER), MARKER, "ada")
+    desk.submit(MARKER)
+    selection_sets.save(workspace, desk.id, MARKER, "ann")
+    known = ROWS[(ROWS["valuation_date"] < "2024") & (ROWS["segment"] == "NY")]
+    desk.upload(known.assign(segment=MARKER))
+    return desk
+
+
+def naming(address, review):
+    parts = urlsplit(address)
+    return f"{parts.path}?{urlencode(dict(parse_qsl(parts.query)) | {'review': review})}"
+
+
+def is_unapproved(asked):
+    """By a job's arguments. Employers' worksheets are no part of a review."""
+    if "versions" in asked:
+        return asked["versions"] != {"settings": 1, "choices": 2, "experience": 1}
+    return asked.get("review") != APPROVED and "family" not in asked
+
+
+def test_a_viewer_reaches_only_what_was_approved(app, workspace, desk):
+    viewer, actuary = Visitor(app).sign_in("val"), Visitor(app).sign_in("ann")
+    jobs, results = workspace.jobs, workspace.results
+    jobs._send = lambda _job: None  # each is recorded, and none is run
+    jobs.wait = lambda job, _seconds: jobs.get(job)
+
+    def started():
+        with workspace.store.transaction() as db:
+            return {row.id: json.loads(row.arguments) for row in db.execute(schema.jobs.select())}
+
+    pages, files = crawling.crawl(actuary, desk.id)
+    for rule in app.server.url_map.iter_rules():
+        if "GET" in rule.methods and "book" in rule.arguments:
+            files += crawling.addresses(rule, book=[desk.id], kind=["experience"], number=[1, 2])
+    files = list(dict.fromkeys(files))
+    others = ("draft", WITHDRAWN, RETURNED, AWAITING)
+    named = [
+        naming(f"/books/{desk.id}/{name}", review)
+        for name in ("review.pdf", "review.xlsx", "review.zip", "selections.toml")
+        for review in others
+    ]
+    assert {actuary.open(address).status_code for address in named} == {200, 202}
+    of_drafts = started()
+    assert len(of_drafts) > 12
+    assert sum(MARKER in json.dumps(drawn) for drawn in pages.values()) > 20
+
+    # A figure has no mark, so watch that none is even worked out from the draft's inputs.
+    faults, cached, newest = [], results.cached, desk.book.versions["experience"]
+
+    def watched(name, book, kinds, *more, **options):
+        if str(MARKED_LAE) in name or newest in (book.versions.get(kind) for kind in kinds):
+            faults.append(f"Worked out from the draft: {name[:60]}")
+        return cached(name, book, kinds, *more, **options)
+
+    results.cached = watched
+
+    def walk(addresses):
+        answers = {address: viewer.open(address) for address in files}
+        for address in addresses:
+            answers[address] = viewer.draw(address)
+            parts = crawling.components(json.loads(json.dumps(pages[address]).replace(MARKER, "")))
+            for call, body in crawling.viewers_calls(app, urlsplit(address).path, parts):
+                if call not in answers:
+                    answers[call] = viewer.call(body)
+        for asked, answer in answers.items():
+            text = crawling.everything_in(answer.get_data())
+            if MARKER in text and MARKER not in str(asked):
+                faults.append(f"Shows the draft: {asked}")
+            if answer.status_code == 500 or "cannot be drawn" in text:
+                faults.append(f"Fails: {asked}")
+        return answers
+
+    # With no review named, so that each page is drawn whole and not merely refused.
+    pages = {address.replace("review=", "was="): drawn for address, drawn in pages.items()}
+    answers = walk(pages)
+    assert "Sound: approved by ada" in answers[f"/review?book={desk.id}"].text
+    assert answers[f"/books/{desk.id}/tables/experience/1.csv"].status_code == 200
+    own = {job: asked for job, asked in started().items() if job not in of_drafts}
+    assert {asked.get("review") for asked in own.values()} >= {APPROVED}
+    assert {viewer.open(f"jobs/{job}").status_code for job in own} == {200}
+    unapproved = [job for job, asked in of_drafts.items() if is_unapproved(asked)]
+    assert any("versions" in of_drafts[job] for job in unapproved)  # the draft's backtest
+    named += [f"jobs/{job}{part}" for job in unapproved for part in ("", "/file")]
+    assert {viewer.open(address).status_code for address in named} == {403}
+    paths = [f"{page['path']}?book={desk.id}" for page in dash.page_registry.values()]
+    for place, path in enumerate(paths):
+        answer = viewer.draw(naming(path, others[place % len(others)]))
+        assert answer.status_code == 403 or "is not shown to viewers" in answer.text, path
+
+    # With no approved review left, they see none, and not the draft.
+    workspace.reviews.withdraw(desk.id, APPROVED, MARKER, "ann")
+    answers = walk([path for path in paths if path in pages])
+    assert "No review has been approved yet" in answers[f"/?book={desk.id}"].text
+    assert {viewer.open(f"jobs/{job}").status_code for job in own} == {403}
+    assert not faults, "\n".join(dict.fromkeys(faults))
