@@ -49,10 +49,11 @@ def features(address):
     return {place, *((*place, name, words.get(name)) for name in query)}
 
 
-def crawl(visitor, book):
+def crawl(visitor, book, hints=()):
     """Every view of the book that the visitor can reach, as drawn; and the files linked from it."""
     paths = {page["path"] for page in dash.page_registry.values()}
     waiting, seen, drawn, files = [f"{path}?book={book}" for path in sorted(paths)], set(), {}, []
+    waiting += hints
     while waiting:
         address = waiting.pop(0)
         parts = urlsplit(address)

@@ -57,11 +57,14 @@ def test_a_viewer_reaches_only_what_was_approved(app, workspace, desk):
         with workspace.store.transaction() as db:
             return {row.id: json.loads(row.arguments) for row in db.execute(schema.jobs.select())}
 
-    pages, files = crawling.crawl(actuary, desk.id)
-    for rule in app.server.url_map.iter_rules():
-        if "GET" in rule.methods and "book" in rule.arguments:
-            files += crawling.addresses(rule, book=[desk.id], kind=["experience"], number=[1, 2])
-    files = list(dict.fromkeys(files))
+    paths = [f"{page['path']}?book={desk.id}" for page in dash.page_registry.values()]
+    theirs = {path: each.json for path in paths if (each := actuary.draw(path)).status_code == 200}
+    routes = [
+        address
+        for rule in app.server.url_map.iter_rules()
+        if "GET" in rule.methods and rule.endpoint.partition(".")[0] in app.server.blueprints
+        for address in crawling.addresses(rule, book=[desk.id], kind=["experience"], number=[1, 2])
+    ]
     others = ("draft", WITHDRAWN, RETURNED, AWAITING)
     named = [
         naming(f"/books/{desk.id}/{name}", review)
@@ -71,7 +74,7 @@ def test_a_viewer_reaches_only_what_was_approved(app, workspace, desk):
     assert {actuary.open(address).status_code for address in named} == {200, 202}
     of_drafts = started()
     assert len(of_drafts) > 12
-    assert sum(MARKER in json.dumps(drawn) for drawn in pages.values()) > 20
+    assert sum(MARKER in json.dumps(drawn) for drawn in theirs.values()) > 6
 
     # A figure has no mark, so watch that none is even worked out from the draft's inputs.
     faults, cached, newest = [], results.cached, desk.book.versions["experience"]
@@ -83,42 +86,43 @@ def test_a_viewer_reaches_only_what_was_approved(app, workspace, desk):
 
     results.cached = watched
 
-    def walk(addresses):
-        answers = {address: viewer.open(address) for address in files}
-        for address in addresses:
-            answers[address] = viewer.draw(address)
-            parts = crawling.components(json.loads(json.dumps(pages[address]).replace(MARKER, "")))
-            for call, body in crawling.viewers_calls(app, urlsplit(address).path, parts):
-                if call not in answers:
-                    answers[call] = viewer.call(body)
-        for asked, answer in answers.items():
-            text = crawling.everything_in(answer.get_data())
-            if MARKER in text and MARKER not in str(asked):
-                faults.append(f"Shows the draft: {asked}")
-            if answer.status_code == 500 or "cannot be drawn" in text:
-                faults.append(f"Fails: {asked}")
-        return answers
+    def walk(pages, files):
+        """The text of each page and file, and of each callback as an actuary's page sends it."""
+        answers = {address: viewer.open(address) for address in dict.fromkeys(files)}
+        for address, drawn in theirs.items():
+            parts = crawling.components(json.loads(json.dumps(drawn).replace(MARKER, "")))
+            for call, body in crawling.viewers_calls(app, address, parts):
+                answers[call] = viewer.call(body)
+        faults.extend(f"Fails: {asked}" for asked in answers if answers[asked].status_code == 500)
+        texts = {asked: crawling.everything_in(each.get_data()) for asked, each in answers.items()}
+        texts |= {address: json.dumps(drawn) for address, drawn in pages.items()}
+        faults.extend(f"Shows the draft: {asked}" for asked in texts if MARKER in texts[asked])
+        faults.extend(f"Fails: {asked}" for asked in texts if "cannot be drawn" in texts[asked])
+        return texts
 
-    # With no review named, so that each page is drawn whole and not merely refused.
-    pages = {address.replace("review=", "was="): drawn for address, drawn in pages.items()}
-    answers = walk(pages)
-    assert "Sound: approved by ada" in answers[f"/review?book={desk.id}"].text
-    assert answers[f"/books/{desk.id}/tables/experience/1.csv"].status_code == 200
+    # An actuary's links, with no review named, so that each is drawn whole and not just refused.
+    links = (link for path, drawn in theirs.items() for link in crawling.onward(path, drawn))
+    hints = [link.replace("review=", "was=") for link in links if MARKER not in link]
+    pages, files = crawling.crawl(viewer, desk.id, hints)
+    texts = walk(pages, [*routes, *files])
+    assert len(pages) > 60
+    assert "Sound: approved by ada" in texts[f"/review?book={desk.id}"]
+    assert "reported_losses" in texts[f"/books/{desk.id}/tables/experience/1.csv"]
     own = {job: asked for job, asked in started().items() if job not in of_drafts}
+    own = {job: asked for job, asked in own.items() if "family" not in asked}
     assert {asked.get("review") for asked in own.values()} >= {APPROVED}
     assert {viewer.open(f"jobs/{job}").status_code for job in own} == {200}
     unapproved = [job for job, asked in of_drafts.items() if is_unapproved(asked)]
     assert any("versions" in of_drafts[job] for job in unapproved)  # the draft's backtest
     named += [f"jobs/{job}{part}" for job in unapproved for part in ("", "/file")]
     assert {viewer.open(address).status_code for address in named} == {403}
-    paths = [f"{page['path']}?book={desk.id}" for page in dash.page_registry.values()]
     for place, path in enumerate(paths):
         answer = viewer.draw(naming(path, others[place % len(others)]))
         assert answer.status_code == 403 or "is not shown to viewers" in answer.text, path
 
     # With no approved review left, they see none, and not the draft.
     workspace.reviews.withdraw(desk.id, APPROVED, MARKER, "ann")
-    answers = walk([path for path in paths if path in pages])
-    assert "No review has been approved yet" in answers[f"/?book={desk.id}"].text
+    texts = walk({path: viewer.draw(path).json for path in paths}, routes)
+    assert "No review has been approved yet" in texts[f"/?book={desk.id}"]
     assert {viewer.open(f"jobs/{job}").status_code for job in own} == {403}
     assert not faults, "\n".join(dict.fromkeys(faults))
