@@ -1,7 +1,8 @@
 """The method's six steps, from a book's tables to its forecast.
 
 Whitney and Outwater write the loss ratio as ρ = f · s · r ÷ R: frequency, severity, the benefit
-level and the rate level collected. R and r are known, so only fs has to be modeled.
+level and the rate level collected. R and r are known, so only fs has to be modeled. Where
+there are industry groups, their mix is one more known factor, M, and ρ = f · s · r · M ÷ R.
 """
 
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ from forecasting.core.periods import Grain
 from forecasting.development.limiting import limit_losses
 from forecasting.development.triangles import Experience, arrange
 from forecasting.inputs.tables import Tables, read_tables
+from forecasting.mix.factors import industry_mix
 from forecasting.projection.book import FittedBook
 from forecasting.projection.erosion import with_erosion
 from forecasting.projection.fs import frequency_times_severity
@@ -31,7 +33,7 @@ def run(book: Experience, tables: Tables, basis: Basis, horizon: int) -> FittedB
     valuation = value_book(book, tables, basis, horizon)  # Steps 1 to 4, below.
     # 5. Model log fs on time, season and the indices.
     fits = fit_segments(valuation, [each.selections for each in valuation.segments])
-    # 6. Project the loss ratio, ρ(t) = fs(t) · r(t) ÷ R(t).
+    # 6. Project the loss ratio, ρ(t) = fs(t) · r(t) · M(t) ÷ R(t).
     projections = project(valuation, fits)
     return FittedBook(valuation, fits, projections)
 
@@ -43,16 +45,19 @@ def value_book(book: Experience, tables: Tables, basis: Basis, horizon: int) -> 
     segments = [
         with_erosion(tables.inputs_of(n), book, tables, basis, horizon) for n in book.segments
     ]
+    # M comes first, because expected losses follow it, and a group's rate changes count by it.
+    if mix := industry_mix(book, segments, basis, horizon):
+        segments = mix.levels.segments
     # 1. Develop losses and claim counts to ultimate.
-    developed = develop(book, segments, basis, horizon)
+    developed = develop(book, segments, basis, horizon, mix)
     # 2. R, the rate level collected.
     collected = rate_levels(developed, segments, basis)
     # 3. r, the benefit level.
     benefits = benefit_levels_by_part(developed, segments, basis)
-    # 4. fs = ρ · R ÷ r. The indices give the wages by which frequency is adjusted.
+    # 4. fs = ρ · R ÷ (r · M). The indices give the wages by which frequency is adjusted.
     series = index_series(book, tables, basis, developed.periods)
     indices = indices_by_segment(series, book.segments)
-    histories = frequency_times_severity(developed, collected, benefits, indices)
+    histories = frequency_times_severity(developed, collected, benefits, mix, indices)
     return Valuation(book, tables, basis, horizon, segments, series, histories, value_book)
 
 

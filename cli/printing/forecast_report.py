@@ -8,9 +8,11 @@ from forecasting import Forecast, SegmentForecast
 from forecasting.core.codes import Code
 from forecasting.core.deferred import columns_of
 from forecasting.core.errors import Caveat, some_of
+from forecasting.inputs.columns import GROUP
 from reports import wording
 from reports.exhibits import Row
 from reports.exhibits.figures import WHOLE_BOOK
+from reports.exhibits.groups import projected_by_group
 from reports.exhibits.projection import projection
 
 _ONE_BY_ONE = 12  # refused segments; more are listed under their reasons
@@ -61,7 +63,22 @@ def _segment(segment: SegmentForecast, ahead: list[Row]) -> Row:
         "coefficients": coefficients,
         "links": links,
         "blend": blend,
+        **({} if segment.groups is None else {"groups": _groups(segment)}),
     }
+
+
+def _groups(segment: SegmentForecast) -> list[Row]:
+    groups, past, ahead = (
+        output.column_records(columns_of(segment, name))
+        for name in ("groups", "group_history", "group_projection")
+    )
+    by_name: dict[object, Row] = {
+        each[GROUP]: each | {"history": [], "projection": []} for each in groups
+    }
+    for name, rows in (("history", past), ("projection", ahead)):
+        for row in rows:
+            by_name[row.pop(GROUP)][name].append(row)
+    return list(by_name.values())
 
 
 def _old_data(result: Forecast) -> list[Caveat]:
@@ -81,6 +98,9 @@ def print_report(result: Forecast, file_notes: Sequence[str], target: float | No
     ]
     if rows:
         output.print_exhibit(projection(rows, target).untitled().without("premium"), narrow=True)
+    if by_group := projected_by_group(result.segments):
+        output.say("")
+        output.print_exhibit(by_group, narrow=True)
     losses_report.print_report(result.segments, {})
     output.print_list("Why", _whys(result.segments))
     refused = _refusals(result.segments)

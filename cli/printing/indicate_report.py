@@ -11,6 +11,7 @@ from cli.printing.caveats import caveats_json
 from forecasting import Forecast, Indication
 from forecasting.indication.results import Rates, SegmentIndication, Textbook
 from reports import wording
+from reports.exhibits.groups import by_group
 from reports.exhibits.indicated_against_collected import indicated_against_collected
 from reports.exhibits.investment_income import provision
 from reports.exhibits.methods import methods, reconciliation
@@ -46,6 +47,7 @@ def _segment(each: SegmentIndication) -> dict[str, object]:
         "excess_load": each.assumptions.excess_load,
         "textbook": _fields(each.textbook),
         **{name: _plain(getattr(each, name)) for name in ("trend_points", "trend_fits", "payout")},
+        **({} if each.groups is None else {"groups": _plain(each.groups)}),
     }
 
 
@@ -65,6 +67,9 @@ def print_report(result: Indication, forecast: Forecast, file_notes: Sequence[st
         output.say(wording.range_and_shortfall(result.total, result.basis.unit) + "\n")
     if result.segments:
         output.print_exhibit(indicated_against_collected(result), narrow=True)
+    if groups := by_group(result):
+        output.say("")
+        output.print_exhibit(groups.without("credibility", "indicated_rate"), narrow=True)
     if result.total:
         exhibits = [methods(result.total), reconciliation(result.total)]
         if len(result.segments) == 1:

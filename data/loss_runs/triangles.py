@@ -24,6 +24,7 @@ from forecasting.core.errors import InputError, some_of
 from forecasting.core.periods import Grain, parse_periods
 from forecasting.inputs.columns import ONLY_SEGMENT
 from forecasting.inputs.experience import EXPOSURE_COLUMNS, LOSS_COLUMNS
+from forecasting.inputs.groups import has_groups, segment_totals
 from rating.core.messages import counted
 
 
@@ -83,6 +84,17 @@ def triangles(
     """
     if run.cap is not None and not 0 < run.cap < math.inf:
         raise InputError(f"The cap must be above zero, not {run.cap:g}.")
+    if has_groups(run.premium):
+        raise InputError(
+            "A loss run is totaled by segment, so give premium with no industry group."
+        )
+    if stored is not None and has_groups(stored):
+        if not replacing:
+            raise InputError(
+                "The stored experience is by industry group, and a loss run is totaled only by "
+                "segment. Upload the new valuation by group, or replace the table."
+            )
+        stored = segment_totals(stored)
     listing = _listing(run, basis, run.cap, told := Findings())
     length, notes = listing.length, told.notes
     held = _stored_cells(None if replacing else stored, length)

@@ -2,7 +2,15 @@
 
 from dataclasses import replace
 
-from data.tables.kind import FOR_EVERY_SEGMENT, Column, TableKind, choice, required, segment_column
+from data.tables.kind import (
+    FOR_EVERY_SEGMENT,
+    Column,
+    TableKind,
+    choice,
+    group_column,
+    required,
+    segment_column,
+)
 from forecasting.inputs.columns import (
     APPLIES_TO,
     COMPONENTS,
@@ -104,6 +112,7 @@ EXPERIENCE = TableKind(
         segment_column(
             "A state, an insurer or a class group. Without it there is one segment, All."
         ),
+        group_column("Such as Contracting. With it, a shift of mix is kept out of the trend."),
         replace(_PERIOD, aliases=_PERIOD_NAMES),
         Column("valuation_date", "date", "When the losses were valued."),
         required(
@@ -114,7 +123,7 @@ EXPERIENCE = TableKind(
         *_LOSSES,
         Column("claim_count", "number", "Cumulative claims reported."),
     ),
-    key=("segment", "period", "valuation_date"),
+    key=("segment", "industry_group", "period", "valuation_date"),
     example=(
         ("segment", "period", "valuation_date", "earned_premium", "reported_losses"),
         ("Example", "2024Q1", "2024-03-31", 1200000, 410000),
@@ -138,8 +147,9 @@ RATE_CHANGES = TableKind(
             "new_and_renewal",
             "new_and_renewal (the default) or in_force.",
         ),
+        group_column("Blank for every group. A group's change compounds with its segment's."),
     ),
-    key=("segment", "effective_date"),
+    key=("segment", "industry_group", "effective_date"),
     example=(
         ("segment", "effective_date", "change", "applies_to"),
         ("Example", "2023-07-01", 0.05, "new_and_renewal"),

@@ -64,4 +64,9 @@ def segment_column(about: str) -> Column:
     return Column("segment", "text", about, aliases=aliases)
 
 
+def group_column(about: str) -> Column:
+    aliases = ("industry", "industry_grp", "ind_group", "ind_grp", "industry_group_name")
+    return Column("industry_group", "text", about, aliases=aliases)
+
+
 FOR_EVERY_SEGMENT = segment_column("Leave it blank for every segment.")

@@ -78,12 +78,14 @@ PREMIUM = TableKind(
     "Premium",
     "Earned premium by period, to go with a loss run.",
     (
-        *map(EXPERIENCE.column, ("segment", "period")),
+        EXPERIENCE.column("segment"),
+        replace(EXPERIENCE.column("industry_group"), about="For wide triangles by group."),
+        EXPERIENCE.column("period"),
         replace(_VALUED, about="For a policy period's premium at each audit."),
         replace(EXPERIENCE.column("earned_premium"), about="As collected."),
         *map(EXPERIENCE.column, ("manual_premium", "payroll")),
     ),
-    key=("segment", "period", "valuation_date"),
+    key=EXPERIENCE.key,
     example=(
         ("segment", "period", "earned_premium"),
         ("Example", "2023", 24000),

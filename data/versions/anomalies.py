@@ -11,7 +11,7 @@ import pandas as pd
 
 from data.tables import EXPERIENCE, INDICES, NOTICES, TableKind
 from data.versions import comparing
-from data.versions.comparing import aligned, among, groups, latest_values, places_in, whole_losses
+from data.versions.comparing import aligned, among, latest_values, owners, places_in, whole_losses
 from forecasting.core.arrays import Ints
 from forecasting.core.errors import some_of
 from forecasting.core.periods import Grain, long_date, parse_period, parse_periods
@@ -94,7 +94,7 @@ def anomalies(
     was, now = old.take(places[places >= 0]), new[places >= 0]
     was = was.set_axis(now.index)
     rescaled = _rescaled(old, new, was, now, kind)
-    found = list(_warn_of_units(rescaled, groups(new).nunique()))
+    found = list(_warn_of_units(rescaled, owners(new).nunique()))
 
     before, after = _Table(old), _Table(result)
 
@@ -107,7 +107,7 @@ def anomalies(
         if rows.empty or rescaled.empty:
             return rows
         segments = list(rescaled["group"])
-        if 2 * len(set(segments)) >= groups(new).nunique():
+        if 2 * len(set(segments)) >= owners(new).nunique():
             segments.append(_BOOK)
         return rows[~rows["segment"].isin(segments)]
 
@@ -124,7 +124,7 @@ def anomalies(
     if not any(each.cause == "unit" for each in found):
         found += _restated_down(was, now, kind)
     if kind in (EXPERIENCE, NOTICES):
-        found += _warn_of_gaps(brought(_gaps, "segment", "what"), groups(result).nunique())
+        found += _warn_of_gaps(brought(_gaps, "segment", "what"), owners(result).nunique())
     return tuple(found)
 
 
@@ -139,7 +139,7 @@ def warn_of_revalued(
     cells = comparing.revalued_exposure(old, new, places_in(old, new, EXPERIENCE))
     if cells.empty:
         return
-    cells = cells.assign(segment=groups(cells), change=cells["now"] / cells["was"] - 1)
+    cells = cells.assign(segment=owners(cells), change=cells["now"] / cells["was"] - 1)
     early = _valued_early(latest_values(old))
     growing = by_policy | among(cells, early, ["segment", "period"])
     cells["far"] = (cells["change"] < -_AUDIT) | ((cells["change"] > _AUDIT) & ~growing)
@@ -182,7 +182,7 @@ def _rescaled(
     fresh = new.drop(index=now.index)
     found = []
     for column in (column for column in columns if column in new):
-        repeated = (now[column] / was[column].where(was[column] > 0)).groupby(groups(now)).median()
+        repeated = (now[column] / was[column].where(was[column] > 0)).groupby(owners(now)).median()
         for ratios in (repeated, _levels(old, fresh, column)):
             found += [(group, column, power) for group, power in _power(ratios).items() if power]
     return pd.DataFrame(found, columns=["group", "column", "power"]).drop_duplicates()
@@ -192,14 +192,14 @@ def _levels(old: pd.DataFrame, fresh: pd.DataFrame, column: str) -> "pd.Series[f
     """By group, the usual size of new rows ÷ that of the stored rows most like them."""
     old, fresh = (t[t[column] > 0] for t in (old, fresh))
     if not (order := [c for c in ("period", "date", "valuation_date") if c in old]):
-        before, after = (t[column].groupby(groups(t)) for t in (old, fresh))
+        before, after = (t[column].groupby(owners(t)) for t in (old, fresh))
         return (after.median() / before.median()).where(after.count() >= _FEW)
     old = old.sort_values(order)
-    same = old[column].groupby([groups(old), old[order[0]]]).last()
-    like = same.reindex(pd.MultiIndex.from_arrays([groups(fresh), fresh[order[0]]]))
-    newest = groups(fresh).map(old[column].groupby(groups(old)).last()).astype(float)
+    same = old[column].groupby([owners(old), old[order[0]]]).last()
+    like = same.reindex(pd.MultiIndex.from_arrays([owners(fresh), fresh[order[0]]]))
+    newest = owners(fresh).map(old[column].groupby(owners(old)).last()).astype(float)
     ratios = fresh[column] / like.set_axis(fresh.index).fillna(newest)
-    return ratios.groupby(groups(fresh)).median()
+    return ratios.groupby(owners(fresh)).median()
 
 
 def _warn_of_units(rescaled: pd.DataFrame, group_count: int) -> Iterator[Anomaly]:
@@ -314,7 +314,9 @@ def _warn_of_parts(rows: pd.DataFrame) -> Iterator[Anomaly]:
 
 
 def _falls(table: _Table) -> pd.DataFrame:
-    paid = whole_losses(table.rows).reindex(columns=[*EXPERIENCE.key, "paid_losses"])
+    paid = whole_losses(table.rows).reindex(
+        columns=["segment", "period", "valuation_date", "paid_losses"]
+    )
     paid = paid.dropna().sort_values("valuation_date").rename(columns={"paid_losses": "now"})
     paid["was"] = paid.groupby(["segment", "period"])["now"].shift()
     return paid[_fell(paid["was"], paid["now"])]
@@ -401,7 +403,7 @@ def _gaps(table: _Table) -> pd.DataFrame:
     rows = table.rows
     grain, ordinals = parse_periods(rows["period"].unique())
     periods = rows["period"].map(ordinals)
-    found = [(name, grain.label(n), grain.noun) for name, n in _lacking(periods, groups(rows))]
+    found = [(name, grain.label(n), grain.noun) for name, n in _lacking(periods, owners(rows))]
     if "valuation_date" in rows and (dated := rows["valuation_date"].notna()).any():
         days = pd.to_datetime(rows["valuation_date"][dated])
         months = days.dt.year * 12 + days.dt.month - (days.dt.day <= 15)
@@ -412,7 +414,7 @@ def _gaps(table: _Table) -> pd.DataFrame:
             own = months[months >= recent[0]]
             found += [
                 (segment, long_date(Grain.MONTH.last_day(recent[0] + n * step - 1)), "valuation")
-                for segment, n in _lacking((own - recent[0]) // step, groups(rows)[own.index])
+                for segment, n in _lacking((own - recent[0]) // step, owners(rows)[own.index])
             ]
     return pd.DataFrame(found, columns=["segment", "what", "noun"])
 

@@ -12,8 +12,8 @@ from data.reading.values.names import Coded
 from data.store.documents import as_lists
 from data.tables import EXPERIENCE, SCHEDULE, TableKind
 from forecasting.core.arrays import Ints
-from forecasting.inputs.columns import ONLY_SEGMENT
-from forecasting.inputs.experience import EXPOSURE_COLUMNS, MEASURES
+from forecasting.inputs.columns import GROUP, ONLY_SEGMENT
+from forecasting.inputs.experience import EXPOSURE_COLUMNS, MEASURES, PERIOD_KEY
 
 SHOWN = 200  # rows of each sort that a comparison keeps; its counts and totals cover them all
 WHOLE_TABLE = "Whole table"
@@ -100,7 +100,7 @@ def absent(old: pd.DataFrame, new: pd.DataFrame, places: Ints, kind: TableKind) 
     """The rows of `old` that `new` lacks. Premium that has since been valued is not lacking."""
     found = np.isin(np.arange(len(old)), places)
     if kind is EXPERIENCE and "valuation_date" in old:
-        was, now = key_codes(old, new, kind, ("segment", "period"))
+        was, now = key_codes(old, new, kind, PERIOD_KEY)
         valued = np.isin(was, now[new["valuation_date"].notna()])
         found |= valued & ~np.isin(was, was[old["valuation_date"].notna()])
     return old[~found]
@@ -147,7 +147,7 @@ def revalued_exposure(old: pd.DataFrame, new: pd.DataFrame, places: Ints) -> pd.
     if "valuation_date" not in new or old.empty or (places >= 0).all():
         return pd.DataFrame()
     key = [column for column in EXPERIENCE.key if column in new]
-    periods = key_codes(old, new, EXPERIENCE, ("segment", "period"))
+    periods = key_codes(old, new, EXPERIENCE, PERIOD_KEY)
     before, after = (
         rows.assign(code=codes).sort_values("valuation_date", na_position="first", kind="stable")
         for rows, codes in zip((old, new), periods, strict=True)
@@ -163,8 +163,8 @@ def revalued_exposure(old: pd.DataFrame, new: pd.DataFrame, places: Ints) -> pd.
 
 
 def whole_losses(rows: pd.DataFrame) -> pd.DataFrame:
-    """Experience with a segment, and with each total of losses that is given only in parts."""
-    rows = rows.assign(segment=groups(rows))
+    """Experience with its `owners` as segments, and each total that is given only in parts."""
+    rows = rows.assign(segment=owners(rows)).drop(columns=GROUP, errors="ignore")
     for measure in MEASURES:
         split = rows.reindex(columns=[f"{measure}_indemnity", f"{measure}_medical"])
         both = split.sum(axis="columns", skipna=False)
@@ -173,7 +173,7 @@ def whole_losses(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def latest_values(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each segment and period of the experience, as last valued."""
+    """A row for each of the `owners` and each period of the experience, as last valued."""
     rows = whole_losses(rows)
     if "valuation_date" in rows:
         rows = rows.sort_values("valuation_date", na_position="first", kind="stable")
@@ -184,6 +184,15 @@ def groups(rows: pd.DataFrame) -> "pd.Series[str]":
     """What totals are taken by: the series of an index, or else the segment."""
     by = "series" if "series" in rows else "segment"
     return rows[by].fillna(ONLY_SEGMENT) if by in rows else pd.Series(ONLY_SEGMENT, rows.index)
+
+
+def owners(rows: pd.DataFrame) -> "pd.Series[str]":
+    """Whose history each row is: as `groups`, or one industry group's, as "Ohio (Contracting)"."""
+    whole = groups(rows)
+    if GROUP not in rows or "class_code" in rows or rows[GROUP].isna().all():
+        return whole
+    own = (whole + " (" + rows[GROUP] + ")").mask(whole == ONLY_SEGMENT, rows[GROUP])
+    return own.fillna(whole)
 
 
 def _totals(
@@ -215,7 +224,12 @@ def _sums(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
     summed = [c.name for c in kind.columns if c.holds == "money" and c.name in rows]
     if kind is EXPERIENCE and "period" in rows:
         # Premium repeats on each valuation, and losses are cumulative.
+        named = rows.filter(["segment", GROUP]).drop_duplicates() if GROUP in rows else None
         rows, summed = latest_values(rows), ["earned_premium", *MEASURES]
+        if named is not None:
+            rows["segment"] = rows["segment"].map(
+                dict(zip(owners(named), groups(named), strict=True))
+            )
     elif "notices" in rows:
         summed = ["notices"]
     elif kind in SCHEDULE and "payroll" in rows:
@@ -226,5 +240,6 @@ def _sums(rows: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
     for column in summed:
         sums[column] = rows[column].groupby(by).sum(min_count=1)
     if "change" in rows:
-        sums["change"] = (1 + rows["change"]).groupby(by).prod() - 1
+        of_segment = rows["change"].where(owners(rows) == by, 0)  # not those of one group
+        sums["change"] = (1 + of_segment).groupby(by).prod() - 1
     return sums

@@ -13,8 +13,8 @@ from data.tables import DISTRIBUTIONS, EXPERIENCE, EXPOSURE, INDICES, POLICIES, 
 from data.versions.comparing import aligned, key_codes, places_in
 from forecasting.core.errors import some_of
 from forecasting.core.periods import Grain, parse_period
-from forecasting.inputs.columns import words
-from forecasting.inputs.experience import EXPOSURE_COLUMNS, MEASURES
+from forecasting.inputs.columns import GROUP, words
+from forecasting.inputs.experience import EXPOSURE_COLUMNS, MEASURES, PERIOD_KEY
 
 _REPLACE = "To use the file as it is, replace the table instead."
 _CROWDED = "more than one value a month"
@@ -60,8 +60,13 @@ def require_series_limit(rows: pd.DataFrame, source: str, stored: pd.DataFrame) 
 
 def _merge(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> Merged:
     notes: list[str] = []
-    segments = pd.concat([old["segment"], fresh["segment"]]).unique() if "segment" in old else ()
-    order = {name: place for place, name in enumerate(segments)}
+    order = {
+        column: {
+            name: at for at, name in enumerate(pd.concat([old[column], fresh[column]]).unique())
+        }
+        for column in ("segment", GROUP)
+        if column in old
+    }
     if "change" in old:
         _check_changes_pair(old, fresh, kind)
     # A row takes the number of the stored one that it restates, or else a new one.
@@ -79,7 +84,7 @@ def _merge(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> Merged:
     rows = pd.concat([old[~old.index.isin(fresh.index)], after]).astype(old.dtypes.to_dict())
     rows = (rows.sort_index() if "change" in old else rows).sort_values(
         [column for column in kind.key if column in old],
-        key=lambda column: column.map(order) if column.name == "segment" else column,
+        key=lambda column: column.map(order[str(column.name)]) if column.name in order else column,
         kind="stable",
         ignore_index=True,
     )
@@ -109,7 +114,7 @@ def _supersede_premium_rows(
     exposure = [column for column in EXPOSURE_COLUMNS if column in old]
 
     def periods(rows: pd.DataFrame) -> pd.Index:
-        return pd.MultiIndex.from_frame(rows.filter(["segment", "period"]).fillna(""))
+        return pd.MultiIndex.from_frame(rows.filter(PERIOD_KEY).fillna(""))
 
     def waiting(rows: pd.DataFrame, other: pd.DataFrame) -> "pd.Series[bool]":
         """Rows of periods that only the other table has valued."""
@@ -187,6 +192,8 @@ def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -
         if was != now:
             raise refused(f"The stored table is by {was.noun}, and this file is by {now.noun}.")
         _check_both_have("segment", old, fresh)
+        if GROUP in old:
+            _check_groups(old, fresh)
         if any(_has(t, *MEASURES) and not _has(t, "valuation_date") for t in (old, fresh)):
             _check_both_have("valuation_date", old, fresh)
     elif "change" in old and old["effective_date"].isin(fresh["effective_date"]).any():
@@ -200,6 +207,14 @@ def _check_they_match(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -
         _check_spacing(old, fresh)
     elif kind in DISTRIBUTIONS:
         _check_whole(old, fresh, kind.key[-1])
+
+
+def _check_groups(old: pd.DataFrame, fresh: pd.DataFrame) -> None:
+    """A segment's total beside its industry groups would count everything twice."""
+    was, now = (t[GROUP].notna().groupby(words(t, "segment", "")).any() for t in (old, fresh))
+    for name in was.index.intersection(now.index):
+        if was[name] != now[name]:
+            _check_both_have(GROUP, *(t[words(t, "segment", "") == name] for t in (old, fresh)))
 
 
 def _check_whole(old: pd.DataFrame, fresh: pd.DataFrame, value: str) -> None:
@@ -218,7 +233,8 @@ def _check_both_have(column: str, old: pd.DataFrame, fresh: pd.DataFrame) -> Non
     if _has(old, column) != _has(fresh, column):
         sides = ("the stored table", "this file")
         has, lacks = sides if _has(old, column) else sides[::-1]
-        cause = f"has a {column} and {lacks} has none, so rows cannot be matched"
+        article = "an" if column == GROUP else "a"
+        cause = f"has {article} {column} and {lacks} has none, so rows cannot be matched"
         raise refused(f"{has.capitalize()} {cause}.")
 
 

@@ -9,7 +9,7 @@ from data.reading.problems import Problem, TableError
 from data.tables import EXPERIENCE, EXPOSURE, TableKind
 from data.versions import comparing
 from data.versions.anomalies import Anomaly, Findings, anomalies, warn_of_revalued
-from data.versions.comparing import SHOWN, Comparison, aligned, groups, latest_values, places_in
+from data.versions.comparing import SHOWN, Comparison, aligned, latest_values, owners, places_in
 from data.versions.merging import merge
 from data.versions.policy_dates import second_policies, with_dates_from
 from data.versions.redating import Pair, redate
@@ -118,8 +118,8 @@ def _with_stored_premium(
     own = new["earned_premium"].fillna(same_row)
     # The file's own figure for a period, at any valuation, outranks the stored one.
     latest = latest_values(old).set_index(["segment", "period"])["earned_premium"]
-    of_period = latest.reindex(pd.MultiIndex.from_arrays([groups(new), new["period"]]))
-    in_file = new["earned_premium"].notna().groupby([groups(new), new["period"]]).transform("any")
+    of_period = latest.reindex(pd.MultiIndex.from_arrays([owners(new), new["period"]]))
+    in_file = new["earned_premium"].notna().groupby([owners(new), new["period"]]).transform("any")
     premium = own.fillna(of_period.set_axis(new.index).mask(in_file))
     repeated = some_of(sorted(new.loc[own.isna() & premium.notna(), "period"].unique()))
     if "earned_premium" not in file:

@@ -16,9 +16,10 @@ from data.reading.options import Choice, Question
 from data.reading.problems import Problem, TableError
 from data.tables import TableKind
 from data.versions.anomalies import Anomaly
-from data.versions.comparing import aligned, places_in
+from data.versions.comparing import aligned, owners, places_in
 from forecasting.core.errors import InputError
 from forecasting.core.periods import long_date
+from forecasting.inputs.columns import GROUP, ONLY_SEGMENT
 
 Redated = Literal["corrected", "separate"]
 QUESTION = Question(
@@ -78,6 +79,8 @@ def _pairs(stored: pd.DataFrame, file: pd.DataFrame, kind: TableKind) -> list[Pa
     """Each row is in one pair at most, and the likeliest pairs are made first."""
     old, new = aligned(stored, file, kind)
     places = places_in(old, new, kind)
+    if GROUP in old:  # a group's changes are a history of their own
+        old, new = (t.assign(segment=owners(t).replace(ONLY_SEGMENT, None)) for t in (old, new))
     old, new = (
         with_defaults(t, kind).reindex(columns=_COMPARED, fill_value="") for t in (old, new)
     )

@@ -14,6 +14,7 @@ from data.versions.anomalies import Anomaly
 from data.versions.comparing import aligned, places_in
 from forecasting.core.arrays import Ints
 from forecasting.core.periods import long_date
+from forecasting.inputs.experience import PERIOD_KEY
 from forecasting.inputs.stray_dates import Stray, stray_rows
 
 # For the period and the valuation date: the file that gave them, and its row for each row.
@@ -84,7 +85,7 @@ def warn_of_strays(
 
 
 def _named(row: "pd.Series[str]") -> str:
-    keys = list(row.filter(["segment", "period"]).dropna())
+    keys = list(row.filter(PERIOD_KEY).dropna())
     if isinstance(day := row.get("valuation_date"), str):
         keys.append(f"valued {long_date(date.fromisoformat(day))}")
     return ", ".join(keys)

@@ -66,6 +66,14 @@ class Code(StrEnum):
     WAGE_ADJUSTED_FREQUENCY = auto()
     FREQUENCY_NOT_WAGE_ADJUSTED = auto()
 
+    # Industry groups
+    CONSTANT_MIX = auto()
+    GROUP_INCOMPLETE = auto()
+    GROUP_STARTS_OR_STOPS = auto()
+    THIN_GROUP = auto()
+    GROUPS_DEVELOP_APART = auto()
+    UNKNOWN_GROUP = auto()
+
     # Indices
     INDEX_MISSING = auto()
     INDEX_GAPS = auto()

@@ -46,6 +46,7 @@ class Developed:
     age_months: Floats
     error: Floats
     claims: Floats
+    mix: Floats | None = None  # M for all losses, indemnity, medical and claim counts
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,9 @@ def reserve(found: Developed, levels: Levels, chosen: DevelopmentSelections) -> 
     """Every method for every period, and the one selected.
 
     Expected losses are a ratio times premium at the rate level of the latest period with losses,
-    taken back to each period's own benefit level and by the selected trend:
+    taken back to each period's own benefit level and industry mix, and by the selected trend:
 
-        expected = ratio × on-level premium × r ÷ latest r × (1 + trend) ^ −years before the latest
+        expected = ratio × on-level premium × r ÷ latest r × M × (1 + trend) ^ −years before
     """
     periods = found.periods
     labels, chain_ladder = found.grain.labels(periods), found.ultimate.sum(axis=0)
@@ -89,6 +90,9 @@ def reserve(found: Developed, levels: Levels, chosen: DevelopmentSelections) -> 
     premium, benefits, years = _on_level(found, levels, counted, has_losses)
     exposure = premium * benefits * (1 + chosen.expected_loss_trend) ** years
     claims = np.where(found.claims >= 0, found.claims, np.nan) * benefits / levels.basis.unit
+    if found.mix is not None:
+        mix = found.mix[:1] if len(found.parts) == 1 else found.mix[1:3]
+        exposure, claims = exposure * mix, claims * mix / found.mix[3]
     sound = counted & (premium > 0) & ~np.isnan(chain_ladder)
 
     def behind_default(base: Floats) -> Mask:

@@ -83,8 +83,7 @@ def limit_losses(book: Experience, tables: Tables, basis: Basis) -> tuple[Experi
     The book on an earlier date is cut from the limited one, so it is not limited again.
     """
     large, rows = tables.large_losses, book.rows
-    chosen = {name: tables.by_segment.get(name, tables.selections) for name in book.segments}
-    limits = {name: each.development.loss_limit for name, each in chosen.items()}
+    limits = {name: tables.selections_of(name).development.loss_limit for name in book.segments}
     capped = large is not None and not np.isnan(large.capped_at).all()
     if tables.limited or not (capped or any(limits.values())):
         return book, tables

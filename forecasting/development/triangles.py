@@ -1,5 +1,6 @@
 """The experience table as arrays: by segment, period and age."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -9,7 +10,7 @@ import pandas as pd
 from forecasting.core.arrays import Floats, Ints, Mask, pick, ratio
 from forecasting.core.codes import Code
 from forecasting.core.errors import Caveat, InputError, some_of
-from forecasting.core.periods import Grain, long_date
+from forecasting.core.periods import Grain, long_date, periods_in
 from forecasting.development.book_factors import BookLinks, whole_book
 from forecasting.development.chain_ladder import latest_diagonal
 from forecasting.inputs.experience import (
@@ -19,6 +20,7 @@ from forecasting.inputs.experience import (
     checked_rows,
     numbered_day,
 )
+from forecasting.inputs.groups import summed
 from forecasting.inputs.stray_dates import find_strays, stray_caveats
 from forecasting.selections.options import Basis
 
@@ -53,22 +55,43 @@ class Experience:
             self._links[column] = whole_book(self.triangles[column], self.ages)
         return self._links[column]
 
+    def through(self, horizon: int) -> Ints:
+        """Its periods, and any more up to `horizon` after the last with losses."""
+        return np.arange(self.periods[0], max(self.last_period + horizon, self.periods[-1]) + 1)
+
+    def among(self, periods: Ints, labels: Sequence[tuple[str, ...]]) -> Mask:
+        """For each segment, the periods that its labels name."""
+        named = {
+            each: np.isin(periods, [p for label in each for p in periods_in(label, self.grain)])
+            for each in set(labels)
+        }
+        return np.array([named[each] for each in labels])
+
 
 def arrange(table: pd.DataFrame, basis: Basis) -> Experience:
     """Check the table, hide what was unknown at `basis.as_of`, and lay it out by age."""
     rows = checked_rows(table)
     known = np.ones(len(table), dtype=bool) if basis.as_of is None else rows.is_known(basis.as_of)
-    rows = rows.where(known)
+    # An index with this name holds the numbers of a file's rows.
+    numbers = table.index[known] if table.index.name == "row" else None
+    rows, caveats = _without_strays(rows.where(known), numbers)
+    rows, incomplete = summed(rows)
+    if rows.by_group is not None:  # a date may be mistyped in every group's row
+        rows, more = _without_strays(rows, None)
+        caveats += more
+    book = lay_out(rows, basis)
+    if book is None:
+        since = f" known by {long_date(basis.as_of)}" if basis.as_of else ""
+        cause = f"The experience table has no whole period with losses{since}."
+        raise InputError(" ".join([cause, *(each.text for each in incomplete)]))
+    return replace(book, caveats=(*caveats, *incomplete, *book.caveats))
+
+
+def _without_strays(rows: Rows, numbers: "pd.Index[int] | None") -> tuple[Rows, list[Caveat]]:
     strays, sound = find_strays(rows), np.ones(len(rows.period), dtype=bool)
     for stray in strays:
         sound[stray.places] = False
-    book = lay_out(rows.where(sound), basis)
-    if book is None:
-        since = f" known by {long_date(basis.as_of)}" if basis.as_of else ""
-        raise InputError(f"The experience table has no whole period with losses{since}.")
-    # An index with this name holds the numbers of a file's rows.
-    numbers = table.index[known] if strays and table.index.name == "row" else None
-    return replace(book, caveats=(*stray_caveats(rows, strays, numbers), *book.caveats))
+    return rows.where(sound), stray_caveats(rows, strays, numbers)
 
 
 def lay_out(known: Rows, basis: Basis, valued: date | None = None) -> Experience | None:

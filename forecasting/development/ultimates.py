@@ -76,6 +76,7 @@ class Ultimates:
     _chosen: Measure
     _measures: dict[str, Measure]
     _counts: DevelopedColumn | None
+    _mix: Floats | None
 
     @property
     def tail_error(self) -> Floats:
@@ -180,6 +181,7 @@ class Ultimates:
             age_months=self.age_months[row, given],
             error=self._chosen.error[row, given],
             claims=self.claims[row, given],
+            mix=None if self._mix is None else self._mix[:, row, np.flatnonzero(given)],
         )
         changes = segment.rate_changes, segment.benefit_changes
         levels = Levels(
@@ -188,8 +190,13 @@ class Ultimates:
         return reserve(developed, levels, segment.selections.development)
 
 
-def develop_book(book: Experience, segments: Sequence[SegmentInputs], basis: Basis) -> Ultimates:
-    """Each period takes the measure selected, or its first of ultimate, reported and paid."""
+def develop_book(
+    book: Experience, segments: Sequence[SegmentInputs], basis: Basis, mix: Floats | None = None
+) -> Ultimates:
+    """Each period takes the measure selected, or its first of ultimate, reported and paid.
+
+    `mix` is `Mix.factors`, which the methods that use expected losses follow.
+    """
     measures = {n: develop_measure(book, segments, n) for n in MEASURES if n in book.triangles}
     taken, chosen, latest = _chosen(measures, segments)
     caveats = _measure_caveats(book, segments, measures, taken)
@@ -222,6 +229,7 @@ def develop_book(book: Experience, segments: Sequence[SegmentInputs], basis: Bas
         _chosen=chosen,
         _measures=measures,
         _counts=counts,
+        _mix=mix,
     )
     for row, segment in enumerate(segments):
         if segment.selections.development.method:

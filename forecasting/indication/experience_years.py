@@ -1,4 +1,4 @@
-"""A segment's experience at one rate and benefit level, gathered in years."""
+"""A segment's experience at one rate level, benefit level and industry mix, gathered in years."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,8 +22,9 @@ class Years:
     labels: list[str]
     past: Floats  # years to the middle of the latest year
     on_level: Floats  # premium at today's collected level
-    restated: dict[str, Floats]  # each part's ultimate losses at the new policies' benefits
-    claims: Floats
+    restated: dict[str, Floats]  # each part's ultimate losses at the new policies' benefits and mix
+    claims: Floats  # at the latest mix
+    payroll: Floats  # likewise
     wages: Floats | None
     wage_factor: Floats  # what selected wage level changes add to the past premium trend
 
@@ -45,6 +46,10 @@ def experience_years(fitted: Fitted, period: RatePeriod, count: int | None = Non
     ends, year = np.unique(last - back[rows] * grain, return_inverse=True)
     units = history.premium / history.collected.level
     chosen = fitted.inputs.selections.textbook
+    claims, payroll = history.claims, history.payroll
+    if history.mix:
+        claims, payroll = claims / history.mix.claims, payroll * history.mix.payroll
+    units_at_mix = units * period.mix
     return Years(
         grain=int(grain),
         rows=rows,
@@ -53,8 +58,11 @@ def experience_years(fitted: Fitted, period: RatePeriod, count: int | None = Non
         labels=grain.labels(ends),
         past=(last - (grain - 1) / 2 - history.periods) / grain,
         on_level=units * period.level,
-        restated={part: units * history.cost[part] * r for part, r in period.benefits.items()},
-        claims=history.claims,
+        restated={
+            part: units_at_mix * history.cost[part] * r for part, r in period.benefits.items()
+        },
+        claims=claims,
+        payroll=payroll,
         wages=fitted.wages,
         wage_factor=_wage_factors(grain.labels(ends), chosen),
     )

@@ -17,6 +17,7 @@ from forecasting.development.triangles import arrange
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.excess_load import expected_loss_caveats, with_excess_loads
 from forecasting.indication.experience_years import Years, experience_years
+from forecasting.indication.groups import by_group
 from forecasting.indication.investment_income import discounted, investment_caveats
 from forecasting.indication.loss_ratio_method import loss_ratio_indication, with_complement
 from forecasting.indication.methods import Estimate, estimates, method_caveats, selected_period
@@ -137,8 +138,9 @@ def indication_of(
             by_years = with_complement(by_years, complement)
         steps = reconciliation(fitted, found.forecast, found.years, by_years, given)
         accounts[name] = account(fitted, projection, period, given, by_years, found.methods, steps)
+        rates = rates_of(name, [accounts[name]], 1.0, projection, grain)
         segments[name] = SegmentIndication(
-            rates=rates_of(name, [accounts[name]], 1.0, projection, grain),
+            rates=rates,
             assumptions=given,
             claims=period.claims,
             credibility=given.credibility(period.claims),
@@ -151,6 +153,7 @@ def indication_of(
             trend_fits=table_of(_trend_fits, fitted, found),
             equation=partial(unread(result[name], "equation"), ahead),
             payout=found.payout,
+            groups=by_group(result[name], fitted, rates, given, period.claims),
         )
     total = None
     if members:

@@ -29,15 +29,16 @@ def loss_ratio_indication(
 ) -> Textbook:
     """Loss ratio = Σ weight × trended ultimate losses × loads ÷ trended on-level premium.
 
-    Indemnity and medical each take their own benefit factor and trend. With payroll, the pure
-    premium method is worked beside it. Both are from Werner and Modlin, Basic Ratemaking,
-    chapter 8. The complement is trended present rates, until `with_complement` gives another.
+    Indemnity and medical each take their own benefit factor, mix factor and trend. With payroll,
+    the pure premium method is worked beside it. Both are from Werner and Modlin, Basic
+    Ratemaking, chapter 8. The complement is trended present rates, until `with_complement` gives
+    another.
     """
     history, chosen, name = fitted.history, fitted.inputs.selections.textbook, fitted.inputs.name
     grain, last, by_year, trends = history.grain, years.ends[-1], years.total, selected.used
     premium, on_level = by_year(history.premium), by_year(years.on_level)
     before_merit = by_year(years.on_level * history.collected.merit) / period.merit
-    ultimate, payroll = by_year(history.premium * history.loss_ratio), by_year(history.payroll)
+    ultimate, payroll = by_year(history.premium * history.loss_ratio), by_year(years.payroll)
 
     future = trend_years(years.labels[-1], period.effective, basis=basis) + (grain - 1) / 2 / grain
     loss_years = future + ((assumptions.term_months or 0) - basis.term_months) / 24
@@ -79,6 +80,12 @@ def loss_ratio_indication(
         rate = assumptions.rate(loss_cost, assumptions.fixed_expense_ratio * period.collected_rate)
         pure_premium_change = rate / period.collected_rate - 1
     reported = by_year(history.latest)
+    at_own_mix = restated
+    if mix := history.mix:
+        at_own_mix = {
+            p: by_year(x * mix.by_part[p]) / period.mix for p, x in years.restated.items()
+        }
+    at_benefits = np.sum(list(at_own_mix.values()), axis=0)
     exhibit = {
         "year": years.labels,
         "periods": np.bincount(years.year),
@@ -89,7 +96,8 @@ def loss_ratio_indication(
         "projected_premium": projected,
         "losses": reported,
         "to_ultimate": ratio(ultimate, reported),
-        "benefit_adjustment": losses / ultimate,
+        "benefit_adjustment": at_benefits / ultimate,
+        **({"mix_adjustment": losses / at_benefits} if mix else {}),
         "loss_trend": all_trended / losses,
         "projected_losses": loaded,
         "losses_and_lae": loaded * (1 + assumptions.lae_ratio),
@@ -103,10 +111,12 @@ def loss_ratio_indication(
         own = by_year(history.ultimates[part])
         exhibit |= {
             f"{part}_ultimate": own,
-            f"{part}_benefit_adjustment": ratio(restated[part], own),
+            f"{part}_benefit_adjustment": ratio(at_own_mix[part], own),
             f"{part}_loss_trend": ratio(trended[part], restated[part]),
             f"{part}_projected_losses": trended[part] * assumptions.load,
         }
+        if mix:
+            exhibit[f"{part}_mix_adjustment"] = ratio(restated[part], at_own_mix[part])
     return Textbook(
         years=table_of(dict, exhibit),
         trends=trends,

@@ -30,10 +30,12 @@ class RatePeriod:
     merit: float  # the net pricing factor
     premium: float  # a year's
     collected_rate: float | None  # per $100 of payroll
-    base_loss_ratio: float  # the latest year's, at its own benefits
+    base_loss_ratio: float  # the latest year's, at its own benefits and industry mix
     after_fs: float  # the same, moved by the change in fs
     loss_ratio: float
     benefits: dict[str, float]  # r for each part of the losses
+    mix: float  # M
+    mix_change: float  # M over the latest year's
     to_median: float  # the ranges lie about `loss_ratio` times this
     widths: Floats  # half of each range, in logs
     index_share: float
@@ -67,9 +69,10 @@ def _earning_weights(
 
 
 def rate_period(fitted: Fitted, basis: Basis, effective: date, term: int) -> RatePeriod:
-    """Loss ratio = Σ over parts of (Σ earning weight × expected cost) × r ÷ R.
+    """Loss ratio = Σ over parts of (Σ earning weight × expected cost) × r × M ÷ R.
 
-    r is the benefit level on these policies, and R is today's collected level.
+    r and M are the benefit level and the mix factor of these policies, and R is today's
+    collected level.
     """
     history, future, inputs = fitted.history, fitted.future, fitted.inputs
     start, collected = year_fraction(effective), history.collected
@@ -88,7 +91,12 @@ def rate_period(fitted: Fitted, basis: Basis, effective: date, term: int) -> Rat
 
     base = base_places(history.used, history.periods, np.arange(history.grain), history.grain)
     base_cost = np.sum(list(history.cost.values()), axis=0)[base]
-    base_loss_ratio = float(np.mean(base_cost * history.benefit[base])) / level
+    at_latest_mix = base_cost * history.benefit[base]
+    base_mix, mix = 1.0, 1.0
+    if history.mix:
+        base_mix = float(np.average(history.mix.factor[base], weights=at_latest_mix))
+        mix = history.mix.planned
+    base_loss_ratio = float(np.mean(at_latest_mix)) * base_mix / level
     ranges = fitted.spread.ranges(weights[None, :])
 
     trusted = np.flatnonzero(history.trusted)
@@ -111,8 +119,10 @@ def rate_period(fitted: Fitted, basis: Basis, effective: date, term: int) -> Rat
         collected_rate=collected_rate,
         base_loss_ratio=base_loss_ratio,
         after_fs=base_loss_ratio * sum(cost.values()) / float(base_cost.mean()),
-        loss_ratio=sum(cost[part] * benefits[part] for part in cost) / level,
+        loss_ratio=sum(cost[part] * benefits[part] for part in cost) * mix / level,
         benefits=benefits,
+        mix=mix,
+        mix_change=mix / base_mix,
         to_median=float(np.exp(-(weights**2) @ np.log(fitted.to_expected))),
         widths=ranges.widths[:, 0, 0],
         index_share=float(ranges.index_share[0, 0]),

@@ -39,6 +39,7 @@ class Account:
     by_period: dict[str, Floats]
     methods: dict[str, dict[str, float]]  # as in Rates, like the next
     reconciliation: dict[str, float]
+    has_groups: bool
 
 
 def account(
@@ -64,6 +65,7 @@ def account(
     parts = fitted.inputs.selections.merit_parts if used else {}
     pure_premium = by_years.pure_premium_change
     income = change - replace(assumptions, discount_factor=None).change(loss_ratio)
+    before_mix = period.loss_ratio / period.mix_change
     # Each is a multiple of the premium now collected.
     multiples = {
         "manual": 1 / period.merit,
@@ -71,7 +73,8 @@ def account(
         "merit": 0.0 if parts else 1 - 1 / period.merit,
         "collected": 1.0,
         "fs": period.after_fs - period.base_loss_ratio,
-        "benefits": period.loss_ratio - period.after_fs,
+        "benefits": before_mix - period.after_fs,
+        "mix": period.loss_ratio - before_mix,
         "loads": loss_ratio - period.loss_ratio,
         # What expenses and profit need, beyond what the latest year's losses leave for them.
         "expenses": change - income - (loss_ratio - period.base_loss_ratio),
@@ -104,6 +107,7 @@ def account(
         *_periods(fitted, projection, period, assumptions, over_forecast),
         {name: _indicated(each, assumptions, by_years) for name, each in methods.items()},
         reconciliation,
+        has_groups=fitted.history.mix is not None,
     )
 
 
@@ -189,6 +193,7 @@ def rates_of(
         "collected",
         "fs",
         "benefits",
+        *(["mix"] if any(each.has_groups for each in accounts) else []),
         "loads",
         "expenses",
         *(["investment"] if total["investment"] else []),

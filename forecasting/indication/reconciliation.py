@@ -19,8 +19,9 @@ _LOWEST, _HIGHEST = -0.9, 9.0  # annual trends between which to look
 
 def _by_part(fitted: Fitted, period: RatePeriod, factor: Floats) -> dict[str, float]:
     """The forecast's loss ratio on the new policies, with each period's median times a factor."""
+    weights = period.earning_weights * period.mix
     return {
-        part: float(period.earning_weights @ (cost * factor)) * period.benefits[part] / period.level
+        part: float(weights @ (cost * factor)) * period.benefits[part] / period.level
         for part, cost in fitted.cost.items()
     }
 

@@ -113,6 +113,7 @@ class SegmentIndication:
     trend_fits: Deferred[pd.DataFrame | None] = Deferred(None)
     equation: Deferred[Equation | None] = Deferred(None)  # until the new policies expire
     payout: Deferred[pd.DataFrame | None] = Deferred(None)  # and where there is no yield
+    groups: Deferred[pd.DataFrame | None] = Deferred(None)  # and where there are no industry groups
 
 
 @dataclass(frozen=True)

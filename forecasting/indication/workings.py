@@ -14,7 +14,7 @@ from forecasting.projection.segment import Fitted
 
 @dataclass(frozen=True, kw_only=True)
 class Workings:
-    """A part is `all`, or `indemnity` and `medical`. Its cost is its ρ · R ÷ r.
+    """A part is `all`, or `indemnity` and `medical`. Its cost is its ρ · R ÷ (r · M).
 
     `past` has a row for each period of the history. Its columns are `ultimate_PART`,
     `benefit_PART` and `latest_year`, which marks the periods that give a year's premium.
@@ -26,6 +26,9 @@ class Workings:
     `weights` has a row for each fitted period and a column for each projected one. It is how far
     the log of the projected cost moves with the log of that period's cost. It is empty if the
     model is not linear.
+
+    With industry groups, `past` also has `mix_PART`, `mix_claims` and `mix_payroll`, and `future`
+    has `mix_factor`.
     """
 
     past: Deferred[pd.DataFrame] = Deferred()
@@ -34,6 +37,7 @@ class Workings:
     benefits: dict[str, float]  # r on the new policies
     level: float  # today's R
     years_since_change: float  # from the last rate change to the effective date
+    mix: float | None = None  # M on the new policies, where there are industry groups
 
 
 def workings(fitted: Fitted, period: RatePeriod) -> Workings:
@@ -58,6 +62,10 @@ def workings(fitted: Fitted, period: RatePeriod) -> Workings:
         "to_expected": fitted.to_expected,
         "share": period.earning_weights,
     }
+    if mix := history.mix:
+        factors = mix.by_part | {"claims": mix.claims, "payroll": mix.payroll}
+        past |= {f"mix_{name}": each[shown] for name, each in factors.items()}
+        projected["mix_factor"] = mix.factor[ahead]
     weights = table_of(dict)
     if fitted.smoother is not None:
         by_period = dict(zip(labels[ahead].tolist(), fitted.smoother, strict=True))
@@ -69,4 +77,5 @@ def workings(fitted: Fitted, period: RatePeriod) -> Workings:
         benefits=period.benefits,
         level=period.level,
         years_since_change=period.years_since_change,
+        mix=period.mix if mix else None,
     )

@@ -12,12 +12,14 @@ from forecasting.core.periods import Grain, is_period, parse_periods, year_fract
 from forecasting.onlevel.parallelogram import Change
 
 ONLY_SEGMENT = "All"
-EVERY_SEGMENT = ""
+EVERY_SEGMENT = EVERY_GROUP = ""
+GROUP = "industry_group"
 COMPONENTS = ("indemnity", "medical")
 PATTERN_COMPONENTS = ("all", *COMPONENTS, "claims", "premium")
 PATTERN_MEASURES = ("all", "reported", "paid")
 PATTERN_USES = ("develop", "benchmark")
 APPLIES_TO = ("new_and_renewal", "in_force")
+Owner = tuple[str, str]  # a segment and an industry group, either of which may be every one
 Patterns = dict[tuple[str, ...], "pd.Series[float]"]  # by segment, component and measure
 
 
@@ -99,10 +101,10 @@ def by_segment(table: pd.DataFrame | None, name: str) -> dict[str, pd.DataFrame]
     return {str(key): rows for key, rows in table.groupby(words(table, "segment", EVERY_SEGMENT))}
 
 
-def changes_by_segment(
+def changes_by_owner(
     table: pd.DataFrame | None, name: str, default: str
-) -> dict[str, list[Change]]:
-    """Rate or benefit changes. Those under EVERY_SEGMENT hold for all."""
+) -> dict[Owner, list[Change]]:
+    """Rate or benefit changes, by the segment and industry group that they are for."""
     if not _given(table, name):
         return {}
     require_columns(table, name, ["effective_date", "change"])
@@ -117,11 +119,12 @@ def changes_by_segment(
     )
     applies = _one_of(table, name, "applies_to", APPLIES_TO, default)
     parts = _one_of(table, name, "component", ("all", *COMPONENTS), "all")
-    segments = words(table, "segment", EVERY_SEGMENT)
-    changes: dict[str, list[Change]] = {}
-    for segment, day, size, to, part in zip(segments, days, sizes, applies, parts, strict=True):
+    segments, groups = words(table, "segment", EVERY_SEGMENT), words(table, GROUP, EVERY_GROUP)
+    owners = zip(segments, groups, strict=True)
+    changes: dict[Owner, list[Change]] = {}
+    for owner, day, size, to, part in zip(owners, days, sizes, applies, parts, strict=True):
         change = Change(year_fraction(day.date()), 1 + size, to == "in_force", part)
-        changes.setdefault(segment, []).append(change)
+        changes.setdefault(owner, []).append(change)
     return changes
 
 

@@ -185,8 +185,11 @@ def stray_caveats(rows: Rows, strays: list[Stray], numbers: "pd.Index[int] | Non
     caveats = []
     for stray in strays[:_MOST_NAMED]:
         first, others = stray.places[0], len(stray.places) - 1
-        segment, period = rows.names[rows.segment[first]], rows.grain.label(rows.period[first])
+        code = rows.segment[first]
+        segment, period = rows.names[code], rows.grain.label(rows.period[first])
         keys = [period] if segment == ONLY_SEGMENT else [segment, period]
+        if rows.group is not None and (group := rows.group_names[code][rows.group[first]]):
+            keys.insert(-1, group)
         if not np.isnan(rows.day[first]):
             keys.append(f"valued {long_date(numbered_day(rows.day[first]))}")
         row = "A row" if numbers is None else f"Row {numbers[first]}"

@@ -8,8 +8,9 @@ import pandas as pd
 
 from forecasting.core.errors import Caveat
 from forecasting.inputs import columns
-from forecasting.inputs.columns import EVERY_SEGMENT, Patterns
+from forecasting.inputs.columns import EVERY_SEGMENT, Owner, Patterns
 from forecasting.inputs.indices import AllSeries, read_series
+from forecasting.inputs.inheritance import compounded, layers, lineage
 from forecasting.inputs.large_losses import LargeLosses, checked_large_losses
 from forecasting.onlevel.parallelogram import Change
 from forecasting.selections.options import Selections
@@ -53,6 +54,11 @@ class SegmentInputs:
     benchmarks: Patterns  # evidence for a tail, which develops nothing
     limited: Limited | None = None
     erosion: Erosion | None = None  # its changes are among `benefit_changes`
+    # The whole rate history of each industry group that the rate changes name.
+    group_changes: Mapping[str, tuple[Change, ...]] = field(default_factory=dict)
+
+    def changes_of(self, group: str) -> tuple[Change, ...]:
+        return self.group_changes.get(group, self.rate_changes)
 
     def pattern(self, part: str, measure: str = "all") -> "pd.Series[float] | None":
         return self._nearest(self.patterns, part, measure)
@@ -64,14 +70,15 @@ class SegmentInputs:
         if not patterns:
             return None
         parts = [part] if part in ("claims", "premium") else [part, "all"]
-        keys = product((self.name, EVERY_SEGMENT), parts, (measure, "all"))
+        owners = [name for name, _ in reversed(lineage(self.name))]
+        keys = product(owners, parts, (measure, "all"))
         return next((patterns[key] for key in keys if key in patterns), None)
 
 
 @dataclass(frozen=True)
 class Tables:
-    rates: dict[str, list[Change]]
-    benefits: dict[str, list[Change]]
+    rates: dict[Owner, list[Change]]
+    benefits: dict[Owner, list[Change]]
     series: AllSeries
     patterns: Patterns
     benchmarks: Patterns
@@ -83,11 +90,20 @@ class Tables:
     limited: Mapping[str, Limited] = field(default_factory=dict)  # once the book has been
 
     def inputs_of(self, name: str) -> SegmentInputs:
-        rates = (*self.rates.get(EVERY_SEGMENT, ()), *self.rates.get(name, ()))
-        benefits = (*self.benefits.get(EVERY_SEGMENT, ()), *self.benefits.get(name, ()))
-        chosen = self.by_segment.get(name, self.selections)
-        limited = self.limited.get(name)
-        return SegmentInputs(name, rates, benefits, self.patterns, chosen, self.benchmarks, limited)
+        groups = {group for _, group in self.rates if group}
+        return SegmentInputs(
+            name=name,
+            rate_changes=compounded(self.rates, name),
+            benefit_changes=compounded(self.benefits, name),
+            patterns=self.patterns,
+            selections=self.selections_of(name),
+            benchmarks=self.benchmarks,
+            limited=self.limited.get(name),
+            group_changes={group: compounded(self.rates, name, group) for group in groups},
+        )
+
+    def selections_of(self, name: str) -> Selections:
+        return layers({EVERY_SEGMENT: self.selections, **self.by_segment}, name)[-1]
 
 
 def read_tables(
@@ -103,8 +119,8 @@ def read_tables(
     wages: pd.DataFrame | None = None,
 ) -> Tables:
     return Tables(
-        rates=columns.changes_by_segment(rate_changes, "rate changes", "new_and_renewal"),
-        benefits=columns.changes_by_segment(benefit_changes, "benefit changes", "in_force"),
+        rates=columns.changes_by_owner(rate_changes, "rate changes", "new_and_renewal"),
+        benefits=columns.changes_by_owner(benefit_changes, "benefit changes", "in_force"),
         patterns=columns.patterns_by_segment(pattern, "develop"),
         benchmarks=columns.patterns_by_segment(pattern, "benchmark"),
         series=read_series(indices),

@@ -10,8 +10,8 @@ import pandas as pd
 from forecasting.core.arrays import Floats, Ints
 from forecasting.core.errors import InputError
 from forecasting.core.periods import Grain
-from forecasting.inputs.columns import EVERY_SEGMENT
 from forecasting.inputs.indices import Index, build_indices, read_series
+from forecasting.inputs.inheritance import nearest_by_name
 from forecasting.selections.options import CYCLICAL, Basis
 
 Economy = Literal["baseline", "recession", "boom"]
@@ -53,7 +53,7 @@ class MonthlyIndices:
     by_segment: Mapping[str, Mapping[str, Index]]
 
     def of(self, segment: str) -> dict[str, Index]:
-        return {**self.by_segment[EVERY_SEGMENT], **self.by_segment.get(segment, {})}
+        return nearest_by_name(self.by_segment, segment)
 
     @property
     def logged(self) -> dict[str, bool]:

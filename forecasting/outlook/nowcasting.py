@@ -81,8 +81,13 @@ def replay(
         if then is None or then.book.last_period != end:
             continue
         at, rows = end + lead - histories.periods[0], _estimates(then, young, lead)[0]
+        actual, places = histories.loss_ratio[:, at].copy(), today.outcomes(then)[0][:, 0]
+        if histories.mix and then.histories.mix:
+            now, held = np.array([at]), np.array([end + lead - then.histories.periods[0]])
+            to_held = histories.mix.to_shares_of(then.histories.mix, places[:, None], now, held)
+            actual[places[places >= 0]] *= to_held[places >= 0, 0]
         known = pd.DataFrame(
-            {"actual": histories.loss_ratio[:, at], "premium": histories.premium[:, at]},
+            {"actual": actual, "premium": histories.premium[:, at]},
             index=list(today.book.segments),
         )[histories.used[:, at]]
         rows = rows[rows["period"] == grain.label(end + lead)].drop(columns=["premium", "to_fs"])

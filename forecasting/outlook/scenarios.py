@@ -14,8 +14,9 @@ from forecasting.core.checks import require_one_of, require_ratio, require_whole
 from forecasting.core.errors import InputError, some_of
 from forecasting.core.periods import Grain, long_date, parse_period, year_fraction
 from forecasting.core.uncertainty import chance_over
-from forecasting.inputs.columns import EVERY_SEGMENT, changes_by_segment, long_indices
+from forecasting.inputs.columns import EVERY_SEGMENT, changes_by_owner, long_indices
 from forecasting.inputs.indices import AllSeries, Index, build_indices, read_series
+from forecasting.inputs.inheritance import compounded, nearest_by_name
 from forecasting.onlevel.parallelogram import Change, average_level
 from forecasting.outlook.index_paths import (
     Economy,
@@ -220,7 +221,7 @@ def index_values(
     built = (
         build_indices(series, own(x.paths), periods, known.grain, known.basis) for x in outcomes
     )
-    return [(each[EVERY_SEGMENT] | each.get(segment, {}))[name] for each in built]
+    return [nearest_by_name(each, segment)[name] for each in built]
 
 
 def _date(start: Setting, scenario: Scenario) -> date:
@@ -291,11 +292,11 @@ def _premium_factors(
 
     The change is not added to the table, where a first one would alter how R is measured.
     """
-    filed = changes_by_segment(inputs.tables.get("rate_changes"), "rate changes", "new_and_renewal")
+    filed = changes_by_owner(inputs.tables.get("rate_changes"), "rate changes", "new_and_renewal")
 
     @cache
     def earned(owner: str, period: str) -> float:
-        changes = [*filed.get(EVERY_SEGMENT, ()), *(filed[owner] if owner else ())]
+        changes = compounded(filed, owner)
         at = np.array([parse_period(period)[1]])
         before, after = (
             average_level(each, at, result.grain, result.basis)[0]
@@ -303,8 +304,9 @@ def _premium_factors(
         )
         return float(after / before)
 
+    named = {segment for segment, _ in filed}
     pairs = zip(rows["segment"], rows["period"], strict=True)
-    factors = pd.Series([earned(name if name in filed else "", period) for name, period in pairs])
+    factors = pd.Series([earned(name if name in named else "", period) for name, period in pairs])
     members = rows["segment"].isin(result.total.segments)
     raised = (rows["premium"] * factors)[members].groupby(rows["period"]).sum()
     whole = rows["period"].map(raised) / rows["premium"]

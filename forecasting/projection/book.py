@@ -12,6 +12,7 @@ from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import parse_period, periods_in
 from forecasting.development.triangles import Experience
 from forecasting.inputs.columns import EVERY_SEGMENT
+from forecasting.inputs.inheritance import lineage
 from forecasting.models.base import Fit
 from forecasting.projection.loss_ratio import Projections
 from forecasting.projection.results import Forecast, SegmentForecast, Total
@@ -69,8 +70,8 @@ def _forecast(
     chosen = [tables.selections, *tables.by_segment.values()]
     segments, total = segment_forecasts(valuation, found, fits), book_total(valuation, found)
     owners: dict[str, Iterable[str]] = {
-        "Rate changes": tables.rates,
-        "Benefit changes": tables.benefits,
+        "Rate changes": [segment for segment, _ in tables.rates],
+        "Benefit changes": [segment for segment, _ in tables.benefits],
         "Indices": series,
         "Patterns": [segment for segment, *_ in tables.patterns | tables.benchmarks],
         "Large losses": set(tables.large_losses.segment.tolist()) if tables.large_losses else (),
@@ -92,6 +93,7 @@ def _forecast(
         caveats=(
             *_unanswered(book, chosen),
             *unmatched(book.segments, owners),
+            *_unmatched_groups(valuation),
             *_missing_periods(book, chosen),
             *_missing_indices(valuation, chosen),
             *_stopped(segments, total),
@@ -114,6 +116,23 @@ def unmatched(segments: Sequence[str], owners: Mapping[str, Iterable[str]]) -> l
         if strangers := sorted(set(names) - {EVERY_SEGMENT, *segments}):
             text = f"{table} for {some_of(strangers)} are not used: no segment has that name."
             caveats.append(Caveat(text, code=Code.UNKNOWN_SEGMENT))
+    return caveats
+
+
+def _unmatched_groups(valuation: Valuation) -> list[Caveat]:
+    mix, tables = valuation.histories.mix, valuation.tables
+    owned = zip(valuation.book.segments, mix.amounts.names if mix else (), strict=False)
+    known = {owner for name, groups in owned for each in groups for owner in lineage(name, each)}
+    causes = {
+        "Rate changes for {} are not used: the experience has no such industry group.": (
+            tables.rates.keys() - known
+        ),
+        "Benefit changes for {} are not used: give each for its whole segment.": tables.benefits,
+    }
+    caveats = []
+    for text, owners in causes.items():
+        if names := sorted(" in ".join(filter(None, each[::-1])) for each in owners if each[1]):
+            caveats.append(Caveat(text.format(some_of(names)), code=Code.UNKNOWN_GROUP))
     return caveats
 
 

@@ -22,8 +22,8 @@ from forecasting.core.codes import Code
 from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import Grain, long_date, year_fraction
 from forecasting.development.triangles import Experience
-from forecasting.inputs.columns import EVERY_SEGMENT
 from forecasting.inputs.indices import build_indices, wage_level
+from forecasting.inputs.inheritance import layers, nearest_by_name
 from forecasting.inputs.tables import Erosion, SegmentInputs, Tables
 from forecasting.law import Law, illustrative_wages, wages_replaced
 from forecasting.onlevel.parallelogram import Change
@@ -46,11 +46,11 @@ def with_erosion(
     indices = build_indices(
         tables.series, tables.paths, months, Grain.MONTH, replace(basis, periods="accident")
     )
-    index, source = wage_level(indices[EVERY_SEGMENT] | indices.get(segment.name, {}), months) or (
+    index, source = wage_level(nearest_by_name(indices, segment.name), months) or (
         np.full(len(months), np.nan),
         "",
     )
-    wages = tables.wages.get(segment.name, tables.wages.get(EVERY_SEGMENT))
+    wages = next(reversed(layers(tables.wages, segment.name)), None)
     amended = [c for c in segment.benefit_changes if c.component != "medical"]
     priced = {round(change.year * 12) for change in amended}
     table = _by_month(

@@ -1,4 +1,4 @@
-"""Step 4: fs, the loss ratio with rate changes and benefit changes taken out."""
+"""Step 4: fs, the loss ratio with rate changes, benefit changes and industry mix taken out."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from forecasting.core.arrays import Floats, pick, ratio, widened
 from forecasting.inputs.indices import Index, wage_level
+from forecasting.mix.factors import Mix
 from forecasting.onlevel.rate_level import Collected
 from forecasting.projection.history import Histories
 from forecasting.projection.levels import Developed
@@ -28,9 +29,10 @@ def frequency_times_severity(
     developed: Developed,
     collected: Sequence[Collected],
     benefits: Floats,
+    mix: Mix | None,
     indices: Sequence[dict[str, Index]],
 ) -> Histories:
-    """fs(t) = ρ(t) · R(t) ÷ r(t), over the same for the first used period.
+    """fs(t) = ρ(t) · R(t) ÷ (r(t) · M(t)), over the same for the first used period.
 
     With claim counts, f is claims per unit of wage-adjusted exposure, and s = fs ÷ f.
     """
@@ -40,11 +42,17 @@ def frequency_times_severity(
     merit = np.array([each.merit for each in collected])
     by_period, current = benefits[..., :-1], benefits[..., -1]
 
-    cost = loss_cost(widened(ultimates.parts, count), premium, manual * merit, by_period)
+    factors = mix.factors if mix else np.ones((4, *premium.shape))
+    part_mix = np.where(ultimates.split[:, None], factors[1:3], factors[0])
+
+    at_own_mix = loss_cost(widened(ultimates.parts, count), premium, manual * merit, by_period)
+    cost = at_own_mix / part_mix
     total_cost = cost.sum(axis=0)
     loss_ratio = ratio(developed.ultimate, premium)
-    # Where losses are split, r for their sum depends on the mix of indemnity and medical.
-    mixed_benefit = ratio(loss_ratio * manual * merit, total_cost)
+    # Where losses are split, r and M for their sum depend on the sizes of indemnity and medical.
+    mix_factor = ratio(*((each * by_period).sum(axis=0) for each in (at_own_mix, cost)))
+    mix_factor = np.where(mix_factor > 0, mix_factor, factors[0])
+    mixed_benefit = ratio(loss_ratio * manual * merit / mix_factor, total_cost)
 
     claims = widened(ultimates.claims, count)
     wages, wage_sources = _wages(developed, claims, indices)
@@ -58,9 +66,12 @@ def frequency_times_severity(
         part_benefits=by_period,
         current_benefits=current,
         benefit=np.where(ultimates.split[:, None], mixed_benefit, by_period[0]),
+        mix=mix,
+        part_mix=part_mix,
+        mix_factor=mix_factor,
         cost=cost,
         base_cost=np.where(used.any(axis=1), pick(total_cost, used.argmax(axis=1)), np.nan),
-        frequency=ratio(claims, exposure / wages),
+        frequency=ratio(claims / factors[3], exposure / wages),
         wage_sources=wage_sources,
     )
 

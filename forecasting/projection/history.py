@@ -21,6 +21,7 @@ from forecasting.core.codes import Code
 from forecasting.core.deferred import Columns
 from forecasting.core.errors import Caveat
 from forecasting.core.periods import Grain
+from forecasting.mix.factors import Mix
 from forecasting.onlevel.rate_level import Collected
 from forecasting.projection import screening
 from forecasting.projection.levels import Developed
@@ -32,11 +33,22 @@ _NO_WAGES = (
 
 
 @dataclass(frozen=True)
+class SegmentMix:
+    """One segment's M by period, and `planned`, which is M on the new policies."""
+
+    factor: Floats
+    by_part: dict[str, Floats]
+    claims: Floats
+    payroll: Floats  # what brings payroll to the latest mix
+    planned: float
+
+
+@dataclass(frozen=True)
 class History:
     """One segment over consecutive periods, from its first to the last that is projected.
 
-    `cost` is ρ·R/r for each part of the losses; their sum over its value in the first used
-    period is fs.
+    `cost` is ρ·R/(r·M) for each part of the losses; their sum over its value in the first used
+    period is fs. `mix` is None if the segment has no industry groups.
     """
 
     grain: Grain
@@ -55,6 +67,7 @@ class History:
     benefit: Floats
     collected: Collected
     base_cost: float
+    mix: SegmentMix | None
 
 
 @dataclass(frozen=True)
@@ -68,6 +81,9 @@ class Histories(Developed):
     part_benefits: Floats
     current_benefits: Floats  # (parts, segments)
     benefit: Floats
+    mix: Mix | None
+    part_mix: Floats
+    mix_factor: Floats
     cost: Floats
     base_cost: Floats  # (segments,)
     frequency: Floats  # claims per unit of wage-adjusted exposure
@@ -75,10 +91,12 @@ class Histories(Developed):
 
     @property
     def to_loss_ratio(self) -> Floats:
-        """r ÷ R, with r at the latest used period's mix of parts where there are no losses."""
-        mix = pick(self.cost, np.broadcast_to(last_true(self.used), self.cost.shape[:2]))[..., None]
-        benefit = ratio((mix * self.part_benefits).sum(axis=0), mix.sum(axis=0))
-        return np.where(self.used, self.benefit, benefit) / (self.manual * self.merit)
+        """r · M ÷ R, with the parts in their latest used proportions where there are no losses."""
+        last = np.broadcast_to(last_true(self.used), self.cost.shape[:2])
+        sizes = pick(self.cost, last)[..., None]
+        benefit = ratio((sizes * self.part_benefits).sum(axis=0), sizes.sum(axis=0))
+        benefit = np.where(self.used, self.benefit, benefit)
+        return benefit * self.mix_factor / (self.manual * self.merit)
 
     @cached_property
     def _labels(self) -> NDArray[np.str_]:
@@ -117,6 +135,15 @@ class Histories(Developed):
                 zip(names, widened(values[:, row], len(self.periods))[:, own], strict=False)
             )
 
+        mix = None
+        if self.mix and self.mix.has_groups(row):
+            mix = SegmentMix(
+                factor=self.mix_factor[row, own],
+                by_part=by_part(self.part_mix),
+                claims=self.mix.factors[3, row, own],
+                payroll=self.mix.payroll[row, own],
+                planned=float(self.mix.planned_factor[row]),
+            )
         return History(
             grain=self.grain,
             periods=self.periods[own],
@@ -139,6 +166,7 @@ class Histories(Developed):
                 on_level_factor=collected.on_level_factor[own],
             ),
             base_cost=float(self.base_cost[row]),
+            mix=mix,
         )
 
     def table(self, row: int) -> Columns:
@@ -169,6 +197,8 @@ class Histories(Developed):
             "fs": fs,
         }
         columns |= ultimates.audited.columns(row)
+        if self.mix:
+            columns["mix_factor"] = self.mix_factor[row]
         if self.credibility_shift[row].any():
             columns["fs_steadied"] = fs * np.exp(self.credibility_shift[row])
         if ultimates.split[row]:

@@ -12,6 +12,7 @@ from forecasting.development.credibility_weighting import credibility_weighted
 from forecasting.development.triangles import Experience
 from forecasting.development.ultimates import Ultimates, develop_book
 from forecasting.inputs.tables import SegmentInputs
+from forecasting.mix.factors import Mix
 from forecasting.onlevel.benefit_level import benefit_levels
 from forecasting.onlevel.parallelogram import Change
 from forecasting.onlevel.rate_level import Collected, collected_level
@@ -46,22 +47,17 @@ class Developed:
 
 
 def develop(
-    book: Experience, segments: Sequence[SegmentInputs], basis: Basis, horizon: int
+    book: Experience, segments: Sequence[SegmentInputs], basis: Basis, horizon: int, mix: Mix | None
 ) -> Developed:
     """Develop losses and claim counts to ultimate, and mark the periods that can be used."""
-    ultimates = develop_book(book, segments, basis)
-    periods = np.arange(book.periods[0], max(book.last_period + horizon, book.periods[-1]) + 1)
+    ultimates = develop_book(book, segments, basis, mix.factors if mix else None)
+    periods = book.through(horizon)
     count = len(periods)
-
-    @cache
-    def among(labels: tuple[str, ...]) -> Mask:
-        return np.isin(periods, [p for label in labels for p in periods_in(label, book.grain)])
-
     exposure = {name: widened(each, count) for name, each in ultimates.audited.exposure.items()}
     premium = exposure["earned_premium"]
     latest = widened(ultimates.latest, count)
     ultimate = widened(ultimates.parts, count).sum(axis=0)
-    excluded = np.array([among(each.selections.exclude) for each in segments])
+    excluded = book.among(periods, [each.selections.exclude for each in segments])
     notes = screening.reasons_left_out(premium, latest, ultimate, excluded, book.grain)
     shift, variance = credibility_weighted(book, segments, ultimates)
     return Developed(

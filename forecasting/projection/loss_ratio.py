@@ -16,7 +16,7 @@ from forecasting.models.base import Fit
 from forecasting.models.components import fit_by_component
 from forecasting.projection.expected_losses import log_of_expected_over_median
 from forecasting.projection.history import Histories
-from forecasting.projection.results import BOUNDS, DRIVERS
+from forecasting.projection.results import BOUNDS, DRIVERS, MIX_DRIVER
 from forecasting.projection.valuation import Valuation
 from forecasting.selections.options import Selections
 
@@ -44,6 +44,10 @@ class Projections:
     cost: Floats  # by part, as in Histories
     residuals: Floats  # (segments, periods)
     pooled: Floats  # (segments,): see Fit
+
+    @property
+    def drivers(self) -> list[str]:
+        return [name for name in (*DRIVERS, MIX_DRIVER) if name in self.columns]
 
     def table(self, row: int) -> Columns:
         if self.reasons[row]:
@@ -104,7 +108,7 @@ def _with_tails(fit: Fit, tail_error: Floats) -> Fit:
 
 
 def project(valuation: Valuation, fits: dict[int, tuple[Fit, int]]) -> Projections:
-    """ρ(t) = ρ(0) × fs(t)/fs(0) × r(t)/r(0) × R(0)/R(t), from Whitney and Outwater."""
+    """ρ(t) = ρ(0) × fs(t)/fs(0) × r(t)/r(0) × M(t)/M(0) × R(0)/R(t), after Whitney and Outwater."""
     histories, ahead, reasons = valuation.histories, valuation.ahead, list(valuation.refusals)
     shape = len(reasons), len(ahead)
     centre, lift, frequency, index_share, trend_share = np.full((5, *shape), np.nan)
@@ -167,7 +171,8 @@ def _loss_ratios(
 
     total_cost, level = cost.sum(axis=0), histories.manual * histories.merit
     benefit = (cost * histories.part_benefits[..., ahead]).sum(axis=0) / total_cost
-    loss_ratio = total_cost * benefit / level[:, ahead]
+    mix = histories.mix_factor[:, ahead]
+    loss_ratio = total_cost * benefit * mix / level[:, ahead]
     bounds = [loss_ratio * np.exp(sign * width) for width in widths for sign in (-1, 1)]
     units = pick(histories.premium / level, last_true(histories.trusted))
     stated = histories.trusted[:, ahead]
@@ -178,6 +183,10 @@ def _loss_ratios(
         at_base(histories.manual) / histories.manual[:, ahead],
         at_base(histories.merit) / histories.merit[:, ahead],
     ]
+    drivers = [*DRIVERS]
+    if histories.mix:
+        drivers.append(MIX_DRIVER)
+        moves.append(mix / at_base(histories.mix_factor))
     before = at_base(histories.loss_ratio)
     return {
         "loss_ratio": loss_ratio,
@@ -187,12 +196,13 @@ def _loss_ratios(
         "losses": premium * loss_ratio * to_expected,
         "fs": total_cost / histories.base_cost[:, None],
         "benefit_level": benefit,
+        **({"mix_factor": mix} if histories.mix else {}),
         "manual_level": histories.manual[:, ahead],
         "merit_factor": histories.merit[:, ahead],
         "collected_level": level[:, ahead],
         "base_loss_ratio": before,
         "change": loss_ratio - before,
-        **dict(zip(DRIVERS, _points(before, moves), strict=True)),
+        **dict(zip(drivers, _points(before, moves), strict=True)),
     }
 
 

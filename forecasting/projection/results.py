@@ -21,6 +21,7 @@ from forecasting.selections.options import Basis, Selections, Term
 
 BOUNDS = tuple(f"{side}_{level}" for level in LEVELS for side in ("lower", "upper"))
 DRIVERS = ("from_fs", "from_benefits", "from_rates", "from_merit")
+MIX_DRIVER = "from_industry_mix"  # only in a book with industry groups
 MATURE_MONTHS = 24
 
 
@@ -54,6 +55,10 @@ class SegmentForecast:
     coefficients: Deferred[pd.DataFrame | None] = Deferred(None)  # the regression's, far sooner
     tested: Deferred[tuple[str, ...] | None] = Deferred(None)  # the indices tried for a link
     equation: Deferred[Equation | None] = Deferred(None)  # and where there is no projection
+    # These are None where the segment has no industry groups.
+    groups: Deferred[pd.DataFrame | None] = Deferred(None)
+    group_history: Deferred[pd.DataFrame | None] = Deferred(None)
+    group_projection: Deferred[pd.DataFrame | None] = Deferred(None)
 
     @property
     def borrowed(self) -> pd.DataFrame:

@@ -13,12 +13,14 @@ from forecasting.core.errors import Caveat
 from forecasting.core.uncertainty import Spread
 from forecasting.inputs.indices import Index, wage_level
 from forecasting.inputs.tables import SegmentInputs
+from forecasting.mix.caveats import mix_caveats
 from forecasting.models import MODELS
 from forecasting.models.base import Fit, Link
 from forecasting.models.coefficients import Coefficients
 from forecasting.models.economic import terms_for
 from forecasting.models.regression import describe, lag_correlations, why_not
 from forecasting.projection.equation import equation
+from forecasting.projection.groups import group_tables
 from forecasting.projection.history import Histories, History
 from forecasting.projection.loss_ratio import Projections, range_caveats
 from forecasting.projection.results import SegmentForecast
@@ -111,6 +113,7 @@ def segment_forecasts(
     for place, segment in enumerate(valuation.segments):
         reason, indices, chosen = found.reasons[place], valuation.indices[place], segment.selections
         caveats, terms = histories.caveats(place), terms_for(chosen.terms, indices)
+        caveats += mix_caveats(histories.mix, place, segment)
         fit, row = fits.get(place, (None, 0))
         links = tuple(fit.links(row)) if fit and not reason else ()
         explained = None
@@ -161,6 +164,7 @@ def segment_forecasts(
                 coefficients=table_of(coefficients.table, row) if fit and coefficients else None,
                 tested=fit.tested if fit and not reason else (),
                 equation=explained,
+                **group_tables(histories, found, place),
             )
         )
     return results

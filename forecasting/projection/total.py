@@ -8,7 +8,7 @@ import pandas as pd
 from forecasting.core.arrays import Floats, Mask, last_true, mean_where, pick, ratio
 from forecasting.core.uncertainty import LEVELS
 from forecasting.projection.loss_ratio import COLUMNS, Projections
-from forecasting.projection.results import BOUNDS, DRIVERS, Total
+from forecasting.projection.results import BOUNDS, Total
 from forecasting.projection.valuation import Valuation
 
 # A short history says little about how segments move together, so it is blended with this.
@@ -157,7 +157,7 @@ def _combine(
     )
     at_new_mix = float(weights @ rows["base_loss_ratio"])
     base = past[base_period] if past.get(base_period, 0) > 0 else at_new_mix
-    drivers = {driver: weights @ rows[driver] for driver in DRIVERS}
+    drivers = {driver: weights @ rows[driver] for driver in found.drivers}
     # The median of a sum is above the sum of the medians, and the difference is claim cost.
     drivers["from_fs"] += total["loss_ratio"] - weights @ rows["loss_ratio"]
     return {
@@ -179,7 +179,7 @@ def attention(names: Sequence[str], found: Projections, total: Total) -> pd.Data
     That is premium times the distance from the top of the 80% range down to the lower of the
     book's projection and the segment's own base. Size, level, rise and variance all count.
     """
-    shown = ["loss_ratio", *BOUNDS, "premium", "base_loss_ratio", "change", *DRIVERS]
+    shown = ["loss_ratio", *BOUNDS, "premium", "base_loss_ratio", "change", *found.drivers]
     if not total.segments:
         return pd.DataFrame(columns=["rank", "segment", "period", *shown, "over_book", "at_risk"])
     members = set(total.segments)

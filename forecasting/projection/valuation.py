@@ -11,6 +11,7 @@ from forecasting.core.periods import Grain, months_between
 from forecasting.development.triangles import Experience, lay_out
 from forecasting.inputs.columns import EVERY_SEGMENT
 from forecasting.inputs.indices import Index, build_indices
+from forecasting.inputs.inheritance import nearest_by_name
 from forecasting.inputs.tables import SegmentInputs, Tables
 from forecasting.models.base import Panel
 from forecasting.models.pooled.outliers import outliers
@@ -170,6 +171,14 @@ class Valuation:
             inside & self.histories.used[rows, columns] & (then.future >= then.starts[:, None]),
         )
 
+    def actual(self, then: "Valuation") -> Floats:
+        """The loss ratios of those `outcomes`, at the industry mix that was projected for them."""
+        rows, columns, _ = self.outcomes(then)
+        found = self.histories.loss_ratio[rows, columns]
+        if (mix := self.histories.mix) is None or then.histories.mix is None:
+            return found
+        return found * mix.to_shares_of(then.histories.mix, rows, columns, then.ahead)
+
     def _track_record(
         self, terms: tuple[Term, ...] | None, complement: float
     ) -> list[tuple[Panel, Floats]]:
@@ -189,7 +198,7 @@ class Valuation:
                 (odd, levels), (odd_then, levels_then) = self._outliers, then._outliers
                 known &= ~odd[rows, columns] & ~odd_then.any(axis=1, keepdims=True)
                 known &= np.abs(levels[rows] - levels_then[:, None]) < 2 * _FAR_OUT
-                actual = np.where(known, self.histories.loss_ratio[rows, columns], np.nan)
+                actual = np.where(known, self.actual(then), np.nan)
                 scaled = actual * then.scale[:, None] / then.histories.to_loss_ratio[:, then.ahead]
                 found.append((then.panel(terms, complement), np.log(scaled[then.live])))
         return found
@@ -208,20 +217,21 @@ def indices_by_segment(
 ) -> list[dict[str, Index]]:
     """Segments with no index of their own get the same object, by which the models know them."""
     shared = series[EVERY_SEGMENT]
-    return [shared | series[name] if series.get(name) else shared for name in names]
+    return [nearest_by_name(series, name) if series.get(name) else shared for name in names]
 
 
 def _for_earlier_dates(tables: Tables) -> Tables:
     """Drop the selections that apply only at the latest date.
 
-    Those are the net pricing factor now written, the methods for young periods, and index paths.
+    Those are the net pricing factor now written, the planned mix, the methods for young periods,
+    and index paths.
     """
 
     def kept(chosen: Selections) -> Selections:
-        if chosen.written_merit is None and not chosen.development.method:
+        if chosen.written_merit is None and not (chosen.development.method or chosen.planned_mix):
             return chosen
         development = replace(chosen.development, method={})
-        return replace(chosen, written_merit=None, development=development)
+        return replace(chosen, written_merit=None, planned_mix={}, development=development)
 
     own = {name: kept(each) for name, each in tables.by_segment.items()}
     return replace(tables, selections=kept(tables.selections), by_segment=own, paths={})

@@ -8,15 +8,17 @@ import pandas as pd
 
 from forecasting.core.errors import InputError, some_of
 from forecasting.indication.results import Indication
+from forecasting.inputs.columns import GROUP
 from forecasting.inputs.experience import LOSS_COLUMNS
+from forecasting.inputs.groups import has_groups, segment_totals
 from forecasting.projection.results import Forecast
 from forecasting.review.inputs import ReviewInputs
 from forecasting.review.overrides import Override
 from forecasting.selections.from_policies import FROM_POLICIES
 from forecasting.selections.merit import RATED_MERIT
 
-UPGRADE, RATING, POLICIES = "Method", "Rated book", "Policies"
-_METHOD = "indication_method"
+UPGRADE, RATING, POLICIES, MIX = "Method", "Rated book", "Policies", "Industry mix"
+_METHOD, _PLANNED = "indication_method", "planned_mix"
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def waypoints(
     """All of a bridge's work. Only the overrides that `moves_waypoints` picks change it."""
     old, new = _dated(old, was), _dated(new, now)
     changes, notes, last = dict[str, dict[str, float]](), [], None
-    for cause, inputs in _stages(old, new):
+    for cause, inputs in _stages(old, was, new):
         changes[cause] = {}
         if last is None or not _same(inputs, last):
             try:
@@ -143,7 +145,9 @@ def _same(one: ReviewInputs, other: ReviewInputs) -> bool:
     )
 
 
-def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewInputs]]:
+def _stages(
+    old: ReviewInputs, was: Indication, new: ReviewInputs
+) -> Iterator[tuple[str, ReviewInputs]]:
     def with_table(inputs: ReviewInputs, kind: str, rows: pd.DataFrame | None) -> ReviewInputs:
         others = {name: each for name, each in inputs.tables.items() if name != kind}
         return replace(inputs, tables=others if rows is None else {**others, kind: rows})
@@ -155,11 +159,21 @@ def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewI
     yield UPGRADE, (inputs := old)
     # The date goes first, since the old one may lie inside the new data.
     yield "Effective date", (inputs := with_overrides(inputs, lambda o: o.what == "effective_date"))
-    restated = _restated(old.tables["experience"], new.tables["experience"])
-    yield "Restated data", (inputs := with_table(inputs, "experience", restated))
+    before, after = old.tables["experience"], new.tables["experience"]
+    had_groups, has_groups_now = has_groups(before), has_groups(after)
+    if had_groups and not has_groups_now:
+        yield MIX, (inputs := with_table(inputs, "experience", before := segment_totals(before)))
+    elif had_groups and not before.equals(after):
+        inputs = _at_mix_of(inputs, was)
+    elif not had_groups:
+        after = segment_totals(after)
+    yield "Restated data", (inputs := with_table(inputs, "experience", _restated(before, after)))
     inputs = replace(inputs, basis=replace(inputs.basis, as_of=new.basis.as_of))
     inputs = with_table(inputs, "large_losses", new.tables.get("large_losses"))
-    yield "New data", (inputs := with_table(inputs, "experience", new.tables["experience"]))
+    yield "New data", (inputs := with_table(inputs, "experience", after))
+    if has_groups_now:
+        inputs = with_table(inputs, "experience", new.tables["experience"])
+        yield MIX, (inputs := with_overrides(inputs, lambda each: each.what == _PLANNED))
     for cause, kind in (
         ("Indices", "indices"),
         ("Rates", "rate_changes"),
@@ -178,9 +192,21 @@ def _stages(old: ReviewInputs, new: ReviewInputs) -> Iterator[tuple[str, ReviewI
         yield "Indication method", with_overrides(inputs, lambda each: each.what == _METHOD)
 
 
+def _at_mix_of(inputs: ReviewInputs, was: Indication) -> ReviewInputs:
+    """Plan the mix that the last review projected, so that newer premium does not move it yet."""
+    held = [
+        Override(_PLANNED, float(share), group, name)
+        for name, each in was.segments.items()
+        if each.groups is not None
+        for group, share in zip(each.groups[GROUP], each.groups["planned_share"], strict=True)
+    ]
+    others = (each for each in inputs.overrides if each.what != _PLANNED)
+    return replace(inputs, overrides=(*others, *held))
+
+
 def _restated(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """The last review's rows. Those with losses are updated, but not those with only premium."""
-    key = [c for c in ("segment", "period", "valuation_date") if c in old or c in new]
+    key = [c for c in ("segment", GROUP, "period", "valuation_date") if c in old or c in new]
     had_losses = old[[c for c in LOSS_COLUMNS if c in old]].notna().any(axis="columns")
     # Each row's key as one number. A blank, as of a row with only premium, is a key like any other.
     both = pd.concat([rows.reindex(columns=key).astype("str") for rows in (old[had_losses], new)])

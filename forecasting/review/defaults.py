@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.results import Indication
-from forecasting.inputs.columns import EVERY_SEGMENT
+from forecasting.inputs.columns import EVERY_SEGMENT, GROUP
 from forecasting.projection.results import Forecast
 from forecasting.review.development_defaults import development_default
 from forecasting.review.overrides import SELECTABLE, Override, Value
@@ -15,6 +15,7 @@ from forecasting.selections.options import TextbookSelections, for_part
 _MOVED = {"factor": 0.005, "percent": 0.01, "change": 0.0025}
 _OUTDATED_BY_NEW_LOSSES = {
     "written_merit": "There is newer premium to measure the net pricing factor from.",
+    "planned_mix": "There is newer premium to compare the planned mix with.",
     "written_rate": "There is newer premium to measure the rate from.",
     "weight": "The years have moved on.",
     "tail": "The triangle is older now, and the evidence for its tail has moved.",
@@ -55,6 +56,12 @@ def default_of(
         return development_default(segment, what, item)
     if segment and what == "written_merit":
         return float(segment.history["merit_factor"].iloc[-1])
+    if segment and what == "planned_mix":
+        if segment.groups is None:
+            raise LookupError(item)
+        return float(
+            segment.groups.set_index(segment.groups[GROUP].str.casefold())["share"][item.casefold()]
+        )
     if indicated and what == "weight":
         return float(indicated.textbook.years.set_index("year")["default_weight"][item])
     if indicated and what == "wage_change":

@@ -8,6 +8,7 @@ import pandas as pd
 from forecasting.core.periods import parse_period
 from forecasting.indication.results import Indication
 from forecasting.inputs.columns import ONLY_SEGMENT
+from forecasting.inputs.groups import segment_totals
 from forecasting.review.inputs import ReviewInputs
 from forecasting.review.overrides import Override, selections_for
 
@@ -18,6 +19,7 @@ def _segments(experience: pd.DataFrame) -> "pd.Series[str]":
 
 def measured_merit(experience: pd.DataFrame) -> dict[str, float | None]:
     """Each segment's earned ÷ manual premium in the latest period that has both."""
+    experience = segment_totals(experience)
     names = _segments(experience)
     rows = experience.reindex(columns=["period", "earned_premium", "manual_premium"])
     rows = rows[(rows["earned_premium"] > 0) & (rows["manual_premium"] > 0)]

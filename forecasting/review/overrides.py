@@ -12,6 +12,7 @@ from forecasting.core.errors import InputError
 from forecasting.indication.assumptions import Assumptions
 from forecasting.indication.trends import displaced_by
 from forecasting.inputs.columns import COMPONENTS, EVERY_SEGMENT
+from forecasting.inputs.inheritance import lineage
 from forecasting.selections.development import DevelopmentSelections
 from forecasting.selections.distribution import DistributionSelections
 from forecasting.selections.from_policies import (
@@ -65,6 +66,7 @@ SELECTABLE = {
     RATED_MERIT: Selectable("Net pricing factor from the rated book", RatedBook, "factor"),
     WRITTEN_PRICING: Selectable("Pricing now written", FromPolicies, "segments"),
     EXTENSION: Selectable("On-level by extension of exposures", FromPolicies, "segments"),
+    "planned_mix": Selectable("Planned share of", Selections, "percent", "values"),
     "filed_change": Selectable("Selected change", Selections, "change"),
     "indication_method": Selectable("Indication method", Selections, "text"),
     "measure": Selectable("Losses developed", DevelopmentSelections, "text"),
@@ -201,9 +203,11 @@ class Override:
 
 def applying(overrides: Sequence[Override], segment: str) -> list[Override]:
     """The book's overrides that the segment has not replaced, and then its own."""
-    own = [each for each in overrides if each.segment == segment != EVERY_SEGMENT]
-    of_book = (each for each in overrides if each.segment == EVERY_SEGMENT)
-    return [o for o in of_book if not any(each.replaces(o.what, o.item) for each in own)] + own
+    found: list[Override] = []
+    for owner, _ in lineage(segment):
+        own = [each for each in overrides if each.segment == owner]
+        found = [o for o in found if not any(each.replaces(o.what, o.item) for each in own)] + own
+    return found
 
 
 def _in_force(overrides: Sequence[Override], segment: str, owner: type) -> dict[str, Any]:

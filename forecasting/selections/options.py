@@ -28,6 +28,7 @@ INDICATION_METHODS: tuple[str, ...] = get_args(IndicationMethod)
 FORECAST, LOSS_RATIO, PURE_PREMIUM = INDICATION_METHODS
 
 MAX_LAG = 24
+ROUNDED_SHARES = 0.002  # by which shares may miss 100%: room for thirds, typed as 33.3%
 CYCLICAL: tuple[Role, ...] = ("employment", "payroll")
 # Workers in their first year are 22% of employees and have 35% to 40% of claims, so growth of 1%
 # that is all new workers raises frequency by about 37.5 ÷ 22 − 1 = 0.7%. method.md has the sources.
@@ -168,6 +169,8 @@ class Selections:
     to fit. `written_merit` is the net pricing factor on business now being written, and
     `past_merit` is that of past periods, in place of earned ÷ manual premium.
     `indication_method` is one of INDICATION_METHODS, or weights on them that add to 1.
+    `planned_mix` has industry groups' shares of future on-level premium. Groups that it does not
+    name share the rest.
     """
 
     model: str = "auto"
@@ -188,6 +191,7 @@ class Selections:
     employment_complement: float = EMPLOYMENT_COMPLEMENT  # 0 borrows no response
     # On-level factors by extension of exposures, as `FromPolicies` holds them for one segment.
     extension: Mapping[str, Any] = field(default_factory=dict)
+    planned_mix: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         dated_limits(self.weekly_limits)
@@ -215,6 +219,7 @@ class Selections:
         if self.filed_change is not None:
             require_ratio("The selected change", self.filed_change, -0.9, 1)
         _require_method(self.indication_method)
+        _require_mix(self.planned_mix)
 
     @property
     def method_weights(self) -> dict[str, float]:
@@ -230,6 +235,15 @@ class Selections:
         return weights | {FORECAST: rest}
 
 
+def _require_mix(shares: object) -> None:
+    if not isinstance(shares, Mapping):
+        raise InputError("planned_mix takes a share for each group, such as {'Contracting': 0.3}.")
+    for group, share in shares.items():
+        require_ratio(f"The planned share of {group}", share, 0, 1)
+    if (total := sum(shares.values())) > 1 + ROUNDED_SHARES:
+        raise InputError(f"The planned shares would add to {total:.1%}. Lower another one first.")
+
+
 def _require_method(chosen: object) -> None:
     if not isinstance(chosen, Mapping):
         require_one_of("The indication method, unless it is weights,", chosen, IndicationMethod)
@@ -237,5 +251,5 @@ def _require_method(chosen: object) -> None:
     for method, weight in chosen.items():
         require_one_of("A method that is given a weight", method, IndicationMethod)
         require_ratio(f"The weight on the {method.replace('_', ' ')} method", weight, 0, 1)
-    if abs((total := sum(chosen.values())) - 1) > 0.002:  # room for thirds, typed as 33.3%
+    if abs((total := sum(chosen.values())) - 1) > ROUNDED_SHARES:
         raise InputError(f"The weights on the methods must add to 100%, not {total:.1%}.")

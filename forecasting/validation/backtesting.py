@@ -152,13 +152,16 @@ def _with(chosen: Selections, model: str) -> Selections:
 
 
 def _beside_actual(today: Valuation, then: Valuation, found: Projections) -> pd.DataFrame:
-    """The book's row weighs both sides by actual premium, so that a change of mix is no error."""
+    """A change of mix is no error, whether between segments or between industry groups.
+
+    The book's row weighs both sides by actual premium, and each outcome is at the projected mix.
+    """
     rows, columns, known = today.outcomes(then)
     steps, histories = then.future - then.book.last_period, today.histories
     known &= found.shown & (steps > 0) & (steps <= today.horizon)
     ages = histories.ultimates.age_months
     values = {name: found.columns[name] for name in ("loss_ratio", *BOUNDS)} | {
-        "actual": histories.loss_ratio[rows, columns],
+        "actual": today.actual(then),
         "premium": histories.premium[rows, columns],
         "age_months": ages[rows, columns],
     }
@@ -300,6 +303,12 @@ def _caveats(today: Valuation, rows: pd.DataFrame, unscored: list[str]) -> list[
             serious=False,
             code=Code.LATER_SELECTIONS_APPLIED,
         ): bool(today.tables.patterns) or any(c.factor or c.tail or c.exclude_link for c in chosen),
+        Caveat(
+            "Each outcome is brought to the mix of industry groups that was projected for it, so "
+            "a later shift of mix does not count as a miss.",
+            serious=False,
+            code=Code.CONSTANT_MIX,
+        ): today.histories.mix is not None,
         Caveat(
             f"Losses for {some_of(sorted(young))} are under two years old, so those outcomes are "
             "themselves estimates.",

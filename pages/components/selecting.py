@@ -27,7 +27,14 @@ from server.access import Role, actor
 from services.review.selecting import Pick, marks
 
 # One figure for these would seldom suit every segment, so they ignore the scope switch.
-_OF_ONE_SEGMENT = ("written_merit", "written_rate", "weight", "filed_change", "past_merit")
+_OF_ONE_SEGMENT = (
+    "written_merit",
+    "written_rate",
+    "weight",
+    "filed_change",
+    "past_merit",
+    "planned_mix",
+)
 METHOD = "indication_method"
 HORIZON = "horizon"  # typed like a selection, but a setting of the whole book
 # By what is selected, or else by how it shows.
@@ -42,6 +49,7 @@ _KINDS = {
     "loss_limit": kinds.MONEY,
     "class_loss_limit": kinds.MONEY,
     "class_standard": kinds.COUNT,
+    "planned_mix": kinds.SHARE,
     "paid_weight": kinds.SHARE,
     "written_rate": kinds.RATE,
     "weight": kinds.SHARE,

@@ -9,6 +9,7 @@ from data.files.exporting import as_percent
 from data.store.records import ConflictError
 from data.tables import Column, TableKind
 from forecasting import InputError
+from forecasting.inputs.columns import GROUP
 from pages.components import forms, grids, kinds, layout
 from pages.components.layout import Node
 from pages.data import receipts, shared
@@ -31,6 +32,8 @@ def draw(view: View) -> list[Node]:
     number = view.book.number(kind.name)
     rows = [_blank(kind)] * _BLANK_ROWS
     rows += map(_shown, corrections.as_typed(view.workspace, view.book, kind))
+    extents = (view.workspace.results.extent(view.book, k) for k in ("experience", kind.name))
+    by_group = any(each.groups for each in extents)
     place = {"valueGetter": {"function": "params.node.rowIndex + 1"}, "editable": False}
     remove = {"cellRenderer": "agCheckboxCellRenderer", "cellEditor": "agCheckboxCellEditor"}
     editable = {"editable": True, "sortable": False, "flex": 1, "minWidth": 140}
@@ -40,7 +43,7 @@ def draw(view: View) -> list[Node]:
         rowData=[row | {"remove": False} for row in rows],
         columnDefs=[
             {"headerName": "Row", **_fixed(64), **place},
-            *map(_column, kind.columns),
+            *(_column(each) for each in kind.columns if by_group or each.name != GROUP),
             {"field": "remove", "headerName": "Remove", **_fixed(90), **remove},
         ],
         defaultColDef=grids.EVERY_COLUMN | editable,

@@ -83,6 +83,7 @@ def _status(view: View, kind: TableKind) -> list[Node]:
     facts = [
         wording.count(version.row_count or 0, "row"),
         wording.count(len(extent.segments), "segment") if extent.segments else "",
+        wording.count(len(extent.groups), "industry group") if extent.groups else "",
         f"{extent.first} to {extent.last}" if extent.first else "",
     ]
     actions = [shared.link(f"Version {version.number}", versions.address(view, version))]

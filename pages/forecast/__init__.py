@@ -6,7 +6,15 @@ from data.tables import EXPERIENCE
 from forecasting import Forecast, InputError, SegmentForecast
 from pages.components import layout, projection, selecting, target
 from pages.components.layout import Node
-from pages.forecast import controls, diagnostics, loss_steps, model_steps, nowcast, projecting
+from pages.forecast import (
+    controls,
+    diagnostics,
+    groups,
+    loss_steps,
+    model_steps,
+    nowcast,
+    projecting,
+)
 from pages.shell import add_page
 from pages.view import View
 from reports import wording
@@ -19,6 +27,7 @@ _STEPS = {
     "reported": ("Reported", loss_steps.reported),
     "developed": ("Developed", loss_steps.developed),
     "on-level": ("On-level", loss_steps.on_level),
+    "groups": ("Mix", groups.draw),
     "fs": ("fs", model_steps.fs),
     "regression": ("Regression", model_steps.regression),
     "nowcast": ("Nowcast", nowcast.draw),
@@ -45,10 +54,11 @@ def draw(view: View) -> list[Node]:
         return [selecting.subject(view, "", ""), failed]
     segment, top = projection.one_segment(view, result, "Forecast")
     scope = selecting.scope_of(view, segment.segment, len(result.segments))
-    step = view.pick("step", list(_STEPS), "fs")
+    offered = {k: v for k, v in _STEPS.items() if k != "groups" or segment.groups is not None}
+    step = view.pick("step", list(offered), "fs")
     titles = {
         key: [html.Span(str(number), className="number"), title]
-        for number, (key, (title, _)) in enumerate(_STEPS.items(), 1)
+        for number, (key, (title, _)) in enumerate(offered.items(), 1)
     }
     steps = layout.tabs("step", titles, step, _STEPS[step][1](view, result, segment))
     answer = [_answer(view, result, segment), _caveats(view, segment)]
@@ -57,7 +67,7 @@ def draw(view: View) -> list[Node]:
         selecting.subject(view, segment.segment, scope),
         *top,
         selecting.workbench(view, answer, "Choices", choices, steps),
-        selecting.reasons(view, segment.segment, controls.CHOSEN_HERE),
+        selecting.reasons(view, segment.segment, (*controls.CHOSEN_HERE, groups.PLANNED)),
     ]
 
 

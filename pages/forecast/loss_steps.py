@@ -13,7 +13,7 @@ from pages.view import View
 from reports import wording
 from reports.exhibits import Column
 from reports.exhibits import figures as fig
-from reports.exhibits.history import LEVELS
+from reports.exhibits.history import LEVELS, mix_factor
 from reports.exhibits.history import history as history_exhibit
 
 
@@ -67,11 +67,19 @@ def on_level(_view: View, result: Forecast, segment: SegmentForecast) -> list[No
         _before("As collected", history, "loss_ratio"),
         *charts.history_line("On-level", history, "on_level_loss_ratio", charts.LOSS_RATIO),
     ]
-    columns = [fig.LOSS_RATIO, *LEVELS, fig.ON_LEVEL_FACTOR, fig.ON_LEVEL_LOSS_RATIO]
+    columns = [
+        fig.LOSS_RATIO,
+        *LEVELS,
+        *mix_factor(segment),
+        fig.ON_LEVEL_FACTOR,
+        fig.ON_LEVEL_LOSS_RATIO,
+    ]
     about = (
         "Each period is restated as if every known rate and benefit change, and the latest net "
         "pricing factor, had always applied."
     )
+    if mix_factor(segment):
+        about += " It is also brought to the latest year's mix of industry groups."
     table = _table("on-level", result, segment, *columns)
     return [charts.card(title, about, traces, LOSS_RATIO_AXIS, table), _levels(segment)]
 

@@ -65,9 +65,10 @@ def fs(_view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
         stretches=stretches(segment),
         height=450 if indices else 330,
     )
+    mix = "" if segment.groups is None else ", and industry mix,"
     about = (
-        "fs is frequency times severity: the loss ratio with rate and benefit changes taken out. "
-        "The Overview and the reports call it the loss cost index."
+        f"fs is frequency times severity: the loss ratio with rate and benefit changes{mix} taken "
+        "out. The Overview and the reports call it the loss cost index."
     )
     figures = grids.grid("fs", rows, [*columns, fig.NOT_FITTED])
     card = layout.card(title if indices else "fs", about, chart, figures=figures)

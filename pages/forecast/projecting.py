@@ -4,6 +4,7 @@ from dash import dcc, html
 
 from forecasting import Forecast, SegmentForecast
 from forecasting.models.economic import form_name
+from forecasting.projection.results import MIX_DRIVER
 from pages.components import grids, layout, projection, target
 from pages.components.layout import Node
 from pages.forecast.model_steps import SERIES, stretches
@@ -11,7 +12,7 @@ from pages.view import View
 from reports import wording
 from reports.exhibits import Column, Exhibit, equation, records
 from reports.exhibits import figures as fig
-from reports.exhibits.history import LEVELS
+from reports.exhibits.history import LEVELS, mix_factor
 from reports.exhibits.projection import projection as projection_exhibit
 from reports.exhibits.regression import BORROWED, CHANCE_OF_LINK, RESPONSE
 
@@ -36,6 +37,7 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
         Column("from_benefits", "Benefits, points", "points"),
         Column("from_rates", "Rates, points", "points"),
         Column("from_merit", "Net pricing, points", "points"),
+        *([Column(MIX_DRIVER, "Industry mix, points", "points")] if mix_factor(segment) else []),
         fig.PROJECTED_LOSS_RATIO,
     ]
     about = "The loss ratio rises with fs and with benefits, and falls as rates rise."
@@ -60,7 +62,9 @@ def draw(view: View, result: Forecast, segment: SegmentForecast) -> list[Node]:
             "From fs to the loss ratio",
             about,
             grids.grid(
-                "levels-ahead", ahead, [fig.PERIOD, *series, *LEVELS, fig.PROJECTED_LOSS_RATIO]
+                "levels-ahead",
+                ahead,
+                [fig.PERIOD, *series, *LEVELS, *mix_factor(segment), fig.PROJECTED_LOSS_RATIO],
             ),
             html.H3("What moved it, in points of loss ratio"),
             grids.grid("drivers", ahead, drivers),

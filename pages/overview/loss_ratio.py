@@ -24,6 +24,7 @@ _DRIVERS = {
     "from_benefits": ("Benefits", "Changes in the law"),
     "from_rates": ("Rates", "Manual rate changes, as they earn in"),
     "from_merit": (fig.NET_PRICING_FACTOR.heading, "Mods, schedule rating and premium discount"),
+    "from_industry_mix": (fig.INDUSTRY_MIX, "Premium moving between industry groups"),
     "from_mix": ("Mix", "Premium moving between segments"),
 }
 _MEASURED_BY = {

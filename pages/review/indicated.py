@@ -1,5 +1,7 @@
 """The indication: the methods and why they differ, the selected change, and its sensitivity."""
 
+from dash import dcc, html
+
 from forecasting import Indication
 from forecasting.indication.results import Rates
 from pages.components import charts, grids, layout, rates, selecting
@@ -9,6 +11,7 @@ from pages.view import View
 from reports import wording
 from reports.exhibits import figures as fig
 from reports.exhibits import investment_income, labeled
+from reports.exhibits.groups import by_group
 from reports.exhibits.methods import (
     IN_TURN,
     WHY_THEY_DIFFER,
@@ -24,6 +27,7 @@ def draw(view: View, indication: Indication, shown: Rates) -> list[Node]:
         _methods(shown),
         layout.columns(_figures(view, indication, shown), rates.from_manual_to_indicated(shown)),
         selecting.reasons(view, shown.segment or None, [selecting.METHOD, "filed_change"]),
+        _groups(view, indication, shown),
         _reconciliation(view, indication, shown),
         _investment_income(indication, shown),
         rates.by_segment(view, indication, detail=True) if not shown.segment else None,
@@ -36,6 +40,14 @@ def _methods(shown: Rates) -> Node:
     if (exhibit := methods(shown)) is None:
         return None
     return layout.card(exhibit.title, None, grids.draw("weighted-methods", exhibit))
+
+
+def _groups(view: View, indication: Indication, shown: Rates) -> Node:
+    if not shown.segment or (exhibit := by_group(indication, shown.segment)) is None:
+        return None
+    mix = view.same_review("forecast", segment=shown.segment, step="groups")
+    link = html.P(dcc.Link("See how the mix has moved, or plan another", href=mix))
+    return layout.card(exhibit.title, None, grids.draw("groups", exhibit, footnotes=True), link)
 
 
 def _reconciliation(view: View, indication: Indication, shown: Rates) -> Node:

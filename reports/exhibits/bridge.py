@@ -1,6 +1,6 @@
 """Why the indicated change differs from that of the last review."""
 
-from forecasting.review.bridge import POLICIES, RATING, UPGRADE, Bridge
+from forecasting.review.bridge import MIX, POLICIES, RATING, UPGRADE, Bridge
 from reports import wording
 from reports.exhibits import figures as fig
 from reports.exhibits.exhibit import Column, Exhibit, Row
@@ -11,6 +11,7 @@ _CAUSES = {
     "Effective date": "Trend, and changes that fall before the new date",
     "Restated data": "Changes to rows that the last review also had, including rows since removed",
     "New data": "New periods and valuations",
+    MIX: "Premium moving between industry groups, and any planned mix",
     "Indices": "New and revised index values",
     "Rates": "The rate history",
     "Benefits": "The benefit history",

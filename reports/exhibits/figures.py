@@ -38,6 +38,19 @@ ON_LEVEL_FACTOR = Column("on_level_factor", "On-level factor", "coefficient")
 ON_LEVEL_PREMIUM = Column("on_level_premium", "On-level premium", "amount")
 ON_LEVEL_LOSS_RATIO = Column("on_level_loss_ratio", "On-level loss ratio", "percent")
 
+# Industry groups
+INDUSTRY_MIX = "Industry mix"
+INDUSTRY_GROUP = Column("industry_group", "Industry group", width=170)
+MIX_FACTOR = Column(
+    "mix_factor",
+    "Mix factor, M",
+    "coefficient",
+    how="The loss ratio at the period's mix of industry groups ÷ that at the latest year's mix",
+)
+LATEST_SHARE = Column("share", "Latest share", "percent")
+PLANNED_SHARE = Column("planned_share", "Planned share", "percent")
+RELATIVITY = Column("relativity", "Relativity", "factor")
+
 # fs, which only the Forecast page calls by that name
 LOSS_COST_INDEX = Column("fs", "Loss cost index", "factor")
 WEIGHTED_INDEX = Column(

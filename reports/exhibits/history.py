@@ -3,9 +3,14 @@
 from forecasting import SegmentForecast
 from reports import wording
 from reports.exhibits import figures as fig
-from reports.exhibits.exhibit import Exhibit, records
+from reports.exhibits.exhibit import Column, Exhibit, records
 
 LEVELS = (fig.MANUAL_LEVEL, fig.NET_PRICING_FACTOR, fig.COLLECTED_LEVEL, fig.BENEFIT_LEVEL)
+
+
+def mix_factor(segment: SegmentForecast) -> list[Column]:
+    """The column, if the segment has industry groups."""
+    return [] if segment.groups is None else [fig.MIX_FACTOR]
 
 
 def history(segment: SegmentForecast) -> Exhibit:
@@ -30,11 +35,13 @@ def history(segment: SegmentForecast) -> Exhibit:
         fig.NET_PRICING_FACTOR,
         fig.COLLECTED_LEVEL.noting("= {manual_level} × {merit_factor}"),
         fig.BENEFIT_LEVEL,
+        *mix_factor(segment),
         fig.ON_LEVEL_FACTOR.noting("For manual rate changes only"),
         fig.ON_LEVEL_LOSS_RATIO,
         fig.LOSS_COST_INDEX.noting(
-            "= {loss_ratio} × {manual_level} × {merit_factor} ÷ {benefit_level}, relative to the "
-            "first period fitted"
+            "= {loss_ratio} × {manual_level} × {merit_factor} ÷ {benefit_level}"
+            + (" ÷ {mix_factor}" if mix_factor(segment) else "")
+            + ", relative to the first period fitted"
         ),
         fig.WEIGHTED_INDEX,
         fig.NOT_FITTED,

@@ -33,12 +33,29 @@ LOSSES = (
 )
 
 
+MIX_ADJUSTMENT = Column(
+    "mix_adjustment",
+    "Mix adjustment",
+    "coefficient",
+    how="From the year's mix of industry groups to that of the new policies",
+)
+
+
+def _losses(own: SegmentIndication) -> list[Column]:
+    """With industry groups, the mix adjustment follows the benefit factor."""
+    if MIX_ADJUSTMENT.key not in own.textbook.years:
+        return [*LOSSES]
+    benefits, mix = "{benefit_adjustment}", "{benefit_adjustment} × {mix_adjustment}"
+    later = (column.noting(column.how.replace(benefits, mix)) for column in LOSSES[3:])
+    return [*LOSSES[:3], MIX_ADJUSTMENT, *later]
+
+
 def loss_ratio_indication(own: SegmentIndication) -> Exhibit:
     found = own.textbook
     parts = [part for part in COMPONENTS if for_part("loss_trend", part) in found.trends]
     losses = [_trend_sentence(found, "loss", part) for part in parts or [""]]
     note = " ".join([*losses, _trend_sentence(found, "premium")])
-    columns = [fig.YEAR, *PREMIUM, *LOSSES]
+    columns = [fig.YEAR, *PREMIUM, *_losses(own)]
     exhibit = Exhibit("The loss ratio indication", records(found.years), columns, [note])
     return exhibit.with_total({"year": "Weighted", "loss_ratio": found.loss_ratio})
 
@@ -56,13 +73,13 @@ def losses_by_part(own: SegmentIndication) -> Exhibit | None:
     years = own.textbook.years
     if "medical_ultimate" not in years:
         return None
-    columns = [fig.YEAR]
+    columns, factors = [fig.YEAR], _losses(own)[2:-4]
     for part in COMPONENTS:
-        keys = [f"{part}_{key}" for key in ("ultimate", "benefit_adjustment", "loss_trend")]
+        keys = [f"{part}_{key}" for key in ("ultimate", *(each.key for each in factors))]
         product = " × ".join(f"{{{key}}}" for key in keys)
         columns += [
             Column(keys[0], f"Ultimate {part}", "amount"),
-            *(column.at(key) for column, key in zip(LOSSES[2:4], keys[1:], strict=True)),
+            *(column.at(key).noting("") for column, key in zip(factors, keys[1:], strict=True)),
             Column(f"{part}_projected_losses", f"Projected {part}", "amount").noting(
                 f"= {product} × loads"
             ),

@@ -9,6 +9,7 @@ from forecasting.indication.results import SegmentIndication
 from reports import wording
 from reports.exhibits import figures as fig
 from reports.exhibits.exhibit import Column, Exhibit, Row, records
+from reports.exhibits.history import mix_factor
 
 
 def projection(rows: Sequence[Row], target: float | None = None) -> Exhibit:
@@ -32,16 +33,23 @@ def projection_to_new_policies(segment: SegmentForecast, own: SegmentIndication)
     rows, worked = records(segment.projection), own.workings
     first = rows[0]
     base = first["loss_ratio"] * first["collected_level"] / first["benefit_level"] / first["fs"]
-    formula = f"= {base:.4f} × {{fs}} × {{benefit_level}} ÷ {{collected_level}}"
+    mix = mix_factor(segment)
+    base /= first["mix_factor"] if mix else 1
+    factors = " × ".join(
+        f"{{{each.key}}}" for each in (fig.LOSS_COST_INDEX, fig.BENEFIT_LEVEL, *mix)
+    )
+    formula = f"= {base:.4f} × {factors} ÷ {{collected_level}}"
     columns = [
         fig.PERIOD,
         fig.LOSS_COST_INDEX,
         fig.BENEFIT_LEVEL,
+        *mix,
         fig.COLLECTED_LEVEL,
         fig.PROJECTED_LOSS_RATIO.noting(formula),
         *fig.LOSS_RATIO_RANGES,
     ]
-    note = f"{base:.4f} is the first fitted period's loss ratio × collected level ÷ benefit level."
+    note = f"{base:.4f} is the first fitted period's loss ratio × collected level ÷ benefit level"
+    note += " ÷ mix factor." if mix else "."
     if worked is None:
         return Exhibit("Projection", rows, columns, [note])
     future, parts = worked.future, list(worked.benefits)
@@ -57,6 +65,7 @@ def projection_to_new_policies(segment: SegmentForecast, own: SegmentIndication)
         "period": "New policies",
         "fs": float(shares @ fs),
         "benefit_level": float(np.average(list(worked.benefits.values()), weights=lifted @ costs)),
+        "mix_factor": worked.mix,
         "collected_level": worked.level,
         "loss_ratio": expected / to_expected,
         "to_expected": to_expected,

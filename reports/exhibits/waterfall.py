@@ -18,6 +18,7 @@ _RATE_STEPS = {
     "collected": (fig.COLLECTED_RATE.heading, ""),
     "fs": (fig.LOSS_COST_INDEX.heading, "From the latest year to the new policies"),
     "benefits": ("Benefits", "Changes in the law"),
+    "mix": (fig.INDUSTRY_MIX, "From the latest year's shares of premium to those projected"),
     "loads": ("Loads", "Excess losses, catastrophes and assessments"),
     "expenses": (
         "Current rate inadequacy",

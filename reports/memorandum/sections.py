@@ -9,11 +9,11 @@ from forecasting.indication.results import SegmentIndication
 from forecasting.review.overrides import SELECTABLE
 from forecasting.selections.options import FORECAST
 from reports import disclosures, evidence, wording
-from reports.exhibits import Column, Exhibit, equation, losses, records
+from reports.exhibits import Column, Exhibit, equation, groups, losses, records
 from reports.exhibits import figures as fig
 from reports.exhibits.development_factors import development_factors, triangles
 from reports.exhibits.formats import is_figure
-from reports.exhibits.history import LEVELS, history
+from reports.exhibits.history import LEVELS, history, mix_factor
 from reports.exhibits.indicated_against_collected import indicated_against_collected
 from reports.exhibits.indication import indication as indication_formula
 from reports.exhibits.investment_income import investment_income
@@ -36,7 +36,7 @@ from reports.review import Review
 
 Part = Exhibit | Block | None
 _DEVELOPED = fig.EARNED_PREMIUM, fig.AGE, fig.LOSSES, fig.TO_ULTIMATE, fig.ULTIMATE_LOSSES
-_INDEXED = fig.MANUAL_LEVEL, fig.NET_PRICING_FACTOR, fig.BENEFIT_LEVEL, fig.LOSS_COST_INDEX
+_INDEXED = fig.MANUAL_LEVEL, fig.NET_PRICING_FACTOR, fig.BENEFIT_LEVEL
 _PROVISIONS = (
     *(each.key for each in fig.EXPENSES),
     *("excess_load", "catastrophe_load", "assessment_load"),
@@ -140,9 +140,14 @@ def benefits(subject: Subject) -> Iterator[Part]:
 
 def trend(subject: Subject) -> Iterator[Part]:
     segment, own = subject.segment, subject.own
+    if segment.groups is not None:
+        yield blocks.text(groups.HOW_MIX_IS_TAKEN_OUT)
+    if subject.in_full:
+        yield groups.shares_by_period(segment)
     if own:
         yield trends(own, subject.review.indication.basis.unit)
     columns = [*(() if subject.in_full else _DEVELOPED), fig.LOSS_RATIO, *_INDEXED]
+    columns += [*mix_factor(segment), fig.LOSS_COST_INDEX]
     columns += [fig.WEIGHTED_INDEX] if evidence.pools(segment) else []
     yield subject.by_period("From the data to the loss cost index", *columns)
     if own is None:
@@ -201,6 +206,7 @@ def indication(subject: Subject) -> Iterator[Part]:
         formula = indication_formula(subject.review.indication).without("segment")
         yield formula.with_notes(_credibility(own))
         yield reconciliation(own.rates)
+    yield groups.by_group(subject.review.indication, subject.segment.segment)
 
 
 SECTIONS = {

@@ -9,7 +9,7 @@ from reports.render import mismatches, xlsx
 from reports.render.pdf import Made
 from reports.render.xlsx import Sheet
 from reports.review import Progress, Review
-from reports.workbook import assumptions, equation, history, indication, projection, summary
+from reports.workbook import assumptions, equation, groups, history, indication, projection, summary
 from reports.workbook.periods import Past, past_of
 from reports.workbook.triangles import triangles
 
@@ -51,6 +51,7 @@ def sheets_of(review: Review, progress: Progress = lambda _: None) -> list[Sheet
         history.benefits(pasts),
         history.changes(review),
         *history.eroded(review),
+        *groups.mix(review, pasts),
         history.loss_cost_index(pasts),
         projection.regression(review),
         projection.models(review),

@@ -155,9 +155,12 @@ def loss_cost_index(pasts: Sequence[Past]) -> Sheet:
         fig.COLLECTED_LEVEL,
         *(of_part(fig.BENEFIT_LEVEL.at("benefit"), part) for part in parts),
     ]
+    mixed = [part for part in parts if filled(rows, f"mix_{part}")]
+    columns += [of_part(fig.MIX_FACTOR.at("mix"), part, "Exhibit 3.3") for part in mixed]
     for part in parts:
         own = "{loss_ratio}" if part == ALL else f"Exhibit 2's {part} ultimate ÷ {{earned_premium}}"
-        columns.append(of_part(fig.COST, part, f"= {own} × {{collected_level}} ÷ {{benefit_PART}}"))
+        how = f"= {own} × {{collected_level}} ÷ {{benefit_PART}}"
+        columns.append(of_part(fig.COST, part, f"{how} ÷ {{mix_PART}}" if part in mixed else how))
     if ALL not in parts:
         columns.append(_sum_of(fig.COST, parts))
     columns.append(fig.LOSS_COST_INDEX.noting("= {cost_all} ÷ its first fitted value").bold())
@@ -166,5 +169,8 @@ def loss_cost_index(pasts: Sequence[Past]) -> Sheet:
         columns.append(fig.FREQUENCY.noting("Claims for each unit of wage-adjusted exposure"))
         columns.append(fig.SEVERITY.noting("= {fs} ÷ {f}"))
     columns.append(fig.NOT_FITTED)
-    notes = ["Cost is the loss ratio with rate and benefit changes taken out."]
+    known = (
+        "rate changes, benefit changes and industry mix" if mixed else "rate and benefit changes"
+    )
+    notes = [f"Cost is the loss ratio with {known} taken out."]
     return long_sheet("4", "Loss cost index", columns, rows, notes, [fig.WEIGHTED_INDEX.key])

@@ -20,7 +20,7 @@ from reports.render import palette
 from reports.render.formulas import BLANK, Cell, Term, held, if_nil, if_number, if_text, tied, total
 from reports.render.xlsx import Chart, Series, Sheet
 from reports.review import Review
-from reports.workbook import investment_income, loss_ratio_method, pricing
+from reports.workbook import groups, investment_income, loss_ratio_method, pricing
 from reports.workbook.assumptions import method_weight
 from reports.workbook.periods import Past
 from reports.workbook.projection import Future
@@ -28,6 +28,7 @@ from reports.workbook.sheets import at_benefits, live, of_part, parts_of, with_s
 
 _END_OF_RANGE = "= {indicated_change} + {at_risk} × ({to_median} SPREAD − 1)"
 _BOOK_CHANGE = Column("book_change", "The whole book's change before credibility", "change")
+_PLANNED_MIX = fig.MIX_FACTOR.noting("Exhibit 8.2's relativities, at planned ÷ at latest shares")
 _LOSS_RATIOS = {
     FORECAST: "= {unloaded} × {load}",
     LOSS_RATIO: "Exhibit 7.1",
@@ -41,9 +42,10 @@ def sheets(
     """The book's row of Exhibit 8, and Exhibits 7 and 8."""
     result, rates = review.indication, review.total
     columns, worked, payouts = {}, {}, []
+    by_group = {past.name: groups.rows_of(result[past.name]) for past in pasts}
     for past in pasts:
         name, own, given = past.name, result[past.name], inputs[past.name]
-        column = columns[name] = _by_forecast(past, futures[name], result, given)
+        column = columns[name] = _by_forecast(past, futures[name], result, given, by_group[name])
         payouts += (payout := investment_income.payout(past, own, given, result.grain))
         column["discount_factor"] = investment_income.discount(
             payout, given, own.rates.discount_factor
@@ -77,10 +79,13 @@ def sheets(
         *investment_income.sheets(payouts),
         *_evidence(result),
         *_comparison(result, list(rows.values()), whole),
+        *groups.indicated(result, by_group, columns),
     ]
 
 
-def _by_forecast(past: Past, future: Future, result: Indication, inputs: Row) -> Row:
+def _by_forecast(
+    past: Past, future: Future, result: Indication, inputs: Row, by_group: list[Row]
+) -> Row:
     """A segment's column as far as the forecast's loss ratio, with what the methods share."""
     own, worked = result[past.name], past.workings
     rates, shares = own.rates, [row["share"] for row in future.rows]
@@ -94,6 +99,9 @@ def _by_forecast(past: Past, future: Future, result: Indication, inputs: Row) ->
         row[f"cost_{part}"] = Cell(f.sumproduct(shares, costs, to_expected))
         row[f"benefit_{part}"] = held(worked.benefits[part] if worked else None)
     losses = f.added(row[f"cost_{part}"] * row[f"benefit_{part}"] for part in past.parts)
+    if worked and worked.mix is not None:
+        row["mix_factor"] = groups.planned_factor(by_group, worked.mix)
+        losses *= row["mix_factor"]
     forecast = rates.unloaded_loss_ratio / rates.over_forecast
     row["unloaded"] = tied(losses / row["level"], forecast, hold=worked is None)
     row["load"] = Cell(pricing.load(inputs))
@@ -193,13 +201,16 @@ def _with_ranges(row: Row, change: Cell, rates: Rates) -> None:
 def _sheet(columns: Sequence[tuple[str, Row]], parts: Sequence[str]) -> Sheet:
     cost = fig.COST.called("Expected cost")
     by_weight = "Exhibit 6: cost × expected ÷ median, by earning weight"
+    mix = [_PLANNED_MIX] if any("mix_factor" in column for _, column in columns) else []
+    losses = at_benefits(parts) + (" × {mix_factor}" if mix else "")
     lines = [
         fig.ANNUAL_PREMIUM.noting("Exhibit 1.2, the latest year on level"),
         *(of_part(cost, p, by_weight) for p in parts),
         *(of_part(fig.BENEFIT_LEVEL.at("benefit"), p, "That of the new policies") for p in parts),
+        *mix,
         fig.TODAYS_LEVEL.noting("Exhibit 1.2"),
         Column("unloaded", "Forecast loss ratio before loads", "percent").noting(
-            f"= {at_benefits(parts)} ÷ {{level}}"
+            f"= {losses} ÷ {{level}}"
         ),
         Column("load", "Loads", "factor", how="Excess × catastrophe × assessment"),
         *(

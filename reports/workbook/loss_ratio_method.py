@@ -27,6 +27,7 @@ class Worked:
     lines: Row
     years: list[Row]
     periods: list[Row]
+    has_groups: bool
 
 
 def work(
@@ -45,11 +46,13 @@ def work(
         leveled = given["earned_premium"] * given["on_level_factor"] * given["merit_adjustment"]
         row["on_level"] = tied(total(p["on_level"] for p in periods), leveled, hold=older)
         row["ultimate"] = Cell(total(p["ultimate"] for p in periods))
-        restated = row["ultimate"].value * given["benefit_adjustment"]
+        restated = (
+            row["ultimate"].value * given["benefit_adjustment"] * given.get("mix_adjustment", 1)
+        )
         for part in past.parts:
             row[f"restated_{part}"] = Cell(total(p[f"restated_{part}"] for p in periods))
         row["restated_all"] = _all_parts(row, "restated", past.parts, restated, hold=older)
-        row["claims"] = Cell(total(p["claims"] for p in periods))
+        row["claims"] = Cell(total(p.get("claims_at_mix", p["claims"]) for p in periods))
         whole = len(periods) == grain
         row["time"] = Cell((parse_period(given["year"])[1] - last) / grain if whole else None)
         paid = all(p["payroll"].value >= 0 for p in periods)
@@ -86,7 +89,7 @@ def work(
     lines["pure_rate"] = tied(pure, figures.pure_premium_rate)
     pure_change = lines["pure_rate"] / indicated["collected_rate"] - 1
     lines["pure"] = tied(pure_change, figures.pure_premium_change)
-    return Worked(lines, years, periods)
+    return Worked(lines, years, periods, past.has_groups)
 
 
 def _by_year(past: Past, ends: Sequence[int], grain: int, indicated: Row) -> list[list[Row]]:
@@ -98,11 +101,17 @@ def _by_year(past: Past, ends: Sequence[int], grain: int, indicated: Row) -> lis
         row: Row = {"segment": past.name, "period": period.label}
         for part in past.parts:
             at_new = period.development[f"ultimate_{part}"] * indicated[f"benefit_{part}"]
+            if past.has_groups:
+                at_new = at_new * indicated["mix_factor"] / period.on_level[f"mix_{part}"]
             row[f"restated_{part}"] = Cell(at_new / period.on_level[f"benefit_{part}"])
         row["premium"] = Cell(period.audited["earned_premium"])
         row["on_level"] = Cell(period.on_level["on_level_premium"])
         row["payroll"] = Cell(period.audited["payroll"])
         row["claims"] = Cell(period.development["claim_count"])
+        if "mix_payroll" in period.on_level:
+            row["payroll"] = Cell(period.audited["payroll"] * period.on_level["mix_payroll"])
+        if "mix_claims" in period.on_level:
+            row["claims_at_mix"] = Cell(row["claims"] / period.on_level["mix_claims"])
         row["ultimate"] = Cell(period.development["ultimate_all"])
         row["past"] = Cell((ends[-1] - (grain - 1) / 2 - ordinal) / grain)
         spans[within[0]].append(row)
@@ -167,6 +176,7 @@ def _weigh(years: Sequence[Row], figures: Sequence[float]) -> None:
 _ON_LEVEL = fig.ON_LEVEL_PREMIUM.at("on_level")
 _ULTIMATE = fig.ULTIMATE_LOSSES.at("ultimate")
 _CLAIMS = fig.ULTIMATE_CLAIMS.at("claims")
+_CLAIMS_AT_MIX = Column("claims_at_mix", "Claims at the latest mix", "amount")
 _RESTATED = Column("restated", "Losses at the new policies' benefits", "amount")
 _TREND = "(1 + trend)^{past}"
 _LINES = (
@@ -218,14 +228,19 @@ def _year_columns(parts: Sequence[str]) -> list[Column]:
     ]
 
 
-def _period_columns(parts: Sequence[str]) -> list[Column]:
+def _period_columns(parts: Sequence[str], *, mixed: bool) -> list[Column]:
     restated = "Exhibit 2's ultimate × Exhibit 7's benefit level ÷ Exhibit 3's"
+    payroll, claims = fig.PAYROLL, [_CLAIMS]
+    if mixed:
+        restated += ", × Exhibit 7's mix factor ÷ Exhibit 3.3's"
+        payroll = payroll.noting("At the latest mix, by Exhibit 3.3's factor")
+        claims.append(_CLAIMS_AT_MIX.noting("{claims} ÷ Exhibit 3.3's factor, for Exhibit 7.2"))
     return [
         fig.PERIOD,
         fig.EARNED_PREMIUM.at("premium"),
         _ON_LEVEL.noting("Exhibit 1.2"),
-        fig.PAYROLL,
-        _CLAIMS,
+        payroll,
+        *claims,
         _ULTIMATE.noting("Exhibit 2"),
         *(of_part(_RESTATED, part, restated) for part in parts),
         Column("past", "Years to the middle of the latest", "factor"),
@@ -239,8 +254,9 @@ def sheets(worked: Mapping[str, Worked], parts: Sequence[str]) -> list[Sheet]:
     lines = in_lines([*trends.lines_for(parts), *_LINES], subjects)
     years = [row for each in worked.values() for row in each.years]
     periods = [row for each in worked.values() for row in each.periods]
+    mixed = any(each.has_groups for each in worked.values())
     return [
         Sheet("7.1 Loss ratio indication", "Exhibit 7.1. The loss ratio indication", [lines], 2),
         long_sheet("7.2", "Experience years", _year_columns(parts), years),
-        long_sheet("7.3", "Experience periods", _period_columns(parts), periods),
+        long_sheet("7.3", "Experience periods", _period_columns(parts, mixed=mixed), periods),
     ]

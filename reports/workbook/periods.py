@@ -50,6 +50,10 @@ class Past:
     ultimates: Ultimates
 
     @property
+    def has_groups(self) -> bool:
+        return f"mix_{self.parts[0]}" in self.periods[0].on_level
+
+    @property
     def used(self) -> list[Period]:
         return [period for period in self.periods if period.given["used"]]
 
@@ -59,6 +63,8 @@ def past_of(
 ) -> Past:
     history, parts = segment.history, tuple(workings.benefits) if workings else (ALL,)
     own = {"ultimate_all": history["ultimate_losses"], "benefit_all": history["benefit_level"]}
+    if segment.groups is not None:
+        own["mix_all"] = history["mix_factor"]
     tables = [history, workings.past.drop(columns="period") if workings else pd.DataFrame(own)]
     if segment.reserving:
         methods = segment.reserving.methods
@@ -151,7 +157,15 @@ def _on_level(
         "level": today,
         "on_level_premium": Cell(premium * today / level),
         **{f"benefit_{part}": held(given[f"benefit_{part}"]) for part in parts},
+        **{key: held(given[key]) for key in _mix_keys(given, parts)},
     }
+
+
+def _mix_keys(given: dict[Any, Any], parts: tuple[str, ...]) -> list[str]:
+    """Claim counts and payroll have a mix factor to show only where they are given."""
+    amounts = {"claims": given.get("claim_count", math.nan), "payroll": given["payroll"]}
+    names = [*parts, *(name for name, amount in amounts.items() if not math.isnan(amount))]
+    return [key for name in names if (key := f"mix_{name}") in given]
 
 
 def _costs(
@@ -164,17 +178,21 @@ def _costs(
     for part in parts:
         benefit = row[f"benefit_{part}"] = Cell(on_level[f"benefit_{part}"])
         own = row["loss_ratio"] if part == ALL else development[f"ultimate_{part}"] / premium
-        row[f"cost_{part}"] = tied(own * level / benefit, cost_of(given, part))
+        cost = own * level / benefit
+        if (key := f"mix_{part}") in on_level:
+            row[key] = Cell(on_level[key])
+            cost /= row[key]
+        row[f"cost_{part}"] = tied(cost, cost_of(given, part))
     if ALL not in parts:
         row["cost_all"] = tied(added(row[f"cost_{part}"] for part in parts), cost_of(given, ALL))
     return row | {"note": given["note"]}
 
 
 def cost_of(given: dict[Any, Any], part: str) -> float:
-    """ρ · R ÷ r from Ratelevel's own figures, so that it owes nothing to a formula."""
+    """ρ · R ÷ (r · M) from Ratelevel's own figures, so that it owes nothing to a formula."""
     if f"ultimate_{part}" not in given:
         return sum(cost_of(given, each) for each in COMPONENTS)
     if not given["earned_premium"] > 0:
         return math.nan
-    loss_ratio = given[f"ultimate_{part}"] / given["earned_premium"]
+    loss_ratio = given[f"ultimate_{part}"] / given["earned_premium"] / given.get(f"mix_{part}", 1)
     return float(loss_ratio * given["collected_level"] / given[f"benefit_{part}"])

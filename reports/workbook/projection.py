@@ -70,6 +70,9 @@ def future_of(past: Past, outlook: pd.DataFrame) -> Future:
             row[f"cost_{part}"] = tied(exp(added([own, *extra, rest])), cost.value)
             row[f"benefit_{part}"] = held(worked.get(f"benefit_{part}"))
         losses = added(row[f"cost_{part}"] * row[f"benefit_{part}"] for part in past.parts)
+        if "mix_factor" in worked:
+            row["mix_factor"] = held(worked["mix_factor"])
+            losses *= row["mix_factor"]
         row["loss_ratio"] = tied(losses / row["level"], given["loss_ratio"], hold=not worked)
         row["premium"] = held(given["premium"])
         row["to_expected"] = held(worked.get("to_expected", 1.0))
@@ -211,9 +214,13 @@ def projection(pasts: Sequence[Past], futures: Sequence[Future]) -> Sheet:
             of_part(fig.COST, part, f"= exp({{own_PART}}{extra} + {{rest_PART}})"),
             of_part(fig.BENEFIT_LEVEL.at("benefit"), part),
         ]
+    losses = at_benefits(parts)
+    if any("mix_factor" in row for row in rows):
+        columns.append(fig.MIX_FACTOR)
+        losses += " × {mix_factor}"
     columns += [
         fig.COLLECTED_LEVEL.at("level"),
-        fig.PROJECTED_LOSS_RATIO.noting(f"= {at_benefits(parts)} ÷ {{level}}, the median").bold(),
+        fig.PROJECTED_LOSS_RATIO.noting(f"= {losses} ÷ {{level}}, the median").bold(),
         *_RANGES,
         fig.TO_EXPECTED,
         fig.EXPECTED_LOSS_RATIO.at("expected").noting("= {loss_ratio} × {to_expected}"),

@@ -11,6 +11,7 @@ from data.store.documents import SETTINGS, Choices
 from forecasting import InputError
 from forecasting.core.periods import Grain, parse_period, year_fraction
 from forecasting.inputs.columns import ONLY_SEGMENT, words
+from forecasting.inputs.groups import segment_totals
 from forecasting.onlevel.parallelogram import average_level, current_level
 from forecasting.review.overrides import SELECTABLE, Override, Value, selections_for
 from forecasting.selections.from_policies import EXTENSION, WRITTEN_PRICING
@@ -115,7 +116,7 @@ class PolicyLevels:
     def _measured(self, segment: str) -> tuple[str, float]:
         """The latest period that has a net pricing factor, and that factor."""
         book, experience = self.pricing.book, self.pricing.table("experience")
-        own = experience[words(experience, "segment", ONLY_SEGMENT) == segment]
+        own = segment_totals(experience[words(experience, "segment", ONLY_SEGMENT) == segment])
         own = own.reindex(columns=["period", "valuation_date", "earned_premium", "manual_premium"])
         own = own[own["earned_premium"] > 0].sort_values(["period", "valuation_date"])
         factors = own["earned_premium"] / own["manual_premium"].where(own["manual_premium"] > 0)

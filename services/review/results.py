@@ -38,6 +38,7 @@ class Extent:
     first: str | None
     last: str | None
     series: dict[str, date]  # each index, and the date of its last value
+    groups: tuple[str, ...] = ()
 
 
 class Results:
@@ -240,4 +241,5 @@ def _extent(rows: pd.DataFrame) -> Extent:
         first=None if when is None else when.min(),
         last=None if when is None else when.max(),
         series={str(name): date.fromisoformat(day) for name, day in latest.items()},
+        groups=tuple(rows["industry_group"].dropna().unique()) if "industry_group" in rows else (),
     )

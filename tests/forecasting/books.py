@@ -103,3 +103,22 @@ def assert_sound(projection):
     bounds = projection[BOUNDS].to_numpy()
     assert (bounds > 0).all()
     assert (np.diff(bounds) >= 0).all()
+
+
+def by_group(shares, loss_ratios, start="2014", premium=1e8, **columns):
+    """`shares` of premium and `loss_ratios` have a number or a value a period for each group."""
+    count = max(np.size(each) for each in (*shares.values(), *loss_ratios.values()))
+    groups = (
+        book(np.broadcast_to(loss_ratios[name], count), start, premium * np.asarray(share)).assign(
+            industry_group=name, **{column: each[name] for column, each in columns.items()}
+        )
+        for name, share in shares.items()
+    )
+    return pd.concat(groups, ignore_index=True)
+
+
+def shifting(count=12, start="2014", **columns):
+    """Contracting, at a loss ratio of 80%, grows from 30% of premium to 60%. Office is at 50%."""
+    share = np.linspace(0.3, 0.6, count)
+    shares = {"Contracting": share, "Office": 1 - share}
+    return by_group(shares, {"Contracting": 0.8, "Office": 0.5}, start, **columns)

@@ -21,6 +21,7 @@ HOSTILE = [
     "北京市工伤保险",
     "<r>&amp; {x} $y$ @z</r>",
 ]
+GROUPS = "=Contracting {x}", "period"
 EXPENSES = {"lae_ratio": 0.12, "fixed_expense_ratio": 0.06, "variable_expense_ratio": 0.2}
 SHARES = {"indemnity": (0.5, 0.8, 0.95, 1), "medical": (0.65, 0.9, 0.98, 1)}
 
@@ -72,6 +73,20 @@ def policy_years(names, *overrides):
     rows["payroll"] = rows["payroll"].mask(rows.duplicated(["segment", "period"], keep="last"))
     tables = inputs.tables | {"experience": rows[years > 0]}
     return ReviewInputs(tables, Basis(periods="policy"), inputs.overrides)
+
+
+def in_groups(inputs, segment):
+    """That segment in two groups. The costlier one grows, and has more of the indemnity."""
+    rows = inputs.tables["experience"]
+    own = rows[rows["segment"] == segment]
+    share = 0.2 + 0.04 * own["period"].factorize()[0]
+    tilts = {"payroll": 0.3, "manual_premium": 1.1, "earned_premium": 1, "claim_count": 0.8}
+    tilts |= {name: 1.5 if "indemnity" in name else 1.2 for name in own.filter(like="_losses")}
+    first = own.assign(**{name: own[name] * share * tilt for name, tilt in tilts.items()})
+    rest = own.assign(**{name: own[name] - first[name] for name in tilts})
+    groups = first.assign(industry_group=GROUPS[0]), rest.assign(industry_group=GROUPS[1])
+    inputs.tables["experience"] = pd.concat([*groups, rows.drop(own.index)], ignore_index=True)
+    return chosen(inputs, Override("planned_mix", 0.7, GROUPS[0], segment))
 
 
 def chosen(inputs, *overrides):

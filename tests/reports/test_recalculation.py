@@ -20,7 +20,16 @@ from forecasting.selections.development import METHODS
 from reports import wording
 from reports.workbook import workbook
 from reports.worksheets.documents import as_file
-from tests.reports.books import HOSTILE, cell, chosen, opened, policy_years, review, workpapers
+from tests.reports.books import (
+    HOSTILE,
+    cell,
+    chosen,
+    in_groups,
+    opened,
+    policy_years,
+    review,
+    workpapers,
+)
 from tests.reports.risks import every_kind_of_worksheet
 
 FIRST, SECOND = HOSTILE[:2]
@@ -110,13 +119,13 @@ def steadied():
 
 
 def by_selections():
-    """Under the loss ratio method, with paid losses by part, a wage index and a yield."""
+    """Under the loss ratio method, with paid losses by part, groups, wages and a yield."""
     stated = {"indication_method": "loss_ratio", "measure": "paid", "investment_yield": 0.04}
     inputs = review([FIRST, SECOND], *(Override(*each) for each in stated.items()))
     rows = inputs.tables["experience"]
     rows.columns = rows.columns.str.replace("reported", "paid")
     inputs.tables["indices"]["series"] = "Wages"
-    inputs = chosen(inputs, Override("past_merit", 0.97, "2022", FIRST))
+    inputs = in_groups(chosen(inputs, Override("past_merit", 0.97, "2022", FIRST)), FIRST)
     changes = {
         "factors": [
             Override("factor", 1.9, "paid_losses_indemnity 12", FIRST),
@@ -238,7 +247,12 @@ def cases():
             FIGURES,
         ),
         ("latest", chosen(annual, Override("model", "latest")), [factor, claims], POINTS),
-        ("blended", unsplit, [replace(factor, item="reported_losses 12")], POINTS),
+        (
+            "blended",
+            in_groups(unsplit, FIRST),
+            [replace(factor, item="reported_losses 12")],
+            POINTS,
+        ),
         ("tail", review([FIRST, SECOND], Override("model", "trend"), split=False), [tail], POINTS),
         (
             "audited",

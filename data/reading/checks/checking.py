@@ -16,6 +16,7 @@ from data.reading.values.claims import FAR_BELOW_PAID
 from data.reading.values.columns import Values
 from data.reading.values.names import Coded
 from data.tables import BUSINESS_PLAN, EXPERIENCE, PREMIUM
+from forecasting.inputs.columns import GROUP
 
 _MAY_BE_A_TOTAL = re.compile(
     r"(^|_)((sub)?totals?|all|overall|countrywide|cw|combined|consolidated|aggregate|summary)(_|$)"
@@ -37,8 +38,9 @@ def checked(layout: Layout, values: Values, notes: list[str]) -> tuple[pd.DataFr
             notes.append(f"Skipped {missing:,} missing index {noun}.")
         if (rows := rows.dropna(subset="value")).empty:
             raise refused("There are dates, but no index values.")
-    if kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN) and "segment" in rows:
-        rows = _without_total_segments(rows, values.step, notes, problems)
+    for column in (GROUP, "segment") if kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN) else ():
+        if column in rows:
+            rows = _without_totals(rows, column, values.step, notes, problems)
     headings = layout.headings
     coded = Coded(with_defaults(rows, kind))
     problems += [*problems_in(rows, kind, coded), *wrong_totals(rows, values.step)]
@@ -67,26 +69,30 @@ def _check_against_paid(rows: pd.DataFrame, layout: Layout, notes: list[str]) ->
             raise RefusedError(Problem(problem, layout.heading_row + 1, heading, remap=True))
 
 
-def _without_total_segments(
-    rows: pd.DataFrame, step: float, notes: list[str], problems: list[Problem]
+def _without_totals(
+    rows: pd.DataFrame, column: str, step: float, notes: list[str], problems: list[Problem]
 ) -> pd.DataFrame:
-    """Drop a segment that is named like a total and equals the sum of the others."""
-    names = Coded(rows).column("segment")[1]
-    key = [column for column in ("period", "valuation_date") if column in rows]
+    """Drop a segment or industry group that is named like a total and is the sum of the rest."""
+    names, nouns = Coded(rows).column(column)[1], f"{column.replace('_', ' ')}s"
+    within = ("segment",) if column == GROUP else ()
+    key = [name for name in (*within, "period", "valuation_date") if name in rows]
     amount = "earned_premium" if "earned_premium" in rows else rows.select_dtypes(float).columns[0]
+    parts = len(names) * (max(rows[GROUP].nunique(), 1) if GROUP in rows and not within else 1)
     for name in (name for name in names if may_be_a_total(name)):
-        own = rows["segment"] == name
-        if own.all():
+        own = rows[column] == name
+        if within and "segment" in rows:  # a segment's only group is not a total
+            own &= (~own).groupby(Coded(rows).together(within)).transform("any")
+        if own.all() or not own.any():
             continue
         total, rest = (rows[m].groupby(key, dropna=False)[amount].sum() for m in (own, ~own))
         apart = (total - rest).reindex(total.index).abs()
         # Each figure may have been rounded by half a unit.
-        if total.any() and (apart <= step * len(names) / 2 + 1e-6 * total.abs()).all():
+        if total.any() and (apart <= step * parts / 2 + 1e-6 * total.abs()).all():
             numbers = sorted(set(rows.index[own]))
-            notes += skipped_note(f"{name}, the sum of the other segments", numbers)
+            notes += skipped_note(f"{name}, the sum of the other {nouns}", numbers)
             rows = rows[~own]
         elif re.search("(^|_)(sub)?totals?$", simplified(name)):
-            cause = f"{name} looks like a total, but is not the sum of all other segments."
+            cause = f"{name} looks like a total, but is not the sum of all other {nouns}."
             row = int(rows.index[own][0])
-            problems.append(Problem(f"{cause} Remove or rename it.", row, "segment"))
+            problems.append(Problem(f"{cause} Remove or rename it.", row, column))
     return rows

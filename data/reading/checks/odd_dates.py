@@ -88,7 +88,9 @@ def _problem(rows: pd.DataFrame, stray: Stray, headings: dict[str, str]) -> Prob
 
 def _warning(rows: pd.DataFrame, stray: Stray, kind: TableKind) -> WarningNote:
     numbers, row = rows.index[stray.places].unique(), rows.iloc[stray.places[0]]
-    names = dict.fromkeys(("segment", "series", "claim_id", "period", stray.column))
+    names = dict.fromkeys(
+        ("segment", "industry_group", "series", "claim_id", "period", stray.column)
+    )
     keys = ", ".join(str(row[name]) for name in names if pd.notna(row.get(name)))
     alike = f", with {len(numbers) - 1:,} more like it" if len(numbers) > 1 else ""
     effect = "A projection leaves it out." if kind is EXPERIENCE else "It is used as it stands."

@@ -11,8 +11,8 @@ from data.reading.problems import MOST_SHOWN, Problem, first_of, in_rows
 from data.reading.values.names import Coded
 from data.tables import DURATIONS, EXPERIENCE, LOSS_RUN, POLICIES, SCHEDULE, WAGES, TableKind
 from forecasting.core.periods import Grain, parse_period
-from forecasting.inputs.columns import words
-from forecasting.inputs.experience import MEASURES
+from forecasting.inputs.columns import GROUP, words
+from forecasting.inputs.experience import MEASURES, MOST_GROUPS
 from forecasting.inputs.large_losses import large_loss_faults
 from rating.core.threads import both
 from rating.experience.inputs import POLICY_DATE, RATES
@@ -57,6 +57,20 @@ _not_negative = partial(_rule, lambda x: x < 0, "It cannot be negative.")
 def _segments_given(rows: pd.DataFrame) -> Iterator[Problem]:
     if "segment" in rows and rows["segment"].notna().any():
         yield from _where(rows, rows["segment"].isna(), "segment", "It is blank.")
+
+
+def _groups_given(rows: pd.DataFrame) -> Iterator[Problem]:
+    """A segment may have no industry groups. Beside its groups, a blank could be their total."""
+    if GROUP not in rows:
+        return
+    named, segments = rows[GROUP].notna(), Coded(rows).together(["segment"])
+    if not named.all():
+        mixed = ~named & named.groupby(segments).transform("any")
+        cause = "It is blank, but other rows of the segment have one. If it is a total, remove it."
+        yield from _where(rows, mixed, GROUP, cause)
+    if rows[GROUP].nunique() > MOST_GROUPS < rows[GROUP].groupby(segments).nunique().max():
+        cause = f"A segment can have up to {MOST_GROUPS} industry groups. Add classes together."
+        yield Problem(cause, column=GROUP)
 
 
 def _experience(rows: pd.DataFrame) -> Iterator[Problem]:
@@ -226,7 +240,7 @@ _RULES: dict[str, tuple[_Rule, ...]] = {
     "multipliers": (_factors,),
     "policies": (_segments_given, _not_negative("payroll"), _factors),
     "claims": (_not_negative("incurred", "paid"), _count("claim_count")),
-    "experience": (_experience, _segments_given, _not_negative("claim_count")),
+    "experience": (_experience, _segments_given, _groups_given, _not_negative("claim_count")),
     "rate_changes": _CHANGES,
     "benefit_changes": _CHANGES,
     "development_pattern": (_positive("age_months", "to_ultimate"),),

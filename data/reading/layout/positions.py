@@ -14,7 +14,16 @@ from data.reading.options import ReadOptions
 from data.reading.problems import Problem, Renaming, refuse_any
 from data.reading.values.dates import Calendar
 from data.reading.values.units import without_unit
-from data.tables import BY_RISK, EXPERIENCE, LOSS_RUN, PREMIUM, Column, TableKind
+from data.tables import (
+    BENEFIT_CHANGES,
+    BY_RISK,
+    EXPERIENCE,
+    LOSS_RUN,
+    PREMIUM,
+    RATE_CHANGES,
+    Column,
+    TableKind,
+)
 from forecasting.core.errors import some_of
 from forecasting.core.periods import Grain
 from forecasting.inputs.experience import MEASURES
@@ -135,6 +144,7 @@ def layout_of(found: Candidate, notes: list[str], options: ReadOptions) -> Layou
     limits().check_series(len(series))
     unused = sorted(set(others) - set(series), key=lambda each: each[1])
     refuse_any(_unread_states(found, columns, sorted(set(unused) & set(unknown))))
+    refuse_any(_unread_groups(found, unused, options))
     refuse_any(_with_ibnr(found, columns, options, notes))
 
     if any(above):
@@ -200,6 +210,24 @@ def _unread_states(
         found.remap(f"This column names states. {cure}", heading)
         for heading, place in unused
         if len(STATE_NAMES.intersection(map(str.lower, map(str, found.cells(place))))) > 1
+    ]
+
+
+def _unread_groups(
+    found: Candidate, unused: list[tuple[str, int]], options: ReadOptions
+) -> list[Problem]:
+    """Ask about an unused column of industry groups, or all their changes would compound."""
+    cures = {
+        RATE_CHANGES: "If it does, map it to industry_group.",
+        BENEFIT_CHANGES: "A benefit change holds for its whole segment, so give each one once.",
+    }
+    cause = "This column seems to name industry groups."
+    return [
+        found.remap(f"{cause} {cures[found.kind]} To do without it, map it to ignore.", heading)
+        for heading, _ in unused
+        if found.kind in cures
+        and re.search("industry|(^|_)group$", simplified(heading))
+        and not is_ignored(heading, options.columns)
     ]
 
 

@@ -9,7 +9,7 @@ from data.reading.problems import WarningNote, refused
 from data.reading.values.names import Coded
 from forecasting.core.errors import some_of
 from forecasting.core.periods import Grain, parse_period
-from forecasting.inputs.experience import EXPOSURE_COLUMNS
+from forecasting.inputs.experience import EXPOSURE_COLUMNS, PERIOD_KEY
 
 Months = NDArray[np.int64]
 _FULL = 3  # cells of one age, none of them absent, show that the ages near it are meant
@@ -48,7 +48,7 @@ def with_absent_rows(
     _question_the_start(rows[moved], month[moved], start[moved], notes)
     diagonals = _diagonals(month[moved], start[moved], notes)
     segment = coded.together(["segment"])
-    period = coded.together(["segment", "period"])
+    period = coded.together(PERIOD_KEY)
     given = pd.DataFrame({"period": period, "segment": segment, "start": start, "month": month})
     given["place"] = np.arange(len(rows))
     regular = given[moved & np.isin(month, diagonals)]
@@ -68,7 +68,7 @@ def with_absent_rows(
     places = near[absent].to_numpy(int)
     spelled = {each: _month_end(each) for each in diagonals}
     spelled |= zip(regular["month"], rows["valuation_date"].iloc[regular["place"]], strict=True)
-    added = rows.iloc[places].filter(["segment", "period", *EXPOSURE_COLUMNS])
+    added = rows.iloc[places].filter([*PERIOD_KEY, *EXPOSURE_COLUMNS])
     added["valuation_date"] = cells["month"][absent].map(spelled).astype("str").array
     months = np.append(month, cells["month"][absent])
     order = np.lexsort((months, np.append(given["place"], places)))

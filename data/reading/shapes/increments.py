@@ -14,7 +14,7 @@ from data.reading.shapes.absences import valuation_months, with_absent_rows
 from data.reading.values.names import Coded
 from forecasting.core.arrays import Ints
 from forecasting.core.errors import some_of
-from forecasting.inputs.experience import EXPOSURE_COLUMNS
+from forecasting.inputs.experience import EXPOSURE_COLUMNS, PERIOD_KEY
 
 DEVELOPING = ("paid_losses", "reported_losses", "claim_count")
 _WORDS = dict(zip(DEVELOPING, ("paid|payment", "reported|incurred", "count"), strict=True))
@@ -85,7 +85,7 @@ def _first_segments(rows: pd.DataFrame) -> pd.DataFrame:
 def _in_order(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The rows' positions sorted by period and valuation, and the period of each."""
     coded = Coded(rows)
-    groups = coded.together(["segment", "period"])
+    groups = coded.together(PERIOD_KEY)
     days, dates = coded.column("valuation_date")
     turns = np.append(0, dates.argsort().argsort() + 1)
     order = np.argsort(groups * len(turns) + turns[days], kind="stable")

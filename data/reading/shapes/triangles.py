@@ -20,13 +20,13 @@ from data.reading.shapes.increments import cumulative, dashes_as_zero
 from data.reading.shapes.picking import Triangle
 from data.reading.source import Source
 from data.reading.values.cells import DASHES
-from data.reading.values.columns import Values, values_of
+from data.reading.values.columns import Values, filled_down_note, values_of
 from data.reading.values.dates import order_shown
 from data.reading.values.periods import eve, moved
 from data.reading.values.valuing import losses_valued, unit_of_ages, valued_at_ages
 from data.tables import EXPERIENCE
 from forecasting.core.periods import Grain
-from forecasting.inputs.experience import EXPOSURE_COLUMNS
+from forecasting.inputs.experience import EXPOSURE_COLUMNS, PERIOD_KEY
 
 _NUMBER = re.compile(r"\d[\d.,]*(E\+\d+)?|\d{4}-\d\d-\d\d|\d+/\d+/\d+")
 _OF_AGES = re.compile(
@@ -87,17 +87,21 @@ def _own_rows(block: Block, notes: list[str]) -> list[list[Cell]]:
     top, rows = block.top, block.sheet.rows
     own: list[list[Cell]] = [[] for _ in range(block.rows[-1] + 1)]
     own[top.row] = top.cells
-    segment, latest = top.places.get("segment", [None])[0], ""
+    labels = {top.places[name][0]: name for name in PERIOD_KEY[:-1] if top.places.get(name)}
+    latest = dict.fromkeys(labels, "")
     wanted = set(block.rows)
     for row in range(top.row + 1, block.rows[-1] + 1):
-        if segment is not None:
-            latest = one_line(cell_at(rows[row], segment)) or latest
+        for place, name in labels.items():
+            if given := one_line(cell_at(rows[row], place)):
+                if name == "segment" and given != latest[place]:
+                    latest = dict.fromkeys(labels, "")  # a group belongs to its own segment
+                latest[place] = given
         if row not in wanted:
             continue
         cells = own[row] = [*rows[row], *[""] * (len(top.cells) - len(rows[row]))]
-        if segment is not None and cells[segment] == "":
-            cells[segment] = latest
-            notes.append("A blank segment was read as the segment above it.")
+        for place in (place for place in labels if cells[place] == "" and latest[place]):
+            cells[place] = latest[place]
+            notes.append(filled_down_note(labels[place]))
         if block.sheet.separator == " " and not top.ages and len(rows[row]) < len(top.cells):
             raise refused("Spaces do not show which cells are blank. Save it as CSV.", row + 1)
         rising = not top.ages or top.ages[0] < top.ages[-1]
@@ -153,7 +157,7 @@ def _dates(layout: Layout, notes: list[str]) -> dict[str, str]:
 
 
 def _refuse_repeats(rows: pd.DataFrame, key: list[str], column: str) -> None:
-    again = rows[rows.duplicated([*rows.filter(["segment", "period"]), *key])]
+    again = rows[rows.duplicated([*rows.filter(PERIOD_KEY), *key])]
     if not again.empty:
         cause = f"It gives {column} for {again['period'].iloc[0]} again. Give each period one row."
         raise refused(cause, int(again.index[0]))
@@ -164,22 +168,22 @@ def joined(
 ) -> pd.DataFrame:
     """Merge the triangles into a row for each period and valuation, with its premium."""
     rows = pd.concat([part.rename_axis("row").reset_index() for part in parts], ignore_index=True)
-    period = [name for name in ("segment", "period") if name in rows]
+    period = [name for name in PERIOD_KEY if name in rows]
     others = (*period, "valuation_date", "row", *EXPOSURE_COLUMNS)
     losses = [name for name in rows.columns if name not in others]
     for name in losses:
         _refuse_repeats(rows[rows[name].notna()].set_index("row"), ["valuation_date"], name)
     exposure = pd.concat([rows, premium]).filter([*period, *EXPOSURE_COLUMNS, "row"])
     for name in (name for name in EXPOSURE_COLUMNS if name in exposure):
-        first = exposure.groupby(period)[name].transform("first")
+        first = exposure.groupby(period, dropna=False)[name].transform("first")
         if (differs := exposure[name].notna() & (exposure[name] != first)).any():
             cause = "It differs from the same period's value in another triangle."
             raise refused(cause, int(exposure["row"][differs].iloc[0]), name)
     cells = rows.groupby([*period, "valuation_date"], sort=False, dropna=False)[["row", *losses]]
     rows = cells.first().reset_index()
-    valued = rows.groupby(period)["valuation_date"].transform("count") > 0
+    valued = rows.groupby(period, dropna=False)["valuation_date"].transform("count") > 0
     rows = rows[rows["valuation_date"].notna() | ~valued]
-    by_period = exposure.drop(columns="row").groupby(period, as_index=False).first()
+    by_period = exposure.drop(columns="row").groupby(period, as_index=False, dropna=False).first()
     rows = rows.merge(by_period, how="left", on=period)
     for name in (name for name in losses if name.startswith(RESERVES.name)):
         paid, reported = (name.replace(RESERVES.name, f"{m}_losses") for m in ("paid", "reported"))
@@ -191,10 +195,10 @@ def joined(
         )
         rows = rows.dropna(subset="valuation_date")
     elif not (unearned := rows[rows["earned_premium"].isna()]).empty:
-        cause = f"There is no earned premium for {' '.join(unearned[period].iloc[0])}."
+        cause = f"There is no earned premium for {' '.join(unearned[period].iloc[0].dropna())}."
         raise refused(cause, int(unearned["row"].iloc[0]))
     if rows.empty:
         raise refused("The triangle has no figures.")
-    order = rows.assign(segment=pd.factorize(rows[period[0]])[0] if period[1:] else 0)
-    order = order.sort_values(["segment", "period", "valuation_date"], kind="stable")
+    order = rows.assign(**{name: pd.factorize(rows[name])[0] for name in period[:-1]})
+    order = order.sort_values([*period, "valuation_date"], kind="stable")
     return rows.loc[order.index].set_index("row").rename_axis(None)

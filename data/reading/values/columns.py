@@ -22,6 +22,7 @@ from data.reading.values.parsing import Reader, parse_column, sift
 from data.reading.values.periods import Periods, says_fiscal
 from data.reading.values.policies import policy_year, with_policy_dates
 from data.tables import BUSINESS_PLAN, EXPERIENCE, PREMIUM, Column
+from forecasting.inputs.columns import GROUP
 from rating.core.threads import in_threads
 from rating.experience.inputs import RATES
 
@@ -54,9 +55,11 @@ def values_of(
     raw = {place: body.cells[place] for place in specs}
     if layout.year is not None:
         raw[layout.anchor] = _joined(layout, body, notes)
-    if layout.kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN) and "segment" in layout.columns:
-        place = layout.columns["segment"]
-        raw[place] = _filled_down(raw[place], notes)
+    if layout.kind in (EXPERIENCE, PREMIUM, BUSINESS_PLAN):
+        outer = None
+        for name in (name for name in ("segment", GROUP) if name in layout.columns):
+            place = layout.columns[name]
+            outer = raw[place] = _filled_down(raw[place], name, outer, notes)
     if "class_code" in layout.columns:
         place = layout.columns["class_code"]
         raw[place] = _whole_codes(raw[place], notes)
@@ -130,16 +133,22 @@ def _whole_codes(column: Cells, notes: list[str]) -> Cells:
     return Cells(pc.replace_substring(column.text, ".0", ""))
 
 
-def _filled_down(column: Cells, notes: list[str]) -> Cells:
-    """Fill in segments that a pivot table names only once, on their first row."""
+def filled_down_note(name: str) -> str:
+    noun = name.replace("_", " ")
+    return f"A blank {noun} was read as the {noun} above it."
+
+
+def _filled_down(column: Cells, name: str, outer: Cells | None, notes: list[str]) -> Cells:
+    """Fill in labels that a pivot table gives only on their first row, in each `outer` label."""
     head = column.values[:2] if column.text is None else column.text[:2].to_pylist()
     if len(head) < 2 or head[0] == "" or head[1] != "":
         return column
     names, codes = column.coded
     given = np.array([name != "" for name in names])[codes]
-    if np.count_nonzero(given) >= len(names):
+    labels = codes if outer is None else outer.coded[1] * len(names) + codes
+    if not pd.Index(labels[given]).is_unique:
         return column
-    notes.append("A blank segment was read as the segment above it.")
+    notes.append(filled_down_note(name))
     codes = codes[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
     return Cells([names[code] for code in codes])
 
