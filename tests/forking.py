@@ -18,10 +18,16 @@ from tests.sharing import cache_sharing_fits
 _IMPORTED_LATE = [
     "alembic.command",
     "alembic.config",
+    "dash.backends._flask",
+    "email.policy",
+    "importlib_metadata",
     "plotly.graph_objs._bar",
     "plotly.graph_objs._scatter",
     "plotly.io.json",
+    "pyarrow.dataset",
+    "pyarrow.pandas_compat",
     "pyarrow.parquet",
+    "sqlalchemy.dialects.sqlite",
     "statsmodels.regression.linear_model",
     "statsmodels.stats.stattools",
 ]

@@ -66,6 +66,12 @@ def drawn(page):
     until(lambda: page.evaluate(_DRAWN), seconds=120)
 
 
+def leave(page):
+    """Go to a blank page. `goto` would end the tab's process, and lose its compiled scripts."""
+    with page.expect_navigation():
+        page.evaluate("location = 'about:blank'")
+
+
 def go(page, name):
     named = page.get_by_text(name, exact=True)
     link = page.locator("nav a").and_(named)

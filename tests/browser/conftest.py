@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.actions import drawn
+from tests.browser.actions import drawn, leave
 from tests.forking import forked
 
 # The headless shell is the same engine with no windows or toolbars to draw.
@@ -14,7 +14,8 @@ NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chro
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 # A test's page is gone before V8's top compiler, or frequent collection of garbage, has paid off.
 _HEAP = "--single-threaded-gc --min-semi-space-size=32 --initial-old-space-size=256"
-THRIFTY = [f"--js-flags=--no-turbofan {_HEAP}"]
+THRIFTY = [f"--js-flags=--no-turbofan --no-flush-bytecode {_HEAP}"]
+DESK = {"width": 1440, "height": 900}
 PATIENCE = 60_000  # milliseconds, for a busy machine
 expect.set_options(timeout=PATIENCE)
 
@@ -66,7 +67,7 @@ def context(tmp_path_factory):
             tmp_path_factory.mktemp("profile"),
             executable_path=path,
             args=QUIET + THRIFTY,
-            viewport={"width": 1440, "height": 900},
+            viewport=DESK,
             reduced_motion="reduce",
         )
         launched.set_default_timeout(PATIENCE)
@@ -105,23 +106,42 @@ def faults():
 
 @pytest.fixture
 def page(context, faults):
+    """The tests share one tab, since a new one would compile the large scripts again."""
+
     def requested(request):
         address = urlsplit(request.url)
         if address.scheme not in ("data", "blob") and address.hostname != "127.0.0.1":
             faults.append(request.url)
 
-    earlier = context.pages
-    opened = context.new_page()
-    opened.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    opened.on("pageerror", lambda error: faults.append(str(error)))
-    opened.on("request", requested)
-    yield opened
-    for tab in context.pages:
-        if tab not in earlier:
-            tab.close()
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(str(error)),
+        "request": requested,
+    }
+    tab = context.pages[0] if context.pages else context.new_page()
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    yield tab
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    for other in context.pages[1:]:
+        other.close()
+    context.set_offline(False)
+    _empty(tab)
     context.clear_cookies()
     context.clear_permissions()
-    context.set_offline(False)
+
+
+def _empty(tab):
+    leave(tab)
+    if tab.evaluate("origin") == "null":  # its storage is out of reach, so it is not used again
+        tab.context.new_page()
+        tab.close()
+        return
+    tab.evaluate("sessionStorage.clear()")
+    tab.unroute_all()
+    tab.emulate_media(media="null")
+    tab.set_viewport_size(DESK)
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.browser.actions import choose, drawn, expect, go, settled, upload
+from tests.browser.actions import choose, drawn, expect, go, leave, settled, upload
 from tests.forking import forked
 
 pytestmark = pytest.mark.browser
@@ -69,7 +69,7 @@ def test_everything_works_under_a_path_prefix(home, fits, page):
         expect(page.locator("#frequency")).to_have_text("123")
         assert url.endswith("/rates/")
         assert [each for each in asked if not each.startswith((url, "data:", "blob:"))] == []
-        page.goto("about:blank")
+        leave(page)
 
 
 def test_on_paper_a_table_has_every_row_and_column(url, page):
@@ -96,8 +96,8 @@ def test_what_is_out_of_view_is_drawn_when_it_is_reached_printed_or_waited_for(u
     expect(grids.last).to_contain_text("California")
 
     # A user who never pauses.
-    page.add_init_script("setInterval(() => dispatchEvent(new Event('pointerdown')), 100)")
-    page.reload()
+    with page.add_init_script("setInterval(() => dispatchEvent(new Event('pointerdown')), 100)"):
+        page.reload()
     expect(grids.first).to_contain_text("Loss ratio method")
     page.wait_for_function("() => window.Plotly")
     page.wait_for_load_state("networkidle")

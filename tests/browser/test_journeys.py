@@ -12,6 +12,7 @@ from tests.browser.actions import (
     expect,
     field,
     go,
+    leave,
     new_book,
     preview,
     settled,
@@ -53,11 +54,11 @@ def test_a_new_quarter_moves_the_projection_and_survives_a_restart(page, tmp_pat
         expect(page.locator("h1")).to_contain_text(f"2026Q1 is projected at {after}")
         go(page, "Forecast")
         expect(page.locator("#projected")).to_have_text(after)
-        page.goto("about:blank")
+        leave(page)
     with forked(tmp_path / "fresh") as url:
         page.goto(url)
         expect(page.locator("h1")).to_contain_text(f"2026Q1 is projected at {after}")
-        page.goto("about:blank")
+        leave(page)
 
 
 def test_choices_are_saved_and_the_overview_follows(url, page, workspace):

@@ -5,7 +5,7 @@ import pytest
 from reports import wording
 from services.accounts.users import Role
 from services.review.selecting import Pick
-from tests.browser.actions import expect, field, go, retype, settled
+from tests.browser.actions import expect, field, go, leave, retype, settled
 from tests.browser.test_sign_in import PASSWORD, sign_in
 from tests.services.test_peer_review import TREND, Department
 from tests.signing_in import quick_hashes  # noqa: F401
@@ -25,7 +25,7 @@ def test_a_draft_is_sent_back_and_approved_before_the_viewer_sees_it(
     first = desk.change
 
     def as_user(name, address):
-        page.goto("about:blank")  # or a page that follows a job would be refused
+        leave(page)  # or a page that follows a job would be refused
         page.context.clear_cookies()
         page.goto(f"{url}{address}")
         sign_in(page, name)
