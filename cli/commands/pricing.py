@@ -41,17 +41,22 @@ def price(
     multipliers: Multipliers,
     monthly: Annotated[bool, "By month, in place of by quarter."] = False,
     by: Annotated[Slice | None, "Split each period by this."] = None,
+    loss_trend: Annotated[float | None, "Compare with this annual trend, such as 0.02."] = None,
     as_json: AsJson = False,
     reading: Reading = None,
 ) -> None:
     """Measure the change in price at renewal, in its four parts."""
-    from rating.pricing.renewals import monitor_prices
+    from forecasting.core.checks import require_ratio
+    from rating.pricing.renewals import against_trend, monitor_prices
     from reports.exhibits.rating import pricing
     from services.intake.files import read_policy_files
 
+    if loss_trend is not None:
+        require_ratio("The loss trend", loss_trend, -0.5, 0.5)
     book, warnings, notes = read_policy_files(policies, classes, multipliers, reading)
     found = monitor_prices(book)
     rows = found.by("segment", "period", *([by.value] if by else []), months=1 if monthly else 3)
+    rows = rows if loss_trend is None else against_trend(rows, loss_trend)
     warnings += found.warnings
     if not rows["renewals"].any():
         warnings.append(
@@ -79,15 +84,21 @@ def rerate(
         Option(formats=_DAY, help="Take the policies in force on this date, not on --from."),
     ] = None,
     by: Annotated[Detail | None, "Also give the effect by this."] = None,
+    indicated_change: Annotated[
+        float | None, "Also give the multipliers that meet this change, such as 0.05."
+    ] = None,
     as_json: AsJson = False,
     reading: Reading = None,
 ) -> None:
     """Price the policies in force at the loss costs and multipliers of two dates."""
+    from forecasting.core.checks import require_ratio
     from forecasting.core.periods import long_date
     from rating.pricing import rerating
-    from reports.exhibits.rating import pricing
+    from reports.exhibits.rating import class_rates, pricing
     from services.intake.files import read_policy_files
 
+    if indicated_change is not None:
+        require_ratio("The indicated change", indicated_change, -0.9, 1)
     book, warnings, notes = read_policy_files(policies, classes, multipliers, reading)
     found = rerating.rerate(book, start.date(), end.date(), in_force.date() if in_force else None)
     tables = {"segments": found.by("segment")}
@@ -95,9 +106,16 @@ def rerate(
         tables["details"] = found.risks() if by is Detail.risk else found.by("segment", by.value)
     warnings += found.warnings
     total = output.records(found.by())[0]
+    wanted = dict.fromkeys(book.segments, indicated_change) if indicated_change is not None else {}
+    offsets = rerating.offsets(book, found, wanted)
     if as_json:
         listed = {name: output.records(rows) for name, rows in tables.items()}
-        _print_json({**listed, "total": total}, found.unpriced, warnings, notes)
+        _print_json(
+            {**listed, "multipliers": output.records(offsets), "total": total},
+            found.unpriced,
+            warnings,
+            notes,
+        )
         return
     title = (
         f"Policies in force on {long_date(found.in_force)}, from the rates of "
@@ -106,7 +124,11 @@ def rerate(
     whole = pricing.effect(rows := tables.pop("segments"), title)
     if len(rows) > 1:
         whole = whole.with_total({"segment": "Whole book", **total})
-    _print([whole, *map(pricing.effect, tables.values())], warnings, notes)
+    _print(
+        [whole, *map(pricing.effect, tables.values()), class_rates.offsets(offsets)],
+        warnings,
+        notes,
+    )
 
 
 def _print_json(

@@ -141,9 +141,10 @@ def _policies(
     year, month, size, code = np.nonzero(np.broadcast_to(shares, (YEARS, *shares.shape)))
     policy = year, month, size
     numbers = (first + new.cumsum(axis=0))[policy]
+    days = np.array([_day(start) for start in starts.ravel().tolist()], object)
     return {
         "risk": np.array([f"Insured {number:04}" for number in numbers.tolist()], object),
-        "effective_date": np.array([*map(_day, starts.flat)], object)[12 * year + month],
+        "effective_date": days[12 * year + month],
         "class_code": np.array(_CODES, object)[code],
         "payroll": (payroll[year, month] * shares[month, size, code]).round(),
         "tier": np.where(preferred[policy], *_TIERS).astype(object),

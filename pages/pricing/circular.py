@@ -7,7 +7,6 @@ import pandas as pd
 from dash import ALL, Dash, ctx, dcc, html
 
 from forecasting import InputError
-from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
 from pages.components import forms, grids, kinds, layout
 from pages.components.layout import Node
@@ -15,6 +14,7 @@ from pages.pricing import shared
 from pages.rating import place
 from pages.view import View
 from pages.wiring import on_click, redraw
+from rating.pricing.policies import ONLY_SEGMENT
 from reports import wording
 from reports.exhibits import Column
 from reports.exhibits.rating import class_rates
@@ -65,8 +65,10 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
 
 def _answer(found: Circular, adopting: list[Node]) -> Node:
     total = found.rerated.by().iloc[0]
+    names = [name for name in found.states["segment"] if name != ONLY_SEGMENT]
+    where = f" in {names[0] if len(names) == 1 else f'{len(names)} states'}" if names else ""
     title: list[Node] = [
-        f"The rates of {long_date(found.day)} change premium by ",
+        f"The rates of {long_date(found.day)} change premium{where} by ",
         html.Strong(wording.change(total["change"]), id="circular-change"),
         ".",
     ]
@@ -89,7 +91,10 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
     if receipt := view.outcome.get("receipt"):
         segment, now = pricing.segment_of(state) if state else "", None
         if pricing.indication and (rates := pricing.indication.rates(segment or "")):
-            now = f"The indicated change is now {wording.change(rates.indicated_change)}."
+            change = wording.change(rates.indicated_change)
+            now = f"The indicated change is now {change}."
+            if rates.effective_date and found.day >= rates.effective_date:
+                now = f"It counts toward the indicated change of {change}, and does not move it."
         saved = html.Strong(receipt["title"]), html.P(now), review
         return [layout.notice("success", *saved), layout.listed("warning", receipt["warnings"])]
     # A button names what was priced, so that it adopts nothing that this page did not show.
@@ -98,9 +103,8 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
     buttons, hints = [], []
     if names := list(found.states.loc[found.states["open"], "segment"]):
         buttons.append(layout.button("Adopt it", shown | {"with": ""}))
-        hints.append(
-            f"Adopting adds a rate change for new and renewal policies in {some_of(names)}."
-        )
+        where = shared.named(*names)
+        hints.append(f"Adopting adds a rate change for new and renewal policies in {where}.")
     else:
         hints.append("There is no rate change to add. The table below shows those that are stored.")
     if others := [which for which in circulars.ALTERNATIVES if found.changing(which)]:
@@ -140,7 +144,7 @@ def _detail(view: View, found: Circular) -> Node:
     return layout.card(
         f"By {options[by].lower()}",
         about,
-        layout.box("controls", layout.query_select("by", "Show by", options, by)),
+        layout.box("controls show-by", layout.query_select("by", "Show by", options, by)),
         grids.draw(f"by-{by}", effect(rows)),
     )
 

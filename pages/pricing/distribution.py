@@ -7,6 +7,7 @@ from forecasting.core.periods import long_date
 from forecasting.review.overrides import distribution_for
 from pages.components import forms, grids, kinds, layout, selecting
 from pages.components.layout import Node
+from pages.pricing import shared
 from pages.view import View
 from reports import wording
 from reports.exhibits.rating import class_rates as exhibits
@@ -33,6 +34,7 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
             for what, value in asdict(chosen).items()
         ),
     )
+    switch = selecting.scope_switch(view, scope, segments)
     about = (
         "The change is the review's selected one, unless you type another to try it. The other "
         "three are selections, and are saved with the review."
@@ -40,20 +42,25 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
     top = [
         selecting.subject(view, segment, scope),
         layout.card(
-            "How it is distributed", about, fields, selecting.scope_switch(view, scope, segments)
+            "How it is distributed", about, fields, switch and layout.box("inline", switch)
         ),
         selecting.reasons(view, segment, asdict(chosen)),
     ]
     if query.errors:
         return top
     if change is None:
-        return [*top, layout.notice("note", f"{state} has no indication. Type a change.")]
+        return [
+            *top,
+            layout.notice(
+                "note", f"There is no indication for {shared.named(state)}. Type a change."
+            ),
+        ]
     try:
         found = class_rates.proposed(pricing, state, change, chosen)
     except InputError as error:
         return [*top, layout.notice("error", str(error))]
     swing = chosen.swing_limit
-    title = f"{wording.change(change)} in {state}, by industry group"
+    title = f"{wording.change(change)} in {shared.named(state)}, by industry group"
     about = (
         f"It balances on the policies in force, with every class from "
         f"{wording.changes(change - swing, change + swing)}. The experience is policy years "
@@ -66,11 +73,16 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         layout.card(
             "By class",
             "Each class's own experience is credibility-weighted against its present relativity.",
-            grids.draw("classes", exhibits.by_class(found.classes)),
+            grids.draw(
+                "classes",
+                exhibits.by_class(
+                    found.classes.sort_values("premium", ascending=False, kind="stable")
+                ),
+            ),
         ),
         layout.card(
             "Proposed rates",
-            f"For {state}, from the loss costs and multipliers of {long_date(found.on)}.",
+            f"From the loss costs and multipliers of {long_date(found.on)}.",
             grids.draw("proposed-rates", exhibits.proposed_rates(found.rates)),
         ),
     ]

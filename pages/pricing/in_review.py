@@ -33,11 +33,13 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
         "Each period's policies are priced again at the latest loss costs and multipliers. Unlike "
         "the parallelogram, this follows your own renewal dates and mix of classes."
     )
+    every = None
     if extension["segment"].nunique() > 1:
+        every = grids.draw("extension-by-period", exhibits.extension(extension))
         extension = extension.loc[
-            extension["difference"].abs().groupby(extension["segment"]).idxmax()
+            extension["difference"].abs().groupby(extension["segment"], sort=False).idxmax()
         ]
-        about += " Each state shows the period in which the two differ most. Open it for the rest."
+        about += " Each state shows the period in which the two differ most."
     return [
         selecting.subject(view, "", ""),
         layout.listed("warning", levels.earning.warnings),
@@ -53,6 +55,7 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
             about,
             grids.draw("extension", shared.linked(view, exhibits.extension(extension))),
             *_selection(view, EXTENSION),
+            figures=every,
         ),
     ]
 

@@ -69,11 +69,13 @@ def _implied(view: View, pricing: Pricing, state: str) -> Node:
     title = "The multiplier that the review implies"
     if not (tiers := pricing.implied(state)):
         review = dcc.Link("See the Review page", href=view.same_review("review"))
-        return layout.card(title, f"It needs an indication and a multiplier for {state}.", review)
+        return layout.card(
+            title, f"It needs an indication and a multiplier for {shared.named(state)}.", review
+        )
     on, later = pricing.present(state)
     return layout.card(
         title,
-        f"For {state}, on the loss costs of {long_date(on)}.",
+        f"For {shared.named(state)}, on the loss costs of {long_date(on)}.",
         layout.listed("warning", later),
         grids.draw("implied-multiplier", class_rates.implied_multiplier(tiers)),
         *_adopting(view, pricing, state),
@@ -81,33 +83,29 @@ def _implied(view: View, pricing: Pricing, state: str) -> Node:
 
 
 def _adopting(view: View, pricing: Pricing, state: str) -> list[Node]:
-    implied = {name: pricing.implied(name) for name in ([state] if state else pricing.states)}
-    days = {name: multipliers.effective_date(pricing, name) for name in implied if implied[name]}
-    if not days:
-        return []
-    if refusal := forms.why_no_save(view, "adopt them"):
-        return [refusal]
-    parts = shared.saved_multipliers(view, "implied")
-    if ready := [name for name, day in days.items() if day]:
-        lines = [own for name in ready for own in implied[name].values()]
-        shown = {"state": state, "seen": view.book.fingerprint}
-        buttons = [
-            layout.button("Adopt the indicated multipliers", {"implied": "implied_lcm"} | shown)
-        ]
-        if any(abs(own["selected_lcm"] - own["implied_lcm"]) > 1e-9 for own in lines):
-            text, identity = (
-                "Adopt those at the selected change",
-                {"implied": "selected_lcm"} | shown,
+    names = [name for name in ([state] if state else pricing.states) if pricing.indicated(name)]
+    if not names or not view.editable:
+        return [forms.why_no_save(view, "adopt them")] if names else []
+    parts, changes = (
+        shared.saved_multipliers(view, "implied"),
+        multipliers.implied_changes(pricing, state),
+    )
+    if changes["selected_lcm"] == changes["implied_lcm"]:
+        del changes["selected_lcm"]
+    for which, chosen in changes.items():
+        if chosen:
+            shown = {"implied": which, "state": state, "seen": view.book.fingerprint}
+            when = some_of([long_date(day) for day in sorted({day for _, day in chosen})])
+            adds = layout.hint(
+                f"They hold from {when} in {shared.named(*(name for name, _ in chosen))}."
             )
-            buttons = [layout.button(text, identity), *buttons]
-        when = some_of([long_date(day) for day in sorted(set(filter(None, days.values())))])
-        adds = layout.hint(f"This adds multipliers from {when} in {some_of(ready)}.")
-        parts += [layout.box("inline", *buttons, adds), html.Div(id=_MESSAGE)]
-    if waiting := [name for name, day in days.items() if not day]:
+            button = layout.button(f"Adopt {multipliers.IMPLIED[which]}", shown)
+            parts.append(layout.box("inline", button, adds))
+    if waiting := [name for name in names if not multipliers.effective_date(pricing, name)]:
         circular = dcc.Link("the Circular tab", href=shared.address(view, tab="circular"))
-        cause = f"In {some_of(waiting)}, the rates change by the review's effective date"
+        cause = f"In {shared.named(*waiting)}, the rates change by the review's effective date"
         parts.append(layout.hint(f"{cause}, so adopt that change first on ", circular, "."))
-    return parts
+    return [*parts, html.Div(id=_MESSAGE)]
 
 
 def register(app: Dash) -> None:

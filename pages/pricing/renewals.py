@@ -24,7 +24,10 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
     every = view.pick("every", list(_EVERY), "quarter")
     split = view.pick("split", list(_SPLITS), "tier" if state else "segment")
     table = partial(pricing.renewals, months=Grain.named(every).months, state=state)
-    periods, warnings = table("period"), layout.listed("warning", pricing.monitor.warnings)
+    periods, warnings = (
+        table("period"),
+        layout.listed("warning", pricing.monitor.warnings_for(state)),
+    )
     if not periods["renewals"].any():
         text = "The policies table needs each risk's expiring policy as well as its renewal."
         return [warnings, layout.state("No policy renews another", text)]
@@ -76,7 +79,11 @@ def _answer(year: "pd.Series[float]", span: str) -> Node:
             f"The trend is {trend} a year" if trend else "It needs an indication",
         ),
         ("Retention", shown(year["retention"], "percent"), "Of the policies that expired"),
-        ("New against renewals", new or "None", "In the net multiplier"),
+        (
+            "New against renewals",
+            new or "None",
+            "In the net multiplier" if new else "There is no new business",
+        ),
     )
     told = f"On {wording.count(int(year['renewals']), 'renewal')}: {parts}."
     title = html.H2([f"In {span}, renewal prices changed by ", price, "."])

@@ -3,10 +3,12 @@
 from dash import dcc, html
 
 from forecasting import InputError
+from forecasting.core.errors import some_of
 from pages.components import grids, layout
 from pages.components.layout import Node
 from pages.rating import place
 from pages.view import View
+from rating.pricing.policies import ONLY_SEGMENT
 from reports.exhibits import Exhibit
 from server import workspace
 from services.rating.pricing import Pricing
@@ -18,9 +20,14 @@ def address(view: View, **changes: str | None) -> str:
     return place.address(place.here(view), PATH, **changes)
 
 
+def named(*states: str) -> str:
+    """As a sentence names them."""
+    return "the book" if states == (ONLY_SEGMENT,) else some_of(states)
+
+
 def linked(view: View, exhibit: Exhibit) -> Exhibit:
     """Each state's name opens the same tab for that state alone."""
-    if not exhibit.rows or exhibit.columns[0].key != "segment":
+    if exhibit.columns[0].key != "segment" or len({row["segment"] for row in exhibit.rows}) < 2:
         return exhibit
     return grids.linked(exhibit, lambda state: address(view, segment=state, split=None))
 

@@ -11,10 +11,11 @@ from pages.pricing import shared
 from pages.rating import place
 from pages.view import View
 from pages.wiring import on_click, redraw
+from rating.pricing.dated_rates import EVERY_TIER
 from server import workspace
 from server.access import Role, actor
 from services.rating import multipliers
-from services.rating.pricing import EVERY_TIER, Pricing
+from services.rating.pricing import Pricing
 
 _FORM, _MESSAGE = "multipliers", "multipliers-message"
 _DAY, _NEW_TIER, _NEW_LCM = "lcm-date", "lcm-new-tier", "lcm-new"

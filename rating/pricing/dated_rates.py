@@ -12,6 +12,7 @@ from rating.core.rounding import Floats
 from rating.experience.inputs import Codes, coded_text
 
 EVER = 1  # the day of a row with no date. Days are counted as `date.toordinal` counts them
+EVERY_TIER = "Every tier"
 DAYS = date.max.toordinal() + 1  # owner × DAYS + day is one number that sorts by both
 
 
@@ -63,6 +64,8 @@ class DatedRates:
                 "value": rows[column].to_numpy(),
             }
         )
+        self._by_key = self.rows.set_index("key")
+        self._names = tuple(sorted(self.rows["key"].unique()))
         folded = [self.rows[each].str.casefold() for each in ("segment", "key")]
         owner, owners = pd.MultiIndex.from_arrays(folded).factorize()
         self._owners = {pair: place for place, pair in enumerate(owners)}
@@ -105,10 +108,13 @@ class DatedRates:
 
     def of_state(self, state: str, on: date) -> pd.DataFrame:
         """The rows in force there, by class or tier."""
-        keys = tuple(sorted(set(self.rows["key"])))
-        at = np.arange(len(keys))
-        found = self.places(Names(0 * at, (state,)), Names(at, keys), on.toordinal())
-        return self.rows.iloc[pd.unique(found[found >= 0])].set_index("key")
+        at = np.arange(len(self._names))
+        found = self.places(Names(0 * at, (state,)), Names(at, self._names), on.toordinal())
+        return self._by_key.iloc[pd.unique(found[found >= 0])]
+
+    def by_tier(self, state: str, on: date) -> "pd.Series[float]":
+        """The multipliers in force there."""
+        return self.of_state(state, on)["value"].rename({"": EVERY_TIER})
 
     def first(self, state: str) -> date:
         """The day on which the table starts there."""

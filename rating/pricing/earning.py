@@ -81,8 +81,9 @@ class Earning:
         """The sums over the last months of policies, and the same months a year before."""
         own, _, last = self._of(segment)
         age = last - months_of(own["start"].to_numpy())
-        spans = ((age >= 12 * back) & (age < 12 * back + months) for back in (0, 1))
-        return pd.DataFrame([own.loc[span, [*_AMOUNTS, "policies"]].sum() for span in spans])
+        spans = np.array([(age >= 12 * back) & (age < 12 * back + months) for back in (0, 1)])
+        summed = [*_AMOUNTS, "policies"]
+        return pd.DataFrame(spans @ own[summed].to_numpy(), columns=summed)
 
     def _of(self, segment: str) -> tuple[pd.DataFrame, int, int]:
         """Its rows, and the first and last month in which one starts."""

@@ -12,6 +12,17 @@ def loss_cost_multiplier(modification: float, expenses_and_profit: float) -> flo
     return modification / (1 - expenses_and_profit)
 
 
+def offsetting_multiplier(lcm: float, change: float, wanted: float = 0.0) -> float:
+    """The multiplier that turns a circular's change into the one wanted.
+
+        offsetting LCM = LCM × (1 + wanted) ÷ (1 + change)
+
+    >>> round(offsetting_multiplier(1.2, -0.2), 3), round(offsetting_multiplier(1.2, -0.2, 0.1), 3)
+    (1.5, 1.65)
+    """
+    return lcm * (1 + wanted) / (1 + change)
+
+
 @dataclass(frozen=True)
 class ImpliedMultiplier:
     """Expenses and profit are shares of the indicated premium, and `loss_and_lae` of today's."""

@@ -5,6 +5,7 @@ manual premium    = Σ payroll ÷ 100 × loss cost × multiplier
 standard premium  = manual premium × mod × schedule factor
 """
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -93,7 +94,7 @@ class PolicyBook:
     def segments(self) -> list[str]:
         return [text or ONLY_SEGMENT for text in self.state.texts]
 
-    @property
+    @cached_property
     def latest(self) -> date:
         """The last day of the last month in which a policy starts."""
         return date.fromordinal(first_day(self.months[1].max() + 1).toordinal() - 1)
@@ -210,6 +211,14 @@ def unpriced_in_words(unpriced: pd.DataFrame, insured: str = "policy") -> list[s
             f"is {size} of the payroll{' there' if where else ''}."
         )
     return texts
+
+
+def of_segments(
+    warnings: Iterable[str], unpriced: pd.DataFrame, segments: Collection[str]
+) -> list[str]:
+    """The warnings, less those of what other segments cannot price."""
+    others = set(unpriced_in_words(unpriced[~unpriced["segment"].isin(segments)]))
+    return [text for text in warnings if text not in others]
 
 
 def require_priced(priced: Mask, unpriced: pd.DataFrame) -> None:

@@ -10,6 +10,7 @@ from rating.pricing.policies import (
     NO_TIER,
     PolicyBook,
     months_of,
+    of_segments,
     require_priced,
     unpriced_in_words,
 )
@@ -40,6 +41,10 @@ class PriceMonitor:
     sums: pd.DataFrame
     unpriced: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def warnings_for(self, segment: str) -> list[str]:
+        """With none of what another segment cannot price. A blank one has them all."""
+        return of_segments(self.warnings, self.unpriced, [segment]) if segment else [*self.warnings]
 
     def last_month(self, segment: str = "") -> int:
         """The last with a renewal."""
@@ -76,6 +81,11 @@ class PriceMonitor:
         )
         counts = dict.fromkeys(("renewals", "new_policies", "expiring"), "int")
         return found.reset_index(drop=not keys).astype(counts | dict.fromkeys(keys, "str"))
+
+
+def against_trend(rows: pd.DataFrame, trend: "float | pd.Series[float]") -> pd.DataFrame:
+    """Rows of `PriceMonitor.by`, with over_trend = (1 + price change) ÷ (1 + loss trend) − 1."""
+    return rows.assign(loss_trend=trend, over_trend=(1 + rows["price_change"]) / (1 + trend) - 1)
 
 
 def _label(month: int, months: int) -> str:

@@ -1,6 +1,6 @@
 """Extension of exposures: the same policies, at the rates of two dates."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -9,7 +9,14 @@ import pandas as pd
 
 from rating.core.errors import InputError
 from rating.core.headings import long_date
-from rating.pricing.policies import NO_TIER, PolicyBook, require_priced, unpriced_in_words
+from rating.pricing.multiplier import offsetting_multiplier
+from rating.pricing.policies import (
+    NO_TIER,
+    PolicyBook,
+    of_segments,
+    require_priced,
+    unpriced_in_words,
+)
 
 _SUMS = ["payroll", "premium_from", "at_new_loss_costs", "premium_to", "no_lcm_to"]
 
@@ -32,13 +39,11 @@ class Rerating:
 
     def of(self, segments: Collection[str]) -> "Rerating":
         """Those segments alone, with no warning of what another cannot price."""
-        own = self.unpriced["segment"].isin(segments)
-        others = set(unpriced_in_words(self.unpriced[~own]))
         return replace(
             self,
             lines=self.lines[self.lines["segment"].isin(segments)],
-            unpriced=self.unpriced[own],
-            warnings=tuple(text for text in self.warnings if text not in others),
+            unpriced=self.unpriced[self.unpriced["segment"].isin(segments)],
+            warnings=tuple(of_segments(self.warnings, self.unpriced, segments)),
         )
 
     def by(self, *keys: str) -> pd.DataFrame:
@@ -114,6 +119,17 @@ def rerate(book: PolicyBook, start: date, end: date, in_force: date | None = Non
     )
     warnings = (*unpriced_in_words(unpriced), *_part_of_the_book(book, in_force), *book.warnings)
     return Rerating(start, end, in_force, rows[priced], book.risk_names, unpriced, warnings)
+
+
+def offsets(book: PolicyBook, rerated: Rerating, wanted: Mapping[str, float]) -> pd.DataFrame:
+    """Each tier's multiplier on the second date, and those that give no change or the `wanted`."""
+    return pd.DataFrame(
+        {"segment": name, "tier": tier, "lcm": lcm}
+        | {"offsetting_lcm": offsetting_multiplier(lcm, change)}
+        | {"indicated_lcm": offsetting_multiplier(lcm, change, wanted.get(name, np.nan))}
+        for name, change in rerated.by("segment")[["segment", "change"]].to_numpy()
+        for tier, lcm in book.multipliers.by_tier(name, rerated.end).items()
+    )
 
 
 def _part_of_the_book(book: PolicyBook, on: date) -> list[str]:

@@ -11,7 +11,7 @@ from forecasting import InputError
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date, year_fraction
 from forecasting.onlevel.parallelogram import current_level
-from rating.pricing.rerating import Rerating
+from rating.pricing.rerating import Rerating, offsets
 from services.books.stored import Books
 from services.intake.uploads import Incoming, Receipt, Uploads
 from services.rating import multipliers
@@ -31,7 +31,7 @@ class Circular:
 
     `states` is `rerated` by segment, with the rate change that is `filed` for that day, and whether
     adopting would add or correct it (`open`). `multipliers` has a row for each segment and tier,
-    which is `adoptable` if no policy is yet written at those rates, and no later change is filed.
+    which is `adoptable` for new loss costs that no policy or later rate change follows.
     """
 
     day: date
@@ -69,7 +69,7 @@ def price(pricing: Pricing, day: date, state: str = "", in_force: date | None = 
             f"{long_date(whole.in_force)} and can be priced. {' '.join(whole.warnings[:3])}"
         )
     states, classes = rerated.by("segment"), rerated.by("segment", "class_code")
-    warnings, filed, is_open, tiers = list(rerated.warnings), [], [], []
+    warnings, filed, is_open, adoptable = list(rerated.warnings), [], [], {}
     for name, change in states[["segment", "change"]].to_numpy():
         stored, correctable = _filed_on(pricing, name, day)
         differs = abs(stored - change) > _SAME
@@ -82,16 +82,13 @@ def price(pricing: Pricing, day: date, state: str = "", in_force: date | None = 
                 f"give {change:+.1%}. {advice}"
             )
         warnings += _doubts(pricing, name, day, classes[classes["segment"] == name])
-        needed = _to_meet_the_indication(pricing, name, day) / (1 + change)
         later = any(each > str(day) for each in pricing.filed(name)["effective_date"])
-        adoptable = correctable and not later and day > pricing.policies.latest
-        tiers += [
-            {"segment": name, "tier": tier, "lcm": lcm, "adoptable": adoptable}
-            | {"offsetting_lcm": lcm / (1 + change), "indicated_lcm": lcm * needed}
-            for tier, lcm in pricing.tiers(name, day).items()
-        ]
-    states = states.assign(filed=filed, open=is_open)
-    return Circular(day, rerated, states, pd.DataFrame(tiers), warnings)
+        coming = day > pricing.policies.latest and day in pricing.loss_costs.dates(name)
+        adoptable[name] = correctable and coming and not later
+    wanted = {name: _to_meet_the_indication(pricing, name, day) - 1 for name in states["segment"]}
+    tiers = offsets(pricing.policies, rerated, wanted)
+    tiers = tiers.assign(adoptable=tiers["segment"].map(adoptable))
+    return Circular(day, rerated, states.assign(filed=filed, open=is_open), tiers, warnings)
 
 
 def _filed_on(pricing: Pricing, state: str, day: date) -> tuple[float, bool]:
@@ -118,8 +115,9 @@ def _doubts(pricing: Pricing, state: str, day: date, classes: pd.DataFrame) -> l
             f"{state} has a rate change on {long_date(near[0])}, with no new loss costs or "
             "multipliers. If that is this circular, adopting it would count it twice."
         )
-    restated = pricing.loss_costs.of_state(state, day).query(f"day == {day.toordinal()}").index
-    left = classes[~classes["class_code"].isin(restated)]
+    restated = pricing.loss_costs.of_state(state, day)["day"]
+    restated = restated[restated == day.toordinal()]
+    left = classes[~classes["class_code"].isin(restated.index)]
     if len(restated) and len(left):
         share = left["payroll"].sum() / classes["payroll"].sum()
         found.append(

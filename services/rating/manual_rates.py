@@ -19,8 +19,8 @@ def has_loss_costs(results: Results, book: Book) -> bool:
 def priced(results: Results, book: Book, exposure: pd.DataFrame, on: date | None) -> PricedExposure:
     if not (book.has("multipliers") and has_loss_costs(results, book)):
         return PricedExposure(exposure)
-    tables = (results.table(book, kind) for kind in ("classes", *PRICED_FROM))
-    return price_exposure(exposure, *tables, on)
+    classes, multipliers, policies = (results.table(book, k) for k in ("classes", *PRICED_FROM))
+    return price_exposure(exposure, classes, multipliers, policies, on)
 
 
 def exposure_on(results: Results, book: Book, on: date | None) -> PricedExposure:

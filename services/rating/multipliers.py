@@ -11,13 +11,14 @@ from forecasting import InputError
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
 from rating import half_up
+from rating.pricing.dated_rates import EVERY_TIER
 from services.intake.uploads import Incoming, Receipt, Uploads
-from services.rating.pricing import EVERY_TIER, Pricing
+from services.rating.pricing import Pricing
 
 ByTier = Mapping[str, float]
 IMPLIED = {
     "implied_lcm": "the indicated multipliers",
-    "selected_lcm": "those at the selected change",
+    "selected_lcm": "the multipliers at the selected change",
 }
 _COLUMNS = [column.name for column in MULTIPLIERS.columns]
 
@@ -29,14 +30,14 @@ def as_filed(lcm: float) -> float:
 
 def by_state(pricing: Pricing) -> pd.DataFrame:
     """A row for each state and tier, with the multipliers that the review implies if it has any."""
-    rows = []
+    rows: list[Mapping[str, object]] = []
     for state in pricing.states:
-        on, implied = pricing.present(state)[0], pricing.implied(state)
+        tiers = pricing.implied(state) or {
+            str(tier): {"current_lcm": lcm}
+            for tier, lcm in pricing.tiers(state, pricing.present(state)[0]).items()
+        }
         about = {"segment": state, "next": str(min(pricing.unfiled(state), default="")) or None}
-        rows += [
-            about | {"tier": tier, "current_lcm": lcm} | implied.get(str(tier), {})
-            for tier, lcm in pricing.tiers(state, on).items()
-        ] or [about]
+        rows += [{**about, "tier": tier, **lines} for tier, lines in tiers.items()] or [about]
     return pd.DataFrame(rows)
 
 
@@ -46,25 +47,33 @@ def effective_date(pricing: Pricing, state: str) -> date | None:
     They are for the present loss costs, so a circular that comes first would put them out.
     """
     indicated = pricing.indicated(state)
-    if not (indicated and (day := indicated.rates.effective_date) and pricing.implied(state)):
+    if not (indicated and (day := indicated.rates.effective_date)):
         return None
     on = pricing.present(state)[0]
     between = any(on < each < day for each in pricing.change_dates(state))
     return None if on >= day or between or day in pricing.loss_costs.dates(state) else day
 
 
+def implied_changes(pricing: Pricing, state: str) -> dict[str, dict[tuple[str, date], ByTier]]:
+    """For each key of IMPLIED, what adopting it would save. With no state, it is for them all."""
+    found: dict[str, dict[tuple[str, date], ByTier]] = {which: {} for which in IMPLIED}
+    for name in [state] if state else pricing.states:
+        if (day := effective_date(pricing, name)) and (implied := pricing.implied(name)):
+            stored = pricing.tiers(name, day).to_dict()
+            for which, changes in found.items():
+                tiers = {tier: as_filed(lines[which]) for tier, lines in implied.items()}
+                if any(stored.get(tier) != lcm for tier, lcm in tiers.items()):
+                    changes[name, day] = tiers
+    return found
+
+
 def adopt_implied(
     uploads: Uploads, pricing: Pricing, state: str, which: str, actor: str
 ) -> tuple[Receipt, date]:
-    """`which` is a key of IMPLIED. With no state, it is for each that can adopt them."""
-    days = {name: effective_date(pricing, name) for name in ([state] if state else pricing.states)}
-    chosen = {
-        (name, day): {tier: as_filed(own[which]) for tier, own in pricing.implied(name).items()}
-        for name, day in days.items()
-        if day
-    }
+    """With the first day from which they hold."""
+    chosen = implied_changes(pricing, state)[which]
     if not chosen:
-        raise InputError("No state has an indication on loss costs that hold to its date.")
+        raise InputError("No multiplier would change.")
     receipt = save(uploads, pricing, chosen, f"Adopted from the review: {IMPLIED[which]}", actor)
     return receipt, min(day for _, day in chosen)
 

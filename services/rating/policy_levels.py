@@ -83,7 +83,8 @@ class PolicyLevels:
         Those two are collected ÷ manual premium, on the last months of policies and on those that
         earned in that latest period. As a ratio, they need not include premium discount.
         `recent` also has the move in the average multiplier that comes from the mix of `tiers`.
-        `tier_drift` is the same move over the periods before, which R does not have.
+        That takes 12 months, or it would show who renews when. `tier_drift` is the same move
+        over the periods before, which R does not have.
         """
         rows, grain = [], self._grain
         for name, (state, earned) in self._earned().items():
@@ -91,8 +92,8 @@ class PolicyLevels:
             if (at := parse_period(period)[1] if period else None) not in earned.index:
                 continue
             sums = self.earning.written(state, months)
-            past = _average_multiplier(earned)
-            tiers = _average_multiplier(sums) / past[at]
+            past = _average_multiplier(earned).to_dict()
+            tiers = _average_multiplier(self.earning.written(state, 12)) / past[at]
             recent, year_ago = tiers * sums["collected"] / sums["manual"].where(sums["manual"] > 0)
             then = (earned["collected"] / earned["manual"]).to_dict()[at]
             rows.append(
@@ -103,7 +104,7 @@ class PolicyLevels:
                     "earned": then,
                 }
                 | {"policies": sums["policies"][0], "recent": recent, "year_ago": year_ago}
-                | {"tiers": tiers[0] - 1, "tier_drift": past[at] / past.iloc[0] - 1}
+                | {"tiers": tiers[0] - 1, "tier_drift": past[at] / past[min(past)] - 1}
                 | {"factor": measured * recent / then}
             )
         if not (rows := [row for row in rows if np.isfinite(row["factor"])]):

@@ -14,14 +14,13 @@ from forecasting.indication.results import SegmentIndication
 from rating.pricing.dated_rates import DatedRates
 from rating.pricing.multiplier import implied_multiplier
 from rating.pricing.policies import ONLY_SEGMENT, PolicyBook
-from rating.pricing.renewals import PriceMonitor, monitor_prices
+from rating.pricing.renewals import PriceMonitor, against_trend, monitor_prices
 from rating.pricing.rerating import Rerating, rerate
 from services.books.stored import Book
 from services.rating.manual_rates import has_loss_costs
 from services.review.results import Results
 
 TABLES = ("policies", "classes", "multipliers")
-EVERY_TIER = "Every tier"
 _Result = TypeVar("_Result")
 
 
@@ -124,7 +123,7 @@ class Pricing:
     def tiers(self, state: str, on: date = date.max) -> "pd.Series[float]":
         if not self.book.has("multipliers"):
             return pd.Series(dtype=float)
-        return self.multipliers.of_state(state, on)["value"].rename({"": EVERY_TIER})
+        return self.multipliers.by_tier(state, on)
 
     def implied(self, state: str) -> dict[str, dict[str, float]]:
         """By tier, the lines of `implied_multiplier`. It is empty with no indication."""
@@ -165,7 +164,7 @@ class Pricing:
         grown = parts.assign(grown=parts["renewal_premium"] * trends.astype(float)).groupby(by)
         trend = grown["grown"].sum(skipna=False) / grown["renewal_premium"].sum()
         rows = rows.assign(book=0).join(trend.rename("loss_trend"), on=by).drop(columns="book")
-        return rows.assign(over_trend=(1 + rows["price_change"]) / (1 + rows["loss_trend"]) - 1)
+        return against_trend(rows, rows["loss_trend"])
 
     def _trend(self, state: str) -> float | None:
         if not (indicated := self.indicated(state)):

@@ -41,6 +41,22 @@ def test_the_tables_in_the_terminal(ratelevel):
     assert by_risk.index("R06") < by_risk.index("R07")  # only clerks, and then mostly landscaping
 
 
+def test_the_multipliers_that_are_given_offset_the_change_or_meet_the_indication(ratelevel):
+    found = ratelevel(*RERATE, "--indicated-change=0.05", "--json").json["multipliers"]
+    stored = Path("multipliers.csv").read_text()
+    for key, change in (("offsetting_lcm", 0), ("indicated_lcm", 0.05)):
+        rows = "".join(f"GA,{each['tier']},2026-03-01,{each[key]}\n" for each in found)
+        Path("multipliers.csv").write_text(stored + rows)
+        assert ratelevel(*RERATE, "--json").json["total"]["change"] == pytest.approx(change)
+    assert "from -90% to 100%, not 5" in ratelevel(*RERATE, "--indicated-change=5").err
+
+
+def test_price_is_set_against_a_loss_trend(ratelevel):
+    [found] = ratelevel("price", *FILES, "--loss-trend=0.02", "--json").json["segments"]
+    last = found["periods"][-1]
+    assert 1.02 * (1 + last["over_trend"]) == pytest.approx(1 + last["price_change"])
+
+
 def test_a_class_with_no_loss_cost_is_named_and_the_rest_are_priced(ratelevel):
     whole = ratelevel(*RERATE, "--json").json
     payroll = whole["total"]["payroll"]

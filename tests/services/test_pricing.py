@@ -223,6 +223,14 @@ def test_a_move_between_tiers_reaches_the_review_but_a_filed_multiplier_does_not
     assert [written["tiers"], written["factor"]] == pytest.approx([-0.2, 0.72])
 
 
+def test_tiers_that_renew_in_different_months_are_no_move_between_tiers(desk):
+    desk.upload("multipliers", "tier,effective_date,lcm\nBest,2018-01-01,1.2\n")
+    rows = "".join(f"B,{year}-06-01,8810,1000000,Best\n" for year in YEARS)
+    desk.upload("policies", f"risk,effective_date,class_code,payroll,tier\n{rows}")
+    written = policy_levels.PolicyLevels(desk.pricing).written(6)
+    assert written["tiers"].item() == pytest.approx(0, abs=1e-3)
+
+
 def test_the_policy_selections_roll_forward_and_must_be_updated(desk):
     reviews, selecting = desk.space.reviews, desk.space.selecting
     selecting.pick(desk.id, [Pick("swing_limit", 0.25)], "ann")

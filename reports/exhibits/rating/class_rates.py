@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from forecasting.core.periods import long_date
-from rating.pricing.dated_rates import EVER, DatedRates
+from rating.pricing.dated_rates import EVER, EVERY_TIER, DatedRates
 from reports.exhibits import Column, Exhibit, Holds, Row, records
 from reports.exhibits.exhibit import in_lines
 from reports.exhibits.rating.pricing import CLASS, GROUP, KEYS, TIER
@@ -53,7 +53,7 @@ def by_date(rates: DatedRates, state: str, key: Column, holds: Holds) -> Exhibit
     """A row for each class or tier, and a column for each of the latest dates."""
     days = sorted({rates.first(state), *rates.dates(state)})[-_DATES_SHOWN:]
     rows = pd.DataFrame({str(day): rates.of_state(state, day)["value"] for day in days})
-    rows = rows.rename({"": "Every tier"}).rename_axis(key.key).reset_index()
+    rows = rows.rename({"": EVERY_TIER}).rename_axis(key.key).reset_index()
     return Exhibit("", records(rows), [key, *(Column(str(d), _since(d), holds, 112) for d in days)])
 
 
