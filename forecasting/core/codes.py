@@ -105,6 +105,12 @@ class Code(StrEnum):
     TREND_BESIDE_EROSION = auto()
     PAYOUT_TOO_SHORT = auto()
 
+    # The business plan
+    PLAN_ON_ANOTHER_SCALE = auto()
+    PLAN_PRICE_ASSUMED = auto()
+    PLAN_PRICE_NOT_MEASURED = auto()
+    PLAN_SEGMENTS_MISSING = auto()
+
     # The backtest
     BACKTEST_USES_HINDSIGHT = auto()
     FEW_ORIGINS = auto()

@@ -1,0 +1,136 @@
+"""A book's actual and projected results by segment and period, as a business plan is met."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecasting.core.codes import Code
+from forecasting.core.errors import Caveat, some_of
+from forecasting.core.periods import Grain, parse_period
+from forecasting.indication.assumptions import Assumptions
+from forecasting.indication.results import Indication
+from forecasting.inputs.columns import EVERY_SEGMENT
+from forecasting.outlook.scenarios import Outcome
+from forecasting.projection.results import Forecast, SegmentForecast
+from forecasting.review.overrides import Override, assumptions_for
+
+_CAPPED = (Code.LOSSES_LIMITED, Code.LOSSES_CAPPED)
+_PLACES = 6  # to which a frozen plan is rounded
+
+
+@dataclass(frozen=True)
+class BookResults:
+    """`rows` has `premium`, `losses`, the collected `level` and whether they are `projected`.
+
+    Its `period` is an ordinal. Losses are ultimate, with the excess load, and are blank in a period
+    that is neither developed nor projected. The level is blank where the book cannot measure price.
+    `segments` has each one's `expense_ratio`, `loss_factor` and `excess_load`.
+    """
+
+    grain: Grain
+    rows: pd.DataFrame
+    segments: pd.DataFrame
+    caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def has_expenses(self) -> bool:
+        return bool((self.segments["expense_ratio"] > 0).any())
+
+
+def book_results(
+    forecast: Forecast, indication: Indication | None, overrides: Sequence[Override]
+) -> BookResults:
+    """The `indication` projects further than the forecast, and has the loads that were derived."""
+    frames, terms, unloaded = [], {}, []
+    indicated, writing = indication.segments if indication else {}, set(forecast.total.segments)
+    for each in forecast.segments:
+        name, codes = each.segment, {caveat.code for caveat in each.caveats}
+        own = indicated.get(name)
+        given = own.assumptions if own else assumptions_for(overrides, name)
+        rows = _rows(each, own.rates.outlook if own else None, projected=name in writing)
+        if Code.NO_RATE_HISTORY in codes:
+            rows["level"] = np.nan
+        if given.excess_load == 1 and (given.losses_capped or codes.intersection(_CAPPED)):
+            unloaded.append(name)
+        frames.append(rows.assign(segment=name, losses=rows["losses"] * given.excess_load))
+        terms[name] = _terms(given)
+    rows = pd.concat(frames, ignore_index=True)
+    ordinals = {label: parse_period(label)[1] for label in rows["period"].unique()}
+    segments = pd.DataFrame.from_dict(terms, orient="index")
+    caveats = _caveats(unloaded, segments)
+    return BookResults(
+        forecast.grain, rows.assign(period=rows["period"].map(ordinals)), segments, caveats
+    )
+
+
+def _terms(given: Assumptions) -> dict[str, float]:
+    """Combined ratio = loss ratio × loss factor + expense ratio, with no investment income."""
+    return {
+        "expense_ratio": given.fixed_expense_ratio + given.variable_expense_ratio,
+        "loss_factor": (1 + given.lae_ratio) * given.catastrophe_load * given.assessment_load,
+        "excess_load": given.excess_load,
+    }
+
+
+def _rows(segment: SegmentForecast, outlook: pd.DataFrame | None, *, projected: bool) -> pd.DataFrame:
+    names = {"earned_premium": "premium", "ultimate_losses": "losses", "collected_level": "level"}
+    columns = ["period", *names.values()]
+    past = segment.history.rename(columns=names).reindex(columns=columns).assign(projected=False)
+    if not projected:
+        return past
+    ahead = segment.projection.rename(columns=names)[columns]
+    if outlook is not None:
+        later, last = outlook[outlook["period"] > ahead["period"].iloc[-1]], ahead.iloc[-1]
+        # Exposure is held level, so premium that is not yet known moves only with price.
+        level = later["premium"] * last["level"] / last["premium"]
+        level = later["period"].map(past.set_index("period")["level"]).fillna(level)
+        later = later.assign(losses=later["premium"] * later["expected_loss_ratio"], level=level)
+        ahead = pd.concat([ahead, later[columns]])
+    past = past[~past["period"].isin(ahead["period"])]
+    return pd.concat([past, ahead.assign(projected=True)], ignore_index=True)
+
+
+def _caveats(unloaded: list[str], segments: pd.DataFrame) -> tuple[Caveat, ...]:
+    found = []
+    if unloaded:
+        text = (
+            f"The losses of {some_of(unloaded)} are capped and have no excess load, so they will "
+            "look better than a plan for all losses."
+        )
+        found.append(Caveat(text, code=Code.NO_EXCESS_LOAD))
+    free = list(segments.index[segments["expense_ratio"] == 0])
+    if 0 < len(free) < len(segments):
+        text = f"No expenses are stated for {some_of(free)}, so the combined ratio is too low."
+        found.append(Caveat(text, code=Code.LOW_EXPENSES))
+    return tuple(found)
+
+
+def frozen_plan(results: BookResults, baseline: Outcome, outcome: Outcome, year: str) -> pd.DataFrame:
+    """A scenario's projection for a year, as the rows of a business plan.
+
+    Its price change runs from the latest same period that has losses. A scenario holds exposure
+    level, so its premium over the `baseline`'s is its own change in price.
+    """
+    key = ["segment", "period"]
+    rows = outcome.periods.merge(baseline.periods[[*key, "premium"]], on=key, suffixes=("", "_base"))
+    rows = rows[(rows["segment"] != EVERY_SEGMENT) & rows["period"].str.startswith(year)]
+    rows = rows.assign(ordinal=[parse_period(label)[1] for label in rows["period"]])
+    known = results.rows.rename(columns={"period": "ordinal"})
+    known = known.assign(season=known["ordinal"] % results.grain)
+    ahead = known.loc[known["projected"], ["segment", "ordinal", "season", "level"]]
+    past = known[~known["projected"] & known["losses"].notna()].sort_values("ordinal")
+    bases = past.drop_duplicates(["segment", "season"], keep="last")[ahead.columns]
+    rows = rows.merge(ahead, on=["segment", "ordinal"])
+    rows = rows.merge(bases, "left", on=["segment", "season"], suffixes=("", "_base"))
+    price = rows["level"] / rows["level_base"] * rows["premium"] / rows["premium_base"]
+    load = rows["segment"].map(results.segments["excess_load"])
+    base_years = (rows["ordinal_base"] // results.grain).astype("Int64").astype("str")
+    plan = rows[key].assign(
+        planned_premium=rows["premium"],
+        planned_loss_ratio=rows["losses"] * load / rows["premium"],
+        price_change=price - 1,
+        base_year=base_years.where(price.notna()),
+    )
+    return plan.round(_PLACES).astype(dict.fromkeys(key, "str"))
