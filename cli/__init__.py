@@ -6,7 +6,18 @@ from typing import Annotated
 
 from typer import Exit, Option, Typer, echo
 
-from cli.commands import books, files, indices, mod, operations, pricing, review, schedule, users
+from cli.commands import (
+    books,
+    brief,
+    files,
+    indices,
+    mod,
+    operations,
+    pricing,
+    review,
+    schedule,
+    users,
+)
 from cli.declaring import add
 from data.release import VERSION
 
@@ -19,7 +30,7 @@ command = Typer(
 )
 add(command, operations.serve, files.check, files.forecast, files.indicate, files.backtest)
 add(command, mod.mod, schedule.schedule, pricing.price, pricing.rerate, books.import_, books.export)
-add(command, operations.backup, operations.restore, operations.worker)
+add(command, brief.brief, operations.backup, operations.restore, operations.worker)
 for name, module in {"indices": indices, "review": review, "users": users}.items():
     group = Typer(help=module.HELP, no_args_is_help=True)
     command.add_typer(add(group, *module.COMMANDS), name=name)

@@ -4,6 +4,7 @@ from dash import Dash
 
 from pages import (
     admin,
+    all_books,
     backtest,
     credibility,
     data,
@@ -14,6 +15,7 @@ from pages import (
     monitor,
     overview,
     peer_review,
+    plan,
     premium,
     pricing,
     rating,
@@ -23,7 +25,7 @@ from pages import (
     shell,
     triangles,
 )
-from pages.components import grids, jobs, selecting
+from pages.components import grids, jobs, plain, selecting
 from pages.wiring import ROUTING_INPUTS, show_error
 
 __all__ = ["ROUTING_INPUTS", "register", "show_error"]
@@ -33,9 +35,12 @@ def register(app: Dash) -> None:
     for part in (
         shell,
         grids,
+        plain,
         jobs,
         selecting,
         overview,
+        plan,
+        all_books,
         scenarios,
         review,
         peer_review,

@@ -11,6 +11,7 @@ from server import health, identity, sign_in, static_files
 from server.gate import Gate
 from server.routes import (
     audit_routes,
+    brief_routes,
     files,
     job_routes,
     plan_routes,
@@ -39,7 +40,7 @@ def create_server(settings: Settings) -> Flask:
     Gate(server, workspace)
     sign_in.install(server, workspace)
     parts = (files, plan_routes, rated_routes, scenario_routes, report_routes, job_routes)
-    for module in (*parts, audit_routes):
+    for module in (*parts, audit_routes, brief_routes):
         routes = module.blueprint(workspace)
         routes.register_error_handler(InputError, refusal)
         server.register_blueprint(routes, url_prefix=settings.path_prefix.rstrip("/"))

@@ -42,7 +42,9 @@ def emergence(earlier: Forecast, later: Forecast) -> Emergence | None:
     if earlier.grain != later.grain or earlier.total.projection.empty:
         return None
     past = later.total.history
-    actual = past.loc[past["used"], ["period", "loss_ratio"]].rename(columns={"loss_ratio": "actual"})
+    actual = past.loc[past["used"], ["period", "loss_ratio"]].rename(
+        columns={"loss_ratio": "actual"}
+    )
     rows = earlier.total.projection.merge(actual, on="period")
     if rows.empty:
         return None

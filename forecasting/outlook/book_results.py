@@ -74,10 +74,13 @@ def _terms(given: Assumptions) -> dict[str, float]:
     }
 
 
-def _rows(segment: SegmentForecast, outlook: pd.DataFrame | None, *, projected: bool) -> pd.DataFrame:
+def _rows(
+    segment: SegmentForecast, outlook: pd.DataFrame | None, *, projected: bool
+) -> pd.DataFrame:
     names = {"earned_premium": "premium", "ultimate_losses": "losses", "collected_level": "level"}
     columns = ["period", *names.values()]
-    past = segment.history.rename(columns=names).reindex(columns=columns).assign(projected=False)
+    past = segment.history.reindex(columns=["period", *names]).rename(columns=names)
+    past = past.assign(projected=False)
     if not projected:
         return past
     ahead = segment.projection.rename(columns=names)[columns]
@@ -107,14 +110,18 @@ def _caveats(unloaded: list[str], segments: pd.DataFrame) -> tuple[Caveat, ...]:
     return tuple(found)
 
 
-def frozen_plan(results: BookResults, baseline: Outcome, outcome: Outcome, year: str) -> pd.DataFrame:
+def frozen_plan(
+    results: BookResults, baseline: Outcome, outcome: Outcome, year: str
+) -> pd.DataFrame:
     """A scenario's projection for a year, as the rows of a business plan.
 
     Its price change runs from the latest same period that has losses. A scenario holds exposure
     level, so its premium over the `baseline`'s is its own change in price.
     """
     key = ["segment", "period"]
-    rows = outcome.periods.merge(baseline.periods[[*key, "premium"]], on=key, suffixes=("", "_base"))
+    rows = outcome.periods.merge(
+        baseline.periods[[*key, "premium"]], on=key, suffixes=("", "_base")
+    )
     rows = rows[(rows["segment"] != EVERY_SEGMENT) & rows["period"].str.startswith(year)]
     rows = rows.assign(ordinal=[parse_period(label)[1] for label in rows["period"]])
     known = results.rows.rename(columns={"period": "ordinal"})

@@ -74,7 +74,10 @@ def against_plan(plan: pd.DataFrame, results: BookResults, year: int) -> Against
 
     sides = _sides(planned, book, plan_grain // grain, results, grain)
     compared = sides.loc[sides["why"].isna(), ["owner", "slot"]]
-    planned, book = planned.merge(compared), book.dropna(subset=["premium", "losses"]).merge(compared)
+    planned, book = (
+        planned.merge(compared),
+        book.dropna(subset=["premium", "losses"]).merge(compared),
+    )
     pairs = _at_planned_price(planned, book, results)
     cells = _cells(planned, book, pairs).join(results.segments, on="segment")
     cells["period"] = grain.labels(cells["slot"])

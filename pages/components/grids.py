@@ -170,16 +170,25 @@ def register(app: Dash) -> None:
 
     @on_click(app, Role.VIEWER, table | {"part": "download"}, *states, State("provenance", "data"))
     def download(rows: list[Row], columns: list[Row], options: Row, about: list[list[str]]) -> None:
-        # The grid's own CSV export would let a spreadsheet run a segment called "=1+1".
-        rows = [*rows, *options.get("pinnedBottomRowData", ())]
-        sheet = Worksheet(
-            "Table",
-            [column["headerName"] for column in columns],
-            [[_cell(row, column) for column in columns] for row in rows],
-            [_excel_format(column["context"]["shows"]) for column in columns],
+        send(
+            ctx.triggered_id["table"],
+            [*rows, *options.get("pinnedBottomRowData", ())],
+            columns,
+            about,
         )
-        content = workbook([sheet, Worksheet("About", ["Ratelevel", ""], about)])
-        set_props("download", {"data": send_bytes(content, f"{ctx.triggered_id['table']}.xlsx")})
+
+
+def send(name: str, rows: list[Row], columns: list[Row], about: list[list[str]]) -> None:
+    """From a callback, download a table whose `columns` are as `column_definition` gives them."""
+    # The grid's own CSV export would let a spreadsheet run a segment called "=1+1".
+    sheet = Worksheet(
+        "Table",
+        [column["headerName"] for column in columns],
+        [[_cell(row, column) for column in columns] for row in rows],
+        [_excel_format(column["context"]["shows"]) for column in columns],
+    )
+    content = workbook([sheet, Worksheet("About", ["Ratelevel", ""], about)])
+    set_props("download", {"data": send_bytes(content, f"{name}.xlsx")})
 
 
 def _cell(row: dict[str, Any], column: dict[str, Any]) -> object:

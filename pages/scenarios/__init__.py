@@ -7,7 +7,7 @@ from forecasting import InputError
 from forecasting.outlook.scenarios import PRESETS, side_by_side
 from pages.components import data_age, forms, layout, reviewing, target
 from pages.components.layout import Node
-from pages.scenarios import answer, exhibits, form, keeping, saving
+from pages.scenarios import answer, exhibits, form, freezing, keeping, saving
 from pages.scenarios.comparison import Comparison
 from pages.shell import add_page
 from pages.view import View
@@ -19,6 +19,7 @@ def register(app: Dash) -> None:
     add_page(__name__, "scenarios", "Scenarios", Role.VIEWER, draw, shows="locked")
     saving.register(app)
     keeping.register(app)
+    freezing.register(app)
 
 
 def draw(view: View) -> list[Node]:
@@ -74,4 +75,5 @@ def draw(view: View) -> list[Node]:
         exhibits.side_by_side(shown),
         layout.columns(exhibits.paths(shown), keeping.draw(shown, saved), split="wide-left"),
         exhibits.segments(shown),
+        freezing.draw(shown, saved),
     ]

@@ -10,6 +10,7 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from data.environment import NO_VARIABLE, Lowercase, read_variables
 from forecasting import InputError
+from forecasting.core.checks import require_ratio
 from services.platform.sign_in_settings import SignInSettings
 
 
@@ -24,6 +25,7 @@ class Settings:
     job_silence: PositiveInt = (
         30  # seconds without a heartbeat after which a job is shown as failed
     )
+    shortfall_threshold: float = 0.05  # of premium, above which a book needs attention
     log_level: Lowercase = "info"
     sign_in: SignInSettings = field(default_factory=SignInSettings, metadata=NO_VARIABLE)
 
@@ -35,6 +37,7 @@ class Settings:
                 "RATELEVEL_REDIS_URL must look like redis://:PASSWORD@HOST:6379/0, "
                 "with any @, /, # or ? in the password percent-encoded."
             )
+        require_ratio("RATELEVEL_SHORTFALL_THRESHOLD", self.shortfall_threshold, 0, 1)
         if self.log_level not in ("debug", "info", "warning", "error"):
             raise InputError(
                 f"RATELEVEL_LOG_LEVEL is debug, info, warning or error, not '{self.log_level}'."

@@ -1,0 +1,1 @@
+"""Exhibits for executives: results against the business plan, and all books side by side."""

@@ -1,0 +1,318 @@
+"""Actual and projected results against the business plan, and the causes of the variance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import pandas as pd
+
+from forecasting.core.errors import some_of
+from forecasting.core.periods import parse_period
+from forecasting.outlook.business_plan import AgainstPlan, Unmatched
+from forecasting.outlook.variance import CAUSES, Variance
+from reports import wording
+from reports.exhibits import figures as fig
+from reports.exhibits.exhibit import Column, Exhibit, Row
+from reports.exhibits.formats import is_figure, shown
+from reports.exhibits.waterfall import Step
+
+_CAUSES = {
+    "volume": "More or less business in all, at the plan's margin",
+    "mix": "A shift between segments whose planned margins differ",
+    "price": "Rates, mods and credits, against those that the plan assumed",
+    "losses": "The cost of claims on the business that was earned",
+}
+_UNMATCHED = {
+    Unmatched.NOT_PLANNED: "Not in the plan",
+    Unmatched.PART_PLANNED: "The plan has only part of the period",
+    Unmatched.NOT_IN_BOOK: "The book has no such segment",
+    Unmatched.NO_RESULT: "No actual or projected result for the whole period",
+}
+_ROUNDED = "Figures are rounded, so they may not add exactly. The download has every digit."
+_PLANNED_PREMIUM = Column("planned_premium", "Planned premium", "dollars")
+_PREMIUM = Column("premium", "Premium", "dollars")
+
+
+class Scale(NamedTuple):
+    """One unit for all of a page's dollars, so that they can be added by eye."""
+
+    size: float
+    suffix: str
+    places: int
+
+    @classmethod
+    def for_premium(cls, dollars: float) -> "Scale":
+        if dollars >= 1e8:
+            return cls(1e6, "M", 1)
+        return cls(1e3, "K", 0) if dollars >= 1e6 else cls(1, "", 0)
+
+    @property
+    def step(self) -> float:
+        """The dollars in the last digit."""
+        return float(self.size / 10**self.places)
+
+    def rounded(self, dollars: float) -> float:
+        return round(dollars / self.step) * self.step
+
+    def show(self, dollars: float) -> str:
+        rounded = self.rounded(dollars)
+        sign = "−" if rounded < 0 else ""
+        return f"{sign}${abs(rounded) / self.size:,.{self.places}f}{self.suffix}"
+
+    def signed(self, dollars: float) -> str:
+        return f"+{self.show(dollars)}" if self.rounded(dollars) > 0 else self.show(dollars)
+
+
+@dataclass(frozen=True)
+class PlanReport:
+    """A year against plan, for a `segment` or with no name the book. `unit` is the book's."""
+
+    found: AgainstPlan
+    segment: str
+    unit: float
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        return self.found.of(self.segment)
+
+    @cached_property
+    def total(self) -> Variance:
+        return self.found.variance(self.cells)
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale.for_premium(self.total.result("premium") * self.unit)
+
+    @property
+    def outcome(self) -> str:
+        """What stands against the plan: "Actual", "Projected", or "Actual and projected"."""
+        return _basis(self.cells)
+
+    @property
+    def result_label(self) -> str:
+        return "Underwriting result" if self.found.has_expenses else "Premium less losses"
+
+    @property
+    def ratios(self) -> dict[str, str]:
+        combined = {"combined_ratio": "Combined ratio"} if self.found.has_expenses else {}
+        return {"loss_ratio": fig.LOSS_RATIO.heading} | combined
+
+    def span(self, cells: pd.DataFrame) -> str:
+        """The year, or the periods if they are not all of it."""
+        periods = sorted(cells["period"].unique())
+        return str(self.found.year) if len(periods) == self.found.grain else _periods(periods)
+
+    def _moved(self, variance: Variance, measure: str) -> float:
+        """The dollars between the plan and the result, as those two are printed."""
+        ends = (variance.result(measure), variance.planned(measure))
+        result, planned = (self.scale.rounded(each * self.unit) for each in ends)
+        return result - planned
+
+    def _against(self, variance: Variance) -> str:
+        if not (moved := self._moved(variance, "underwriting")):
+            return "on plan"
+        return f"{self.scale.show(abs(moved))} {'better' if moved > 0 else 'worse'} than plan"
+
+    def headline(self) -> tuple[str, str, str]:
+        """A sentence in three parts, the middle being its figure."""
+        verb = "came in" if self.outcome == "Actual" else "is projected to come in"
+        return f"{self.span(self.cells)} {verb} ", self._against(self.total), "."
+
+    def lead(self) -> str:
+        result, planned = (
+            self.scale.show(each * self.unit)
+            for each in (self.total.result("underwriting"), self.total.planned("underwriting"))
+        )
+        what = "The underwriting result" if self.found.has_expenses else self.result_label
+        said = [f"{what} is {result}, against a plan of {planned}."]
+        moves = wording.adding_up(*self._in_steps())
+        cause, move = max(zip(CAUSES, moves, strict=True), key=lambda each: abs(each[1]))
+        if move:
+            said.append(f"The largest variance is in {cause}, at {self.step_text(move)}.")
+        past = self.cells[self.cells.groupby("period")["share_projected"].transform("max") == 0]
+        if 0 < len(past) < len(self.cells):
+            to_date = self._against(self.found.variance(past))
+            said.append(f"Actual results for {self.span(past)} are {to_date}.")
+        return " ".join(said)
+
+    def tiles(self) -> list[tuple[str, str, str]]:
+        total, scale = self.total, self.scale
+
+        def money(label: str, measure: str) -> tuple[str, str, str]:
+            planned, moved = total.planned(measure) * self.unit, self._moved(total, measure)
+            remark = f"Plan {scale.show(planned)}, {scale.signed(moved)}"
+            return label, scale.show(total.result(measure) * self.unit), remark
+
+        def ratio(label: str, measure: str) -> tuple[str, str, str]:
+            planned, result = total.planned(measure), total.result(measure)
+            if not (is_figure(planned) and is_figure(result)):
+                return label, shown(result, "percent") or "None", "There is no premium to compare"
+            moved = wording.points(wording.shown_change(planned, result))
+            return label, wording.percent(result), f"Plan {planned:.1%}, {moved} points"
+
+        return [
+            money(fig.EARNED_PREMIUM.heading, "premium"),
+            *(ratio(label, measure) for measure, label in self.ratios.items()),
+            money(self.result_label, "underwriting"),
+        ]
+
+    def _in_steps(self) -> tuple[float, list[float], float]:
+        """A waterfall rounds to thousandths, so its unit is a thousand of the scale's steps."""
+        size, total = 1000 * self.scale.step / self.unit, self.total
+        ends = (total.planned("underwriting"), total.result("underwriting"))
+        start, end = (round(each / size * 1000) / 1000 for each in ends)
+        return start, [each / size for each in total.causes("underwriting").values()], end
+
+    def level_text(self, value: float) -> str:
+        return self.scale.show(value * 1000 * self.scale.step)
+
+    def step_text(self, value: float) -> str:
+        return self.scale.signed(value * 1000 * self.scale.step)
+
+    def steps(self) -> list[Step]:
+        """For a waterfall that prints them with `level_text` and `step_text`."""
+        start, moves, end = self._in_steps()
+        causes = (
+            Step(cause.capitalize(), move, about)
+            for (cause, about), move in zip(_CAUSES.items(), moves, strict=True)
+        )
+        return [Step("Plan", start, level=True), *causes, Step(self.outcome, end, level=True)]
+
+    def by_ratio(self) -> Exhibit:
+        """The causes are rounded so that they add up as they are shown."""
+        rows: list[Row] = [{"line": each.label} for each in self.steps()]
+        for measure in self.ratios:
+            start, end = self.total.planned(measure), self.total.result(measure)
+            moves = list(self.total.causes(measure).values())
+            if all(map(is_figure, (start, *moves, end))):
+                moves = wording.adding_up(start, moves, end)
+            for row, value in zip(rows, (start, *moves, end), strict=True):
+                row[measure] = value
+        return Exhibit(
+            "The same variance, in points",
+            rows,
+            [Column("line", "Step"), *(Column(k, h, "percent") for k, h in self.ratios.items())],
+            ["A rise is worse. Volume has little or no effect on a ratio."],
+            numbered=False,
+            strong_rows={0, len(rows) - 1},
+            row_holds=dict.fromkeys(range(1, len(rows) - 1), "points"),
+        )
+
+    def by_segment(self) -> Exhibit:
+        """The worst variance is first."""
+        variances = self.found.variances(self.cells, "segment")
+        order = sorted(variances, key=lambda name: variances[name].whole("underwriting"))
+        rows = [{"segment": name} | _row(variances[name]) for name in order]
+        return self._table("By segment", rows, fig.SEGMENT).with_total(
+            {"segment": "Total"} | _row(self.total)
+        )
+
+    def by_period(self) -> Exhibit:
+        bases = {period: _basis(own) for period, own in self.cells.groupby("period")}
+        rows = [
+            {"period": f"{period}, {bases[period].lower()}"} | _row(variance)
+            for period, variance in self.found.variances(self.cells, "period").items()
+        ]
+        table = self._table(f"By {self.found.grain.noun}", rows, fig.PERIOD)
+        return table.with_total({"period": "Total"} | _row(self.total)) if rows[1:] else table
+
+    def _table(self, title: str, rows: list[Row], first: Column) -> Exhibit:
+        ratios = [
+            Column(f"{side}{measure}", heading, "percent")
+            for measure, label in self.ratios.items()
+            for side, heading in (("planned_", f"Planned {label.lower()}"), ("", label))
+        ]
+        columns = [
+            first,
+            Column("variance", "Variance", "dollars", strong=True),
+            *(Column(cause, cause.capitalize(), "dollars") for cause in CAUSES),
+            _PLANNED_PREMIUM.hidden(),
+            _PREMIUM,
+            *ratios,
+            Column(
+                "planned_underwriting", f"Planned {self.result_label.lower()}", "dollars"
+            ).hidden(),
+            Column("underwriting", self.result_label, "dollars"),
+        ]
+        return Exhibit(title, rows, columns, [_ROUNDED], numbered=False, unit=self.unit)
+
+    def left_out(self) -> Exhibit:
+        """Every segment and period that is in the plan or the book, but is not compared."""
+        rows = [
+            {
+                "segment": name or fig.WHOLE_BOOK,
+                "periods": _periods(sorted(own["period"])),
+                "why": _UNMATCHED[Unmatched(why)],
+                **own[["planned_premium", "premium"]].sum(min_count=1).to_dict(),
+            }
+            for (why, name), own in self._unmatched()
+        ]
+        columns = [fig.SEGMENT, Column("periods", "Periods"), Column("why", "Why")]
+        columns += [_PLANNED_PREMIUM, _PREMIUM]
+        return Exhibit("Left out of the comparison", rows, columns, numbered=False, unit=self.unit)
+
+    def left_out_lines(self) -> list[str]:
+        """The same in a few sentences, grouping the segments that share a cause and periods."""
+        names: dict[tuple[str, str], list[str]] = {}
+        for row in self.left_out().rows:
+            names.setdefault((row["why"], row["periods"]), []).append(row["segment"])
+        return [
+            f"{some_of(alike)}, {periods}: {why.lower()}."
+            for (why, periods), alike in names.items()
+        ]
+
+    def _unmatched(self) -> list[tuple[tuple[str, str], pd.DataFrame]]:
+        rows = self.found.left_out
+        rows = rows[rows["segment"] == self.segment] if self.segment else rows
+        return [
+            ((str(why), str(name)), own) for (why, name), own in rows.groupby(["why", "segment"])
+        ]
+
+    def method(self) -> list[str]:
+        found = self.found
+        lines = [
+            "Actual losses are the review's estimates at ultimate, so they can still change. "
+            "Both they and the projected losses include any excess load."
+        ]
+        if self.outcome != "Actual":
+            lines.append(
+                "Projected losses are the forecast's expected losses, at the rates already filed. "
+                "Projected premium holds the business at its latest size, so any growth that the "
+                "plan still expects shows as a variance in volume."
+            )
+        if found.has_expenses:
+            lines.append(
+                "The plan and the result both take the review's LAE, expense ratios and other "
+                "loads, so there is no expense variance. Investment income is not counted."
+            )
+        if not found.by_segment:
+            lines.append("The plan is for the whole book, so it has no mix to compare.")
+        if found.plan_grain != found.book_grain:
+            lines.append(
+                f"The plan is by {found.plan_grain.noun} and the book by {found.book_grain.noun}, "
+                f"so they are compared by whole {found.grain.noun}s. A part of one is not "
+                "compared, since that would need a guess at the seasons."
+            )
+        return lines
+
+
+def _row(variance: Variance) -> Row:
+    planned = {f"planned_{measure}": variance.planned(measure) for measure in variance.levels}
+    results = {measure: variance.result(measure) for measure in variance.levels}
+    whole = {"variance": variance.whole("underwriting")}
+    return planned | results | whole | variance.causes("underwriting")
+
+
+def _basis(cells: pd.DataFrame) -> str:
+    shares = cells["share_projected"]
+    if (shares == 0).all():
+        return "Actual"
+    return "Projected" if (shares == 1).all() else "Actual and projected"
+
+
+def _periods(labels: list[str]) -> str:
+    """Sorted periods, as a range if none is missing."""
+    first, last = (parse_period(labels[place])[1] for place in (0, -1))
+    if len(labels) > 2 and last - first + 1 == len(labels):
+        return f"{labels[0]} to {labels[-1]}"
+    return some_of(labels, len(labels))
