@@ -37,7 +37,8 @@ def draw(view: View) -> list[Node]:
         _THRESHOLD, label="Shortfall over", placeholder=threshold, className="query query-target"
     )
     address = f"{view.url('brief.pdf')}?{urlencode({_THRESHOLD: f'{shown.threshold:.10g}'})}"
-    brief = html.A("Download the brief", href=address, className="button quiet")
+    # With an id, a click waits until a threshold that was just typed is in the address.
+    brief = html.A("Download the brief", id="brief", href=address, className="button quiet")
     before, figure, after = shown.headline()
     return [
         layout.hero(
@@ -56,6 +57,8 @@ def _lead(shown: AllBooks) -> Node:
     text = "Each figure is from the book's latest locked or approved review, and none from a draft."
     if waiting := len(shown.unreviewed):
         text += f" {wording.count(waiting, 'book')} {'has' if waiting == 1 else 'have'} none."
+    if any(each.simulated for each in shown.reviewed):
+        text += " Simulated books describe no real business."
     return html.P(text, className="lead")
 
 
@@ -71,7 +74,7 @@ def _table(view: View, shown: AllBooks) -> Node:
         row | {"href": _address(view, book)} for row, book in zip(exhibit.rows, books, strict=True)
     ]
     exhibit = replace(exhibit, rows=rows).without_blanks()
-    wide_only = ("review", "valued", "premium", "likely", "attention") if shown.reviewed else ()
+    wide_only = ("valued", "premium", "likely", "attention") if shown.reviewed else ()
     return plain.table("all-books", exhibit, wide_only=wide_only)
 
 

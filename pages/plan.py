@@ -37,7 +37,7 @@ def draw(view: View) -> list[Node]:
     found = business_plan.compare(view.workspace, view.book, view.review, int(year))
     names = [each.segment for each in result.segments] if found.by_segment else []
     name = view.segment(names) if len(names) > 1 else ""
-    report = PlanReport(found, name, result.basis.unit)
+    report = PlanReport(found, name, result.basis.unit, result.last_period)
 
     subject = f"{view.book.settings.name} · {name}" if name else view.book.settings.name
     top = [html.P(subject, className="eyebrow"), reviewing.badge(view)]
@@ -55,6 +55,8 @@ def draw(view: View) -> list[Node]:
     ]
     if report.cells.empty:
         return [*head, _left_out(report), _method(view, report)]
+    by_segment = len(names) > 1 and not name
+    by_period = report.cells["period"].nunique() > 1 or not by_segment
     steps = waterfall(report.steps(), report.level_text, report.step_text)
     return [
         *head,
@@ -70,8 +72,8 @@ def draw(view: View) -> list[Node]:
             _card("plan-in-points", report.by_ratio(), report),
             split="wide-left",
         ),
-        _by_segment(view, report) if len(names) > 1 and not name else None,
-        _card("plan-by-period", report.by_period(), report),
+        _by_segment(view, report) if by_segment else None,
+        _card("plan-by-period", report.by_period(), report) if by_period else None,
         _left_out(report),
         _method(view, report),
     ]
@@ -116,8 +118,7 @@ def _by_segment(view: View, report: PlanReport) -> Node:
 
 
 def _left_out_notice(report: PlanReport) -> Node:
-    title = "Left out of these figures"
-    return layout.listed("warning", report.left_out_lines(), 3, title)
+    return layout.listed("warning", report.left_out_lines(), 3, report.left_out_title())
 
 
 def _left_out(report: PlanReport) -> Node:

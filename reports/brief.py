@@ -40,9 +40,8 @@ def _marks(listed: Sequence[Standing]) -> str:
 
 
 def _simulated(listed: Sequence[Standing]) -> list[Block]:
-    names = [each.name for each in listed if each.simulated]
-    text = f"The data of {some_of(names)} is simulated, and describes no real book."
-    return [blocks.notice([text])] if names else []
+    text = "The books that are marked as simulated describe no real business."
+    return [blocks.notice([text])] if any(each.simulated for each in listed) else []
 
 
 def _table(shown: AllBooks, listed: Sequence[Standing]) -> list[Block]:

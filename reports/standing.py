@@ -12,9 +12,10 @@ from forecasting.core.periods import long_date
 from forecasting.outlook.attention import Emergence, Pace
 from reports import wording
 
-Topic = Literal["shortfall", "losses", "price", "overdue", "data", "unreadable"]
+Topic = Literal["shortfall", "segments", "losses", "price", "overdue", "data", "unreadable"]
 TOPICS: dict[Topic, str] = {
     "shortfall": "Shortfall",
+    "segments": "Some segments short",
     "losses": "Losses outside the range",
     "price": "Price behind trend",
     "overdue": "Data overdue",
@@ -74,9 +75,10 @@ class Standing:
     def findings(self, threshold: float, today: date) -> list[Finding]:
         if self.review is None:
             return [Finding("unreadable", self.missing)] if self.unreadable else []
+        short: Topic = "shortfall" if self.review.indicated_change > threshold else "segments"
         texts: dict[Topic, str] = {
             "data": " ".join(self.review.faults[:1]),
-            "shortfall": _shortfall(self.review, threshold),
+            short: _shortfall(self.review, threshold),
             "losses": _losses(self.review),
             "price": _price(self.review.pace),
             "overdue": _overdue(self.review, self.newer_data, today),
@@ -158,7 +160,7 @@ def _losses(review: Reviewed) -> str:
     return (
         f"{came.period} came in at a loss ratio of {wording.percent(came.actual)}, "
         f"{'above' if came.side > 0 else 'below'} the 80% range of "
-        f"{wording.between(came.lower_80, came.upper_80)} in {review.earlier}."
+        f"{wording.between(came.lower_80, came.upper_80)} in the review before, {review.earlier}."
     )
 
 

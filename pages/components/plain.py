@@ -24,6 +24,7 @@ def table(
 ) -> Node:
     """`name` is unique on its page. A row's `href` makes its first cell a link.
 
+    A row's `printed` has the text of figures that must be rounded to agree with others on the page.
     Columns that are `gains` have a sign and a color. Those that are `wide_only` are not on a phone.
     """
     exhibit = exhibit.in_dollars()
@@ -37,9 +38,14 @@ def table(
         }
         return " ".join([*(each for each, applies in looks.items() if applies), *more])
 
+    def heading(column: Column) -> Node:
+        room = {"--width": f"{column.width}px"} if column.holds == "text" else None
+        return html.Th(column.heading, scope="col", className=look(column), style=room)
+
     def cell(at: int, column: Column) -> Node:
         value, holds = exhibit.rows[at].get(column.key), exhibit.holds(at, column)
         text = dollars(value) if holds == "dollars" and is_figure(value) else shown(value, holds)
+        text = exhibit.rows[at].get("printed", {}).get(column.key, text)
         if column.key not in gains or not text.strip("$0.KMB"):
             return html.Td(text, className=look(column))
         if text.startswith("−"):
@@ -51,14 +57,16 @@ def table(
         title = dcc.Link(row[first.key], href=row["href"]) if "href" in row else row[first.key]
         cells = [html.Th(title, scope="row"), *(cell(at, column) for column in others)]
         rows.append(html.Tr(cells, className="strong" if at in exhibit.strong_rows else None))
-    head = html.Tr([html.Th(each.heading, scope="col", className=look(each)) for each in columns])
+    head = html.Tr([heading(each) for each in columns])
     drawn = html.Table([html.Thead(head), html.Tbody(rows)], className="plain", id=name)
     named = layout.attributes(aria_label=exhibit.title)
     button = layout.button("Download (xlsx)", {"plain": name, "part": "download"}, "text-button")
     return html.Div(
         [
             layout.box("sideways", drawn, tabIndex=0, role="group", **named),
-            layout.box("plain-notes", layout.hint(" ".join(exhibit.notes)), button),
+            layout.box(
+                "plain-notes", layout.hint(" ".join(dict.fromkeys(exhibit.remarks))), button
+            ),
             dcc.Store(id={"plain": name, "part": "figures"}, data=_to_download(exhibit)),
         ]
     )

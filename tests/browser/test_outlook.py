@@ -1,6 +1,7 @@
 import pytest
+from openpyxl import load_workbook
 
-from tests.browser.actions import expect, field, go, retype, settled, type_in
+from tests.browser.actions import choose, expect, field, go, retype, settled, type_in
 from tests.pages.test_outlook import JOBS, LINKED, load
 
 pytestmark = pytest.mark.browser
@@ -49,6 +50,17 @@ def test_scenarios_are_typed_saved_opened_and_restored_and_the_backtest_arrives(
     expect(saved.locator("li")).to_have_count(1)
     page.get_by_role("button", name="Restore: Slump").click()
     expect(saved.locator("li")).to_have_count(2)
+
+    choose(page, "Scenario", "<b>Filing</b>")
+    page.get_by_role("button", name="Freeze it as the 2022 plan").click()
+    page.get_by_role("link", name="See the Plan page").click()
+    # The plan has a cut of 2.5% that was not taken, and half of it would have earned in.
+    expect(page.locator("h1")).to_have_text("2022 is projected to come in $50K better than plan.")
+    expect(page.locator(".waterfall tr", has_text="Price")).to_contain_text("+$50K")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download (xlsx)").last.click()
+    *_, total = load_workbook(download.value.path()).active.values
+    assert total[:2] == ("Total", pytest.approx(50_000, abs=1))
 
     go(page, "Backtest")
     page.get_by_role("tab", name="Indices").click()

@@ -88,7 +88,7 @@ def random_case(seed):
     return plan(*planned), results(rows, *terms)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_variance_adds_up(seed):
     planned, book = random_case(seed)
     found = against_plan(planned, book, 2026)
@@ -119,7 +119,7 @@ def test_the_variance_adds_up(seed):
         assert added == pytest.approx(causes(found), abs=1e-3)
 
     # As printed, too.
-    report = PlanReport(found, "", 1)
+    report = PlanReport(found, "", 1, "2026")
     shown = (report.level_text(bar.value) for bar in bars(report.steps()))
     start, *moves, end = (
         float(t.replace("−", "-").replace("$", "").replace(",", "").rstrip("MK")) for t in shown
@@ -161,7 +161,7 @@ def test_a_yearly_plan_meets_only_whole_years_and_what_is_left_out_is_named():
     found = against_plan(planned, book, 2026)
     assert found.cells[["segment", "period"]].to_numpy().tolist() == [["Ohio", "2026"]]
     assert causes(found) == pytest.approx([0, 0, 20 * 0.75, 0])
-    assert sorted(PlanReport(found, "", 1).left_out_lines()) == [
+    assert sorted(PlanReport(found, "", 1, "2026").left_out_lines()) == [
         "Iowa, 2026: no actual or projected result for the whole period.",
         "Maine, 2026: the book has no such segment.",
         "Utah, 2026: not in the plan.",

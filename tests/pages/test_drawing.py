@@ -17,7 +17,7 @@ from tests.vocabulary import retired, words_of
 STEPS = ["reported", "developed", "on-level", "fs", "regression", "projection", "diagnostics"]
 TABS = ["indication", "trends", "textbook", "try", "selections", "bridge", "filing"]
 PAGES = ["/?", "/triangles?", "/law?", "/monitor?", "/rating?", "/credibility?", "/data?"]
-PAGES += ["/?tab=rates&", "/?tab=loss-ratio&", "/scenarios?rate=5&"]
+PAGES += ["/?tab=rates&", "/?tab=loss-ratio&", "/scenarios?rate=5&", "/plan?"]
 PAGES += [f"/triangles?step={step}&" for step in ("ultimates", "large", "parallelogram")]
 PAGES += [f"/forecast?step={step}&" for step in STEPS] + [f"/review?tab={tab}&" for tab in TABS]
 HEAD = "segment,period,earned_premium,reported_losses\n"
@@ -75,7 +75,9 @@ def drawer(client, caplog):
 def test_odd_books_draw(draw, workspace, fixtures, content):
     book = workspace.books.create(BookSettings(name="Odd"), "ann")
     indices = (fixtures / "forecast" / "indices.csv").read_bytes()
-    for kind, file in (("experience", content.encode()), ("indices", indices)):
+    plan = b"segment,period,planned_premium,planned_loss_ratio\nA,2024,0,0.6\nB,2024,90,0.6\n"
+    tables = {"experience": content.encode(), "indices": indices, "business_plan": plan}
+    for kind, file in tables.items():
         workspace.uploads.upload(book, kind, file, "odd.csv", replace=False, actor="ann")
     workspace.selecting.pick(book, [Pick("variable_expense_ratio", 0.3)], "ann")
     for page in PAGES:

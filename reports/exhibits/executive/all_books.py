@@ -9,16 +9,16 @@ from reports.exhibits import figures as fig
 from reports.exhibits.exhibit import Column, Exhibit, Row
 from reports.standing import TOPICS, AllBooks, Standing
 
-BOOK, ATTENTION = Column("book", "Book"), Column("attention", "Needs attention")
+BOOK, ATTENTION = Column("book", "Book", width=170), Column("attention", "Needs attention")
 COLUMNS = (
     BOOK,
     Column("review", "Latest review"),
     Column("standing", "Status").hidden(),
     Column("age", "Age, days", "amount"),
-    Column("valued", "Losses valued"),
+    Column("valued", "Losses valued", width=116),
     fig.ANNUAL_PREMIUM,
     fig.INDICATED_CHANGE.bold(),
-    Column("likely", "80% range"),
+    Column("likely", "80% range", width=144),
     fig.SHORTFALL,
     ATTENTION,
 )
@@ -33,7 +33,8 @@ def side_by_side(shown: AllBooks, books: Sequence[Standing]) -> Exhibit:
 def _row(shown: AllBooks, book: Standing) -> Row:
     topics = ", ".join(TOPICS[each.topic].lower() for each in shown.findings(book)).capitalize()
     if (review := book.review) is None:
-        return {"book": book.title, "review": "None", "attention": topics or book.missing}
+        name = "Not known" if book.unreadable else "No review"
+        return {"book": book.title, "review": name, "attention": topics or book.missing}
     return {
         "book": book.title,
         "review": review.name,

@@ -1,6 +1,6 @@
 """Actual and projected results against the business plan, and the causes of the variance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from forecasting.outlook.business_plan import AgainstPlan, Unmatched
 from forecasting.outlook.variance import CAUSES, Variance
 from reports import wording
 from reports.exhibits import figures as fig
-from reports.exhibits.exhibit import Column, Exhibit, Row
+from reports.exhibits.exhibit import ROUNDED, Column, Exhibit, Row
 from reports.exhibits.formats import is_figure, shown
 from reports.exhibits.waterfall import Step
 
@@ -28,7 +28,6 @@ _UNMATCHED = {
     Unmatched.NOT_IN_BOOK: "The book has no such segment",
     Unmatched.NO_RESULT: "No actual or projected result for the whole period",
 }
-_ROUNDED = "Figures are rounded, so they may not add exactly. The download has every digit."
 _PLANNED_PREMIUM = Column("planned_premium", "Planned premium", "dollars")
 _PREMIUM = Column("premium", "Premium", "dollars")
 
@@ -70,6 +69,7 @@ class PlanReport:
     found: AgainstPlan
     segment: str
     unit: float
+    last_period: str  # with losses
 
     @cached_property
     def cells(self) -> pd.DataFrame:
@@ -133,6 +133,8 @@ class PlanReport:
         if 0 < len(past) < len(self.cells):
             to_date = self._against(self.found.variance(past))
             said.append(f"Actual results for {self.span(past)} are {to_date}.")
+        elif past.empty and self.outcome != "Projected":
+            said.append(f"It is actual through {self.last_period}, and projected after that.")
         return " ".join(said)
 
     def tiles(self) -> list[tuple[str, str, str]]:
@@ -203,9 +205,7 @@ class PlanReport:
         variances = self.found.variances(self.cells, "segment")
         order = sorted(variances, key=lambda name: variances[name].whole("underwriting"))
         rows = [{"segment": name} | _row(variances[name]) for name in order]
-        return self._table("By segment", rows, fig.SEGMENT).with_total(
-            {"segment": "Total"} | _row(self.total)
-        )
+        return self._table("By segment", rows, fig.SEGMENT)
 
     def by_period(self) -> Exhibit:
         bases = {period: _basis(own) for period, own in self.cells.groupby("period")}
@@ -213,8 +213,7 @@ class PlanReport:
             {"period": f"{period}, {bases[period].lower()}"} | _row(variance)
             for period, variance in self.found.variances(self.cells, "period").items()
         ]
-        table = self._table(f"By {self.found.grain.noun}", rows, fig.PERIOD)
-        return table.with_total({"period": "Total"} | _row(self.total)) if rows[1:] else table
+        return self._table(f"By {self.found.grain.noun}", rows, replace(fig.PERIOD, width=140))
 
     def _table(self, title: str, rows: list[Row], first: Column) -> Exhibit:
         ratios = [
@@ -234,7 +233,15 @@ class PlanReport:
             ).hidden(),
             Column("underwriting", self.result_label, "dollars"),
         ]
-        return Exhibit(title, rows, columns, [_ROUNDED], numbered=False, unit=self.unit)
+        total = {first.key: "Total", "printed": self._printed()} | _row(self.total)
+        exhibit = Exhibit(title, rows, columns, [ROUNDED], numbered=False, unit=self.unit)
+        return exhibit.with_total(total)
+
+    def _printed(self) -> dict[str, str]:
+        """The whole variance and its causes, rounded as the headline and the waterfall have them."""
+        moves = map(self.level_text, wording.adding_up(*self._in_steps()))
+        whole = self.scale.show(self._moved(self.total, "underwriting"))
+        return {"variance": whole} | dict(zip(CAUSES, moves, strict=True))
 
     def left_out(self) -> Exhibit:
         """Every segment and period that is in the plan or the book, but is not compared."""
@@ -250,6 +257,13 @@ class PlanReport:
         columns = [fig.SEGMENT, Column("periods", "Periods"), Column("why", "Why")]
         columns += [_PLANNED_PREMIUM, _PREMIUM]
         return Exhibit("Left out of the comparison", rows, columns, numbered=False, unit=self.unit)
+
+    def left_out_title(self) -> str:
+        rows, amounts = self.left_out().in_dollars().rows, []
+        for key, whose in (("premium", "book's"), ("planned_premium", "plan's")):
+            if amount := sum(row[key] for row in rows if is_figure(row[key])):
+                amounts.append(f"{wording.dollars(amount)} of the {whose} premium")
+        return f"These figures leave out {' and '.join(amounts) or 'some periods'}"
 
     def left_out_lines(self) -> list[str]:
         """The same in a few sentences, grouping the segments that share a cause and periods."""
