@@ -33,6 +33,7 @@ class BookResults:
     rows: pd.DataFrame
     segments: pd.DataFrame
     caveats: tuple[Caveat, ...] = ()
+    has_groups: bool = False  # industry groups, within its segments
 
     @property
     def has_expenses(self) -> bool:
@@ -59,9 +60,12 @@ def book_results(
     rows = pd.concat(frames, ignore_index=True)
     ordinals = {label: parse_period(label)[1] for label in rows["period"].unique()}
     segments = pd.DataFrame.from_dict(terms, orient="index")
-    caveats = _caveats(unloaded, segments)
     return BookResults(
-        forecast.grain, rows.assign(period=rows["period"].map(ordinals)), segments, caveats
+        forecast.grain,
+        rows.assign(period=rows["period"].map(ordinals)),
+        segments,
+        _caveats(unloaded, segments),
+        has_groups=any("mix_factor" in each.history for each in forecast.segments),
     )
 
 

@@ -40,6 +40,7 @@ class AgainstPlan:
     book_grain: Grain
     by_segment: bool  # or else the plan is for the whole book
     has_expenses: bool
+    has_groups: bool
     cells: pd.DataFrame
     amounts: pd.DataFrame
     left_out: pd.DataFrame
@@ -92,6 +93,7 @@ def against_plan(plan: pd.DataFrame, results: BookResults, year: int) -> Against
         book_grain=results.grain,
         by_segment=by_segment,
         has_expenses=results.has_expenses,
+        has_groups=results.has_groups,
         cells=cells,
         amounts=amounts_by_step(cells),
         left_out=left_out.assign(period=grain.labels(left_out["slot"])),

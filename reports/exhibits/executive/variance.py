@@ -238,7 +238,7 @@ class PlanReport:
         return exhibit.with_total(total)
 
     def _printed(self) -> dict[str, str]:
-        """The whole variance and its causes, rounded as the headline and the waterfall have them."""
+        """The variance and its causes, rounded as the headline and the waterfall have them."""
         moves = map(self.level_text, wording.adding_up(*self._in_steps()))
         whole = self.scale.show(self._moved(self.total, "underwriting"))
         return {"variance": whole} | dict(zip(CAUSES, moves, strict=True))
@@ -299,6 +299,8 @@ class PlanReport:
                 "The plan and the result both take the review's LAE, expense ratios and other "
                 "loads, so there is no expense variance. Investment income is not counted."
             )
+        if found.has_groups:
+            lines.append("A shift between industry groups within a segment shows as losses.")
         if not found.by_segment:
             lines.append("The plan is for the whole book, so it has no mix to compare.")
         if found.plan_grain != found.book_grain:
