@@ -197,8 +197,9 @@ def _doubts(cells: pd.DataFrame, pairs: pd.DataFrame) -> list[Caveat]:
         found.append(Caveat(text, code=Code.PLAN_ON_ANOTHER_SCALE))
     if unmeasured := list(pairs.loc[~pairs["measured"], "segment"].unique()):
         text = (
-            f"Price cannot be measured for {some_of(unmeasured)}, since the book has no rate level "
-            "for the plan's base year. Any change in price shows as volume, mix and losses."
+            f"Price cannot be measured for {some_of(unmeasured)}, since the book has no rate "
+            "history, or does not reach back to the plan's base year. Any change in price shows as "
+            "volume, mix and losses."
         )
         found.append(Caveat(text, code=Code.PLAN_PRICE_NOT_MEASURED))
     blank = pairs["measured"] & pairs["price_change"].isna()

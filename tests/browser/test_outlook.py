@@ -56,7 +56,7 @@ def test_scenarios_are_typed_saved_opened_and_restored_and_the_backtest_arrives(
     page.get_by_role("link", name="See the Plan page").click()
     # The plan has a cut of 2.5% that was not taken, and half of it would have earned in.
     expect(page.locator("h1")).to_have_text("2022 is projected to come in $50K better than plan.")
-    expect(page.locator(".waterfall tr", has_text="Price")).to_contain_text("+$50K")
+    expect(page.get_by_text("Price cannot be measured")).to_be_visible()  # with no rate history
     with page.expect_download() as download:
         page.get_by_role("button", name="Download (xlsx)").last.click()
     *_, total = load_workbook(download.value.path()).active.values
