@@ -1,6 +1,6 @@
 """A book's actual and projected results by segment and period, as a business plan is met."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,16 @@ from forecasting.projection.results import Forecast, SegmentForecast
 from forecasting.review.overrides import Override, assumptions_for
 
 _CAPPED = (Code.LOSSES_LIMITED, Code.LOSSES_CAPPED)
+_ROUGH_PRICE = {
+    Code.RATE_LEVEL_FROM_PAYROLL: (
+        "There is no rate history for {}, so price is premium ÷ payroll, and a shift between "
+        "classes shows as price."
+    ),
+    Code.NO_MANUAL_PREMIUM: (
+        "There is no manual premium for {}, so price follows manual rates alone. A change in mods "
+        "and credits shows as volume, mix and losses."
+    ),
+}
 _PLACES = 6  # to which a frozen plan is rounded
 
 
@@ -64,7 +74,7 @@ def book_results(
         forecast.grain,
         rows.assign(period=rows["period"].map(ordinals)),
         segments,
-        _caveats(unloaded, segments),
+        (*_caveats(unloaded, segments), *_on_price(forecast)),
         has_groups=any("mix_factor" in each.history for each in forecast.segments),
     )
 
@@ -112,6 +122,13 @@ def _caveats(unloaded: list[str], segments: pd.DataFrame) -> tuple[Caveat, ...]:
         text = f"No expenses are stated for {some_of(free)}, so the combined ratio is too low."
         found.append(Caveat(text, code=Code.LOW_EXPENSES))
     return tuple(found)
+
+
+def _on_price(forecast: Forecast) -> Iterator[Caveat]:
+    for code, text in _ROUGH_PRICE.items():
+        names = [s.segment for s in forecast.segments if any(c.code == code for c in s.caveats)]
+        if names:
+            yield Caveat(text.format(some_of(names)), code=code)
 
 
 def frozen_plan(

@@ -216,7 +216,11 @@ def test_a_frozen_scenario_differs_from_the_projection_only_by_what_it_changed(r
     def variance(scenario):
         frozen = frozen_plan(longer, baseline, run_scenario(start, scenario), "2017")
         found = against_plan(frozen, known, 2017)
-        assert (len(found.cells), set(frozen["base_year"]), codes(found)) == (8, {"2015"}, set())
+        assert (
+            len(found.cells),
+            set(frozen["base_year"]),
+        ) == (8, {"2015"})
+        assert codes(found) == {Code.NO_MANUAL_PREMIUM}
         return np.round(np.array(causes(found)) / 1e3, 1).tolist()
 
     assert variance(BASELINE) == [0, 0, 0, 0]

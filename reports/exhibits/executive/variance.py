@@ -245,12 +245,12 @@ class PlanReport:
 
     def left_out(self) -> Exhibit:
         """Every segment and period that is in the plan or the book, but is not compared."""
-        rows = [
+        rows: list[Row] = [
             {
                 "segment": name or fig.WHOLE_BOOK,
                 "periods": _periods(sorted(own["period"])),
                 "why": _UNMATCHED[Unmatched(why)],
-                **own[["planned_premium", "premium"]].sum(min_count=1).to_dict(),
+                **{key: own[key].sum(min_count=1) for key in ("planned_premium", "premium")},
             }
             for (why, name), own in self._unmatched()
         ]
