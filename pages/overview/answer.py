@@ -16,6 +16,7 @@ from pages.overview.subject import LOSS_RATIO, RATES, Subject
 from reports import wording
 from reports.exhibits.exhibit import ROUNDED
 
+_SURPLUS = "A negative shortfall is a surplus."
 _Tile = tuple[str, Node, Node]
 
 
@@ -30,7 +31,7 @@ def draw(subject: Subject, shown: Rates) -> Node:
         dated(subject),
     )
     if segments is None:
-        detail = layout.columns(rates.from_manual_to_indicated(shown))
+        detail = layout.columns(_by_group(subject, shown), rates.from_manual_to_indicated(shown))
     else:
         detail = _by_segment(subject, shown, segments, now, was)
     return layout.panel(
@@ -117,15 +118,28 @@ def _by_segment(
         return view.link("", segment=name)
 
     every = view.link("", tab=RATES)
-    table = ranked.table(
+    table = ranked.of_segments(
         segments, shown, noun=subject.noun, unit=unit, was=was, address=address, every=every
     )
     note = layout.hint(
-        f"On annual premium of {wording.dollars(shown.premium * unit)}. A negative shortfall is a "
-        f"surplus. A direction is clear if the whole 80% range agrees with it. {ROUNDED}"
+        f"On annual premium of {wording.dollars(shown.premium * unit)}. {_SURPLUS} "
+        f"A direction is clear if the whole 80% range agrees with it. {ROUNDED}"
     )
     names = [*segments.names, *cautions.names_left_out(subject)]
     return layout.box("by-segment", html.Div([table, note]), tile_map.draw(names, now, address))
+
+
+def _by_group(subject: Subject, shown: Rates) -> Node:
+    groups = subject.indication[subject.name].groups if subject.indication else None
+    if groups is None:
+        return None
+    href = subject.view.same_review("forecast", segment=subject.name) + "#groups"
+    return layout.card(
+        "By industry group",
+        "The largest shortfall or surplus is first.",
+        ranked.of_groups(groups, shown, subject.result.basis.unit),
+        layout.hint(f"{_SURPLUS} {ROUNDED} ", dcc.Link("See each group's history", href=href)),
+    )
 
 
 def _further(subject: Subject) -> Node:

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import pandas as pd
 from dash import dcc, html
 
 from forecasting.indication.ranking import Ranking
 from forecasting.indication.results import Rates
+from forecasting.inputs.columns import GROUP
 from pages.components import layout
 from pages.components.layout import Node
 from reports import wording
 from reports.exhibits import figures as fig
+from reports.exhibits import records
 
 _ALL_SHOWN, _LEADING = 12, 8  # with more than the first, only the second have their own rows
 
@@ -19,14 +22,14 @@ _ALL_SHOWN, _LEADING = 12, 8  # with more than the first, only the second have t
 class _Line:
     label: Node
     change: float
-    selected: float
     gap: float
+    selected: float = 0.0
     likely: str = ""
     was: float | None = None
     look: str = ""
 
 
-def table(
+def of_segments(
     ranked: Ranking,
     total: Rates,
     *,
@@ -34,38 +37,55 @@ def table(
     unit: float,
     was: Mapping[str, float],
     address: Callable[[str], str],
-    every: str = "",
+    every: str,
 ) -> Node:
     """`was` has the last review's indicated changes. `every` is the address of the full list."""
-    leading = _LEADING if every and len(ranked) > _ALL_SHOWN else len(ranked)
+    leading = _LEADING if len(ranked) > _ALL_SHOWN else len(ranked)
     lines = [
         _Line(
-            dcc.Link(str(name), href=address(str(name)), title=str(name)),
+            dcc.Link(name, href=address(name), title=name),
             row["indicated_change"],
-            row["filed_change"],
             row["gap"],
+            row["filed_change"],
             wording.changes(row["lower_80"], row["upper_80"]),
-            was.get(str(name)),
+            was.get(name),
         )
-        for name, row in ranked.rows[:leading].to_dict("index").items()
+        for name, row in zip(ranked.names[:leading], records(ranked.rows[:leading]), strict=True)
     ]
     lines += _others(ranked.after(leading), every)
-    scale = _Scale(min(0, *(each.gap for each in lines)), max(0, *(each.gap for each in lines)))
     likely = wording.changes(total.lower_80, total.upper_80)
-    figures = total.indicated_change, total.filed_change, total.gap
-    whole = _Line(
-        total.segment or fig.WHOLE_BOOK, *figures, likely, was.get(total.segment), "total"
-    )
-
+    figures = total.indicated_change, total.gap, total.filed_change, likely, was.get("")
     selects = any(wording.change(each.selected) != wording.change(each.change) for each in lines)
-    headings = {
-        "name": noun.capitalize(),
-        "change": fig.INDICATED_CHANGE.heading,
-        "bar": "",
-        "gap": fig.SHORTFALL.heading,
+    more = {
         "likely": "80% range",
         **({"was": "Last review"} if was else {}),
         **({"selected": fig.SELECTED_CHANGE.heading} if selects else {}),
+    }
+    whole = _Line(fig.WHOLE_BOOK, *figures, look="total")
+    return _table(noun.capitalize(), lines, whole, more, unit)
+
+
+def of_groups(groups: pd.DataFrame, total: Rates, unit: float) -> Node:
+    """A segment's industry groups, which have no ranges of their own."""
+    lines = [
+        _Line(html.Span(row[GROUP], title=row[GROUP]), row["indicated_change"], row["gap"])
+        for row in records(Ranking.of(groups).rows)
+    ]
+    whole = _Line("All groups", total.indicated_change, total.gap, look="total")
+    return _table(fig.INDUSTRY_GROUP.heading, lines, whole, {}, unit)
+
+
+def _table(
+    title: str, lines: list[_Line], whole: _Line, more: Mapping[str, str], unit: float
+) -> Node:
+    """`more` has the headings of the columns that follow the dollars."""
+    scale = _Scale(min(0, *(each.gap for each in lines)), max(0, *(each.gap for each in lines)))
+    headings = {
+        "name": title,
+        "change": fig.INDICATED_CHANGE.heading,
+        "bar": "",
+        "gap": fig.SHORTFALL.heading,
+        **more,
     }
     head = [
         html.Th(text, scope="col", className=f"of-{key}") if text else html.Td(className="of-bar")
@@ -82,8 +102,8 @@ def _others(rest: Ranking, every: str) -> list[_Line]:
         _Line(
             dcc.Link(f"{len(side)} more {way}", href=every),
             side.average("indicated_change"),
-            side.average("filed_change"),
             side.gap,
+            side.average("filed_change"),
             look="others",
         )
         for way, side in sides.items()
