@@ -34,9 +34,10 @@ def draw(subject: Subject, shown: Rates) -> Node:
         detail = layout.columns(_by_group(subject, shown), rates.from_manual_to_indicated(shown))
     else:
         detail = _by_segment(subject, shown, segments, now, was)
+    whole = dcc.Link("← Whole book", href=view.link("", segment=None), className="text-button")
     return layout.panel(
         "hero overview",
-        layout.box("inline", *subject.title()),
+        layout.box("inline", whole if subject.name and subject.several else None, *subject.title()),
         layout.box("controls", *subject.pickers(), exhibits.review_buttons(view)),
         layout.box("verdict", *_verdict(subject, shown, segments)),
         tiles,
@@ -67,7 +68,13 @@ def _segments(subject: Subject) -> Ranking | None:
 
 
 def _verdict(subject: Subject, shown: Rates, segments: Ranking | None) -> list[Node]:
-    title, lead = sentences.headline(shown, segments, subject.noun)
+    lead: list[Node] = []
+    if segments is not None:
+        title, lead = sentences.headline(shown, segments, subject.noun)
+    elif subject.noun == "state":
+        title = sentences.scoped(f"In {subject.name}", shown)
+    else:
+        title = rates.sentence(shown)
     selected = wording.change(shown.filed_change)
     if selected != wording.change(shown.indicated_change):
         lead += [" The selected change is ", html.Strong(selected), "."]
@@ -133,7 +140,7 @@ def _by_group(subject: Subject, shown: Rates) -> Node:
     groups = subject.indication[subject.name].groups if subject.indication else None
     if groups is None:
         return None
-    href = subject.view.same_review("forecast", segment=subject.name) + "#groups"
+    href = subject.view.same_review("forecast", segment=subject.name, step="groups")
     return layout.card(
         "By industry group",
         "The largest shortfall or surplus is first.",
@@ -150,8 +157,6 @@ def _further(subject: Subject) -> Node:
         dcc.Link("Projected loss ratio", href=view.link("", tab=LOSS_RATIO)),
         selections(subject),
     ]
-    if name and subject.several:
-        links.insert(0, dcc.Link("← Whole book", href=view.link("", segment=None)))
     return layout.box("inline", *links)
 
 

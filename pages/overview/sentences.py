@@ -12,11 +12,9 @@ from reports import wording
 _LONGEST_NAMES = 24  # letters: any more, and the headline counts its segments instead
 
 
-def headline(shown: Rates, ranked: Ranking | None, noun: str) -> tuple[list[Node], list[Node]]:
-    """The headline and the sentence under it. `ranked` is None for a single segment."""
+def headline(shown: Rates, ranked: Ranking, noun: str) -> tuple[list[Node], list[Node]]:
+    """The headline of a book of several segments, and the sentence under it."""
     overall = rates.sentence(shown)
-    if ranked is None:
-        return overall, []
     rising, falling, level = ranked.rising, ranked.falling, ranked.level
     unchanged = f" No change is indicated in {_where(level, noun)}." if level else ""
     if not (rising and falling):
@@ -27,10 +25,15 @@ def headline(shown: Rates, ranked: Ranking | None, noun: str) -> tuple[list[Node
         ["could fall in ", html.Strong(_where(falling, noun), className="down")],
     ]
     first, second = parts if len(rising) >= len(falling) else parts[::-1]
-    opening, *rest = overall
-    lead = [f"Overall, {opening[0].lower()}{opening[1:]}", *rest, unchanged]
+    lead = [*scoped("Overall", shown), unchanged]
     stop = "" if second[-1].children.endswith(".") else "."  # as after "Washington, D.C."
     return ["Rates ", *first, ", and ", *second, stop], lead
+
+
+def scoped(scope: str, shown: Rates) -> list[Node]:
+    """The indicated change as a sentence that opens with a `scope` such as "In Ohio"."""
+    opening, *rest = rates.sentence(shown)
+    return [f"{scope}, {opening[0].lower()}{opening[1:]}", *rest]
 
 
 def _where(side: Ranking, noun: str) -> str:

@@ -19,7 +19,7 @@ def test_the_leading_states_are_in_the_first_screen(url, page, workspace):
         flat_book(workspace, dict(list(states.items())[:count]))
         page.goto(f"{url}?book=mine")
         settled(page)
-        leading = [page.locator(".eyebrow", has_text=names[0])]
+        leading = [page.locator("h1", has_text=f"In {names[0]}, rates need to rise 20.0%")]
         if count > 1:
             expect(page.locator("a.tile")).to_have_count(count)
             leading = [page.locator(".ranking tr", has_text=name) for name in names[:3]]

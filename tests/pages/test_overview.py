@@ -5,8 +5,11 @@ import json
 import pytest
 
 from data.feeds.suggested import STATES
+from data.store.parts import Parts
+from forecasting.review.inputs import ReviewInputs
 from pages.overview.tile_map import PLACES, on_the_map
 from services.review.selecting import Pick
+from tests.forecasting.books import by_group
 from tests.pages.test_drawing import drawer
 from tests.pages.test_outlook import load
 
@@ -109,6 +112,23 @@ def test_it_says_what_moved_since_the_last_review(draw, workspace):
     assert "The largest step since the last review is new data" in page
 
 
+def test_a_locked_review_is_summed_up_with_no_fit_and_no_segments_tables(
+    draw, workspace, monkeypatch
+):
+    flat_book(workspace, ONE_BIG_RISE)
+    lock(workspace, "Spring")
+    flat_book(workspace, ONE_BIG_RISE, years=[2025])
+    opened, real = [], Parts.read
+    monkeypatch.setattr(Parts, "read", lambda parts, n: opened.append(n) or real(parts, n))
+    monkeypatch.setattr(ReviewInputs, "fit", lambda *_: pytest.fail("The draft was fitted."))
+    page = draw("/?book=mine")
+    assert len(ranked_rows(page)) == 4
+    assert "The book has newer data than this review." in page
+    assert set(opened) <= {0}  # the whole book's part
+    draw("/?book=mine&segment=TX")
+    assert len(set(opened) - {0}) == 1
+
+
 def test_a_quarter_is_not_set_against_a_years_permissible_loss_ratio(draw):
     for page in ("/?tab=loss-ratio&", "/forecast?"):
         assert "to be above" not in draw(f"{page}book=eight-states")
@@ -131,3 +151,14 @@ def test_there_is_a_map_if_most_segments_are_states(names, codes):
 
 def test_every_state_has_a_tile():
     assert sorted(PLACES) == sorted(state.code for state in STATES)
+
+
+def test_a_segment_opens_to_its_industry_groups(draw, workspace):
+    shares = {"Office": [0.75] * 6, "Contracting": [0.25] * 6}
+    load(workspace, experience=by_group(shares, {"Office": 0.57, "Contracting": 0.84}))
+    workspace.selecting.pick("mine", [Pick("variable_expense_ratio", 0.4)], "ann")
+    assert ranked_rows(draw("/?book=mine"))[:3] == [
+        ["Contracting", "+40.0%", "$10.0M"],
+        ["Office", "−5.0%", "−$3.75M"],
+        ["All groups", "+6.2%", "$6.25M"],
+    ]
