@@ -98,7 +98,7 @@ def _effect(
     except InputError as error:
         return Effect(warnings=(f"The book cannot be projected yet. {error}",))
     try:
-        then = results.forecast(before) if before.has("experience") else None
+        then = results.last_forecast(before) if before.has("experience") else None
     except InputError:
         then = None
     told = {c.text for c in now.caveats if c.code == Code.STRAY_DATE and reconciled == "experience"}
@@ -110,7 +110,7 @@ def _effect(
     period = now.total.projection["period"].iloc[0]
     if then:
         then = _reaching(results, before, then, period)
-        had = {each.segment for each in then.segments if not each.projection.empty}
+        had = {each.segment for each in then.segments if not each.reason}
         lost = [each for each in now.segments if each.reason and each.segment in had]
         for cause in dict.fromkeys(each.reason for each in lost):
             names = some_of([each.segment for each in lost if each.reason == cause])
@@ -127,7 +127,7 @@ def _reaching(results: Results, book: Book, then: Forecast, period: str) -> Fore
     if grain is not other or wanted < first + len(periods):
         return then
     try:
-        return results.forecast(book, replace(book.choices, horizon=wanted - first + 1))
+        return results.forecast_reaching(book, wanted - first + 1)
     except InputError:
         return then
 

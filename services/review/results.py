@@ -10,7 +10,7 @@ from typing import Literal, TypeVar
 import pandas as pd
 
 from data.store.documents import PARQUET, SETTINGS, Choices, dump_rows, load_rows
-from data.store.locked import LockedReview, load_review
+from data.store.locked import REVIEW, LockedReview, load_review
 from data.store.records import Draft, Version
 from data.tables import KINDS
 from data.versions.comparing import compare
@@ -54,13 +54,27 @@ class Results:
     def forecast(self, book: Book, choices: Choices | None = None) -> Forecast:
         """The book's forecast under its saved choices, or under others before they are saved."""
         chosen = choices or book.choices
-        # Only the name of the fit is worked out here, so that a cached one needs no table read.
-        bearing = overrides_for_fit(chosen.overrides, dated=False)
-        name = _fit_name(book.settings.basis, bearing, chosen.horizon)
-        fit: ReviewFit | None = self._cache.get(self._key(name, _digests(book)))
-        fit = fit or self._fit(self.inputs(book, chosen), _digests(book), chosen.horizon)
-        result = fit.forecast
+        result = self._fit_of(book, chosen).forecast
         return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
+
+    def last_forecast(self, book: Book) -> Forecast:
+        """The book's forecast. That of its newest review is taken, if it has the same inputs.
+
+        So the quarter's upload, which is set beside this, need not first fit the old data.
+        """
+        if REVIEW in book.versions:
+            review = self.locked(book, book.versions[REVIEW])
+            then = self._books.as_of_versions(book, review.versions)
+            if self._fit_key(then, then.choices) == self._fit_key(book, book.choices):
+                return review.forecast
+        return self.forecast(book)
+
+    def forecast_reaching(self, book: Book, horizon: int) -> Forecast:
+        """The book's forecast for at least that many periods."""
+        fit = self._fit_of(book, book.choices)
+        if horizon <= fit.reach:
+            return fit.to_expiry
+        return self.forecast(book, replace(book.choices, horizon=horizon))
 
     def forecast_with(self, book: Book, tables: Mapping[str, pd.DataFrame]) -> Forecast:
         """If these took the place of the book's tables. Once they are saved, the fit is reused."""
@@ -85,6 +99,15 @@ class Results:
 
         result = self.cached_for("indication", book, chosen, compute)
         return replace(result, caveats=(*self._caveats(book, chosen), *result.caveats))
+
+    def _fit_key(self, book: Book, chosen: Choices) -> str:
+        bearing = overrides_for_fit(chosen.overrides, dated=False)
+        return self._key(_fit_name(book.settings.basis, bearing, chosen.horizon), _digests(book))
+
+    def _fit_of(self, book: Book, chosen: Choices) -> ReviewFit:
+        """One that is cached needs no table to be read."""
+        fit: ReviewFit | None = self._cache.get(self._fit_key(book, chosen))
+        return fit or self._fit(self.inputs(book, chosen), _digests(book), chosen.horizon)
 
     def _fit(
         self,
