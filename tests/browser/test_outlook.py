@@ -1,3 +1,5 @@
+from io import BytesIO
+
 import pytest
 from openpyxl import load_workbook
 
@@ -59,7 +61,7 @@ def test_scenarios_are_typed_saved_opened_and_restored_and_the_backtest_arrives(
     expect(page.get_by_text("Price cannot be measured")).to_be_visible()  # with no rate history
     with page.expect_download() as download:
         page.get_by_role("button", name="Download (xlsx)").last.click()
-    *_, total = load_workbook(download.value.path()).active.values
+    *_, total = load_workbook(BytesIO(download.value.path().read_bytes())).active.values
     assert total[:2] == ("Total", pytest.approx(50_000, abs=1))
 
     go(page, "Backtest")
