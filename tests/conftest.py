@@ -31,6 +31,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "operations":
             item.add_marker(pytest.mark.xdist_group("operations"))
+        elif "cl" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("chainladder"))
         elif item.path.parent.name != "browser":
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
     items.sort(key=lambda item: _SLOWEST_FIRST.get(item.path.parent.name, len(_SLOWEST_FIRST)))

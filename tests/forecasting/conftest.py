@@ -1,3 +1,4 @@
+import importlib
 import json
 import warnings
 
@@ -12,6 +13,14 @@ def _numerical_warnings_fail():
     with warnings.catch_warnings():
         warnings.simplefilter("error", RuntimeWarning)
         yield
+
+
+@pytest.fixture(scope="session")
+def cl():
+    """chainladder, which takes seconds to import. Its tests go to one process."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return importlib.import_module("chainladder")
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import pytest
 from forecasting.core.codes import Code
 from tests.forecasting import test_reserving
 from tests.forecasting.books import triangle_rows
-from tests.forecasting.test_reserving import REPORTED, SMALL, cl, sample
+from tests.forecasting.test_reserving import REPORTED, SMALL, sample
 
 picked = partial(test_reserving.picked, model="latest")
 ultimates = partial(test_reserving.ultimates, model="latest")
@@ -106,8 +106,8 @@ def test_a_trended_expected_ratio_recovers_a_book_that_trends():
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("curve", ["exponential", "inverse_power"])
 @pytest.mark.parametrize(("name", "first", "years"), [("raa", 12, 100), ("genins", 36, 25)])
-def test_fitted_tails_agree_with_chainladder(curve, name, first, years):
-    triangle, rows, _ = sample(name)
+def test_fitted_tails_agree_with_chainladder(cl, curve, name, first, years):
+    triangle, rows, _ = sample(cl, name)
     theirs = cl.TailCurve(curve, fit_period=(first, None), extrap_periods=years).fit(triangle)
     ours = picked(rows, tail_from_age=first, tail_to_age=120 + 12 * years).reserving.tails[REPORTED]
     assert ours.tails[curve] == pytest.approx(theirs.tail_.iloc[0, 0], rel=1e-9)

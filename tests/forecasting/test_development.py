@@ -12,11 +12,9 @@ REGULAR = [700 * SHARES[: 6 - year] for year in range(6)]  # 2015 to 2020, all b
 
 
 @pytest.mark.parametrize("name", ["raa", "genins", "ukmotor", "abc"])
-def test_factors_ultimates_and_errors_agree_with_chainladder(name):
+def test_factors_ultimates_and_errors_agree_with_chainladder(cl, name):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        import chainladder as cl  # noqa: PLC0415
-
         sample = cl.load_sample(name)
         developed = cl.Development(sigma_interpolation="mack").fit_transform(sample)
         mack = cl.MackChainladder().fit(developed)

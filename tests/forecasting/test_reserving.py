@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,10 +9,6 @@ from forecasting.onlevel.parallelogram import Change
 from forecasting.review.development_defaults import development_default
 from forecasting.selections.development import METHODS, DevelopmentSelections
 from tests.forecasting.books import changes, only, said, triangle_rows
-
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")
-    import chainladder as cl
 
 REPORTED = "reported_losses"
 # Factors of 2 and 1.25, and ultimates of 500, 500 and 750 on premium of 1,000.
@@ -31,7 +25,7 @@ def ultimates(rows, **more):
     return list(picked(rows, **more).history["ultimate_losses"])
 
 
-def sample(name):
+def sample(cl, name):
     triangle = cl.load_sample(name)
     values = triangle.values[0, 0]
     rows = triangle_rows([row[~np.isnan(row)] for row in values], first=triangle.origin[0].year)
@@ -56,8 +50,8 @@ def sample(name):
         ),
     ],
 )
-def test_averages_exclusions_and_a_tail_agree_with_chainladder(ours, theirs):
-    triangle, rows, _ = sample("raa")
+def test_averages_exclusions_and_a_tail_agree_with_chainladder(cl, ours, theirs):
+    triangle, rows, _ = sample(cl, "raa")
     developed = cl.TailConstant(1.05).fit_transform(
         cl.Development(**theirs).fit_transform(triangle)
     )
@@ -66,8 +60,8 @@ def test_averages_exclusions_and_a_tail_agree_with_chainladder(ours, theirs):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_the_error_without_a_ratio_agrees_with_chainladder():
-    triangle, rows, _ = sample("raa")
+def test_the_error_without_a_ratio_agrees_with_chainladder(cl):
+    triangle, rows, _ = sample(cl, "raa")
     developed = cl.Development(drop=("1982", 12), sigma_interpolation="mack").fit_transform(
         triangle
     )
@@ -83,14 +77,14 @@ def test_the_error_without_a_ratio_agrees_with_chainladder():
 @pytest.mark.parametrize(
     ("method", "theirs"),
     [
-        ("bornhuetter_ferguson", cl.BornhuetterFerguson(apriori=0.65)),
-        ("cape_cod", cl.CapeCod()),
-        ("expected_ratio", cl.ExpectedLoss(apriori=0.65)),
+        ("bornhuetter_ferguson", lambda cl: cl.BornhuetterFerguson(apriori=0.65)),
+        ("cape_cod", lambda cl: cl.CapeCod()),
+        ("expected_ratio", lambda cl: cl.ExpectedLoss(apriori=0.65)),
     ],
 )
-def test_methods_agree_with_chainladder(name, method, theirs):
-    triangle, rows, exposure = sample(name)
-    expected = theirs.fit(triangle, sample_weight=exposure).ultimate_.values.ravel()
+def test_methods_agree_with_chainladder(cl, name, method, theirs):
+    triangle, rows, exposure = sample(cl, name)
+    expected = theirs(cl).fit(triangle, sample_weight=exposure).ultimate_.values.ravel()
     every = {str(period): method for period in rows["period"]}
     assert ultimates(rows, method=every, expected_loss_ratio=0.65) == pytest.approx(expected)
 
