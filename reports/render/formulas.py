@@ -7,41 +7,58 @@ formula is the one that a spreadsheet would get. A cell has no address until its
 import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, lru_cache
 from typing import Literal
 
 import numpy as np
-from xlsxwriter.utility import quote_sheetname, xl_range
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+
+from forecasting.core.arrays import Floats
 
 Look = Literal["plain", "input", "held", "mismatch"]
 _COMPARE, _ADD, _MULTIPLY, _POWER, _ATOM = range(5)
 _NIL = 1e-18
 MOST_ARGUMENTS = 250  # a function takes 255
-_Operation = Callable[["Operand", "Operand"], "Term"]
+Place = tuple[str, int, int]  # the sheet, row and column
+_Method = Callable[["Operand", "Operand"], "Term"]
 
 
-def _operator(sign: str, work: Callable[..., float], rank: int) -> tuple[_Operation, _Operation]:
+def _operator(sign: str, work: Callable[..., float], rank: int) -> tuple[_Method, _Method]:
     """A term's two methods for an operator: with the term on the left, and on the right."""
 
     def applied(first: "Operand", second: "Operand") -> "Term":
         left, right = _term(first), _term(second)
-        before = ("(", left, ")") if left.rank < rank else (left,)
-        after = ("(", right, ")") if right.rank <= rank else (right,)
-        return Term(_worked(work, left.value, right.value), (*before, sign, *after), rank)
+        x, y = left.value, right.value
+        try:
+            value = math.nan if x != x or y != y else work(x, y)  # NaN, quickly
+        except (ArithmeticError, ValueError):
+            value = math.nan
+        return _Operation(value, left, sign, right, rank)
 
     return applied, lambda second, first: applied(first, second)
 
 
 class Term:
-    """A formula, or a part of one. `value` is NaN for a blank, text or an error."""
+    """A formula, or a part of one. `value` is NaN for a blank, text or an error.
 
-    __slots__ = ("parts", "rank", "value")
+    A national book has millions of terms, so each kind has only the slots that it needs.
+    """
 
-    def __init__(self, value: float, parts: Sequence["Part"] = (), rank: int = _ATOM) -> None:
-        self.value, self.parts, self.rank = value, parts, rank
+    __slots__ = ("value",)
+    value: float
+
+    @property
+    def rank(self) -> int:
+        """How tightly it binds, which decides whether an operator puts it in parentheses."""
+        return _ATOM
 
     @property
     def blank(self) -> bool:
         return math.isnan(self.value)
+
+    def spelled(self, on: str) -> str:
+        """Its text, as written `on` that sheet."""
+        raise NotImplementedError
 
     __add__, __radd__ = _operator("+", operator.add, _ADD)
     __sub__, __rsub__ = _operator("-", operator.sub, _ADD)
@@ -50,22 +67,66 @@ class Term:
     __pow__, __rpow__ = _operator("^", math.pow, _POWER)
 
 
+class Phrase(Term):
+    """Formula text, terms and spans, one after another. With none it is #N/A."""
+
+    __slots__ = ("_parts", "rank")
+    rank: int
+
+    def __init__(self, value: float, parts: Sequence["Part"] = (), rank: int = _ATOM) -> None:
+        self.value, self._parts, self.rank = value, parts, rank
+
+    def spelled(self, on: str) -> str:
+        return "".join([x if isinstance(x, str) else x.spelled(on) for x in self._parts]) or "NA()"
+
+
+class _Operation(Term):
+    __slots__ = ("_left", "_right", "_sign", "rank")
+    rank: int
+
+    def __init__(self, value: float, left: Term, sign: str, right: Term, rank: int) -> None:
+        self.value, self.rank = value, rank
+        self._left, self._sign, self._right = left, sign, right
+
+    def spelled(self, on: str) -> str:
+        before, after = self._left.spelled(on), self._right.spelled(on)
+        if self._left.rank < self.rank:
+            before = f"({before})"
+        if self._right.rank <= self.rank:
+            after = f"({after})"
+        return f"{before}{self._sign}{after}"
+
+
 class Cell(Term):
     """A number, a `text`, or a `formula` with its value. In another formula it is its address."""
 
-    __slots__ = ("formula", "look", "place", "text")
+    __slots__ = ("_column", "_row", "_sheet", "formula", "look", "text")
 
     def __init__(
         self, content: "Term | float | str | None", look: Look = "plain", text: str | None = None
     ) -> None:
-        self.formula = content if isinstance(content, Term) else None
-        self.text = content if isinstance(content, str) else text
+        self.formula: Term | None = None
+        self.look, self.text, self._sheet = look, text, ""
         if isinstance(content, Term):
-            self.value = content.value
+            self.formula, self.value = content, content.value
+        elif isinstance(content, str):
+            self.text, self.value = content, math.nan
         else:
-            self.value = math.nan if content is None or isinstance(content, str) else float(content)
-        self.parts, self.rank, self.look = (), _ATOM, look
-        self.place: tuple[str, int, int] | None = None  # sheet, row, column
+            self.value = math.nan if content is None else float(content)
+
+    @property
+    def place(self) -> Place:
+        if not self._sheet:
+            raise ValueError("A formula refers to a cell that is on no sheet.")
+        return self._sheet, self._row, self._column
+
+    @place.setter
+    def place(self, place: Place) -> None:
+        self._sheet, self._row, self._column = place
+
+    def spelled(self, on: str) -> str:
+        sheet, row, column = self.place
+        return f"{'' if sheet == on else _prefix(sheet)}{letters(column)}{row + 1}"
 
 
 class Mismatch(Cell):
@@ -81,14 +142,22 @@ class Mismatch(Cell):
 class Span:
     """Cells as a function's argument: one range where they adjoin, and otherwise several."""
 
+    __slots__ = ("cells",)
+
     def __init__(self, cells: Iterable[Cell]) -> None:
-        self.cells = list(cells)
-        self.values = np.array([cell.value for cell in self.cells])
+        self.cells = tuple(cells)
+
+    @property
+    def values(self) -> Floats:
+        return np.array([cell.value for cell in self.cells])
+
+    def spelled(self, on: str) -> str:
+        return ",".join([address(first, last, on) for first, last in _runs(self.cells)])
 
 
 Part = str | Term | Span
 Operand = Term | float
-BLANK = Term(math.nan)
+BLANK: Term = Phrase(math.nan)
 
 
 def content_of(value: object) -> object:
@@ -119,7 +188,12 @@ def tied(formula: Term, figure: float | None, *, hold: bool = False, scale: floa
 def _term(operand: Operand) -> Term:
     if isinstance(operand, Term):
         return operand
-    return Term(operand, [f"{operand:.17g}".upper()], _ATOM if operand >= 0 else _ADD)
+    return _number(operand)
+
+
+@lru_cache(maxsize=64, typed=True)  # most are 0 or 1
+def _number(value: float) -> Term:
+    return Phrase(value, (f"{value:.17g}".upper(),), _ATOM if value >= 0 else _ADD)
 
 
 def _worked(function: Callable[..., float], *values: float) -> float:
@@ -133,10 +207,10 @@ def _worked(function: Callable[..., float], *values: float) -> float:
 
 def call(name: str, value: float, *arguments: Part | float) -> Term:
     """Any function, given its value. A string argument is formula text, never a user's."""
-    parts: list[Part] = [f"{name}("]
+    parts: list[Part] = [name, "("]
     for each in arguments:
         parts += [each if isinstance(each, str | Span) else _term(each), ","]
-    return Term(value, (*parts[:-1], ")"))
+    return Phrase(value, (*parts[:-1], ")"))
 
 
 def _function(name: str, work: Callable[..., float]) -> Callable[..., Term]:
@@ -158,7 +232,7 @@ def total(cells: Iterable[Cell]) -> Term:
     span = Span(cells)
     if not span.cells:
         return BLANK
-    return call("SUM", float(np.nansum(span.values)), span)
+    return call("SUM", sum(cell.value for cell in span.cells if not cell.blank), span)
 
 
 def average(cells: Iterable[Cell]) -> Term:
@@ -186,7 +260,7 @@ def _if(test: Term, passes: bool, then: Operand, otherwise: Operand) -> Term:
 
 
 def if_nil(amount: Term, then: Operand, otherwise: Operand) -> Term:
-    test = Term(math.nan, (amount, f"<{_NIL:.0E}"), _COMPARE)
+    test = Phrase(math.nan, (amount, f"<{_NIL:.0E}"), _COMPARE)
     return _if(test, amount.value < _NIL, then, otherwise)
 
 
@@ -203,41 +277,36 @@ def if_number(cell: Cell, then: Operand, otherwise: Operand) -> Term:
 
 
 def if_text(cell: Cell, text: str, then: Operand, otherwise: Operand) -> Term:
-    return _if(Term(math.nan, (cell, f'="{text}"'), _COMPARE), cell.text == text, then, otherwise)
+    return _if(Phrase(math.nan, (cell, f'="{text}"'), _COMPARE), cell.text == text, then, otherwise)
 
 
-def spelled(part: Part, sheet: str) -> str:
-    """The text of a formula, as written on `sheet`."""
-    if isinstance(part, str):
-        return part
-    if isinstance(part, Cell):
-        return _address(part, part, sheet)
-    if isinstance(part, Span):
-        return ",".join(_address(first, last, sheet) for first, last in _runs(part.cells))
-    return "".join([spelled(each, sheet) for each in part.parts]) or "NA()"
-
-
-def place_of(cell: Cell) -> tuple[str, int, int]:
-    if cell.place is None:
-        raise ValueError("A formula refers to a cell that is on no sheet.")
-    return cell.place
-
-
-def _runs(cells: Sequence[Cell]) -> list[tuple[Cell, Cell]]:
-    runs = [(cells[0], cells[0])]
-    for cell in cells[1:]:
+def _runs(cells: Sequence[Cell]) -> list[tuple[Place, Place]]:
+    places = [cell.place for cell in cells]
+    runs = [(places[0], places[0])]
+    for place in places[1:]:
         first, last = runs[-1]
-        (sheet, row, column), (_, top, left) = place_of(cell), place_of(first)
-        below = left == column and last.place == (sheet, row - 1, column)
-        beside = top == row and last.place == (sheet, row, column - 1)
+        sheet, row, column = place
+        below = first[2] == column and last == (sheet, row - 1, column)
+        beside = first[1] == row and last == (sheet, row, column - 1)
         if below or beside:
-            runs[-1] = first, cell
+            runs[-1] = first, place
         else:
-            runs.append((cell, cell))
+            runs.append((place, place))
     return runs
 
 
-def _address(first: Cell, last: Cell, on: str) -> str:
-    sheet, *start = place_of(first)
-    text: str = xl_range(*start, *place_of(last)[1:])
-    return text if sheet == on else f"{quote_sheetname(sheet)}!{text}"
+def address(first: Place, last: Place, on: str) -> str:
+    """The range between two places, as written `on` that sheet."""
+    sheet, row, column = first
+    start = f"{'' if sheet == on else _prefix(sheet)}{letters(column)}{row + 1}"
+    return start if first == last else f"{start}:{letters(last[2])}{last[1] + 1}"
+
+
+@cache
+def letters(column: int) -> str:
+    return str(xl_col_to_name(column))
+
+
+@lru_cache(maxsize=256)
+def _prefix(sheet: str) -> str:
+    return f"{quote_sheetname(sheet)}!"

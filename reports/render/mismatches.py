@@ -43,13 +43,14 @@ def reported(sheets: Sequence[Sheet]) -> tuple[list[Sheet], tuple[str, ...]]:
 
 def _found(sheet: Sheet) -> Iterator[Row]:
     for table in (block for block in sheet.blocks if isinstance(block, Exhibit)):
+        headings = {column.key: column.heading for column in table.columns}
         for row in table.rows:
-            for column in table.columns:
-                if isinstance(cell := row.get(column.key), Mismatch):
+            for key, cell in row.items():
+                if isinstance(cell, Mismatch) and key in headings:
                     yield {
                         "sheet": sheet.name,
                         "row": _label(table, row),
-                        "column": column.heading,
+                        "column": headings[key],
                         "worked": cell.worked if math.isfinite(cell.worked) else "No number",
                         "figure": cell.value,
                     }

@@ -40,6 +40,12 @@ def distinct(stem: str, taken: set[str]) -> str:
     return name
 
 
+def alphabetical(name: str) -> list[str]:
+    """A key for sorting, by which District 9 comes before District 10."""
+    pieces = re.split("([0-9]+)", name.casefold())
+    return [piece.zfill(20) if at % 2 else piece for at, piece in enumerate(pieces)]
+
+
 def shown_width(text: str) -> float:
     """About how many digits wide a text is."""
     if text.isascii():

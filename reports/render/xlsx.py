@@ -2,54 +2,55 @@
 
 import io
 import math
+import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import accumulate, groupby, pairwise
-from typing import Any, Literal
+from functools import cache, partial
+from itertools import accumulate, groupby, pairwise, zip_longest
+from typing import Any, Literal, NamedTuple
 
 import xlsxwriter
-from xlsxwriter.utility import quote_sheetname
 
 from forecasting import InputError
-from reports.exhibits import Column, Exhibit, shown
-from reports.exhibits.formats import FORMATS, is_figure
-from reports.render import palette, printing
-from reports.render.formulas import Cell, Look, content_of, place_of, spelled
+from reports.exhibits import Column, Exhibit, Holds, Row
+from reports.exhibits.formats import FORMATS
+from reports.render import palette, printing, widths
+from reports.render.formulas import Cell, Look, address, content_of
+from reports.render.matrices import Matrix, MatrixExhibit
 from reports.render.names import printable, shown_width
+from reports.render.sheet_charts import FONT, Chart, drawn
 
+# By sheet and segment, its first row, its last row and its column.
+_Anchors = dict[tuple[str, object], tuple[int, int, int]]
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
 _TOP = 3  # rows for the title
-_LINE, _HEADING = 14, 13  # points for a line of text
-_WIDEST_TEXT, _SHORT_FORMULA, _CHART_ROWS = 52, 22, 19
-_WIDEST_NAME, _MOST_BREAKS = 28, 1000
+_LINE, _HEADING, _TALLEST = 14, 13, 409  # points
+_SHORT_FORMULA, _MOST_BREAKS = 22, 1000
+_BEFORE_ZIPPING = 0.85  # of the time
+_NUMBERS = int, float
 _LOOKS: dict[Look, dict[str, Any]] = {
     "plain": {},
     "input": {"font_color": "#0000ff", "bg_color": "#fff8dc"},
     "held": {"font_color": palette.FS, "italic": True},
     "mismatch": {"font_color": "#9c0006", "bg_color": "#ffc7ce"},
 }
-_FONT = {"font_name": "Arial", "font_size": 10}  # as wide on every system
+_LINK = {"font_color": palette.PROJECTED, "underline": 1}
+_FONT = {"font_name": FONT, "font_size": 10}
 _HEAD = {"bold": True, "font_color": "#ffffff", "bg_color": palette.INK, "text_wrap": True}
 
 
-@dataclass(frozen=True)
-class Series:
-    name: str
-    cells: Sequence[Cell]
-    color: str
-    dash: str = "solid"
+class Link(str):
+    """A table's text that leads to a sheet, or to a segment's place on it if it has one there."""
 
+    __slots__ = ("segment", "sheet")
+    sheet: str
+    segment: str
 
-@dataclass(frozen=True)
-class Chart:
-    """A native chart. Its labels, and each series, are cells that adjoin."""
-
-    kind: Literal["line", "bar"]
-    title: str
-    axis: str
-    number_format: str
-    labels: Sequence[Cell]
-    series: Sequence[Series]
+    def __new__(cls, text: str, sheet: str, segment: str = "") -> "Link":
+        link = super().__new__(cls, text)
+        link.sheet, link.segment = sheet, segment
+        return link
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,20 @@ def write(
     progress: Callable[[float], None] = lambda _: None,
 ) -> bytes:
     """`title` and `marks` head every sheet, and `marks` every printed page."""
-    buffer = io.BytesIO()
-    tops = [_lay_out(sheet) for sheet in sheets]
-    options = {"in_memory": True, "default_format_properties": _FONT}
-    with xlsxwriter.Workbook(buffer, options) as book:
+    buffer, anchors = io.BytesIO(), _Anchors()
+    tops = [_lay_out(sheet, anchors) for sheet in sheets]
+    done = [0, *accumulate(rows[-1] for rows in tops)]
+    with tempfile.TemporaryDirectory() as folder:
+        # Each row goes to disk as the next is begun, so rows must be written in order.
+        options = {"constant_memory": True, "tmpdir": folder, "default_format_properties": _FONT}
+        book = xlsxwriter.Workbook(buffer, options)
         book.set_properties({"title": printable(title), "comments": marks})
         styles: dict[tuple[tuple[str, Any], ...], Any] = {}
-        for done, (sheet, rows) in enumerate(zip(sheets, tops, strict=True)):
-            progress(done / len(sheets))
-            _Writer(book, styles, sheet).write(rows, title, marks)
+        for sheet, rows, before in zip(sheets, tops, done, strict=False):
+            progress(_BEFORE_ZIPPING * before / done[-1])
+            with closing(_Writer(book, styles, anchors, sheet)) as writer:
+                writer.write(rows, title, marks)
+        book.close()
     return buffer.getvalue()
 
 
@@ -99,70 +105,60 @@ def _head_rows(table: Exhibit) -> int:
     return bool(table.title) + 1 + table.numbered
 
 
-def _lay_out(sheet: Sheet) -> list[int]:
+def _lay_out(sheet: Sheet, anchors: _Anchors) -> list[int]:
     """Give every cell its address. Returns each block's first row, and the row after the last."""
     tops = [_TOP]
+    anchors[sheet.name, ""] = 0, 0, 0
     for block in sheet.blocks:
         row = tops[-1]
         if isinstance(block, Exhibit):
-            row += _head_rows(block)
-            for values in block.rows:
-                for at, column in enumerate(block.columns):
-                    if isinstance(cell := values.get(column.key), Cell):
-                        cell.place = sheet.name, row, at
-                row += 1
+            _place(block, sheet.name, row + _head_rows(block), anchors)
             footnotes = len(block.formulas) + len(block.remarks)
-            row += 1 + footnotes + bool(footnotes)
+            row += _head_rows(block) + len(block.rows) + 1 + footnotes + bool(footnotes)
             if row > _MOST_ROWS or len(block.columns) > _MOST_COLUMNS:
                 raise InputError(f"{sheet.title} is larger than a worksheet can hold.")
         else:
-            row += _chart_rows(block) + 1 if isinstance(block, Chart) else 1
+            row += block.rows + 1 if isinstance(block, Chart) else 1
         tops.append(row)
     return tops
 
 
-def _chart_rows(chart: Chart) -> int:
-    return max(_CHART_ROWS, len(chart.labels) * 6 // 5 + 6) if chart.kind == "bar" else _CHART_ROWS
+def _place(table: Exhibit, sheet: str, first: int, anchors: _Anchors) -> None:
+    places = {column.key: at for at, column in enumerate(table.columns)}
+    if isinstance(table, MatrixExhibit):
+        table.matrix.put_at(sheet, first, 1)
+    elif "segment" not in places:  # segments may run across it
+        for at, column in enumerate(table.columns):
+            anchors.setdefault((sheet, column.heading), (first, first, at))
+    for row, values in enumerate(table.rows, first):
+        for key, cell in values.items():
+            if isinstance(cell, Cell) and key in places:
+                cell.place = sheet, row, places[key]
+        if "segment" in places and (name := content_of(values.get("segment"))):
+            anchors[sheet, name] = anchors.get((sheet, name), (row,))[0], row, 0
 
 
-def _width(table: Exhibit, column: Column) -> float:
-    """Wide enough for the largest figure, with room for a changed input to lengthen it."""
-    values = [content_of(row.get(column.key)) for row in table.rows]
-    texts = {value for value in values if isinstance(value, str)}
-    figures = [(abs(v), table.holds(at, column)) for at, v in enumerate(values) if is_figure(v)]
-    largest = {holds: value for value, holds in sorted(figures)}
-    longest_word = max(map(shown_width, column.heading.split() or [""]))
-    widest = _WIDEST_NAME if column.key == "segment" else _WIDEST_TEXT
-    return 2 + max(
-        min(max(map(shown_width, texts), default=0), widest),
-        max((len(shown(value, holds)) + 1.5 for holds, value in largest.items()), default=0),
-        min(max(longest_word * 1.1, shown_width(column.heading) / 3), 20),
-        8 * (column.holds != "text"),
-    )
+class _RowKind(NamedTuple):
+    holds: Holds | None  # in place of its columns' formats
+    strong: bool
+    opens: bool  # a segment's rows
+    again: bool  # it repeats the segment's name
+
+    def holds_in(self, column: Column) -> Holds:
+        return column.holds if column.holds == "text" else self.holds or column.holds
 
 
-def _lines(text: str, width: float) -> int:
-    """How many lines a text takes when it wraps. A spreadsheet does not work this out on load."""
-    lines, used, width = 1, 0.0, max(width, 1)
-    for size in map(shown_width, text.split(" ")):
-        if used and used + size > width:
-            lines, used = lines + 1, 0
-        lines += int(size // (width + 0.01))
-        used += size % (width + 0.01) + 0.5
-    return lines
+_PLAIN_ROW = _RowKind(None, strong=False, opens=False, again=False)
 
 
 class _Writer:
-    def __init__(self, book: Any, styles: dict[Any, Any], sheet: Sheet) -> None:  # noqa: ANN401
-        self._book, self._styles, self._sheet = book, styles, sheet
+    def __init__(self, book: Any, styles: dict[Any, Any], anchors: _Anchors, sheet: Sheet) -> None:  # noqa: ANN401
+        self._book, self._styles, self._anchors, self._sheet = book, styles, anchors, sheet
         self._page = book.add_worksheet(sheet.name)
         self._heights: dict[int, float] = {}
         self._starts: list[int] = []  # rows at which a printed page may well begin
-        tables = [block for block in sheet.blocks if isinstance(block, Exhibit)]
-        self._widths = [
-            max(_width(t, t.columns[at]) for t in tables if at < len(t.columns))
-            for at in range(max((len(t.columns) for t in tables), default=0))
-        ]
+        needs = [widths.of_columns(block) for block in sheet.blocks if isinstance(block, Exhibit)]
+        self._widths = [max(each) for each in zip_longest(*needs, fillvalue=0.0)]
         # Prose runs across the columns of the first screen, and past a narrow table's last.
         while sum(self._widths) < 90:
             self._widths.append(10)
@@ -173,6 +169,7 @@ class _Writer:
 
     def write(self, tops: Sequence[int], title: str, marks: str) -> None:
         sheet, page = self._sheet, self._page
+        page.set_default_row(_LINE)
         for at, width in enumerate(self._widths):
             page.set_column(at, at, width)
         self._title(0, sheet.title, 15)
@@ -185,15 +182,16 @@ class _Writer:
             else:
                 self._chart(block, top)
         for cells, low, high in sheet.limits:
-            (_, *first), (_, *last) = place_of(cells[0]), place_of(cells[-1])
+            (_, *first), (_, *last) = cells[0].place, cells[-1].place
             rule = {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
             message = f"Ratelevel takes a number from {low:,.10g} to {high:,.10g} here."
             page.data_validation(*first, *last, rule | {"error_message": message})
-        for row, height in self._heights.items():
-            page.set_row(row, height)
-        page.set_default_row(_LINE)
         page.hide_gridlines(2)
         self._set_up_printing(tops[-1], marks)
+
+    def close(self) -> None:
+        """XlsxWriter would keep a file open for every sheet, and macOS allows only 256."""
+        self._page._opt_close()
 
     def _style(self, **properties: object) -> Any:  # noqa: ANN401
         key = tuple(properties.items())
@@ -204,16 +202,23 @@ class _Writer:
 
     def _put(self, row: int, column: int, value: object, style: Any) -> None:  # noqa: ANN401
         """Never write(), which would turn "=1+1" into a formula."""
-        page, content = self._page, content_of(value)
-        if not (isinstance(content, str) or is_figure(content)):
-            page.write_blank(row, column, None, style)
-        elif isinstance(value, Cell) and value.formula is not None:
-            formula = spelled(value.formula, self._sheet.name)
-            page.write_formula(row, column, formula, style, content)
-        elif not isinstance(content, str):
-            page.write_number(row, column, content, style)
+        page, formula = self._page, None
+        if isinstance(value, Cell):
+            value, formula = value.value if value.text is None else value.text, value.formula
+        is_figure = isinstance(value, _NUMBERS) and math.isfinite(value)
+        if formula is not None and (is_figure or isinstance(value, str)):
+            page.write_formula(row, column, formula.spelled(self._sheet.name), style, value)
+        elif is_figure:
+            page.write_number(row, column, value, style)
+        elif isinstance(value, str):
+            page.write_string(row, column, printable(value), style)
         else:
-            page.write_string(row, column, printable(content), style)
+            page.write_blank(row, column, None, style)
+
+    def _set_height(self, row: int, points: float) -> None:
+        """It must come before any later row is written."""
+        self._heights[row] = max(min(points, _TALLEST), self._heights.get(row, 0))
+        self._page.set_row(row, self._heights[row])
 
     def _paragraph(self, row: int, content: object, size: int = 10, **properties: object) -> None:
         style = self._style(font_size=size, text_wrap=True, **properties)
@@ -229,22 +234,21 @@ class _Writer:
         if len(columns) > 1:
             self._page.merge_range(row, columns[0], row, columns[-1], "", style)
         self._put(row, columns[0], content, style)
-        lines = _lines(str(content_of(content)), self._width_of(columns) * 10.5 / size)
-        self._heights[row] = max(min(lines * size * 1.35 + 2, 409), self._heights.get(row, 0))
+        lines = widths.lines(str(content_of(content)), self._width_of(columns) * 10.5 / size)
+        self._set_height(row, lines * size * 1.35 + 2)
 
     def _width_of(self, columns: range) -> float:
         return sum(self._widths[at] for at in columns)
 
     def _text(self, text: Text, row: int) -> None:
         if text.link:
-            style = self._style(font_color=palette.PROJECTED, underline=1)
-            self._page.write_url(row, 0, f"internal:{quote_sheetname(text.link)}!A1", style, " ")
-            self._paragraph(row, text.content, font_color=palette.PROJECTED, underline=1)
+            self._link(row, 0, Link(" ", text.link), self._style(**_LINK))
+            self._paragraph(row, text.content, 10, **_LINK)
         elif text.style == "answer":
             self._paragraph(row, text.content, 14, bold=True, font_color=palette.PROJECTED)
         elif text.style == "heading":
             self._paragraph(row, text.content, 11, bold=True, valign="bottom")
-            self._heights[row] += 8
+            self._set_height(row, self._heights[row] + 8)
             self._starts.append(row)
         else:
             muted = {"font_color": palette.MUTED} if text.style == "note" else {}
@@ -256,94 +260,107 @@ class _Writer:
             self._title(top, table.title, 11)
         self._headings(table, top + bool(table.title))
         first = top + _head_rows(table)
-        styles: dict[tuple[object, ...], Any] = {}
         groups = groupby(range(len(table.rows)), lambda at: table.rows[at].get("segment"))
         opening = {next(rows) for _, rows in groups} - {0} if table.grouped else set()
         self._starts += [first + at for at in sorted(opening)]
+        styles = cache(partial(self._cell_style, table))
         for at, values in enumerate(table.rows):
-            lines = 1
-            for place, column in enumerate(table.columns):
-                value = values.get(column.key)
-                if value is None and at not in opening:
-                    continue
-                holds = table.holds(at, column)
-                look = value.look if isinstance(value, Cell) else "plain"
-                strong = column.strong or at in table.strong_rows
-                # A segment's name wraps on its first row, and shrinks to one line on the rest.
-                again = table.grouped and place == 0 and at > 0 and at not in opening
-                if (key := (holds, place, look, strong, at in opening, again)) not in styles:
-                    styles[key] = self._style(
-                        num_format=FORMATS[holds].excel,
-                        align="left" if column.holds == "text" else "right",
-                        indent=int(column.holds == "text" and place > 0),
-                        text_wrap=column.holds == "text" and not again,
-                        shrink=again,
-                        bold=strong,
-                        top=int(at in opening),
-                        top_color=palette.UNADJUSTED,
-                        **_LOOKS[look],
-                    )
-                if holds == "points" and isinstance(value, int | float):
-                    value *= FORMATS[holds].scale
-                self._put(first + at, place, value, styles[key])
-                text, room = content_of(value), self._widths[place] - 2
-                if not again and isinstance(text, str) and shown_width(text) > room:
-                    lines = max(lines, _lines(text, room))
-            self._heights[first + at] = min(lines * _LINE, 409)
+            if isinstance(table, MatrixExhibit):
+                self._figures(first + at, table.matrix, at, styles(1, "plain", _PLAIN_ROW))
+            # A segment's name wraps on its first row, and shrinks to one line on the rest.
+            again = table.grouped and at > 0 and at not in opening
+            kind = _RowKind(table.row_holds.get(at), at in table.strong_rows, at in opening, again)
+            self._row(first + at, table, values, kind, styles)
         end = first + len(table.rows)
+        rule = self._style(top=1, top_color=palette.INK)
         for place in range(len(table.columns)):
-            self._page.write_blank(end, place, None, self._style(top=1, top_color=palette.INK))
-        self._heights[end] = 6
+            self._page.write_blank(end, place, None, rule)
+        self._set_height(end, 6)
         for row, note in enumerate([*table.formulas.values(), *table.remarks], end + 1):
             self._paragraph(row, note, 9, font_color=palette.MUTED)
 
-    def _headings(self, table: Exhibit, row: int) -> None:
-        numbers, formulas, tall = table.numbers, table.formulas, [1, 1]
+    def _cell_style(self, table: Exhibit, place: int, look: Look | None, row: _RowKind) -> Any:  # noqa: ANN401
+        """A link has no `look`."""
+        column, shrunk = table.columns[place], row.again and place == 0
+        is_text = column.holds == "text"
+        return self._style(
+            num_format=FORMATS[row.holds_in(column)].excel,
+            align="left" if is_text else "right",
+            indent=int(is_text and place > 0),
+            text_wrap=is_text and not shrunk,
+            shrink=shrunk,
+            bold=column.strong or row.strong,
+            top=int(row.opens),
+            top_color=palette.UNADJUSTED,
+            **(_LOOKS[look] if look else _LINK),
+        )
+
+    def _row(
+        self, row: int, table: Exhibit, values: Row, kind: _RowKind, styles: Callable[..., Any]
+    ) -> None:
+        lines = 1
         for place, column in enumerate(table.columns):
-            side: dict[str, object] = {"align": "right"}
-            if column.holds == "text":
-                side = {"align": "left", "indent": int(place > 0)}
-            width = self._widths[place]
-            self._put(row, place, column.heading, self._style(**_HEAD, **side, valign="bottom"))
-            room = (width - 1) / (1.2 if column.holds == "text" else 1)
-            tall[0] = max(tall[0], _lines(column.heading, room))
-            if table.numbered:
-                text = formulas.get(column.key, "")
-                if len(text) > _SHORT_FORMULA or " = " not in text:
-                    text = numbers.get(column.key, "")
-                small = self._style(**side, font_size=8, bg_color=palette.RULE, text_wrap=True)
-                self._put(row + 1, place, text, small)
-                tall[1] = max(tall[1], _lines(text, width * 1.4))
-        self._heights[row] = tall[0] * _HEADING + 5
-        if table.numbered:
-            self._heights[row + 1] = tall[1] * 11 + 3
+            value = values.get(column.key)
+            if isinstance(value, Cell):
+                self._put(row, place, value, styles(place, value.look, kind))
+                value = value.text
+            elif isinstance(value, Link):
+                self._link(row, place, value, styles(place, None, kind))
+            elif value is not None or kind.opens:
+                if kind.holds_in(column) == "points" and isinstance(value, int | float):
+                    value *= FORMATS["points"].scale
+                self._put(row, place, value, styles(place, "plain", kind))
+            if isinstance(value, str) and not (kind.again and place == 0):
+                room = self._widths[place] - 2
+                lines = max(lines, widths.lines(value, room) if shown_width(value) > room else 1)
+        if lines > 1:
+            self._set_height(row, lines * _LINE)
+
+    def _figures(self, row: int, matrix: Matrix, at: int, style: Any) -> None:  # noqa: ANN401
+        formulas = matrix.formulas(at)
+        for place, value in enumerate(matrix.values[at].tolist()):
+            if not math.isfinite(value):
+                continue
+            if formulas:
+                self._page.write_formula(row, place + 1, formulas[place], style, value)
+            else:
+                self._page.write_number(row, place + 1, value, style)
+
+    def _link(self, row: int, column: int, link: Link, style: Any) -> None:  # noqa: ANN401
+        """A range, and not its first cell, brings all of a segment's rows into view."""
+        if anchor := self._anchors.get((link.sheet, link.segment)):
+            first, last, place = anchor
+            target = address((link.sheet, first, place), (link.sheet, last, place), "")
+            self._page.write_url(row, column, f"internal:{target}", style, str(link))
+
+    def _headings(self, table: Exhibit, row: int) -> None:
+        def side(place: int, column: Column) -> dict[str, object]:
+            is_text = column.holds == "text"
+            return {"align": "left", "indent": int(place > 0)} if is_text else {"align": "right"}
+
+        tall = 1
+        for place, column in enumerate(table.columns):
+            style = self._style(**_HEAD, **side(place, column), valign="bottom")
+            self._put(row, place, column.heading, style)
+            room = (self._widths[place] - 1) / (1.2 if column.holds == "text" else 1)
+            tall = max(tall, widths.lines(column.heading, room))
+        self._set_height(row, tall * _HEADING + 5)
+        if not table.numbered:
+            return
+        numbers, formulas, tall = table.numbers, table.formulas, 1
+        for place, column in enumerate(table.columns):
+            text = formulas.get(column.key, "")
+            if len(text) > _SHORT_FORMULA or " = " not in text:
+                text = numbers.get(column.key, "")
+            small = {"font_size": 8, "bg_color": palette.RULE, "text_wrap": True}
+            self._put(row + 1, place, text, self._style(**side(place, column), **small))
+            tall = max(tall, widths.lines(text, self._widths[place] * 1.4))
+        self._set_height(row + 1, tall * 11 + 3)
 
     def _chart(self, chart: Chart, top: int) -> None:
-        def across(cells: Sequence[Cell]) -> list[object]:
-            return [*place_of(cells[0]), *place_of(cells[-1])[1:]]
-
         self._starts.append(top)
-        drawn, bars = self._book.add_chart({"type": chart.kind}), chart.kind == "bar"
-        for each in chart.series:
-            stroke = {"color": each.color, "width": 1.75, "dash_type": each.dash}
-            look = {"fill": {"color": each.color}, "gap": 50} if bars else {"line": stroke}
-            cells = {"categories": across(chart.labels), "values": across(each.cells)}
-            drawn.add_series({"name": each.name, **cells, **look})
-        font = {"name": _FONT["font_name"], "size": 9, "color": palette.MUTED, "bold": False}
-        labels = {"num_font": font, "line": {"color": palette.UNADJUSTED}, "text_axis": True}
-        labels |= {"label_position": "low", "reverse": bars}
-        labels |= {"interval_unit": 1 if bars else math.ceil(len(chart.labels) / 10)}
-        figures = {"name": chart.axis, "name_font": font, "num_font": font, "line": {"none": True}}
-        figures |= {"major_gridlines": {"visible": True, "line": {"color": palette.RULE}}}
-        figures |= {"num_format": chart.number_format}
-        drawn.set_x_axis(figures if bars else labels)
-        drawn.set_y_axis(labels if bars else figures)
-        drawn.set_title({"name": chart.title, "name_font": font | {"size": 11, "bold": True}})
-        drawn.set_legend({"none": True} if bars else {"position": "bottom", "font": font})
-        drawn.set_chartarea({"border": {"none": True}})
-        width = min(self._width_of(self._prose) * 6.9, 900)
-        drawn.set_size({"width": width, "height": _chart_rows(chart) * 18})
-        self._page.insert_chart(top, 0, drawn, {"description": chart.title, "object_position": 2})
+        made = drawn(self._book, chart, min(self._width_of(self._prose) * 6.9, 900))
+        self._page.insert_chart(top, 0, made, {"description": chart.title, "object_position": 2})
 
     def _set_up_printing(self, end: int, marks: str) -> None:
         sheet, page, opening = self._sheet, self._page, self._sheet.blocks[0]

@@ -10,6 +10,7 @@ from reports.render.pdf import Made
 from reports.render.xlsx import Sheet
 from reports.review import Progress, Review
 from reports.workbook import assumptions, equation, groups, history, indication, projection, summary
+from reports.workbook.finder import finder
 from reports.workbook.periods import Past, past_of
 from reports.workbook.triangles import triangles
 
@@ -27,17 +28,18 @@ def workbook(review: Review, progress: Progress = lambda _: None) -> Made:
 def sheets_of(review: Review, progress: Progress = lambda _: None) -> list[Sheet]:
     result, segments = review.indication, review.forecast.segments
     by_name: dict[str, Past] = {}
-    developed: list[Sheet] = []
+    developed: dict[str, Sheet] = {}
     for segment in segments:
         progress(_BUILDING * len(by_name) / len(segments))
         found, sheet = triangles(segment, f"2.{len(developed) + 1}")
         own = result.segments.get(segment.segment)
         by_name[segment.segment] = past_of(segment, own.workings if own else None, found)
-        developed += [by_name[segment.segment].ultimates.on(sheet)] if sheet else []
+        if sheet:
+            developed[segment.segment] = by_name[segment.segment].ultimates.on(sheet)
     pasts, projected = list(by_name.values()), [by_name[name] for name in review.names]
     futures = {p.name: projection.future_of(p, result[p.name].rates.outlook) for p in projected}
     inputs, assumed = assumptions.inputs(review)
-    compared, indicated = indication.sheets(review, projected, futures, inputs)
+    compared, by_segment, indicated = indication.sheets(review, projected, futures, inputs)
     whole, chart = projection.book(review, pasts, futures)
     sheets = [
         *summary.statements(review),
@@ -47,7 +49,7 @@ def sheets_of(review: Review, progress: Progress = lambda _: None) -> list[Sheet
         history.on_level(pasts),
         *history.limited(review),
         history.development(pasts),
-        *(() if review.several else developed),
+        *(() if review.several else developed.values()),
         history.benefits(pasts),
         history.changes(review),
         *history.eroded(review),
@@ -65,6 +67,8 @@ def sheets_of(review: Review, progress: Progress = lambda _: None) -> list[Sheet
         *indicated,
         summary.selections(review),
         summary.notes(review),
-        *(developed if review.several else ()),
+        *(developed.values() if review.several else ()),
     ]
+    if review.several:
+        sheets.insert(0, finder(review, sheets, developed, by_segment))
     return [summary.summary(review, compared, chart, sheets), *sheets]

@@ -1,6 +1,5 @@
 """Exhibits 5.4 and 5.5: the coefficients that each projection uses, on the indices' path."""
 
-from forecasting.projection.equation import Equation
 from reports.exhibits import Column, Row, records
 from reports.exhibits import equation as shared
 from reports.exhibits import figures as fig
@@ -35,9 +34,10 @@ def sheets(review: Review) -> list[Sheet]:
         if (found := own.equation) is None or found.terms.empty:
             continue
         notes += [f"{name}: {note}" if review.several else note for note in shared.forms(found)]
+        listed = records(found.terms)
         for given in records(found.path):
             key = {"segment": name, "period": given["period"]}
-            terms += (rows := [key | row for row in _terms(found, given)])
+            terms += (rows := [key | row for row in _terms(listed, given)])
             effect = sumproduct(*([row[k] for row in rows] for k in ("coefficient", "move")))
             factor, rest = tied(exp(effect), given["index_factor"]), held(given["underlying"])
             row = {
@@ -54,7 +54,7 @@ def sheets(review: Review) -> list[Sheet]:
     ]
 
 
-def _terms(found: Equation, given: Row) -> list[Row]:
+def _terms(terms: list[Row], given: Row) -> list[Row]:
     return [
         {
             "term": term["term"],
@@ -63,5 +63,5 @@ def _terms(found: Equation, given: Row) -> list[Row]:
             "coefficient": held(term["coefficient"]),
             "move": held(given[f"term {number}"]),
         }
-        for number, term in enumerate(records(found.terms), 1)
+        for number, term in enumerate(terms, 1)
     ]

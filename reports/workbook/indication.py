@@ -18,7 +18,8 @@ from reports.exhibits.trends import trends
 from reports.render import formulas as f
 from reports.render import palette
 from reports.render.formulas import BLANK, Cell, Term, held, if_nil, if_number, if_text, tied, total
-from reports.render.xlsx import Chart, Series, Sheet
+from reports.render.sheet_charts import Chart, Series
+from reports.render.xlsx import Sheet
 from reports.review import Review
 from reports.workbook import groups, investment_income, loss_ratio_method, pricing
 from reports.workbook.assumptions import method_weight
@@ -38,8 +39,8 @@ _LOSS_RATIOS = {
 
 def sheets(
     review: Review, pasts: list[Past], futures: dict[str, Future], inputs: dict[str, Row]
-) -> tuple[Row, list[Sheet]]:
-    """The book's row of Exhibit 8, and Exhibits 7 and 8."""
+) -> tuple[Row, dict[str, Row], list[Sheet]]:
+    """The book's row of Exhibit 8, each segment's, and Exhibits 7 and 8."""
     result, rates = review.indication, review.total
     columns, worked, payouts = {}, {}, []
     by_group = {past.name: groups.rows_of(result[past.name]) for past in pasts}
@@ -73,7 +74,7 @@ def sheets(
         book["forecast_change"] = Cell(_mean(members, book, "forecast_change"))
         whole = _book_compared(book, [rows[name] for name in result.in_total], rates)
         subjects.insert(0, (fig.WHOLE_BOOK, book))
-    return whole or rows[pasts[0].name], [
+    made = [
         _sheet(subjects, parts_of(pasts)),
         *loss_ratio_method.sheets(worked, parts_of(pasts)),
         *investment_income.sheets(payouts),
@@ -81,6 +82,7 @@ def sheets(
         *_comparison(result, list(rows.values()), whole),
         *groups.indicated(result, by_group, columns),
     ]
+    return whole or rows[pasts[0].name], rows, made
 
 
 def _by_forecast(

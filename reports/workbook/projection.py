@@ -16,7 +16,8 @@ from reports.model_wording import model_name
 from reports.render import formulas as f
 from reports.render import palette
 from reports.render.formulas import BLANK, Cell, Term, added, exp, held, ln, tied
-from reports.render.xlsx import Chart, Series, Sheet, Text
+from reports.render.sheet_charts import Chart, Series
+from reports.render.xlsx import Sheet, Text
 from reports.review import Review
 from reports.workbook.periods import ALL, Past
 from reports.workbook.sheets import at_benefits, live, long_sheet, of_part, parts_of, with_spreads

@@ -10,8 +10,9 @@ from reports.exhibits import Exhibit, Row, in_lines
 from reports.exhibits import figures as fig
 from reports.exhibits.indicated_against_collected import cross_checks
 from reports.peer_review import in_words
-from reports.render.formulas import Cell, Term, apart, call, held
-from reports.render.xlsx import Chart, Sheet, Text
+from reports.render.formulas import Cell, Phrase, apart, call, held
+from reports.render.sheet_charts import Chart
+from reports.render.xlsx import Sheet, Text
 from reports.review import Review
 
 _LIVE = (
@@ -53,7 +54,7 @@ def _answer(change: Cell, review: Review) -> Cell:
     parts = ("IF(", change, '>0,"Rates need to rise ","Rates could fall ")&FIXED(100*ABS(', change)
     verb = "need to rise" if change.value > 0 else "could fall"
     text = f"Rates {verb} {abs(change.value):.1%}{when}"
-    return Cell(Term(math.nan, (*parts, f'),1)&"%{when}"')), text=text)
+    return Cell(Phrase(math.nan, (*parts, f'),1)&"%{when}"')), text=text)
 
 
 def summary(review: Review, book: Row, chart: Chart, others: Sequence[Sheet]) -> Sheet:
@@ -71,7 +72,7 @@ def summary(review: Review, book: Row, chart: Chart, others: Sequence[Sheet]) ->
     now = {line.key: Cell(book[line.key]) for line in lines}
     then = {key: held(cell.value) for key, cell in now.items()}
     moved = apart(*([column[line.key] for line in lines[:-4]] for column in (now, then)))
-    moved = Term(math.nan, (moved, ">1E-18"))
+    moved = Phrase(math.nan, (moved, ">1E-18"))
     check = Cell(call("IF", math.nan, moved, f'"{_CHANGED}"', f'"{_UNCHANGED}"'), text=_UNCHANGED)
     columns = [("In this workbook", now), ("From Ratelevel", then)]
     older = any(each.workings is None for each in review.indication.segments.values())
@@ -79,7 +80,8 @@ def summary(review: Review, book: Row, chart: Chart, others: Sequence[Sheet]) ->
     plain = all(name == "chain_ladder" for each in methods for name in each)
     live = _LIVE + (_FACTORS if plain else _OTHER_METHODS)
     triangles = [sheet for sheet in others if sheet.name.startswith("2.")]
-    contents = [Text(each.title, link=each.name) for each in others if each not in triangles[1:]]
+    unlisted = {sheet.name for sheet in triangles[1:]}
+    contents = [Text(each.title, link=each.name) for each in others if each.name not in unlisted]
     warnings = disclosures.warnings(review)
     count = wording.count(len(warnings), "warning")
     result = review.indication
@@ -88,6 +90,7 @@ def summary(review: Review, book: Row, chart: Chart, others: Sequence[Sheet]) ->
     blocks: list[Exhibit | Text | Chart] = [
         Text(_answer(now["indicated_change"], review), "answer"),
         Text(check),
+        *(Text(each.title, link=each.name) for each in others if each.name == "Segments"),
         Text(f"{wording.data_dates(review.forecast)} {disclosures.status(review)}", "note"),
         Text(f"Read {count} in the Notes.", link="Notes") if warnings else Text(""),
         in_lines(lines, columns, notes=notes),

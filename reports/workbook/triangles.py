@@ -1,16 +1,18 @@
 """A segment's triangles, their link ratios, and the selected factors."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from forecasting import SegmentForecast
-from forecasting.core.arrays import Mask
+from forecasting.core.arrays import Mask, ratio
 from forecasting.development.chain_ladder import NIL, Development
 from forecasting.development.link_ratios import averaged, exclusions
 from reports import disclosures, wording
-from reports.exhibits import Column, Exhibit, Row
+from reports.exhibits import Column, Exhibit, Holds, Row
 from reports.exhibits import figures as fig
 from reports.exhibits.losses import tails
 from reports.render.formulas import (
@@ -18,15 +20,14 @@ from reports.render.formulas import (
     Cell,
     Term,
     apart,
-    average,
     exp,
     held,
     if_nil,
     least,
     ln,
     tied,
-    total,
 )
+from reports.render.matrices import Matrix, MatrixExhibit, Quotients
 from reports.render.names import sheet_name
 from reports.render.xlsx import Sheet
 
@@ -46,24 +47,55 @@ class Triangle:
     to_ultimate: dict[int, Cell]  # by age
 
 
+class _Figures:
+    """A triangle's amounts and link ratios, without the periods that have none."""
+
+    def __init__(self, development: Development) -> None:
+        triangle = development.triangle
+        self.triangle = triangle[triangle.notna().any(axis="columns")]
+        self.links = _links(development)
+        self.places = {int(age): at for at, age in enumerate(triangle.columns)}
+        self.amounts = Matrix(self.triangle.to_numpy(dtype=float))
+        ends = self.links.values(), self.links.keys()
+        after, before = (self.triangle[list(ages)].to_numpy(dtype=float) for ages in ends)
+        self.linked = (~np.isnan(after + before)).any(axis=1)
+        pairs = [(self.places[to], self.places[age]) for age, to in self.links.items()]
+        self.ratios = Quotients(self.amounts, self.linked, pairs)
+        self.mismatches = self.ratios.mismatches(ratio(after, before)[self.linked])
+
+    def latest(self) -> Iterator[tuple[str, int, Cell]]:
+        """Each period's label, latest age and latest amount."""
+        ages = list(self.places)
+        last = len(ages) - 1 - np.isnan(self.amounts.values)[:, ::-1].argmin(axis=1)
+        for row, (label, place) in enumerate(zip(self.triangle.index, last.tolist(), strict=True)):
+            yield str(label), ages[place], self.amounts.cell(row, place)
+
+    def mean(self, age: int, name: str, excluded: Mask, figure: float) -> Cell:
+        """An average of the triangle's own ratios. A tail, a pattern's or the book's is held."""
+        if age not in self.links:
+            return held(figure)
+        start, end, amounts = self.places[age], self.places[self.links[age]], self.amounts
+        own, taken = averaged(amounts.values[:, start], amounts.values[:, end], excluded, name)
+        if not math.isclose(own, figure):
+            return held(figure)
+        if name.startswith("volume"):
+            return tied(amounts.total(taken, end) / amounts.total(taken, start), figure)
+        return tied(self.ratios.average(taken[self.linked], list(self.links).index(age)), figure)
+
+
 def triangles(segment: SegmentForecast, number: str) -> tuple[dict[str, Triangle], Sheet | None]:
     found, factors, workings, limits = {}, [], [], []
     for column, development in segment.development.items():
-        amounts = {
-            str(period): {int(str(age)): Cell(x) for age, x in row.items() if not math.isnan(x)}
-            for period, row in development.triangle.to_dict("index").items()
-        }
-        ratios = _link_ratios(development, amounts)
-        rows = _factors(segment, column, amounts, ratios)
-        latest = {period: max(row) for period, row in amounts.items() if row}
-        last = max(_links(development), default=0)
+        figures = _Figures(development)
+        rows = _factors(segment, column, figures)
+        last, to_ultimate = max(figures.links, default=0), rows["To ultimate"]
         found[column] = Triangle(
-            {p: (amounts[p][age], rows["To ultimate"][age]) for p, age in latest.items()},
+            {period: (amount, to_ultimate[age]) for period, age, amount in figures.latest()},
             apart(*([x for a, x in rows[n].items() if a <= last] for n in ("Selected", "Default"))),
-            rows["To ultimate"],
+            to_ultimate,
         )
         factors.append(_factor_table(segment, column, rows))
-        workings += _tables(column, development, amounts, ratios)
+        workings += _tables(column, figures)
         limits.append((list(rows["Selected"].values()), 0.1, 1000.0))
     if not found:
         return found, None
@@ -78,42 +110,16 @@ def _links(development: Development) -> dict[int, int]:
     return {int(str(a)): int(to) for a, to in development.factors["next_age"].dropna().items()}
 
 
-def _link_ratios(development: Development, amounts: _ByAge) -> _ByAge:
-    links = _links(development)
-    return {
-        label: {
-            age: tied(row[to] / row[age], row[to].value / (row[age].value or math.nan))
-            for age, to in links.items()
-            if age in row and to in row
-        }
-        for label, row in amounts.items()
-    }
-
-
-def _factors(segment: SegmentForecast, column: str, amounts: _ByAge, ratios: _ByAge) -> _ByAge:
+def _factors(segment: SegmentForecast, column: str, figures: _Figures) -> _ByAge:
     development, chosen = segment.development[column], segment.selections.development
-    triangle, links = development.triangle, _links(development)
-    mask = exclusions(triangle, chosen.excluded_from(column))
-
-    def mean(age: int, name: str, excluded: Mask, figure: float) -> Cell:
-        """An average of the triangle's own ratios. A tail, a pattern's or the book's is held."""
-        if age not in links:
-            return held(figure)
-        before, after = (triangle[each].to_numpy() for each in (age, links[age]))
-        own, taken = averaged(before, after, excluded, name)
-        if not math.isclose(own, figure):
-            return held(figure)
-        labels = [str(label) for label in triangle.index[taken]]
-        if not name.startswith("volume"):
-            return tied(average(ratios[label][age] for label in labels), figure)
-        rows = [amounts[label] for label in labels]
-        return tied(total(r[links[age]] for r in rows) / total(r[age] for r in rows), figure)
-
+    links, mean = figures.links, figures.mean
+    mask = exclusions(figures.triangle, chosen.excluded_from(column))
+    nothing = np.zeros(len(mask), bool)
     rows = {int(str(age)): row for age, row in development.factors.to_dict("index").items()}
     tail = max((age for age, row in rows.items() if row["source"] == "tail"), default=0)
     weighted, default, selected, to_ultimate = (dict[int, Cell]() for _ in range(4))
     for place, (age, row) in reversed(list(enumerate(rows.items()))):
-        weighted[age] = mean(age, "volume", np.zeros(len(triangle), bool), row["volume_weighted"])
+        weighted[age] = mean(age, "volume", nothing, row["volume_weighted"])
         if math.isclose(row["volume_weighted"], row["default"], rel_tol=1e-12):
             default[age] = tied(weighted[age], row["default"])
         else:
@@ -149,7 +155,7 @@ def _between(age: int, to_ultimate: dict[int, Cell]) -> Term:
 
 
 def _by_age(label: str, cells: dict[int, Cell] | dict[int, str]) -> Row:
-    return {"label": label} | {str(age): cell for age, cell in cells.items()}
+    return {"label": label} | {_column(age, "coefficient").key: cell for age, cell in cells.items()}
 
 
 def _factor_table(segment: SegmentForecast, column: str, rows: _ByAge) -> Exhibit:
@@ -171,23 +177,31 @@ def _factor_table(segment: SegmentForecast, column: str, rows: _ByAge) -> Exhibi
         note += f" Ratios excluded: {'; '.join(f'{p} from {age} months' for p, age in excluded)}."
     columns = [
         Column("label", "From month"),
-        *(Column(f"{a}", f"{a}", "coefficient") for a in ages),
+        *(_column(age, "coefficient") for age in ages),
     ]
     title = f"{wording.triangle(column)}: factors"
     return Exhibit(title, lines, columns, [note], numbered=False, strong_rows={4})
 
 
-def _tables(
-    column: str, development: Development, amounts: _ByAge, ratios: _ByAge
-) -> list[Exhibit]:
-    def table(title: str, cells: _ByAge, columns: list[Column]) -> Exhibit:
-        rows = [_by_age(label, row) for label, row in cells.items() if row]
-        return Exhibit(title, rows, [fig.PERIOD.at("label"), *columns], numbered=False)
+def _tables(column: str, figures: _Figures) -> list[Exhibit]:
+    def table(title: str, rows: list[Row], columns: list[Column], matrix: Matrix) -> Exhibit:
+        columns = [fig.PERIOD.at("label"), *columns]
+        return MatrixExhibit(title, rows, columns, numbered=False, matrix=matrix)
 
-    links = [Column(str(age), f"{age}–{to}", "factor") for age, to in _links(development).items()]
-    ages = [Column(f"{age:.0f}", f"{age:.0f}", "amount") for age in development.factors.index]
+    labels, name = figures.triangle.index, wording.triangle(column)
+    ages = [_column(age, "amount") for age in figures.places]
+    links = [_column(age, "factor", to) for age, to in figures.links.items()]
+    periods: list[Row] = [{"label": str(label)} for label in labels]
+    linked = [row for row, has_ratio in zip(periods, figures.linked, strict=True) if has_ratio]
+    for (row, place), mismatch in figures.mismatches.items():
+        linked[row] = linked[row] | {links[place].key: mismatch}
     tables = [
-        table(f"{wording.triangle(column)}, by age in months", amounts, ages),
-        table(f"{wording.triangle(column)}: link ratios", ratios, links),
+        table(f"{name}, by age in months", periods, ages, figures.amounts),
+        table(f"{name}: link ratios", linked, links, figures.ratios),
     ]
     return [each for each in tables if each.rows]
+
+
+@cache  # every segment has the same columns
+def _column(age: int, holds: Holds, to: int | None = None) -> Column:
+    return Column(str(age), str(age) if to is None else f"{age}–{to}", holds)

@@ -9,6 +9,7 @@ This module imports little, so that the process is watching that pipe almost at 
 """
 
 import atexit
+import gc
 import importlib
 import os
 import pickle
@@ -192,6 +193,8 @@ def _serve(folder: str, *preloaded: str) -> None:
     line = Line(*pipes, orphaned)
     for name in preloaded:
         importlib.import_module(name)
+    gc.freeze()  # a workbook makes millions of objects, and little garbage
+    gc.set_threshold(100_000)
     while True:
         started = time.process_time()
         try:

@@ -1,11 +1,14 @@
 """A formula that does not give Ratelevel's figure is reported, and never passed off as held."""
 
+from importlib import import_module
+
 import pytest
 
 from data.samples import SAMPLES
 from forecasting.review.inputs import ReviewInputs
 from reports.render import mismatches
 from reports.render.formulas import Cell, tied
+from reports.render.matrices import Quotients
 from reports.workbook import pricing, sheets_of, workbook
 from tests.cli.conftest import ratelevel  # noqa: F401
 from tests.reports.books import cell, opened, review, workpapers
@@ -41,6 +44,20 @@ def test_a_wrong_formula_is_announced_listed_and_gives_way_to_ratelevels_figure(
     assert listed == ["Ohio", pytest.approx((1 + right) * 1.05 - 1), pytest.approx(right)]
     shown = cell(book["7 Indication"], "Change before credibility", "Ohio")
     assert (shown.value, shown.font.italic) == (pytest.approx(right), False)
+    assert shown.fill.fgColor.rgb == "FFFFC7CE"
+
+
+def test_a_wrong_link_ratio_is_marked_in_its_triangle(monkeypatch):
+    def turned(amounts, rows, pairs):
+        return Quotients(amounts, rows, [pairs[0][::-1], *pairs[1:]])
+
+    monkeypatch.setattr(import_module("reports.workbook.triangles"), "Quotients", turned)
+    made = workpapers(review(["Ohio"], split=False, periods=5))
+    with pytest.warns(RuntimeWarning, match="do not tie"):
+        sheet = opened(workbook(made).content)["2.1 Ohio"]
+    first = made.forecast["Ohio"].development["reported_losses"].triangle.loc["2021"]
+    shown = cell(sheet, "2021", "12–24")
+    assert shown.value == pytest.approx(first[24] / first[12])
     assert shown.fill.fgColor.rgb == "FFFFC7CE"
 
 

@@ -1,5 +1,6 @@
 import io
 import math
+import os
 import zipfile
 from dataclasses import replace
 from functools import cache
@@ -13,7 +14,7 @@ from forecasting import InputError
 from forecasting.review.overrides import Override
 from reports.exhibits import Column, Exhibit
 from reports.render import mismatches, names, xlsx
-from reports.render.formulas import Cell, spelled, total
+from reports.render.formulas import Cell, total
 from reports.workbook import sheets_of, workbook
 from tests.reports.books import HOSTILE, cell, opened, policy_years, review, workpapers
 
@@ -49,6 +50,35 @@ def test_every_sheet_is_marked_and_set_up_to_read_and_print():
     assert "(4) = (2) × (3)" in [each.value for each in development["A"]]
     listed = zipfile.ZipFile(io.BytesIO(hostile()[1])).namelist()
     assert sum(name.startswith("xl/charts/chart") for name in listed) == 2
+
+
+def test_each_link_on_the_segments_sheet_leads_to_its_segment():
+    book = opened(hostile()[1])
+    rows = list(book["Segments"].iter_rows(min_row=5, max_row=4 + len(HOSTILE)))
+    assert [row[0].value for row in rows] == sorted(HOSTILE, key=str.casefold)
+    for name, change, *links in rows:
+        rates = hostile()[0].indication[name.value].rates
+        assert change.value == pytest.approx(rates.indicated_change)
+        assert len(links) == 10
+        for link in links:
+            title, _, span = link.hyperlink.location.rpartition("!")
+            sheet, ends = book[title.strip("'")], [span.split(":")[at] for at in (0, -1)]
+            column = sheet[sheet[ends[0]].column_letter]
+            found = [sheet[end].value for end in ends] if ends[0][0] == "A" else [column[3].value]
+            assert all(each.endswith(name.value) for each in found), link.hyperlink.location
+    assert sorted(["b10", "B9", "a"], key=names.alphabetical) == ["a", "B9", "b10"]
+
+
+def test_more_sheets_than_open_files():
+    resource = pytest.importorskip("resource")
+    sheets = [xlsx.Sheet(f"S{n}", "Title", [xlsx.Text(f"Text {n}")]) for n in range(60)]
+    limits, lowest = resource.getrlimit(resource.RLIMIT_NOFILE), len(os.listdir("/dev/fd"))  # noqa: PTH208
+    resource.setrlimit(resource.RLIMIT_NOFILE, (lowest + 30, limits[1]))
+    try:
+        content = xlsx.write(sheets, "Book", "")
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert opened(content)["S59"]["A4"].value == "Text 59"
 
 
 def test_a_sheet_too_wide_for_a_page_has_its_title_whole_on_each():
@@ -132,8 +162,8 @@ def test_a_formula_keeps_its_order():
     for row, each in zip((0, 1, 3), cells, strict=True):
         each.place = "it's", row, 26
     formula = a / (b / c) - (a - -1) ** c
-    assert (spelled(formula, "it's"), formula.value) == ("AA1/(AA2/AA4)-(AA1-(-1))^AA4", -77)
-    assert spelled(total(cells), "Other") == "SUM('it''s'!AA1:AA2,'it''s'!AA4)"
+    assert (formula.spelled("it's"), formula.value) == ("AA1/(AA2/AA4)-(AA1-(-1))^AA4", -77)
+    assert total(cells).spelled("Other") == "SUM('it''s'!AA1:AA2,'it''s'!AA4)"
     assert math.isnan((a / (b - b)).value)
 
 
