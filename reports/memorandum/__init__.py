@@ -4,12 +4,14 @@ from reports import disclosures
 from reports.memorandum import appendix, segments, whole_book
 from reports.render import blocks
 from reports.render.blocks import Block
-from reports.render.pdf import Made, Press
+from reports.render.names import alphabetical
+from reports.render.pdf import Made, Part, Press
 from reports.review import Progress, Review
 
 _ONE_COLUMN = 35  # segments that the contents can list
-_TAGGED = 20  # segments. Tags for screen readers make a long memorandum too large to mail.
-_COMPOSING = 0.2  # of the time; the rest is typesetting
+_AT_A_GLANCE = 20  # segments. More are put in alphabetical order.
+_AT_ONCE = 20  # segments. More are set one at a time, to save memory, and are not tagged.
+_COMPOSING, _SETTING_PARTS = 0.2, 0.9  # of the time, in each of those cases
 
 
 def memorandum(review: Review, progress: Progress = lambda _: None, *, short: bool = False) -> Made:
@@ -19,21 +21,29 @@ def memorandum(review: Review, progress: Progress = lambda _: None, *, short: bo
     """
     alone = not (review.several or short)
     each = review.forecast.segments if review.several and not short else ()
-    parts: list[Block] = [
+    press = Press()
+    parts: list[Block | Part] = [
         whole_book.first_page(review),
         blocks.contents(dense=len(each) > _ONE_COLUMN),
         *_statements(review),
         *(segments.in_full(review) if alone else whole_book.exhibits(review)),
     ]
-    if each:
-        parts.append(blocks.heading("Exhibit D. Each segment", new_page=True))
+    in_parts = len(each) > _AT_ONCE
+    if len(each) > _AT_A_GLANCE:
+        each = tuple(sorted(each, key=lambda segment: alphabetical(segment.segment)))
+    share = _SETTING_PARTS if in_parts else _COMPOSING
     for done, segment in enumerate(each):
-        progress(_COMPOSING * done / len(each))
-        parts.append(blocks.heading(f"D.{done + 1} {segment.segment}", 2, new_page=done > 0))
-        parts += segments.exhibits(review, segment)
-    progress(_COMPOSING)
+        progress(share * done / len(each))
+        headings = [blocks.heading("Exhibit D. Each segment")] if done == 0 else []
+        headings.append(blocks.heading(f"D.{done + 1} {segment.segment}", 2))
+        body = segments.exhibits(review, segment)
+        if in_parts:
+            parts.append(press.part(headings, body))
+        else:
+            parts += [headings[0] | {"new_page": True}, *headings[1:], *body]
+    progress(share)
     parts += appendix.appendix(review)
-    return Press().set(parts, review.title, review.marks, tagged=len(each) <= _TAGGED)
+    return press.set(parts, review.title, review.marks)
 
 
 def _statements(review: Review) -> list[Block]:

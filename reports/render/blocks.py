@@ -9,6 +9,7 @@ from reports.render.names import shown_width
 
 Block = dict[str, Any]
 _LINE_WIDTH, _DIGIT = 520, 0.64  # in points, and in ems
+_LONG_WORD = 18  # letters, past which report.typ lets a word break
 _LARGEST_TYPE, _WIDEST_TEXT, _PAGE_LINES = 8, 60, 53
 
 
@@ -57,6 +58,11 @@ def contents(*, dense: bool) -> Block:
     return {"kind": "contents", "dense": dense}
 
 
+def blank_pages(headings: Sequence[Block], count: int) -> Block:
+    """Room for a section that is set apart, which the contents list under its `headings`."""
+    return {"kind": "blank pages", "headings": headings, "count": count}
+
+
 def table(given: Exhibit) -> Block:
     """Every figure gets the width that it needs, in smaller type if it must. Text wraps."""
     given = given.visible()
@@ -100,6 +106,7 @@ def table(given: Exhibit) -> Block:
         ],
         "rows": rows,
         "strong": list(given.strong_rows),
+        "wordy": [at for at, row in enumerate(rows) if max(map(len, row), default=0) > _LONG_WORD],
         "numbered": bool(numbers),
         "notes": notes,
         "size": size,

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import typst
 
-from reports.render.blocks import Block, notice
+from reports.render import joining
+from reports.render.blocks import Block, blank_pages, notice
 from reports.render.names import printable
 
 _FOLDER = Path(__file__).with_name("typeset")
@@ -30,6 +32,14 @@ class Made:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Part:
+    """Pages of a long document that are already set. `blank` keeps their place in it."""
+
+    made: Made
+    blank: Block
+
+
 class Press:
     """It finds the machine's fonts once, for as many documents as it sets."""
 
@@ -38,30 +48,55 @@ class Press:
         self._fonts = [name for name in _FONTS if name in fonts.families()]
         self._compiler = typst.Compiler(_FOLDER / "report.typ", root=_FOLDER, font_paths=fonts)
 
-    def set(self, blocks: Sequence[Block], title: str, marks: str, *, tagged: bool = True) -> Made:
-        def compiled(parts: Sequence[Block], *, archival: bool) -> bytes:
-            document = {"title": title, "marks": marks, "fonts": self._fonts, "blocks": parts}
-            content = self._compiler.compile(
-                format="pdf",
-                sys_inputs={"document": json.dumps(_printable(document), allow_nan=False)},
-                pdf_standards=["a-2b"] if archival else [],
-                pdf_tags=tagged,
-            )
-            assert isinstance(content, bytes)
-            return content
+    def set(self, blocks: Sequence[Block | Part], title: str, marks: str) -> Made:
+        """It is tagged for screen readers, unless it has parts."""
+        parts = [each.made for each in blocks if isinstance(each, Part)]
+        own = [each.blank if isinstance(each, Part) else each for each in blocks]
+        document = {"title": title, "marks": marks, "framed": True, "blocks": own}
+        content = None
+        if not any(part.warnings for part in parts):
+            content = self._archival(document, tagged=not parts)
+        warnings = () if content else (NO_FONT,)
+        noted = document | {"blocks": [*own, notice([NO_FONT])]}
+        content = content or self._compiled(noted, [], tagged=not parts)
+        if parts:
+            content = joining.joined(content, [part.content for part in parts])
+        return Made(content, warnings)
 
-        # PDF/A suits a record, and refuses a missing glyph that a plain PDF would draw as a box.
+    def part(self, headings: Sequence[Block], blocks: Sequence[Block]) -> Part:
+        """A section on pages of its own. No other heading may have the text of its first."""
+        document = {"title": "", "marks": "", "framed": False, "blocks": [*headings, *blocks]}
+        content = self._archival(document, tagged=False)
+        warnings = () if content else (NO_FONT,)
+        content = content or self._compiled(document, [], tagged=False)
+        # Typst keeps the layout of its last ten documents. Empty ones cut that to a few parts.
+        for _ in range(2):
+            self._compiled(document | {"blocks": []}, [], tagged=False)
+        return Part(Made(content, warnings), blank_pages(headings, joining.page_count(content)))
+
+    def _archival(self, document: Mapping[str, object], *, tagged: bool) -> bytes | None:
+        """PDF/A suits a record. None if a glyph is missing, which a plain PDF draws as a box."""
         try:
-            return Made(compiled(blocks, archival=True))
+            return self._compiled(document, ["a-2b"], tagged=tagged)
         except typst.TypstError as error:
             if not _NO_GLYPH.search(error.message):
                 raise
-        return Made(compiled([*blocks, notice([NO_FONT])], archival=False), (NO_FONT,))
+        return None
+
+    def _compiled(
+        self, document: Mapping[str, object], standards: list[Any], *, tagged: bool
+    ) -> bytes:
+        given = json.dumps(_printable({**document, "fonts": self._fonts}), allow_nan=False)
+        content = self._compiler.compile(
+            format="pdf", sys_inputs={"document": given}, pdf_standards=standards, pdf_tags=tagged
+        )
+        assert isinstance(content, bytes)
+        return content
 
 
 def _printable(value: object) -> object:
+    if isinstance(value, str):
+        return printable(value)
     if isinstance(value, dict):
         return {key: _printable(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_printable(each) for each in value]
-    return printable(value) if isinstance(value, str) else value
+    return [_printable(each) for each in value] if isinstance(value, list | tuple) else value

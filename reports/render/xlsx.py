@@ -204,7 +204,7 @@ class _Writer:
         """Never write(), which would turn "=1+1" into a formula."""
         page, formula = self._page, None
         if isinstance(value, Cell):
-            value, formula = value.value if value.text is None else value.text, value.formula
+            formula, value = value.formula, value.value if value.text is None else value.text
         is_figure = isinstance(value, _NUMBERS) and math.isfinite(value)
         if formula is not None and (is_figure or isinstance(value, str)):
             page.write_formula(row, column, formula.spelled(self._sheet.name), style, value)

@@ -1,9 +1,11 @@
+import io
 import os
 from datetime import datetime
 from functools import cache
 
 import pytest
 import typst
+from pypdf import PdfReader
 
 from data.store.records import Version
 from forecasting import Basis
@@ -12,7 +14,7 @@ from forecasting.review.overrides import Override
 from reports import wording
 from reports.exhibits import Column, Exhibit
 from reports.memorandum import memorandum
-from reports.render import blocks
+from reports.render import blocks, joining
 from reports.render.pdf import NO_FONT, Press
 from reports.review import Entry
 from services.review import exhibits
@@ -46,6 +48,26 @@ def test_the_first_page_has_the_answer_and_every_page_its_marks():
         assert says(text[0], words), words
     assert says(text[1], "Contents")
     assert all(says(page, "DRAFT · SIMULATED DATA") for page in text)
+
+
+def test_set_in_parts_it_has_the_same_pages_contents_and_bookmarks(monkeypatch):
+    def read(content):
+        reader = PdfReader(io.BytesIO(content), strict=True)
+        marks = [
+            (each.title, reader.get_destination_page_number(each))
+            for each in joining.flat(reader.outline)
+        ]
+        return marks, len(reader.pages[1]["/Annots"]), reader.xmp_metadata.pdfaid_part
+
+    made, at_once, text = hostile()
+    monkeypatch.setattr("reports.memorandum._AT_ONCE", 1)
+    joined = memorandum(made)
+    assert b"/Part" in joined.content
+    assert (read(joined.content), joined.warnings) == (read(at_once.content), at_once.warnings)
+    # A part is drawn before its page's header, so the letters come in another order.
+    printed = pages(joined.content)
+    assert list(map(sorted, printed)) == list(map(sorted, text))
+    assert all(f"Page{at}of{len(text)}" in page for at, page in enumerate(printed, 1))
 
 
 def test_the_appendix_discloses_and_claims_nothing():
@@ -89,6 +111,8 @@ def test_with_no_font_for_a_name_it_says_which_to_install():
     made = press.set([blocks.text("北京")], "Title", "")
     assert made.warnings == (NO_FONT,)
     assert says(pages(made.content)[0], "fonts-noto-cjk")
+    part = press.part([blocks.heading("One")], [blocks.text("北京")])
+    assert press.set([part], "Title", "").warnings == (NO_FONT,)
 
 
 def test_a_locked_short_paper_has_no_mark_and_no_segments_pages():

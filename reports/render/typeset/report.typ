@@ -14,9 +14,19 @@
 #set par(leading: 0.6em, spacing: 0.9em)
 #set list(indent: 0pt, body-indent: 6pt, spacing: 0.75em, marker: text(muted)[•])
 #set strong(delta: 200)
+#let page-top(continued) = grid(
+  columns: (1fr, auto), gutter: 20pt, align: horizon,
+  if continued != none { text(7.5pt, muted)[#continued, continued] },
+  if doc.marks != "" {
+    box(
+      stroke: 0.6pt + alarm, radius: 2pt, inset: (x: 6pt, y: 4pt),
+      text(7.5pt, alarm, weight: 600, doc.marks),
+    )
+  },
+)
+#set page(paper: "us-letter", margin: (x: 46pt, top: 58pt, bottom: 54pt))
+// A part of a long document is not framed, since the pages that it is drawn onto are.
 #set page(
-  paper: "us-letter",
-  margin: (x: 46pt, top: 58pt, bottom: 54pt),
   header: context {
     // A page that carries on a section says which.
     let sections = selector(heading.where(level: 1)).or(heading.where(level: 2))
@@ -25,22 +35,13 @@
       let at = after.first().location().position()
       at.page == here().page() and at.y < 70pt
     }
-    grid(
-      columns: (1fr, auto), gutter: 20pt, align: horizon,
-      if before.len() > 0 and not opens { text(7.5pt, muted)[#before.last().body, continued] },
-      if doc.marks != "" {
-        box(
-          stroke: 0.6pt + alarm, radius: 2pt, inset: (x: 6pt, y: 4pt),
-          text(7.5pt, alarm, weight: 600, doc.marks),
-        )
-      },
-    )
+    page-top(if before.len() > 0 and not opens { before.last().body })
   },
   footer: context text(7pt, muted, grid(
     columns: (1fr, auto), gutter: 20pt,
     doc.title, [Page #counter(page).display() of #counter(page).final().first()],
   )),
-)
+) if doc.framed
 #show heading: set text(weight: 600)
 #show heading.where(level: 1): set text(14pt)
 #show heading.where(level: 2): set text(12pt)
@@ -57,16 +58,26 @@
 #let small(body) = text(7.2pt, muted, body)
 
 #let tabled(it) = {
-  let cell(given, column, row) = {
-    let body = if column.strong or row in it.strong { strong(words(given)) } else { words(given) }
+  // A call for each cell would take most of the time, so a plain row is passed as it is.
+  let bold = it.columns.enumerate().filter(((_, column)) => column.strong).map(array.first)
+  let cell(given, is-strong) = {
+    let body = if is-strong { strong(words(given)) } else { words(given) }
     if given.len() > 900 { table.cell(breakable: true, body) } else { body }
   }
-  let cells = it.rows.enumerate().map(((y, row)) => row.zip(it.columns).map(pair => cell(..pair, y)))
+  let cells = for (y, row) in it.rows.enumerate() {
+    if y in it.strong or y in it.wordy {
+      row = row.enumerate().map(((x, given)) => cell(given, y in it.strong or x in bold))
+    } else {
+      for x in bold { row.at(x) = strong(row.at(x)) }
+    }
+    (row,)
+  } + ()
   // The last rows of figures stay with the notes, so that neither a total nor a note is alone.
   let kept = if it.breakable and it.strong.len() > 0 and cells.len() > 8 { 4 } else { 0 }
   set table.cell(breakable: false)
   set par(leading: 0.42em)
   let last-head = int(it.numbered)
+  let head(column, body) = table.cell(align: bottom + if column.text { left } else { right }, body)
   let notes = {
     set text(number-width: "proportional")
     set par(leading: 0.55em, spacing: 0.7em)
@@ -79,17 +90,17 @@
     if it.rows.len() > 0 {
       block(above: 0pt, below: 6pt, table(
         columns: it.columns.map(c => c.width * 1fr),
-        align: (x, y) => (if it.columns.at(x).text { left } else { right })
-          + (if y <= last-head { bottom } else { top }),
-        inset: (x, y) => (
-          left: if x > 0 and it.columns.at(x).text { 8pt } else if x > 0 { 4pt } else { 2pt }, right: 2pt,
+        align: it.columns.map(c => top + if c.text { left } else { right }),
+        inset: it.columns.enumerate().map(((x, c)) => (
+          left: if x > 0 and c.text { 8pt } else if x > 0 { 4pt } else { 2pt }, right: 2pt,
           y: if it.rows.len() > 14 { 2.6pt } else { 2.8pt },
-        ),
-        stroke: (_, y) => if y == last-head { (bottom: 0.6pt + ink) },
+        )),
+        stroke: none,
         fill: (_, y) => if y > last-head and calc.even(y - last-head) { wash },
         table.header(
-          ..it.columns.map(c => text(weight: 600, number-width: "proportional", words(c.heading))),
-          ..if it.numbered { it.columns.map(c => text(0.9em, muted, c.number)) } else { () },
+          ..it.columns.map(c => head(c, text(weight: 600, number-width: "proportional", words(c.heading)))),
+          ..if it.numbered { it.columns.map(c => head(c, text(0.9em, muted, c.number))) } else { () },
+          table.hline(stroke: 0.6pt + ink),
         ),
         ..cells.slice(0, cells.len() - kept).flatten(),
         if kept == 0 { closing } else {
@@ -221,6 +232,9 @@
   show outline.entry: set block(above: 7.5pt)
   let entries = outline(title: none, depth: 2, indent: 12pt)
   if it.dense { columns(2, gutter: 24pt, entries) } else { entries }
+} else if it.kind == "blank pages" {
+  page(header: page-top(none), hide(it.headings.map(draw).join()))
+  page(header: page-top(words(it.headings.last().text)), []) * (it.count - 1)
 } else if it.kind == "table" {
   tabled(it)
 } else if it.kind == "chart" {
