@@ -23,6 +23,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeVar
 
+import pandas as pd
+
 from app import create_app
 from benchmarks import national_book
 from benchmarks.national_book import ACTOR, BOOK, STATES
@@ -31,6 +33,7 @@ from data.store.locked import REVIEW
 from services.intake import imports
 from services.platform.jobs import no_progress
 from services.platform.settings import Settings
+from services.review import exhibits
 from services.review.selecting import Pick
 from services.workspace import Workspace
 from tests.running import page_request
@@ -98,6 +101,22 @@ class Desk:
         book = self.space.books.open(BOOK)
         national_book.lock(self.space, f"Review {book.number(REVIEW) + 1}")
 
+    def report(self, form: str) -> None:
+        """The locked review's file, with its backtest, as a report's own process makes it."""
+        asked = exhibits.request(self.space.books.open(BOOK), 1, form)
+        made, warnings = exhibits.of_book(self.space, asked)
+        if warnings:
+            raise SystemExit(warnings[0])
+        (self.home / f"review.{form}").write_bytes(made.content)
+
+    def read_workbook(self) -> None:
+        self._cells = pd.read_excel(self.home / "review.xlsx", None, header=None, engine="calamine")
+
+    def write_values(self) -> None:
+        with pd.ExcelWriter(self.home / "values.xlsx", engine="xlsxwriter") as writer:
+            for name, cells in self._cells.items():
+                cells.to_excel(writer, sheet_name=name, header=False, index=False)
+
 
 def _nothing(_desk: Desk) -> None:
     pass
@@ -122,6 +141,7 @@ class Step:
     against: str = "fit"
     limit: float | None = None
     most_memory: float | None = None  # MB, the peak of the whole process
+    peer: bool = False  # it is not Ratelevel's work, and is held to nothing
 
 
 STEPS = {
@@ -172,6 +192,22 @@ STEPS = {
         limit=0.1,
     ),
     "second-lock": Step("Locking it, with its bridge", Desk.lock, "bridge", Desk.draft, limit=0.5),
+    "pdf": Step("The full memorandum", lambda desk: desk.report("pdf"), "lock", most_memory=2048),
+    "workbook": Step(
+        "The workbook",
+        lambda desk: desk.report("xlsx"),
+        after="lock",
+        against="pandas",
+        limit=2,
+        most_memory=2048,
+    ),
+    "pandas": Step(
+        "pandas writing its cells as bare values",
+        Desk.write_values,
+        after="workbook",
+        ready=Desk.read_workbook,
+        peer=True,
+    ),
 }
 MOST_STORED = 10  # MB
 
@@ -218,10 +254,16 @@ def _apart(work: Callable[..., _Result], *arguments: object) -> _Result:
 def _needed(names: list[str]) -> list[str]:
     """Those steps, with the ones that they follow and are set against."""
     wanted = set(names or STEPS)
-    for name, step in reversed(STEPS.items()):
+    for name, step in [*reversed(STEPS.items())] * 2:  # a step may be set against a later one
         if name in wanted:
             wanted |= {step.after, step.against}
     return [name for name in STEPS if name in wanted]
+
+
+def _print_row(step: Step, own: Measured, against: Measured) -> None:
+    ratio = own.seconds / against.seconds
+    figures = f"{own.seconds:7.2f}{ratio:8.3f}{step.limit or '':>7}{own.peak:10,.0f}"
+    print(f"{step.title:<44}{figures}  {step.against}", flush=True)
 
 
 def run(states: int, names: list[str], *, by_group: bool) -> dict[str, Measured]:
@@ -235,10 +277,10 @@ def run(states: int, names: list[str], *, by_group: bool) -> dict[str, Measured]
         for name in _needed(names):
             step, home = STEPS[name], Path(folder, name)
             shutil.copytree(Path(folder, step.after), home)
-            own = found[name] = _apart(_measure, name, home)
-            ratio = own.seconds / found[step.against].seconds
-            figures = f"{own.seconds:7.2f}{ratio:8.3f}{step.limit or '':>7}{own.peak:10,.0f}"
-            print(f"{step.title:<44}{figures}  {step.against}", flush=True)
+            found[name] = _apart(_measure, name, home)
+            for each in (each for each in found if name in (each, STEPS[each].against)):
+                if STEPS[each].against in found:
+                    _print_row(STEPS[each], found[each], found[STEPS[each].against])
     if "lock" in found:
         print(f"A locked review, stored: {found['lock'].stored:.2f} MB (limit {MOST_STORED})")
     return found
@@ -257,7 +299,7 @@ def misses(tenth: dict[str, Measured], whole: dict[str, Measured]) -> list[str]:
         over = {
             "time": step.limit and own.seconds > step.limit * whole[step.against].seconds,
             "memory": step.most_memory and own.peak > step.most_memory,
-            "growth": max(growth) > MOST_GROWTH,
+            "growth": not step.peer and max(growth) > MOST_GROWTH,
             "stored size": name == "lock" and own.stored > MOST_STORED,
         }
         found += [f"{step.title}: {what}" for what, missed in over.items() if missed]
