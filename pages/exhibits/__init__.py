@@ -34,6 +34,8 @@ def _review(view: View) -> list[Node]:
         nothing = layout.card("This review has no exhibits yet", why, go)
         return [layout.columns(nothing, _importing(view))]
 
+    if view.book.approved_only and not view.locked:
+        return [layout.card("No review has been approved yet", "Its exhibits will be here.")]
     if not view.has_experience:
         return none_yet("It needs the experience table.", "Go to Data", "data")
     try:

@@ -62,5 +62,7 @@ def _answer(view: View) -> Node:
         html.H2(rates.sentence(total)),
         html.P(wording.range_and_shortfall(total, indication.basis.unit), className="muted"),
         layout.listed("warning", [each.text for each in warnings], 2),
-        layout.box("inline hint", "Read it as it was submitted:", *links, to_decision),
+        layout.box(
+            "prompt hint", layout.box("inline", "Read it as it was submitted:", *links), to_decision
+        ),
     )

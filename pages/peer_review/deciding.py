@@ -111,7 +111,7 @@ def _next(view: View, entry: Entry) -> str:
             "memorandum."
         )
     if names := peers.approvers(entry):
-        return f"{why} It is on the list of {some_of(names, 5)}."
+        return f"{why} It can be approved by {some_of(names, 5).replace(' and ', ' or ')}."
     return (
         f"{why} No other actuary is free to do so. Ask an admin to add one, or take it back, and "
         "undo and make again the selections that your colleague made."

@@ -84,7 +84,8 @@ def blueprint(workspace: Workspace) -> Blueprint:
     @requires(Role.VIEWER)
     def selections(book: str) -> Response:
         opened = workspace.books.open(book)
-        number = workspace.reviews.number_of(opened, request.args.get("review") or None)
+        asked = request.args.get("review", "").lstrip("0")  # 0 is the draft
+        number = workspace.reviews.number_of(opened, asked or None)
         source = workspace.reviews.open(opened, number or None)
         return attachment(write_toml(source.overrides), f"{book}-selections.toml")
 
