@@ -42,3 +42,10 @@
     }
   }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-job"] });
 })();
+
+// The page of pages/waiting.py asks to be drawn again, until its figures are ready.
+setInterval(() => {
+  const waiting = document.querySelector("[data-waiting]");
+  if (!waiting || !window.ratelevelSaving.isAtRest()) return;
+  window.dash_clientside.set_props("outcome", { data: { ...JSON.parse(waiting.dataset.waiting), at: Date.now() } });
+}, 1000);

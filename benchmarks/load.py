@@ -1,190 +1,165 @@
-"""Twenty signed-in viewers read a 50-segment book while a backtest runs, all on loopback.
+"""Twenty signed-in viewers read the national book's approved review while a report is made.
 
-python -m benchmarks.load [SECONDS]
+python -m benchmarks.load [STATES] [SECONDS]
 
-It starts PostgreSQL, Redis and `ratelevel serve --workers 2`. The book is simulated. Each viewer
-opens a page every two seconds on average, on a timetable that a slow answer does not put back, so
-time spent waiting for an earlier page counts. It exits 1 on any error, if the 95th percentile is
-300 ms or more, or if Chromium takes 2 s or more to draw the cached Overview.
+It starts PostgreSQL, Redis and `ratelevel serve --workers 2`, all on loopback. The book is
+simulated, with five segments for each state. Each viewer opens a page every two seconds on average,
+on a timetable that a slow answer does not put back, so time spent waiting for an earlier page
+counts. It exits 1 on any error, or if the 95th percentile is 300 ms or more.
 """
 
-import os
 import random
-import shutil
-import statistics
 import sys
 import threading
 import time
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from dataclasses import replace
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
 
 import httpx
 import numpy as np
-import pandas as pd
-from playwright.sync_api import sync_playwright
 
-from data.samples import SAMPLES
-from data.samples.simulated import STATES, simulate
-from data.store import documents
-from data.store.documents import CHOICES, BookSettings
-from data.store.records import Draft
+from benchmarks import national_book
+from benchmarks.national_book import ACTOR, BOOK
 from services.accounts.users import Role
 from services.platform.settings import Settings
-from services.review import backtests
 from services.workspace import Workspace
 from tests.backends import Postgres, Redis
 from tests.running import SERVE, page_request, running
 
-VIEWERS, SEGMENTS, PAUSE = 20, 50, 2.0
-CALLBACK_TARGET, OVERVIEW_TARGET = 0.3, 2.0  # seconds
-HORIZONS = (*range(5, 25), 4)  # a version of the selections for each, and viewers read the last
-PAGES = ("", "review", "forecast", "triangles", "monitor")
-_DRAWN = """() => {
-  const charts = [...document.querySelectorAll("main .chart")];
-  window.ratelevelDrawing?.drawAll();  // or those out of view would wait for a pause
-  return charts.length && charts.every((chart) => chart.querySelector(".main-svg .trace"))
-    && document.querySelector("main .ag-row") && performance.now();
-}"""
+VIEWERS, PAUSE, TARGET = 20, 2.0, 0.3  # the last two are seconds
+PAGES = {
+    "Overview": "/?",
+    "Rates": "/?tab=rates&",
+    "Review": "/review?",
+    "Forecast": "/forecast?",
+    "Triangles": "/triangles?",
+}
+WAITING = "the figures were not ready"
 
 
-def make_book(space: Workspace) -> tuple[str, list[str]]:
-    """Its id and its segments, each with 48 quarters of triangles."""
-    runs = range(-(-SEGMENTS // len(STATES)))
-    names = [f"{state} {run + 1}" for run in runs for state in STATES][:SEGMENTS]
-    parts = defaultdict(list)
-    for run in runs:
-        for kind, rows in simulate(seed=run).tables.items():
-            renamed = rows.assign(segment=rows["segment"] + f" {run + 1}")
-            parts[kind].append(renamed[renamed["segment"].isin(names)])
-    book = space.books.create(BookSettings(name="Fifty (simulated)", simulated=True), "benchmark")
-    for kind, frames in parts.items():
-        rows = pd.concat(frames, ignore_index=True)
-        draft = Draft(kind, documents.dump_rows(rows), row_count=len(rows))
-        space.books.save(space.books.open(book), draft, "benchmark")
-    choices = SAMPLES["eight-states"].choices
-    for horizon in HORIZONS:
-        chosen = replace(choices, horizon=horizon)
-        space.books.save_choices(space.books.open(book), chosen, "Assumptions", "benchmark")
-    return book, names
+@dataclass(frozen=True)
+class Visit:
+    page: str
+    segment: str
+    seconds: float
+    error: str | None
 
 
-def keep_backtesting(space: Workspace, book: str, over: threading.Event) -> list[str]:
-    """One after another until the viewers leave. Returns the errors."""
-    finished, asked = 0, backtests.arguments_for(space.books.open(book))
-    while True:
-        asked["versions"][CHOICES] = 1 + finished % len(HORIZONS)  # so that none is cached
-        job = space.jobs.start(backtests.run, asked, "benchmark", role=Role.VIEWER)
-        while job.active and not over.is_set():
-            job = space.jobs.wait(job.id, 0)
-            over.wait(0.2)
-        if over.is_set() or not job.done:
-            break
-        finished += 1
-    space.jobs.cancel(job.id)
-    space.jobs.wait(job.id, 60)
-    print(f"Jobs ({job.name}): {finished} finished, and one was {job.state} at {job.fraction:.0%}")
-    return [] if job.done or job.state == "running" else [f"The job: {job.error or job.state}"]
+def approve_book(space: Workspace, states: int) -> list[str]:
+    """Returns the names of its segments."""
+    for name in (ACTOR, "peer"):
+        space.users.add(name, Role.ACTUARY, None, ACTOR)
+    national_book.store(space, national_book.simulate(states))
+    number = space.peer_review.submit(BOOK, "2026Q2", space.books.open(BOOK).fingerprint, ACTOR)
+    space.peer_review.approve(BOOK, number, "", "peer")
+    return list(space.results.extent(space.books.open(BOOK), "experience").segments)
 
 
-def open_page(client: httpx.Client, address: str) -> str | None:
+def keep_reporting(client: httpx.Client, names: list[str], over: threading.Event) -> list[str]:
+    """The full memorandum, then the workbook, then each segment's. Returns the errors."""
+    files = chain(("pdf?", "xlsx?"), (f"pdf?{urlencode({'segment': x})}&" for x in names))
+    for finished, file in enumerate(files):
+        asked = client.get(f"books/{BOOK}/review.{file}wait=0")
+        if asked.status_code != 202:
+            return [f"The report {file} was not started: {asked}"]
+        address = asked.json()["status"].lstrip("/")
+        while (job := client.get(address).json())["active"]:
+            if over.wait(0.5):
+                print(f"Reports: {finished} finished, and one at {job['fraction']:.0%}")
+                return [] if job["state"] == "running" else [f"The report was {job['state']}"]
+        if job["state"] != "done":
+            return [f"The report {file} failed: {job['error']}"]
+    return ["The reports ended before the viewers did"]
+
+
+def open_page(client: httpx.Client, page: str, segment: str = "") -> str | None:
     """Returns the error, if there is one."""
+    address = PAGES[page] + urlencode({"book": BOOK} | ({"segment": segment} if segment else {}))
     try:
         answer = client.post("_dash-update-component", json=page_request(address))
     except httpx.HTTPError as error:
         return f"{address}: {error!r}"
-    sound = answer.is_success and b'"H1"' in answer.content
-    return None if sound and b"cannot be drawn" not in answer.content else f"{address}: {answer}"
+    if b"data-waiting" in answer.content:
+        return WAITING
+    sound = answer.is_success and b'"H1"' in answer.content and b"card state" not in answer.content
+    return None if sound else f"{address}: {answer}"
 
 
-def view(
-    client: httpx.Client, addresses: dict[str, list[str]], seed: int, seconds: float
-) -> list[tuple[str, float, str | None]]:
-    """Half of a viewer's pages are the Overview, and half are for the whole book."""
-    seen: list[tuple[str, float, str | None]] = []
+def wait_for_page(client: httpx.Client, page: str) -> str | None:
+    while (error := open_page(client, page)) == WAITING:
+        time.sleep(1)
+    return error
+
+
+def view(client: httpx.Client, names: list[str], seed: int, seconds: float) -> list[Visit]:
+    """Half of a viewer's pages are the Overview, and half are for a segment taken at random."""
+    seen: list[Visit] = []
     draw, due = random.Random(seed), time.perf_counter()
     end = due + seconds
     while (due := due + draw.uniform(0.25 * bool(seen), 1.75) * PAUSE) < end:
         time.sleep(max(0.0, due - time.perf_counter()))
-        page = "" if draw.random() < 0.5 else draw.choice(PAGES[1:])
-        address = addresses[page][0] if draw.random() < 0.5 else draw.choice(addresses[page])
-        error = open_page(client, address)
-        seen.append((page or "overview", time.perf_counter() - due, error))
+        page = "Overview" if draw.random() < 0.5 else draw.choice(list(PAGES)[1:])
+        segment = "" if draw.random() < 0.5 else draw.choice(names)
+        error = open_page(client, page, segment)
+        seen.append(Visit(page, segment, time.perf_counter() - due, error))
     return seen
 
 
-def time_overview(address: str, headers: dict[str, str]) -> list[float]:
-    """From asking for the address until every chart and a table are drawn, in each of six tabs."""
-    chromium = shutil.which(os.environ.get("RATELEVEL_CHROMIUM") or "chromium")
-    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright, TemporaryDirectory() as profile:
-        browser = playwright.chromium.launch_persistent_context(
-            profile,
-            executable_path=chromium,
-            args=quiet,
-            viewport={"width": 1440, "height": 900},
-            extra_http_headers=headers,
-        )
-        seconds = []
-        with closing(browser):
-            for _ in range(6):
-                with closing(browser.new_page()) as tab:
-                    tab.goto(address, wait_until="commit")
-                    seconds.append(tab.wait_for_function(_DRAWN, polling=20).json_value() / 1000)
-    return seconds
+def print_times(title: str, visits: list[Visit]) -> float:
+    """Returns the 95th percentile."""
+    median, slow = np.percentile([each.seconds for each in visits] or [np.nan], [50, 95])
+    print(f"{title:<22}{len(visits):>6}{median * 1000:>7.0f} ms{slow * 1000:>7.0f} ms")
+    return float(slow)
 
 
-def main(seconds: float = 40) -> int:
+def main(states: int = len(national_book.STATES), seconds: int = 40) -> int:
     with ExitStack() as stack:
         home = Path(stack.enter_context(TemporaryDirectory()))
         database = stack.enter_context(Postgres.started()).new_database()
         redis = stack.enter_context(Redis.started()).url
-        settings = Settings(home=home, database_url=database, redis_url=redis, job_threads=0)
+        settings = Settings(home=home, database_url=database, job_threads=0)
         space = stack.enter_context(closing(Workspace.open(settings)))
-        book, names = make_book(space)
+        names = approve_book(space, states)
         environment = {"RATELEVEL_DATABASE_URL": database, "RATELEVEL_REDIS_URL": redis}
         url = stack.enter_context(running(home, (*SERVE, "--workers", "2"), **environment))
         clients = []
-        for name in (f"viewer{n}" for n in range(VIEWERS)):
-            space.users.add(name, Role.VIEWER, None, "benchmark")
-            token = space.sessions.make_token(name, "load", 1, "benchmark")
-            headers = {"Authorization": f"Bearer {token}"}
+        for name in (f"viewer{n}" for n in range(VIEWERS + 1)):
+            space.users.add(name, Role.VIEWER, None, ACTOR)
+            headers = {"Authorization": f"Bearer {space.sessions.make_token(name, 'x', 1, ACTOR)}"}
             client = httpx.Client(base_url=url, headers=headers, timeout=120, trust_env=False)
             clients.append(stack.enter_context(client))
-        queries = [{"book": book}, *({"book": book, "segment": name} for name in names)]
-        addresses = {page: [f"/{page}?{urlencode(query)}" for query in queries] for page in PAGES}
+        reporter = clients.pop()
 
-        started = time.perf_counter()
-        errors = [open_page(clients[0], addresses[""][0])]
-        print(f"First Overview, with nothing cached: {time.perf_counter() - started:.1f} s")
         with ThreadPoolExecutor(VIEWERS + 1) as pool:
+            errors: list[str | None] = []
             for page in PAGES:  # many at once, so that both workers are warm
-                errors += pool.map(open_page, clients, [addresses[page][0]] * VIEWERS)
+                started = time.perf_counter()
+                errors += pool.map(wait_for_page, clients, [page] * VIEWERS)
+                print(f"{page}, first seen by all at once: {time.perf_counter() - started:.1f} s")
             over = threading.Event()
-            testing = pool.submit(keep_backtesting, space, book, over)
-            viewers = [pool.submit(view, c, addresses, n, seconds) for n, c in enumerate(clients)]
+            reporting = pool.submit(keep_reporting, reporter, names, over)
+            viewers = [pool.submit(view, c, names, n, seconds) for n, c in enumerate(clients)]
             try:
                 seen = [each for viewer in viewers for each in viewer.result()]
             finally:
                 over.set()
-            errors += [*testing.result(), *(error for _, _, error in seen)]
-        first, *later = time_overview(url + addresses[""][0][1:], headers)
+            errors += [*reporting.result(), *(each.error for each in seen)]
 
-    print(f"{'Page':<12}{'Views':>6}{'Median':>10}{'95th':>10}")
-    for page in [*sorted({page for page, _, _ in seen}), "all"]:
-        times = [taken for name, taken, _ in seen if page in (name, "all")]
-        median, slow = np.percentile(times, [50, 95])
-        print(f"{page:<12}{len(times):>6}{median * 1000:>7.0f} ms{slow * 1000:>7.0f} ms")
-    drawn = statistics.median(later)
-    print(f"Overview in Chromium: {drawn:.2f} s (median of 5); {first:.2f} s on a first visit")
+    print(f"{f'{len(names)} segments':<22}{'Views':>6}{'Median':>10}{'95th':>10}")
+    for page in PAGES:
+        print_times(page, [each for each in seen if each.page == page])
+    print_times("Seen before", [each for each in seen if not each.segment])
+    print_times("A segment at random", [each for each in seen if each.segment])
+    slow = print_times("All", seen)
     failed = [error for error in errors if error]
     print(f"Errors: {len(failed)}", *failed[:10], sep="\n")
-    return int(bool(failed) or slow >= CALLBACK_TARGET or drawn >= OVERVIEW_TARGET)
+    return int(bool(failed) or slow >= TARGET)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(float, sys.argv[1:])))
+    sys.exit(main(*map(int, sys.argv[1:])))

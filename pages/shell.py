@@ -8,7 +8,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, ctx, dcc, html
 
-from pages import navigation
+from pages import keeping, navigation, waiting
 from pages.components import account, layout, reviewing
 from pages.components.layout import Node
 from pages.view import View
@@ -16,6 +16,7 @@ from pages.wiring import ANSWER, BUSY, LOCATION, OUTCOME, TOAST, TYPED, explain
 from server import workspace
 from server.access import Role, requires
 from services.books.stored import NoSuchBookError
+from services.platform.background import StillWorking, hurried
 from services.review.reviews import NotApprovedError
 
 _INDEX = """<!DOCTYPE html>
@@ -117,8 +118,11 @@ def _page(
         return _frame(view, [missing], chosen=False)
     view = View(space, book, space.reviews.open(book), path, query, outcome)
     try:
-        view = _with_review(view, shows)
-        content = draw(view)
+        with hurried():
+            view = _with_review(view, shows)
+            content = keeping.content(view, draw)
+    except StillWorking as working:
+        content = [waiting.draw(view, working.seconds)]
     except NotApprovedError as error:
         view = replace(view, query={k: v for k, v in query.items() if k != "review"})
         overview = layout.link_button("Go to the Overview", view.link(""))

@@ -14,6 +14,7 @@ from forecasting import InputError
 from server.guards import admit_host
 from services.platform import logs, processes
 from services.platform.settings import Settings
+from services.review import warming
 from services.workspace import Workspace
 
 
@@ -43,8 +44,10 @@ def serve_forever(
             print(announcement, flush=True)
             gunicorn.run(build, settings, listener, workers)
             return
+        application = build(settings)
+        warming.at_start(application.extensions["ratelevel"])
         server = waitress.create_server(
-            build(settings),
+            application,
             sockets=[listener],
             threads=8,
             clear_untrusted_proxy_headers=False,  # RATELEVEL_PROXIES decides whom to believe

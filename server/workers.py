@@ -13,6 +13,7 @@ from gunicorn.arbiter import Arbiter
 from gunicorn.workers.base import Worker
 
 from services.platform.settings import Settings
+from services.review import warming
 
 _log = logging.getLogger("ratelevel.server")
 
@@ -42,6 +43,7 @@ def run(
             jobs = worker.wsgi.extensions["ratelevel"].jobs
             jobs.serve(settings.job_threads, lambda: worker.notify() or wanted())
             sys.exit(0)
+        warming.at_start(worker.wsgi.extensions["ratelevel"])
 
     options = {
         "bind": f"fd://{listener.detach()}",

@@ -5,6 +5,7 @@ from typing import Any
 from dash import ALL, Dash, ctx, dcc, html
 from werkzeug.exceptions import Forbidden
 
+from pages import keeping
 from pages.components import layout
 from pages.components.layout import Node
 from pages.view import View
@@ -22,6 +23,7 @@ def progress(view: View, job: Job | None, title: str) -> Node:
     """
     if job is None or job.done:
         return None
+    keeping.mark_as_passing()
     if job.state == "failed":
         return layout.notice("error", html.Strong(f"{title} did not finish. "), job.error)
     if job.state == "cancelled":

@@ -10,6 +10,7 @@ from server.access import Role, may
 from services.intake import imports
 from services.intake.imports import Request
 from services.intake.uploads import Receipt
+from services.review import warming
 
 _USED_BY = {
     "notices": ("monitor", "monitor"),
@@ -42,6 +43,7 @@ def of_upload(view: View) -> Node:
         return None
     if job.done:
         receipt = imports.as_receipt(view.workspace.jobs.result(job))
+        warming.after_upload(view.workspace, view.book)
         current = receipt.version in (None, view.book.number(request.kind))
         return _receipt(view, receipt, request.kind) if current else None
     address = _preview_address(view, request, attempt=job.id)

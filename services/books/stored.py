@@ -23,6 +23,7 @@ Mappings = dict[str, dict[str, str]]  # by kind of file, its headings and the co
 CLAIM_LEVEL = ("claims", "cause_claims", "large_losses", "policies")  # not for viewers
 FISCAL_YEARS = "fiscal years"  # among the mappings: {"months": how much later they are kept}
 SAMPLER = "Ratelevel"
+LARGE = 15_000  # rows of experience, past which a fit can take more than a second or two
 _MAPPINGS = "column mappings"  # a kind of version, but no part of the book's data
 
 
@@ -63,6 +64,10 @@ class Book:
     @property
     def approved_only(self) -> bool:
         return self.readable is not None
+
+    @property
+    def is_large(self) -> bool:
+        return self.has("experience") and (self.versions["experience"].row_count or 0) > LARGE
 
     @property
     def fingerprint(self) -> str:

@@ -22,6 +22,7 @@ from forecasting.review.inputs import TABLES, ReviewFit, ReviewInputs, overrides
 from forecasting.review.overrides import Override
 from services.books.provenance import made_up_changes
 from services.books.stored import Book, Books
+from services.platform.background import Background, is_hurried
 from services.platform.caching import Cache, Sized, code_version
 from services.platform.jobs import one_at_a_time
 from services.rating import rated_merit
@@ -44,6 +45,7 @@ class Extent:
 class Results:
     def __init__(self, books: Books, cache: Cache) -> None:
         self._books, self._cache, self._code = books, cache, code_version()
+        self._background = Background()
 
     def inputs(self, book: Book, choices: Choices | None = None) -> ReviewInputs:
         tables = {kind: self.table(book, kind) for kind in TABLES if book.has(kind)}
@@ -107,7 +109,9 @@ class Results:
     def _fit_of(self, book: Book, chosen: Choices) -> ReviewFit:
         """One that is cached needs no table to be read."""
         fit: ReviewFit | None = self._cache.get(self._fit_key(book, chosen))
-        return fit or self._fit(self.inputs(book, chosen), _digests(book), chosen.horizon)
+        return fit or self._fit(
+            self.inputs(book, chosen), _digests(book), chosen.horizon, slow=book.is_large
+        )
 
     def _fit(
         self,
@@ -116,11 +120,12 @@ class Results:
         horizon: int | None,
         *,
         dated: bool = False,
+        slow: bool = False,
     ) -> ReviewFit:
         """The one fit behind both results. Only a distant effective date needs a `dated` one."""
         bearing = replace(inputs, overrides=overrides_for_fit(inputs.overrides, dated=dated))
         name = _fit_name(bearing.basis, bearing.overrides, horizon)
-        return self._cached(name, digests, partial(bearing.fit, horizon))
+        return self._cached(name, digests, partial(bearing.fit, horizon), slow=slow)
 
     def measure(self, *books: Book) -> Callable[[ReviewInputs], dict[str, float]]:
         """A way to get the indicated changes of inputs that lie between these books', for a bridge.
@@ -216,7 +221,7 @@ class Results:
     ) -> _Result:
         """Callers get the same object, and must not change it. Unless `shared`, it skips Redis."""
         digests = {kind: book.versions[kind].digest for kind in kinds if kind in book.versions}
-        return self._cached(name, digests, compute, shared=shared)
+        return self._cached(name, digests, compute, shared=shared, slow=book.is_large)
 
     def _key(self, name: str, digests: Mapping[str, str]) -> str:
         return hashlib.sha256(
@@ -230,7 +235,9 @@ class Results:
         compute: Callable[[], _Result],
         *,
         shared: bool = True,
+        slow: bool = False,
     ) -> _Result:
+        """A page does not wait long for a `slow` result: it is told that work is under way."""
         key = self._key(name, digests)
 
         def fetch() -> _Result:
@@ -240,7 +247,12 @@ class Results:
                 self._cache.set(key, found, shared=shared)
             return found
 
-        return one_at_a_time(key, fetch)
+        if not (slow and is_hurried()):
+            return one_at_a_time(key, fetch)
+        ready: _Result | None = self._cache.get(key, shared=False)
+        if ready is not None:
+            return ready
+        return self._background.result(key, lambda: one_at_a_time(key, fetch))
 
 
 def _digests(book: Book) -> dict[str, str]:
