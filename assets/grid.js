@@ -34,6 +34,7 @@
   window.dashAgGridFunctions = {
     formatFigure: (value, shows) =>
       typeof value === "number" ? formats[shows](value).replace("-", "−") : (value ?? ""),
+    byLowerEnd: (_text, _otherText, row, other) => (row.data.lower_80 ?? 0) - (other.data.lower_80 ?? 0),
   };
 
   const element = (...parts) => window.React.createElement(...parts);
@@ -68,10 +69,29 @@
     return [src, src.replace(/dash_ag_grid(\.v\w+)\.min/, "async-community$1")];
   }
 
+  // Commas separate the segments that are wanted side by side, as in "ohio, new york".
+  function matching(rows, search) {
+    const wanted = search.toLowerCase().split(",").map((part) => part.match(/\S+/g)).filter(Boolean);
+    const isWanted = (name) => wanted.some((words) => words.every((word) => name.includes(word)));
+    return wanted.length ? rows.filter(({ segment }) => isWanted(String(segment ?? "").toLowerCase())) : rows;
+  }
+
+  function Search({ search, setSearch, shown, rowData, dashGridOptions }) {
+    const all = rowData.length.toLocaleString("en-US");
+    const total = dashGridOptions.pinnedBottomRowData?.length ? " The total is for all of them." : "";
+    const count = shown.length < rowData.length ? `${shown.length} of ${all} rows.${total}` : `${all} rows. Click a heading to sort.`;
+    const onChange = ({ target }) => setSearch(target.value);
+    const input = element("input", { type: "search", value: search, onChange, placeholder: "Separate several with commas" });
+    const status = element("span", { className: "hint", role: "status" }, count);
+    return element("div", { className: "grid-search" }, element("label", null, "Find a segment", input), status);
+  }
+
   // It holds a grid's place until assets/drawing.js says that its turn has come.
-  function AgGrid({ heldHeight, editable, setProps, dashRenderType, children, ...props }) {
+  function AgGrid({ heldHeight, editable, searchable, setProps, dashRenderType, children, ...props }) {
     const box = window.React.useRef();
     const [due, setDue] = window.React.useState(false);
+    const [search, setSearch] = window.React.useState("");
+    const shown = searchable ? matching(props.rowData, search) : props.rowData;
     window.React.useEffect(() => {
       const part = { scripts: gridScripts(), atOnce: !heldHeight, isBehind: () => true, draw: () => setDue(true) };
       if (!due) return window.ratelevelDrawing.watch(box.current, part);
@@ -79,9 +99,11 @@
     // A grid rebuilds its columns for any new object, even one that holds the same.
     const grid = window.React.useMemo(() => {
       const wiring = editable ? { setProps, dashRenderType } : { setProps() {} };
-      return due && element(window.dash_ag_grid.AgGrid, { ...props, ...wiring });
-    }, [due, editable ? props : JSON.stringify(props)]);
-    return element("div", { ref: box, style: { minHeight: heldHeight }, "data-grid": props.id }, grid);
+      return due && element(window.dash_ag_grid.AgGrid, { ...props, ...wiring, rowData: shown });
+    }, [due, search, searchable, editable ? props : JSON.stringify(props)]);
+    const place = element("div", { ref: box, style: { minHeight: heldHeight }, "data-grid": props.id }, grid);
+    const finder = searchable && element(Search, { ...props, search, setSearch, shown });
+    return element(window.React.Fragment, null, finder, place);
   }
   AgGrid.dashRenderType = true;
   window.ratelevelComponents = Object.assign(window.ratelevelComponents ?? {}, { AgGrid });

@@ -59,3 +59,22 @@ document.addEventListener("click", ({ target }) => {
   if (target === menu) menu.ariaExpanded = String(menu.ariaExpanded !== "true");
   else if (target.closest?.("#pages-menu a")) menu.ariaExpanded = "false";
 });
+
+// In a list that can be searched, typing replaces the present choice, and Enter takes the marked one.
+(() => {
+  const searchIn = (target) => (target.matches?.(".mantine-Select-input:not([readonly])") ? target : null);
+  for (const type of ["focusin", "click"]) document.addEventListener(type, ({ target }) => searchIn(target)?.select());
+
+  function press(event) {
+    const search = searchIn(event.target);
+    if (!search) return;
+    const list = document.getElementById(search.getAttribute("aria-controls"));
+    if (!list && event.key.length === 1) search.select();
+    // Mantine forgets the option that it has marked, if typing was what opened the list.
+    const marked = event.key === "Enter" && list?.querySelector("[data-combobox-selected]");
+    if (!marked) return;
+    event.stopPropagation();
+    marked.click();
+  }
+  document.addEventListener("keydown", press, true);
+})();

@@ -16,9 +16,9 @@ _GRID_FOR_LATER = '<script id="grid-script" type="text/x-when-needed" '
 
 
 class Dashboard(Dash):
-    def interpolate_index(self, *_unused: str, **parts: Any) -> str:  # type: ignore[override]  # noqa: ANN401
+    def interpolate_index(self, *_unused: str, **parts: Any) -> str:  # noqa: ANN401
         own = {kind: self.get_asset_url(static_files.bundle_name(kind)) for kind in ("css", "js")}
         scripts = _GRID.sub(_GRID_FOR_LATER, _UNUSED.sub("", parts["scripts"]))
         parts["scripts"] = f'{scripts}<script src="{own["js"]}"></script>'
         parts["css"] += f'<link rel="stylesheet" href="{own["css"]}">'
-        return str(super().interpolate_index(**parts))
+        return str(super().interpolate_index(**parts))  # type: ignore[no-untyped-call]

@@ -12,7 +12,7 @@ from forecasting.core.periods import Grain, parse_period
 from forecasting.outlook.monitor import Monitor
 from pages.components import charts, layout
 from pages.components.charts import Axis
-from pages.components.grids import grid
+from pages.components.grids import grid, segment_column
 from pages.components.layout import Node
 from pages.shell import add_page
 from pages.view import View
@@ -51,6 +51,7 @@ def draw(view: View) -> list[Node]:
         _answer(monitor),
         _incomplete(monitor, by_segment=len(names) > 1 and not segment),
         _over_time(monitor),
+        _segments(view, monitor) if len(names) > 1 and not segment else None,
         layout.columns(_seasons(monitor), _premium(monitor, view.book.settings.basis.unit)),
         _table(monitor, view.book.settings.basis.unit),
     ]
@@ -60,10 +61,14 @@ def _figure(frequency: float) -> str:
     return f"{frequency:,.0f}" if frequency >= 100 else f"{frequency:#.3g}"
 
 
+def _latest(monitor: Monitor) -> "pd.Series[Any]":
+    """The last complete period, if there is one."""
+    whole = monitor.periods[monitor.periods["complete"]]
+    return (monitor.periods if whole.empty else whole).iloc[-1]
+
+
 def _answer(monitor: Monitor) -> Node:
-    rows = monitor.periods
-    whole = rows[rows["complete"]]
-    row = (rows if whole.empty else whole).iloc[-1]
+    row = _latest(monitor)
     remarks = [f"Without the payroll adjustment it is {_figure(row['actual_frequency'])}."]
     if monitor.grain != monitor.source_grain:
         remarks.insert(0, f"That is for an average {monitor.source_grain.noun}.")
@@ -120,6 +125,28 @@ def _over_time(monitor: Monitor) -> Node:
     return charts.card(title, about, traces, Axis("Reported claims per $100,000"))
 
 
+def _segments(view: View, monitor: Monitor) -> Node:
+    period, money = _latest(monitor)["period"], wording.money_unit(view.book.settings.basis.unit)
+    rows = monitor.segments[monitor.segments["period"] == period]
+    if rows.empty:
+        return None
+    rows = rows.sort_values("change", ascending=False, kind="stable")
+    links = [view.link("monitor", segment=x, by=view.query.get("by")) for x in rows["segment"]]
+    columns = [
+        segment_column(rows),
+        Column("change", "Change from a year before", "change", renderer="Swing"),
+        Column("modified_frequency", "Modified frequency", _shows(rows)),
+        Column("notices", "Reported claims", "amount"),
+        Column("modified_premium", f"Modified premium, {money}", "amount", 136),
+    ]
+    table = grid("frequency-by-segment", rows.assign(href=links), columns)
+    return layout.card(f"By segment, {period}", "The largest rise is first.", table)
+
+
+def _shows(rows: pd.DataFrame) -> Holds:
+    return "amount" if rows["modified_frequency"].min() >= 100 else "factor"
+
+
 def _seasons(monitor: Monitor) -> Node:
     rows, title = monitor.seasons, "Seasonality"
     if rows.empty:
@@ -156,7 +183,7 @@ def _premium(monitor: Monitor, unit: float) -> Node:
 
 def _table(monitor: Monitor, unit: float) -> Node:
     rows, money = monitor.periods, wording.money_unit(unit)
-    shows: Holds = "amount" if rows["modified_frequency"].min() >= 100 else "factor"
+    shows = _shows(rows)
     columns = [
         PERIOD,
         Column("premium_in_force", f"Premium in force, {money}", "amount", 136),

@@ -71,10 +71,15 @@ def reaverage(book: Floats, row: int, links: Links, average: str, excluded: Mask
     return bare
 
 
+def _by_age(triangle: pd.DataFrame, cells: np.ndarray) -> dict[int, np.ndarray]:
+    return dict(zip(map(int, triangle.columns), cells.T, strict=True))
+
+
 def _columns(development: Development) -> Iterable[tuple[int, Floats, Floats]]:
     triangle = development.triangle
+    by_age = _by_age(triangle, triangle.to_numpy())
     for age, later in development.factors["next_age"].dropna().items():
-        yield int(str(age)), triangle[age].to_numpy(), triangle[int(later)].to_numpy()
+        yield int(str(age)), by_age[int(str(age))], by_age[int(later)]
 
 
 def link_ratios(
@@ -86,19 +91,19 @@ def link_ratios(
     its distance from the average, in root-mean-square distances of that age's ratios.
     """
     triangle = development.triangle
-    mask = exclusions(triangle, excluded)
-    periods, rows = triangle.index.to_numpy(), []
+    left_out = _by_age(triangle, exclusions(triangle, excluded))
+    periods = triangle.index.to_numpy()
+    rows: list[tuple[object, ...]] = []
     for age, before, after in _columns(development):
-        out, ratios = mask[:, triangle.columns == age].ravel(), ratio(after, before)
+        out, ratios = left_out[age], ratio(after, before)
         factor, taken = averaged(before, after, out, average)
         apart = ratios - factor
         counted = apart[~np.isnan(apart) & ~out]
         # The floor keeps differences that do not show at three decimals from being colored.
         spread = max(float(np.sqrt(np.mean(counted**2))) if len(counted) else 0, 0.002)
-        rows += [
-            (periods[i], age, ratios[i], out[i], taken[i], apart[i] / spread)
-            for i in np.flatnonzero(~np.isnan(before) & ~np.isnan(after))
-        ]
+        at = ~np.isnan(before) & ~np.isnan(after)
+        parts = periods, np.full(len(at), age), ratios, out, taken, apart / spread
+        rows += zip(*(each[at].tolist() for each in parts), strict=True)
     columns = ["period", "age_months", "ratio", "excluded", "averaged", "departure"]
     return pd.DataFrame(rows, columns=columns)
 
@@ -108,12 +113,9 @@ def averages(
 ) -> pd.DataFrame:
     """The triangle's own factors: a row an age, a column an average."""
     triangle, names = development.triangle, list(names)
-    mask = exclusions(triangle, excluded)
+    left_out = _by_age(triangle, exclusions(triangle, excluded))
     rows = {
-        age: [
-            averaged(before, after, mask[:, triangle.columns == age].ravel(), name)[0]
-            for name in names
-        ]
+        age: [averaged(before, after, left_out[age], name)[0] for name in names]
         for age, before, after in _columns(development)
     }
     index = pd.Index(list(rows), name="age_months")

@@ -1,13 +1,13 @@
 """The frequency monitor: reported claims against premium in force, scaled for payroll."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from forecasting.core.checks import require_unit
-from forecasting.core.errors import InputError
+from forecasting.core.errors import InputError, some_of
 from forecasting.core.periods import Grain
 from forecasting.inputs import columns
 
@@ -22,15 +22,18 @@ class Monitor:
 
     `periods`: `period`, `year`, `season`, `premium_in_force`, `payroll_index`, `modified_premium`,
     `notices`, `modified_frequency`, `actual_frequency`, `change` on a year before, `complete`,
-    `lacking` (the segments whose rows are missing, by name), and `same_segments`, which is false
+    `lacking` (the first few segments whose rows are missing), and `same_segments`, which is false
     where the book has gained or lost a segment since a year before.
     `seasons`: `season`, and `factor`, its mean ratio to a centered one-year average.
+    `segments`: each `segment` in each `period` for which it has every row, with its `notices`,
+    `modified_premium`, `modified_frequency` and `change`.
     """
 
     grain: Grain
     source_grain: Grain
     periods: pd.DataFrame
     seasons: pd.DataFrame
+    segments: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def frequency_monitor(
@@ -77,12 +80,23 @@ def frequency_monitor(
     whole = table["modified_frequency"].where(table["complete"]).reindex(due.index)
     comparable = whole.notna() & whole.shift(int(grain)).notna()
     table["change"] = _change_on_year(rows, due, grain).where(comparable)
-    table["lacking"] = lacking.apply(lambda row: ", ".join(row.index[row]), axis="columns")
+    table["lacking"] = lacking.apply(lambda row: some_of(list(row.index[row]), 5), axis="columns")
     table["same_segments"] = (due == due.shift(int(grain)).fillna(due)).all(axis="columns")
     table.insert(0, "season", [grain.season(period) for period in table.index])
     table.insert(0, "year", table.index // grain)
     table.insert(0, "period", grain.labels(table.index))
-    return Monitor(grain, source, table.reset_index(drop=True), _seasons(whole, due, grain))
+    seasons, segments = _seasons(whole, due, grain), _by_segment(rows, source, grain, unit)
+    return Monitor(grain, source, table.reset_index(drop=True), seasons, segments)
+
+
+def _by_segment(rows: pd.DataFrame, source: Grain, grain: Grain, unit: float) -> pd.DataFrame:
+    groups = rows.groupby(["segment", "shown_in"])
+    table = groups[["notices", "modified_premium"]].sum()[groups.size() == source // grain]
+    frequency = table["notices"] * _PER / (table["modified_premium"] * unit)
+    before = frequency.rename(lambda period: period + grain, level="shown_in").reindex(table.index)
+    change = frequency / before.where(before > 0) - 1
+    table = table.assign(modified_frequency=frequency, change=change).reset_index()
+    return table.assign(period=grain.labels(table.pop("shown_in")))
 
 
 def _due(rows: pd.DataFrame, source: Grain) -> pd.DataFrame:

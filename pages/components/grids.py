@@ -1,6 +1,6 @@
 """Every table is built here, and downloads as a workbook."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from reports.exhibits.figures import SEGMENT
 from reports.exhibits.formats import FORMATS
 from server.access import Role
 
-_ROWS_IN_VIEW = 14
+_ROWS_IN_VIEW, _NOTES_IN_VIEW = 14, 3
 EVERY_COLUMN = {"wrapHeaderText": True, "autoHeaderHeight": True, "cellDataType": False}
 EVERY_GRID = {
     "rowHeight": 34,
@@ -32,8 +32,12 @@ EVERY_GRID = {
 
 def segment_column(rows: pd.DataFrame) -> Column:
     """Each name links to the row's `href`."""
-    width = min(40 + 8 * int(rows["segment"].str.len().max()), 250)
-    return replace(SEGMENT, width=max(width, 100), renderer="Link")
+    return replace(SEGMENT, width=_width_of(rows["segment"]), renderer="Link")
+
+
+def _width_of(names: Iterable[object]) -> int:
+    longest = max((len(name) for name in names if isinstance(name, str)), default=0)
+    return max(min(40 + 8 * longest, 270), 100)
 
 
 def range_column(rows: pd.DataFrame, centre: str) -> Column:
@@ -80,7 +84,12 @@ def draw(name: str, exhibit: Exhibit, *, footnotes: bool = False, download: bool
     if footnotes and visible.formulas:
         notes.insert(0, " ".join(f"{formula}." for formula in visible.formulas.values()))
     table = grid(name, pd.DataFrame(rows), columns, download=download, total=total)
-    return html.Div([table, *(layout.hint(note) for note in notes)])
+    hints = [layout.hint(note) for note in notes]
+    if len(hints) > 2 * _NOTES_IN_VIEW:  # there may be one for each segment
+        rest = hints[_NOTES_IN_VIEW:]
+        more = html.Details([html.Summary(f"Show {len(rest)} more notes"), *rest])
+        hints = [*hints[:_NOTES_IN_VIEW], more]
+    return html.Div([table, *hints])
 
 
 def grid(
@@ -95,7 +104,12 @@ def grid(
     wanted = (*(column.key for column in columns), "href", "used")
     values = {field: _plain(rows[field]) for field in wanted if field in rows}
     values = {field: each for field, each in values.items() if any(v is not None for v in each)}
-    columns = [column for column in columns if column.key in values]
+    segments = set(values.get("segment", ()))
+    columns = [
+        replace(each, width=max(each.width, _width_of(segments))) if each.key == "segment" else each
+        for each in columns
+        if each.key in values
+    ]
     short = len(rows) <= _ROWS_IN_VIEW
     height = 34 * (len(rows) + bool(total)) + 41 if short else 34 * _ROWS_IN_VIEW + 56
     identity = {"table": name, "part": "grid"}
@@ -112,6 +126,7 @@ def grid(
     table = ag_grid(
         identity,
         heldHeight=height,
+        searchable=len(segments) > _ROWS_IN_VIEW,
         rowData=data,
         columnDefs=[column_definition(each, first=not at) for at, each in enumerate(columns)],
         defaultColDef=EVERY_COLUMN,
@@ -128,14 +143,14 @@ def ag_grid(identity: layout.Id, **props: object) -> Node:
     """dash-ag-grid's AgGrid, which assets/grid.js loads only for a page that has one.
 
     One with a `heldHeight` waits for its turn to be drawn. Only an `editable` one tells Dash what
-    the user does in it.
+    the user does in it. A `searchable` one has a box in which to find segments.
     """
     return Drawn("AgGrid", id=identity, **props)
 
 
 def _plain(column: "pd.Series[Any]") -> list[object]:
     """None for a blank. DataFrame.where and to_dict take ten times as long."""
-    blanks = column.isna().tolist()
+    blanks = pd.isna(column.array).tolist()
     return [None if blank else value for value, blank in zip(column.tolist(), blanks, strict=True)]
 
 
@@ -158,6 +173,8 @@ def column_definition(column: Column, *, first: bool) -> dict[str, Any]:
         definition["tooltipField"] = column.key
     if first and width <= 120:
         definition |= {"pinned": "left", "width": width, "flex": 0}
+    if column.renderer == "Range":
+        definition["comparator"] = {"function": "byLowerEnd"}
     if column.renderer:
         definition["cellRenderer"] = column.renderer
         definition["cellRendererParams"] = column.renderer_settings

@@ -16,6 +16,14 @@ Tone = Literal["note", "warning", "error", "success"]
 Id = str | dict[str, Any]
 Options = Mapping[str, str] | Sequence[str] | Sequence[dict[str, str]]
 
+_MANY = 15  # options, past which typing finds one
+_SEARCHABLE: dict[str, object] = {
+    "searchable": True,
+    "selectFirstOptionOnChange": True,  # so that Enter takes it
+    "nothingFoundMessage": "Nothing matches",
+    "maxDropdownHeight": 420,
+}
+
 
 class Drawn(Component):
     """A component whose React half is in assets/, under `window.ratelevelComponents`."""
@@ -122,6 +130,8 @@ def select(identity: Id, label: str, options: Options, value: str | None, **look
     """One of `options` is always chosen. A mapping has the label of each value."""
     if isinstance(options, Mapping):
         options = [{"value": key, "label": text} for key, text in options.items()]
+    if len(options) > _MANY:
+        look = _SEARCHABLE | look
     return dmc.Select(
         id=identity, label=label, data=options, value=value, allowDeselect=False, **look
     )
@@ -130,12 +140,17 @@ def select(identity: Id, label: str, options: Options, value: str | None, **look
 def query_select(name: str, label: str, options: Options, value: str | None) -> Node:
     """A choice that is kept in the URL under `name`, with its label beside it."""
     look = {"checkIconPosition": "right", "className": f"query query-{name}"}
-    return select({"query": name}, label, options, value, searchable=len(options) > 15, **look)
+    return select({"query": name}, label, options, value, **look)
+
+
+def in_order(names: Sequence[str]) -> list[str]:
+    """A few segments keep the book's order, and many go by the alphabet."""
+    return sorted(names, key=str.casefold) if len(names) > _MANY else list(names)
 
 
 def segment_select(names: Sequence[str], chosen: str) -> Node:
     """The whole book or one segment, for a book that has several."""
-    options = {"": "Whole book"} | {name: name for name in names}
+    options = {"": "Whole book"} | {name: name for name in in_order(names)}
     return query_select("segment", "Segment", options, chosen) if len(names) > 1 else None
 
 

@@ -120,7 +120,7 @@ def one_segment(view: View, result: Forecast, title: str) -> tuple[SegmentForeca
     """
     names = [each.segment for each in result.segments]
     name = view.pick("segment", names, str(next(iter(premiums(result).index), names[0])))
-    choice = layout.query_select("segment", "Segment", names, name)
+    choice = layout.query_select("segment", "Segment", layout.in_order(names), name)
     return result[name], [
         reviewing.heading(view, title, wording.data_dates(result), choice),
         layout.unknown_segment(view, names, name),

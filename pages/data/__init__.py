@@ -74,18 +74,23 @@ def _stored_rows(view: View) -> Node:
         return None
     kind = KINDS[view.pick("table", present, present[0])]
     options = {name: KINDS[name].title for name in present}
-    chooser = html.Div(
-        layout.query_select("table", "Table", options, kind.name), className="controls"
-    )
+    choices = [layout.query_select("table", "Table", options, kind.name)]
     if kind.name in CLAIM_LEVEL and not sees_claims():
         hidden = layout.notice("note", versions.NOT_FOR_VIEWERS)
-        return layout.card("Rows as stored", None, chooser, hidden)
+        return layout.card("Rows as stored", None, layout.box("controls", *choices), hidden)
     rows = view.workspace.results.table(view.book, kind.name)
+    names = layout.in_order(view.workspace.results.extent(view.book, kind.name).segments)
+    if len(rows) > _ROWS_SHOWN and len(names) > 1:
+        wanted = view.pick("rows", names, "")
+        segments = {"": "Every segment"} | {name: name for name in names}
+        choices.append(layout.query_select("rows", "Rows of", segments, wanted))
+        # A row with no segment holds for every one.
+        rows = rows[rows["segment"].fillna("").isin([wanted, ""])] if wanted else rows
     files = shared.downloads(view, view.book.versions[kind.name])
     return layout.card(
         "Rows as stored",
         None,
-        chooser,
+        layout.box("controls", *choices),
         shared.first_of(_ROWS_SHOWN, len(rows)),
         shared.rows_grid("stored", rows.head(_ROWS_SHOWN), kind, download=False),
         layout.box("hint inline", "Download every row", *files),

@@ -78,8 +78,11 @@ def _answer(view: View, result: Forecast, segment: SegmentForecast) -> Node:
     model = html.Span(model_name(model_of(segment)), className="tag")
     below = html.A("See the choices", href="#choices", className="to-choices")
     chance = target.line(view, result, segment.segment, segment.projection["period"].iloc[0])
-    why = f"{movement(segment.equation)} {segment.why}" if segment.equation else segment.why
-    return layout.panel("", title, html.P([model, why]), chance, below)
+    if not (segment.equation and segment.why):
+        said = movement(segment.equation) if segment.equation else segment.why
+        return layout.panel("", title, html.P([model, said]), chance, below)
+    why = html.Details([html.Summary("Why this model"), html.P(segment.why)])
+    return layout.panel("", title, html.P([model, movement(segment.equation)]), why, chance, below)
 
 
 def _caveats(view: View, segment: SegmentForecast) -> Node:

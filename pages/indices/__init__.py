@@ -72,7 +72,8 @@ def _empty(view: View) -> Node:
 def _series(view: View, rows: pd.DataFrame) -> list[Node]:
     rows = rows.sort_values("version", ascending=False, kind="stable")
     keys = {json.dumps(key): key for key in zip(rows["segment"], rows["series"], strict=True)}
-    chosen = view.pick("index", list(keys), next(iter(keys)))
+    own = (text for text, (segment, _) in keys.items() if segment == view.query.get("segment"))
+    chosen = view.pick("index", list(keys), next(own, next(iter(keys))))
     table = rows.assign(
         href=[view.link("indices", index=each) for each in keys],
         segment=rows["segment"].replace("", "All"),

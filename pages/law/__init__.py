@@ -24,7 +24,7 @@ def draw(view: View) -> list[Node]:
     used = law.sources(view.workspace, view.book, segment)
     typed = form.read(view.query, used)
     pricing = typed.pricing
-    options = {"": "Whole book"} | {name: name for name in names}
+    options = {"": "Whole book"} | {name: name for name in layout.in_order(names)}
     results = [exhibits.answer(pricing), exhibits.parts(pricing)] if pricing else [_unpriced()]
     charts = [exhibits.by_wage(pricing), exhibits.by_average_wage(pricing)] if pricing else []
     return [

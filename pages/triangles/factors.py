@@ -1,6 +1,8 @@
 """One triangle: its link ratios, their averages, and the factors selected."""
 
-import pandas as pd
+import math
+from bisect import bisect_left
+
 from dash import html
 
 from data.tables import EXPERIENCE
@@ -98,7 +100,7 @@ def _average_title(average: str) -> str:
 
 
 def _factor(value: float) -> str:
-    return "" if pd.isna(value) else f"{value:.3f}"
+    return "" if math.isnan(value) else f"{value:.3f}"
 
 
 def _steps(found: Development) -> dict[int, str]:
@@ -114,19 +116,23 @@ def _heat_map(view: View, segment: SegmentForecast, name: str, found: Developmen
         return [html.P("No period has two valuations, so there are none.", className="muted")]
     cells: dict[str, dict[int, picking.Cell]] = {}
     by_pattern = found.by_pattern
-    for row in ratios.sort_values("period", kind="stable").to_dict("records"):
-        period, age, out = row["period"], row["age_months"], row["excluded"]
-        shade = sum(abs(row["departure"]) > edge for edge in _SHADES)
-        look = f"{'high' if row['departure'] > 0 else 'low'}-{shade}" if shade else ""
+    clickable = view.editable and not by_pattern
+    ordered = ratios.sort_values("period", kind="stable")
+    wanted = ("period", "age_months", "ratio", "excluded", "averaged", "departure")
+    for period, age, ratio, out, averaged, departure in zip(
+        *(ordered[column].tolist() for column in wanted), strict=True
+    ):
+        shade = bisect_left(_SHADES, abs(departure))  # 0 for a blank
+        look = f"{'high' if departure > 0 else 'low'}-{shade}" if shade else ""
         cell: dict[str, object] = {
-            "text": _factor(row["ratio"]) or "from 0",
-            "look": "excluded" if out else look + ("" if row["averaged"] else " passed"),
+            "text": _factor(ratio) or "from 0",
+            "look": "excluded" if out else look + ("" if averaged else " passed"),
         }
-        if not by_pattern:
+        if clickable:
             pick = ["exclude_link", f"{name} {period} {age}", not out]
             cell |= {"label": f"Exclude {period}, {steps[age]} months", "on": out, "pick": pick}
         cells.setdefault(period, {})[age] = cell
-    ages = sorted(set(ratios["age_months"]))
+    ages = sorted(ratios["age_months"].unique().tolist())
     average = averages(found, [chosen.average], chosen.excluded_from(name))[chosen.average]
     foot: list[tuple[str, list[picking.Cell]]] = [
         (title, [{"text": _factor(values[age])} for age in ages])

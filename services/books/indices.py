@@ -142,17 +142,18 @@ def remove(workspace: "Workspace", book: Book, segment: str, name: str, actor: s
 
 def inventory(workspace: "Workspace", book: Book) -> pd.DataFrame:
     """A row for each index: its source, its dates, and the version that last changed it."""
-    series = _by_series(workspace.results.table(book, INDICES.name))
+
+    def survey() -> dict[_Key, tuple[Version, str, str, int]]:
+        series = _by_series(workspace.results.table(book, INDICES.name))
+        origins = _origins(workspace, book, series)
+        return {k: (origins[k], v.index[0], v.index[-1], len(v)) for k, v in series.items()}
+
     feeds = {feed.key: feed.series_id for feed in feeds_of(workspace, book)}
-    origins = workspace.results.cached(
-        f"index origins {book.id} {book.number(INDICES.name)}",
-        book,
-        [INDICES.name],
-        lambda: _origins(workspace, book, series),
-    )
+    name = f"index origins {book.id} {book.number(INDICES.name)}"
+    surveyed = workspace.results.cached(name, book, [INDICES.name], survey)
     rows = []
-    for key, values in series.items():
-        origin, info = origins[key], book.settings.basis.index_info(key[1])
+    for key, (origin, first, last, count) in surveyed.items():
+        info = book.settings.basis.index_info(key[1])
         from_fred = origin.filename == FRED and key in feeds
         rows.append(
             {
@@ -160,9 +161,9 @@ def inventory(workspace: "Workspace", book: Book) -> pd.DataFrame:
                 "segment": key[0] or None,
                 "source": f"FRED, {feeds[key]}" if from_fred else origin.filename or origin.note,
                 "series_id": feeds.get(key),
-                "first": values.index[0],
-                "last": values.index[-1],
-                "values": len(values),
+                "first": first,
+                "last": last,
+                "values": count,
                 "role": info.role,
                 "publication_lag": info.publication_lag,
                 "version": origin.number,
@@ -174,7 +175,9 @@ def inventory(workspace: "Workspace", book: Book) -> pd.DataFrame:
 
 
 def values_of(workspace: "Workspace", book: Book, segment: str, name: str) -> pd.DataFrame:
-    return _by_series(workspace.results.table(book, INDICES.name))[segment, name].reset_index()
+    rows = workspace.results.table(book, INDICES.name)
+    own = rows[(rows["series"] == name) & (_segments(rows) == segment)]
+    return _by_series(own)[segment, name].reset_index()
 
 
 def _origins(

@@ -143,3 +143,12 @@ def test_a_segment_that_joins_or_leaves_is_no_change_in_frequency_or_season(two_
     assert changes == pytest.approx([0] * 17)
     assert not found.periods["same_segments"].all()
     assert (found.seasons["factor"] - 1).abs().le(0.001).all()
+
+
+def test_segments_are_compared_only_in_periods_that_they_have_whole(two_trades):
+    doubled = (two_trades["segment"] == "Office") & (two_trades["period"] >= "2025")
+    two_trades.loc[doubled, "notices"] *= 2
+    rows = frequency_monitor(two_trades, by="quarter").segments.set_index(["period", "segment"])
+    figures = rows.loc["2025Q1"].loc[["Office", "Roofing"], ["modified_frequency", "change"]]
+    assert figures.to_numpy().ravel() == pytest.approx([40, 1, 100, 0])
+    assert list(rows.loc["2025Q2"].index) == ["Office"]
