@@ -15,7 +15,7 @@ from data.versions.comparing import aligned, among, latest_values, owners, place
 from forecasting.core.arrays import Ints
 from forecasting.core.errors import some_of
 from forecasting.core.periods import Grain, long_date, parse_period, parse_periods
-from forecasting.inputs.columns import ONLY_SEGMENT
+from forecasting.inputs.columns import GROUP, ONLY_SEGMENT
 from forecasting.inputs.experience import MEASURES
 from forecasting.projection.screening import PLAUSIBLE_LOSS_RATIOS
 
@@ -190,7 +190,8 @@ def _rescaled(
 
 def _levels(old: pd.DataFrame, fresh: pd.DataFrame, column: str) -> "pd.Series[float]":
     """By group, the usual size of new rows ÷ that of the stored rows most like them."""
-    old, fresh = (t[t[column] > 0] for t in (old, fresh))
+    needed = [column, "series", "segment", GROUP, "class_code", "period", "date", "valuation_date"]
+    old, fresh = (t.filter(needed)[t[column] > 0] for t in (old, fresh))
     if not (order := [c for c in ("period", "date", "valuation_date") if c in old]):
         before, after = (t[column].groupby(owners(t)) for t in (old, fresh))
         return (after.median() / before.median()).where(after.count() >= _FEW)

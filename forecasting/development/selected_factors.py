@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from forecasting.core.arrays import Floats, Mask
 from forecasting.core.codes import Code
 from forecasting.core.errors import Caveat, some_of
-from forecasting.core.periods import long_date
+from forecasting.core.periods import Grain, long_date
 from forecasting.development.caveats import gap_caveats, link_caveats, odd_link_caveats, undeveloped
 from forecasting.development.chain_ladder import (
     SOURCES,
@@ -113,8 +114,13 @@ def develop_column(
 def _triangle(
     book: Experience, column: str, row: int, shown: Mask | slice = slice(None)
 ) -> pd.DataFrame:
-    labels = pd.Index(book.grain.labels(book.periods[shown]), dtype="str", name="period")
+    labels = _period_index(book.grain, tuple(book.periods[shown].tolist())).copy()
     return pd.DataFrame(book.triangles[column][row, shown], index=labels, columns=book.ages)
+
+
+@lru_cache(64)  # most of a book's triangles have the same periods
+def _period_index(grain: Grain, periods: tuple[int, ...]) -> pd.Index:
+    return pd.Index(grain.labels(periods), dtype="str", name="period")
 
 
 def _reaverage(

@@ -14,6 +14,7 @@ from pages.view import DRAFT, View
 from pages.wiring import go_to, on_click, redraw
 from server import workspace
 from server.access import Role, actor, may
+from services.review import bridging
 from services.review.reviews import UnusableNameError
 
 _NAME, _LOCK, _SEEN, _ROLL = "review-name", "lock-review", "review-seen", "roll-forward"
@@ -65,6 +66,8 @@ def control(view: View, result: Forecast) -> Node:
     returned = view.workspace.peer_review.under_review(view.book)
     if reviews.must_roll_forward(view.book) or (returned and returned.awaits_approval):
         return None
+    if not reviews.unchanged_from(view.book):
+        bridging.start_early(view.workspace, view.book, actor().name)
     submits = reviews.needs_approval(view.book)
     suggested = returned.version.note if returned else _suggested_name(view, result)
     name = forms.field(kinds.TEXT, _NAME, suggested, label="Name", className="query")

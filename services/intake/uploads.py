@@ -1,7 +1,10 @@
 """Saving checked rows as the next version of one of a book's tables."""
 
 import dataclasses
+import hashlib
+import pickle
 from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
@@ -104,19 +107,27 @@ class Uploads:
         self, book: Book, incoming: Incoming, progress: Progress, *, replace: bool
     ) -> tuple[pd.DataFrame, Reconciliation]:
         progress(READING_SHARE, "Comparing with the stored rows")
-        stored = self._results.table(book, incoming.kind.name)
-        rows, found = reconcile(
-            stored,
-            incoming.rows,
-            incoming.kind,
-            incoming.name,
-            replacing=replace,
-            by_policy=book.settings.basis.periods == "policy",
-            origins=incoming.origins,
-            redated=incoming.redated,
-        )
+        kind, by_policy = incoming.kind, book.settings.basis.periods == "policy"
+
+        def compute() -> tuple[pd.DataFrame, Reconciliation]:
+            return reconcile(
+                self._results.table(book, kind.name),
+                incoming.rows,
+                kind,
+                incoming.name,
+                replacing=replace,
+                by_policy=by_policy,
+                origins=incoming.origins,
+                redated=incoming.redated,
+            )
+
+        # Saving repeats what the preview asked. Which dates are stray depends on today's.
+        asked = kind.name, incoming.name, replace, by_policy, incoming.redated, date.today()
+        content = pickle.dumps((asked, incoming.rows, incoming.origins))
+        name = f"reconcile {hashlib.sha256(content).hexdigest()}"
+        rows, found = self._results.cached(name, book, [kind.name], compute, shared=False)
         found = dataclasses.replace(found, changed=found.changed or bool(incoming.beside))
-        return rows, found.with_warnings(incoming.warnings)
+        return rows.copy(deep=False), found.with_warnings(incoming.warnings)
 
     def save(
         self,

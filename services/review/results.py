@@ -28,6 +28,7 @@ from services.platform.jobs import one_at_a_time
 from services.rating import rated_merit
 
 _Result = TypeVar("_Result")
+_INPUTS = (SETTINGS, *TABLES)
 _UNPACKED = 25  # a locked review in memory once all of it has been read, over its stored size
 
 
@@ -173,9 +174,11 @@ class Results:
         self, name: str, book: Book, choices: Choices, compute: Callable[[], _Result]
     ) -> _Result:
         """A result of the book's data and of the values chosen, whoever chose them and why."""
-        return self.cached(
-            f"{name} {_values(choices.overrides)}", book, [SETTINGS, *TABLES], compute
-        )
+        return self.cached(f"{name} {_values(choices.overrides)}", book, _INPUTS, compute)
+
+    def is_cached_for(self, name: str, book: Book, choices: Choices) -> bool:
+        key = self._key(f"{name} {_values(choices.overrides)}", _of_kinds(book, _INPUTS))
+        return self._cache.get(key) is not None
 
     def monitor(
         self, book: Book, by: Literal["month", "quarter", "year"] | None, segment: str | None
@@ -220,7 +223,7 @@ class Results:
         shared: bool = True,
     ) -> _Result:
         """Callers get the same object, and must not change it. Unless `shared`, it skips Redis."""
-        digests = {kind: book.versions[kind].digest for kind in kinds if kind in book.versions}
+        digests = _of_kinds(book, kinds)
         return self._cached(name, digests, compute, shared=shared, slow=book.is_large)
 
     def _key(self, name: str, digests: Mapping[str, str]) -> str:
@@ -255,9 +258,13 @@ class Results:
         return self._background.result(key, lambda: one_at_a_time(key, fetch))
 
 
+def _of_kinds(book: Book, kinds: Iterable[str]) -> dict[str, str]:
+    return {kind: book.versions[kind].digest for kind in kinds if kind in book.versions}
+
+
 def _digests(book: Book) -> dict[str, str]:
     """Those of the tables that a review reads."""
-    return {kind: book.versions[kind].digest for kind in TABLES if book.has(kind)}
+    return _of_kinds(book, filter(book.has, TABLES))
 
 
 def _values(overrides: Iterable[Override]) -> list[tuple[object, str]]:

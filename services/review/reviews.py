@@ -201,12 +201,22 @@ class Reviews:
             old, new = results.inputs(then), results.inputs(book)
             return waypoints(old, was, new, now, results.measure(then, book))
 
-        digest = self.entry(book, _newest(self.record(book))).version.digest
-        moving = Choices(overrides=tuple(filter(moves_waypoints, book.choices.overrides)))
-        found = bridge_through(
-            results.cached_for(f"bridge {digest}", book, moving, compute), was, now
-        )
+        name, moving = self._bridge_name(book)
+        found = bridge_through(results.cached_for(name, book, moving, compute), was, now)
         return with_changes_of_model(found, latest.forecast, results.forecast(book))
+
+    def _bridge_name(self, book: Book) -> tuple[str, Choices]:
+        """What its work is cached under. An expense changes only the last step, a subtraction."""
+        digest = self.entry(book, _newest(self.record(book))).version.digest
+        moving = tuple(filter(moves_waypoints, book.choices.overrides))
+        return f"bridge {digest}", Choices(overrides=moving)
+
+    def lacks_bridge(self, book: Book) -> bool:
+        """Whether the draft follows a review, and the bridge from that has yet to be worked out."""
+        if not _newest(self.record(book)):
+            return False
+        name, moving = self._bridge_name(book)
+        return not self._results.is_cached_for(name, book, moving)
 
     def obstacles(self, book: Book) -> list[str]:
         """What must be done before the draft can be locked."""

@@ -6,10 +6,15 @@ import pandas as pd
 import pytest
 
 from forecasting import Basis, InputError, pipeline
+from forecasting.review.bridge import bridge
 from forecasting.review.inputs import ReviewInputs
 from forecasting.review.overrides import Override
+from services.intake import imports, uploads
+from services.platform.jobs import no_progress
+from services.review import bridging
 from services.review.from_files import from_files
 from services.review.selecting import Pick
+from tests.running import until
 from tests.services.test_reviews import ROWS, Desk
 
 EXPENSES = (Override("variable_expense_ratio", 0.3), Override("lae_ratio", 0.1))
@@ -65,6 +70,67 @@ def test_a_draft_is_fitted_once_and_expenses_do_not_fit_it_again(workspace, fitt
 
     desk.pick(Pick("effective_date", "2026-01-01"), Pick("model", "trend"))
     assert len(fitted) == 3
+
+
+def fresh_desk(workspace, extra):
+    """With a locked review, on losses that no other test has left a fit of."""
+    desk, rows = Desk(workspace), ROWS.assign(earned_premium=ROWS["earned_premium"] + extra)
+    desk.upload(rows[rows["valuation_date"] < "2024"])
+    desk.lock("First")
+    return desk, rows[rows["valuation_date"] > "2024"]
+
+
+def test_a_previewed_upload_is_fitted_and_reconciled_once(workspace, fitted, monkeypatch):
+    desk, diagonal = fresh_desk(workspace, 2.345)
+    reconciled, reconcile = [], uploads.reconcile
+    monkeypatch.setattr(
+        uploads, "reconcile", lambda *a, **k: reconciled.append(1) or reconcile(*a, **k)
+    )
+    fitted.clear()
+    held = workspace.pending.put("q.csv", diagonal.to_csv(index=False).encode(), "ann")
+    seen = {kind: desk.book.number(kind) for kind in ("experience", "settings")}
+    files = (imports.Waiting("experience", held, {}),)
+    asked = imports.arguments(imports.Request(desk.id, "experience", files, False, seen))
+    preview = imports.as_preview(imports.preview_job(workspace, asked, "ann", no_progress))
+    receipt = imports.as_receipt(imports.save_job(workspace, asked, "ann", no_progress))
+    assert preview.effect.sentences(saved=True)[0] in receipt.lines
+    assert workspace.results.forecast(desk.book).last_period == "2024"
+    assert (len(fitted), len(reconciled)) == (1, 1)
+
+
+def test_an_upload_is_set_beside_the_locked_forecast_only_while_that_is_the_drafts(workspace):
+    desk = Desk(workspace)
+    desk.lock("First")
+    desk.pick(Pick("lae_ratio", 0.1))
+    locked = workspace.reviews.stored(desk.book, 1).forecast
+    assert workspace.results.last_forecast(desk.book) is locked
+    desk.pick(Pick("model", "trend"))
+    assert workspace.results.last_forecast(desk.book)["NY"].model == "trend" != locked["NY"].model
+
+
+def test_a_bridge_is_worked_out_early_and_once(workspace, fitted):
+    desk, diagonal = fresh_desk(workspace, 3.456)
+    desk.upload(diagonal)
+    workspace.reviews.roll_forward(desk.id, "ann")
+    assert workspace.reviews.lacks_bridge(desk.book)
+    bridging.start_early(workspace, desk.book, "ann")
+    until(lambda: not workspace.reviews.lacks_bridge(desk.book))
+
+    fitted.clear()
+    desk.pick(Pick("lae_ratio", 0.1), Pick("filed_change", 0.02), why="Agreed.")
+    assert not workspace.reviews.lacks_bridge(desk.book)
+    desk.lock("Second")
+    kept = workspace.reviews.stored(desk.book, 2).bridge
+    assert fitted == []
+
+    first, results = workspace.reviews.open(desk.book, 1), workspace.results
+    old, new = (
+        results.inputs(workspace.reviews.book_of(desk.book, first)),
+        results.inputs(desk.book),
+    )
+    afresh = bridge(old, first.indication, new, new.indication())
+    pd.testing.assert_frame_equal(kept.steps, afresh.steps, atol=1e-12)
+    assert (kept.steps.loc[["New data", "Assumptions"]].abs() > 1e-6).all(axis=None)
 
 
 def test_a_review_from_files_is_fitted_once(fitted):
