@@ -12,6 +12,7 @@ from data.files.plan_toml import read_plan_among
 from data.reading import read_table
 from data.samples.business_plan import simulate_business_plan
 from data.samples.employers import simulate_employers
+from data.samples.groups import by_group
 from data.samples.inspections import simulate_inspections
 from data.samples.policies import simulate_policies
 from data.samples.premium import illustrative_premium
@@ -68,6 +69,7 @@ def _simulated_tables() -> dict[str, pd.DataFrame]:
     pricing = simulate_policies(states)
     classes = pd.concat([employers.tables["classes"], pricing["classes"]], ignore_index=True)
     classes = classes[[column.name for column in CLASSES.columns]]
+    states["experience"] = by_group(experience, pricing)
     return states | employers.tables | inspections | pricing | {"classes": classes}
 
 

@@ -2,14 +2,14 @@ import re
 
 import pytest
 
-from data.samples.simulated import simulate
 from tests.browser.actions import choose, expect, field, go, settled, type_in, upload
+from tests.data.books import sample_experience
 
 pytestmark = pytest.mark.browser
 
 
 def quarter(number, valued):
-    rows = simulate(quarters=number).tables["experience"]
+    rows = sample_experience(number)
     return rows[(rows["valuation_date"] == valued) | rows["valuation_date"].isna()].to_csv(
         index=False
     )

@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from data.samples.groups import by_group
+from data.samples.policies import simulate_policies
 from data.samples.simulated import QUARTERS, simulate
 from forecasting import Selections, Term, forecast
+from forecasting.inputs.groups import segment_totals
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +79,16 @@ def test_a_longer_run_extends_a_shorter_one(book):
         table = table.dropna()  # noqa: PLW2901  # the period of premium alone gains its losses
         assert len(table.merge(longer.tables[kind])) == len(table)
     assert len(longer.tables["experience"]) > len(book.tables["experience"])
+
+
+def test_the_industry_groups_add_up_to_the_states_and_have_the_policies_payroll(book):
+    experience, pricing = book.tables["experience"], simulate_policies(book.tables)
+    rows = by_group(experience, pricing)
+    pd.testing.assert_frame_equal(segment_totals(rows), experience, check_dtype=False)
+    classes = pricing["classes"][["class_code", "industry_group"]].drop_duplicates()
+    written, earned = (
+        each.groupby(["segment", "industry_group"])["payroll"].sum()
+        for each in (pricing["policies"].merge(classes), rows[rows["period"] == "2025Q4"])
+    )
+    shares = [each / each.groupby("segment").transform("sum") for each in (written, earned)]
+    pd.testing.assert_series_equal(*shares, rtol=1e-4)

@@ -8,6 +8,7 @@ from data.store.documents import BookSettings
 from data.tables import KINDS
 from forecasting import forecast
 from forecasting.review.overrides import selections_for
+from tests.data.books import sample_experience
 
 HEAD = "period,earned_premium,ultimate_losses\n"
 YEARS = HEAD + "".join(f"{year},100,{60 + year % 3}\n" for year in range(2018, 2024))
@@ -40,8 +41,7 @@ def test_each_upload_is_a_version_and_the_forecast_follows(upload, workspace):
 
 
 def test_a_new_diagonal_gives_what_the_whole_file_would(upload, workspace):
-    later = simulate(quarters=49).tables
-    rows = later["experience"]
+    rows = sample_experience(quarters=49)
     newest = rows[(rows["valuation_date"] == "2026-09-30") | rows["valuation_date"].isna()]
     assert upload(newest.to_csv(index=False), book="eight-states").json["ok"]
     book = workspace.books.open("eight-states")

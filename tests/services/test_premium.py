@@ -5,6 +5,7 @@ import pytest
 
 from data.store.documents import BookSettings
 from data.store.records import ConflictError
+from forecasting.inputs.groups import segment_totals
 from forecasting.review.bridge import RATING
 from forecasting.selections.merit import PARTS
 from rating import InputError
@@ -69,7 +70,7 @@ def adopt(space, change):
 def test_the_samples_rated_merit_factor_agrees_with_its_experience(workspace):
     book = workspace.books.open("eight-states")
     rated = workspace.premium.rated(book, workspace.premium.terms(book))
-    rows = workspace.books.table(book, "experience").sort_values("period").groupby("segment").last()
+    rows = segment_totals(workspace.books.table(book, "experience")).groupby("segment").last()
     earned = (rows["earned_premium"] / rows["manual_premium"]).to_dict()
     assert rated.left_out.empty
     assert dict(rated.by_segment[["segment", "merit_factor"]].to_numpy()) == pytest.approx(
