@@ -72,6 +72,7 @@ class Code(StrEnum):
     GROUP_STARTS_OR_STOPS = auto()
     THIN_GROUP = auto()
     GROUPS_DEVELOP_APART = auto()
+    RATE_CHANGE_FOR_GROUP = auto()
     UNKNOWN_GROUP = auto()
 
     # Indices

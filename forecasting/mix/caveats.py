@@ -24,6 +24,7 @@ def mix_caveats(mix: Mix | None, row: int, segment: SegmentInputs) -> list[Cavea
     if mix is None or not mix.has_groups(row) or not mix.trusted[row].any():
         return found
     found.append(Caveat(_TAKEN_OUT, serious=False, code=Code.CONSTANT_MIX))
+    found += _own_rate_changes(segment, names)
     found += _comings_and_goings(mix, row)
     found += _unpriced(mix, row)
     found += _thin(mix, row)
@@ -43,6 +44,15 @@ def _unused_plan(segment: SegmentInputs, names: tuple[str, ...]) -> Iterator[Cav
             "no such industry group."
         )
         yield Caveat(text, code=Code.SELECTION_NOT_USED)
+
+
+def _own_rate_changes(segment: SegmentInputs, names: tuple[str, ...]) -> Iterator[Caveat]:
+    if len({segment.changes_of(name) for name in names}) > 1:
+        text = (
+            "A rate change for one industry group is listed at its effect on the whole segment, "
+            "which is in proportion to the group's share of premium."
+        )
+        yield Caveat(text, serious=False, code=Code.RATE_CHANGE_FOR_GROUP)
 
 
 def _comings_and_goings(mix: Mix, row: int) -> Iterator[Caveat]:

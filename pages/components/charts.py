@@ -21,6 +21,7 @@ LEFT_OUT = "#c4320a"
 FS, FREQUENCY, SEVERITY = "#6938c9", "#0e8a7d", "#c11574"
 MANUAL, MERIT, COLLECTED, BENEFITS = "#4e9a51", "#8aa63a", "#0b5a37", "#0aa2c0"
 INDICES = ("#b86e00", "#7a4a1d", "#dba12c", "#a35a3a", "#8c7a2b")
+GROUPS = ("#334155", "#c026d3", "#0284c7", "#ca8a04", "#16a34a")
 RECESSION, BOOM = "#9f1239", "#0f766e"
 OWN_SCENARIOS = ("#3b3b3b", "#a21caf", "#64748b", "#4338ca")
 PREMIUM = "#c9d1de"
@@ -122,8 +123,8 @@ def band(
     )
 
 
-def index_style(place: int) -> tuple[str, str]:
-    return INDICES[place % len(INDICES)], _DASHES[place % len(_DASHES)]
+def index_style(place: int, colors: Sequence[str] = INDICES) -> tuple[str, str]:
+    return colors[place % len(colors)], _DASHES[place % len(_DASHES)]
 
 
 def history_line(

@@ -27,8 +27,8 @@ def draw(view: View, _result: Forecast, segment: SegmentForecast) -> list[Node]:
         grids.draw("groups", exhibit, footnotes=True),
         html.P(dcc.Link("See each group's indicated change", href=indicated)),
     )
-    shares = "The table gives M, the factor by which each period's mix moved its loss ratio."
-    ratios = "The segment's ultimate losses are shared by each group's own losses and development."
+    shares = "The figures behind this chart include each period's mix factor, M."
+    ratios = "At ultimate, and at the rates and benefits of each period."
     return [
         table,
         _planned(view, segment),
@@ -50,9 +50,18 @@ def _planned(view: View, segment: SegmentForecast) -> Node:
         )
     about = (
         "Type a group's share of future premium, at today's rates. Groups that are left blank "
-        "share the rest as they did in the latest year."
+        "share the rest as they did in the latest year. Periods that already have premium keep "
+        "their own mix."
     )
-    return layout.card("Planned mix", about, layout.box("fields", *fields))
+    return layout.card("Planned mix", about, layout.box("fields", *fields), _effect(segment))
+
+
+def _effect(segment: SegmentForecast) -> Node:
+    if not segment.selections.planned_mix or segment.projection.empty:
+        return None
+    last = segment.projection.iloc[-1]
+    factor = f"{last['mix_factor']:.3f}"
+    return layout.hint(f"In {last['period']}, the loss ratio is {factor} × that at the latest mix.")
 
 
 def _chart(name: str, exhibit: Exhibit | None, about: str, axis: Axis) -> Node:
@@ -60,7 +69,7 @@ def _chart(name: str, exhibit: Exhibit | None, about: str, axis: Axis) -> Node:
         return None
     periods, lines = [row["period"] for row in exhibit.rows], []
     for place, column in enumerate(exhibit.columns[1:-1]):
-        color, dash = charts.index_style(place)
+        color, dash = charts.index_style(place, charts.GROUPS)
         values = [row[column.key] for row in exhibit.rows]
         line = charts.line(column.heading, periods, values, color, ".1%", dash=dash, mode="lines")
         lines.append(line)

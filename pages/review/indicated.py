@@ -47,7 +47,8 @@ def _groups(view: View, indication: Indication, shown: Rates) -> Node:
         return None
     mix = view.same_review("forecast", segment=shown.segment, step="groups")
     link = html.P(dcc.Link("See how the mix has moved, or plan another", href=mix))
-    return layout.card(exhibit.title, None, grids.draw("groups", exhibit, footnotes=True), link)
+    results = exhibit.without("share", "planned_share", "credibility", "relativity")
+    return layout.card(exhibit.title, None, grids.draw("groups", results), link)
 
 
 def _reconciliation(view: View, indication: Indication, shown: Rates) -> Node:

@@ -17,6 +17,7 @@ from reports.exhibits import Column, Exhibit, labeled, records
 from reports.exhibits import figures as fig
 from reports.exhibits.loss_ratio_indication import (
     LOSSES,
+    MIX_ADJUSTMENT,
     PREMIUM,
     loss_ratio_indication,
     losses_by_part,
@@ -114,7 +115,7 @@ def _exhibits(view: View, indication: Indication, segment: SegmentIndication) ->
     if indication.grain > 1:
         used = Column("periods", f"{indication.grain.noun.capitalize()}s used", "whole")
         premium = replace(premium, columns=[*premium.columns, used])
-    losses = years.only(fig.YEAR, *LOSSES)
+    losses = years.only(fig.YEAR, *LOSSES, MIX_ADJUSTMENT)
     chosen = selections_for(view.overrides, segment.rates.segment).textbook.weight
     weights = dict(zip(book.years["year"], book.years["weight"].map(wording.percent), strict=True))
     rule = "Years with no typed weight share the rest by premium. All are scaled to 100%."

@@ -75,7 +75,7 @@ def indicated(
     every = [row for rows in groups.values() for row in rows]
     shown = [each for each in exhibit.columns if each not in (fig.SEGMENT, fig.PLANNED_SHARE)]
     # Exhibit 7 reads the planned shares, even where they are the latest ones.
-    shown.insert(2, fig.PLANNED_SHARE)
+    shown.insert(-2, fig.PLANNED_SHARE)
     notes = [*exhibit.notes, disclosures.money(result), _HELD]
     return [long_sheet("8.2", "Industry groups", shown, every, notes)]
 

@@ -74,6 +74,9 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     type_in(page, "Window, latest quarters", "36")
     type_in(page, "Horizon, quarters", "6")
     type_in(page, "Net pricing factor now written", "0.85")
+    page.get_by_role("tab", name="Mix").click()
+    type_in(page, "Contracting", "50")
+    expect(page.get_by_text("× that at the latest mix")).to_be_visible()
     type_in(page, "Window, latest quarters", "1")
     window = field(page, "Window, latest quarters")
     expect(window).to_have_accessible_description(re.compile("The window"))
@@ -84,7 +87,12 @@ def test_choices_are_saved_and_the_overview_follows(url, page, workspace):
     book = workspace.books.open("eight-states")
     terms = (Term("Employment", "annual_change", 2), Term("Payroll"))
     own = Selections(
-        model="economic", terms=terms, window=36, exclude=("2020Q2",), written_merit=0.85
+        model="economic",
+        terms=terms,
+        window=36,
+        exclude=("2020Q2",),
+        written_merit=0.85,
+        planned_mix={"Contracting": 0.5},
     )
     assert selections_for(book.choices.overrides, "Texas") == own
     assert selections_for(book.choices.overrides) == Selections(

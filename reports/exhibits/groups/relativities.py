@@ -19,12 +19,12 @@ _MIX = (
     fig.RELATIVITY.noting("The group's on-level loss ratio ÷ its segment's, at the latest shares"),
 )
 _INDICATED = (
+    fig.INDICATED_CHANGE.bold(),
+    fig.SHORTFALL,
     fig.ANNUAL_PREMIUM,
     fig.LOADED_LOSS_RATIO,
     fig.COLLECTED_RATE,
     fig.INDICATED_RATE,
-    fig.INDICATED_CHANGE.bold(),
-    fig.SHORTFALL,
 )
 _BALANCED = (
     "A group takes its segment's trend, expenses and complement, so the groups' changes average to "
@@ -75,4 +75,4 @@ def projected_by_group(segments: Sequence[SegmentForecast]) -> Exhibit | None:
 def _columns(rows: Sequence[Row], results: Sequence[Column], *, several: bool) -> list[Column]:
     planned = any(abs(row["share"] - row["planned_share"]) > 1e-9 for row in rows)
     mix = [column for column in _MIX if planned or column is not fig.PLANNED_SHARE]
-    return [*([fig.SEGMENT] if several else []), fig.INDUSTRY_GROUP, *mix, *results]
+    return [*([fig.SEGMENT] if several else []), fig.INDUSTRY_GROUP, *results, *mix]
