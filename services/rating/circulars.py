@@ -95,6 +95,8 @@ def _filed_on(pricing: Pricing, state: str, day: date) -> tuple[float, bool]:
     """The change at renewal that is stored for that day or NaN, and whether it is ours to set."""
     rows, segment = pricing.filed(state), pricing.segment_of(state)
     rows = rows[(rows["effective_date"] == str(day)) & (rows["applies_to"] != "in_force")]
+    if rows["industry_group"].notna().any():
+        return math.nan, False
     own = rows["segment"].notna().all() or len(pricing.states) == 1
     change = math.prod(1 + rows["change"]) - 1 if len(rows) else math.nan
     return change, segment is not None and bool(own)
@@ -104,6 +106,11 @@ def _doubts(pricing: Pricing, state: str, day: date, classes: pd.DataFrame) -> l
     found = []
     if pricing.segment_of(state) is None:
         found.append(f"The experience table has no segment {state}, so it takes no rate change.")
+    if str(day) in pricing.filed(state).dropna(subset="industry_group")["effective_date"].tolist():
+        found.append(
+            f"{state} has rate changes by industry group on this date, so it takes no other. "
+            "Check them against the effect by industry group."
+        )
     if earlier := [long_date(each) for each in pricing.unfiled(state) if each < day]:
         found.append(f"{state} has not adopted the rates of {some_of(earlier)}. Adopt those first.")
     elif near := [

@@ -82,7 +82,7 @@ class Pricing:
     def filed(self, state: str) -> pd.DataFrame:
         """The rate changes that reach it."""
         if state not in self._filed:
-            names = ["segment", "effective_date", "change", "applies_to"]
+            names = ["segment", "industry_group", "effective_date", "change", "applies_to"]
             rows = self.table("rate_changes").reindex(columns=names)
             own = rows["segment"].isna() | (rows["segment"] == self.segment_of(state))
             self._filed[state] = rows[own]

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from reports import wording
-from tests.browser.actions import upload
+from tests.browser.actions import field, retype, upload
 
 pytestmark = pytest.mark.browser
 
@@ -31,3 +31,12 @@ def test_from_a_new_circular_to_a_changed_indication(url, page, workspace):
     was, now = (each["Georgia"].rates.projected_loss_ratio for each in (before, after))
     assert now == pytest.approx(was / 0.9)
     expect(page.locator("#indicated")).to_have_text(wording.headline(after.total)[1])
+
+    page.goto(f"{url}pricing?book=eight-states&segment=Georgia")
+    retype(field(page, "Effective date"), "Feb 15, 2027")
+    retype(field(page, "Preferred"), "1.4")
+    page.get_by_role("button", name="Save the multipliers").click()
+    page.get_by_role("link", name="Price it, and add it to the rate changes").click()
+    page.get_by_role("button", name="Adopt with the multipliers that offset it").click()
+    expect(receipt).to_contain_text("rate changes version 3, with multipliers version 3")
+    expect(page.locator("#circular-change")).to_contain_text("0.0%")

@@ -184,6 +184,14 @@ def test_a_circular_is_adopted_with_the_multiplier_that_offsets_it_or_meets_the_
         assert not circulars.price(desk.pricing, day).changing(which)
 
 
+def test_a_circular_that_is_filed_by_industry_group_is_not_adopted_on_top(workspace):
+    desk = Desk(workspace, ["rate_changes"])
+    desk.upload("rate_changes", "industry_group,effective_date,change\nOffice,2023-01-01,0.2\n")
+    found = circulars.price(Pricing(workspace.results, desk.book), date(2023, 1, 1))
+    assert not found.states["open"].any()
+    assert "has rate changes by industry group on this date" in found.warnings[0]
+
+
 def test_the_implied_multiplier_is_adopted_from_the_effective_date(desk):
     desk.space.selecting.pick(desk.id, [Pick("filed_change", 0.04)], "ann")
     for which, lcm in (("implied_lcm", 1.5 * (1 + desk.indicated)), ("selected_lcm", 1.56)):
