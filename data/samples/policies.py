@@ -19,7 +19,7 @@ FIRST_MONTH, YEARS, PENDING = 2022 * 12 + 9, 4, "2027-04-01"  # from October 202
 _SIZES = np.geomspace(1, 40, 12)
 _PLACES = (12, len(_SIZES))
 _RETENTION, _NEW_BUSINESS_CREDIT = 0.88, 0.04
-_UPGRADED = np.array([0, 0.02, 0.02, 0.1])  # the chance in each year of a move to Preferred
+_UPGRADED = np.array([0, 0.01, 0.01, 0.06])  # the chance in each year of a move to Preferred
 _TIERS = {"Preferred": 1.25, "Standard": 1.5}
 _GROUPS = {
     "Contracting": ("0042", "5183", "5403"),

@@ -104,7 +104,7 @@ class PolicyLevels:
                     "earned": then,
                 }
                 | {"policies": sums["policies"][0], "recent": recent, "year_ago": year_ago}
-                | {"tiers": tiers[0] - 1, "tier_drift": past[at] / past[min(past)] - 1}
+                | {"tiers": tiers[0] - 1, "tier_drift": past[at] / past[earned.index[0]] - 1}
                 | {"factor": measured * recent / then}
             )
         if not (rows := [row for row in rows if np.isfinite(row["factor"])]):
