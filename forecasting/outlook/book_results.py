@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from forecasting.core.codes import Code
@@ -27,7 +27,15 @@ _ROUGH_PRICE = {
         "and credits shows as volume, mix and losses."
     ),
 }
+_OUTLOOK = "premium", "expected_loss_ratio"
 _PLACES = 6  # to which a frozen plan is rounded
+
+
+class _Row(NamedTuple):
+    premium: float
+    losses: float
+    level: float
+    projected: bool
 
 
 @dataclass(frozen=True)
@@ -54,25 +62,28 @@ def book_results(
     forecast: Forecast, indication: Indication | None, overrides: Sequence[Override]
 ) -> BookResults:
     """The `indication` projects further than the forecast, and has the loads that were derived."""
-    frames, terms, unloaded = [], {}, []
+    records, terms, unloaded, unpriced = [], {}, [], []
     indicated, writing = indication.segments if indication else {}, set(forecast.total.segments)
     for each in forecast.segments:
         name, codes = each.segment, {caveat.code for caveat in each.caveats}
         own = indicated.get(name)
         given = own.assumptions if own else assumptions_for(overrides, name)
-        rows = _rows(each, own.rates.outlook if own else None, projected=name in writing)
+        periods = _rows(each, own.rates.outlook if own else None, projected=name in writing)
+        records += [(name, period, *row) for period, row in periods.items()]
+        terms[name] = _terms(given)
         if Code.NO_RATE_HISTORY in codes:
-            rows["level"] = np.nan
+            unpriced.append(name)
         if given.excess_load == 1 and (given.losses_capped or codes.intersection(_CAPPED)):
             unloaded.append(name)
-        frames.append(rows.assign(segment=name, losses=rows["losses"] * given.excess_load))
-        terms[name] = _terms(given)
-    rows = pd.concat(frames, ignore_index=True)
+    rows = pd.DataFrame(records, columns=["segment", "period", *_Row._fields])
     ordinals = {label: parse_period(label)[1] for label in rows["period"].unique()}
     segments = pd.DataFrame.from_dict(terms, orient="index")
+    rows["period"] = rows["period"].map(ordinals)
+    rows["losses"] *= rows["segment"].map(segments["excess_load"])
+    rows["level"] = rows["level"].mask(rows["segment"].isin(unpriced))
     return BookResults(
         forecast.grain,
-        rows.assign(period=rows["period"].map(ordinals)),
+        rows,
         segments,
         (*_caveats(unloaded, segments), *_on_price(forecast)),
         has_groups=any("mix_factor" in each.history for each in forecast.segments),
@@ -90,23 +101,26 @@ def _terms(given: Assumptions) -> dict[str, float]:
 
 def _rows(
     segment: SegmentForecast, outlook: pd.DataFrame | None, *, projected: bool
-) -> pd.DataFrame:
-    names = {"earned_premium": "premium", "ultimate_losses": "losses", "collected_level": "level"}
-    columns = ["period", *names.values()]
-    past = segment.history.reindex(columns=["period", *names]).rename(columns=names)
-    past = past.assign(projected=False)
+) -> dict[str, _Row]:
+    """By period. A large book has too many segments to make a frame for each."""
+
+    def read(table: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
+        return zip(*(table[name].tolist() for name in ("period", *columns)), strict=True)
+
+    past = read(segment.history, "earned_premium", "ultimate_losses", "collected_level")
+    rows = {period: _Row(premium, losses, level, False) for period, premium, losses, level in past}
     if not projected:
-        return past
-    ahead = segment.projection.rename(columns=names)[columns]
-    if outlook is not None:
-        later, last = outlook[outlook["period"] > ahead["period"].iloc[-1]], ahead.iloc[-1]
-        # Exposure is held level, so premium that is not yet known moves only with price.
-        level = later["premium"] * last["level"] / last["premium"]
-        level = later["period"].map(past.set_index("period")["level"]).fillna(level)
-        later = later.assign(losses=later["premium"] * later["expected_loss_ratio"], level=level)
-        ahead = pd.concat([ahead, later[columns]])
-    past = past[~past["period"].isin(ahead["period"])]
-    return pd.concat([past, ahead.assign(projected=True)], ignore_index=True)
+        return rows
+    ahead = list(read(segment.projection, "premium", "losses", "collected_level"))
+    last_period, last_premium, _, last_level = ahead[-1]
+    for period, premium, ratio in () if outlook is None else read(outlook, *_OUTLOOK):
+        if period > last_period:
+            # Exposure is held level, so premium that is not yet known moves only with price.
+            level = rows[period].level if period in rows else last_level * premium / last_premium
+            ahead.append((period, premium, premium * ratio, level))
+    return rows | {
+        period: _Row(premium, losses, level, True) for period, premium, losses, level in ahead
+    }
 
 
 def _caveats(unloaded: list[str], segments: pd.DataFrame) -> tuple[Caveat, ...]:
