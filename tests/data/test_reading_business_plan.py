@@ -3,6 +3,7 @@ import pytest
 from data.files.exporting import table_csv
 from data.reading import TableError, read_table
 from data.tables import BUSINESS_PLAN
+from data.versions.merging import merge
 
 HEAD = "segment,period,planned_premium,planned_loss_ratio"
 
@@ -56,3 +57,11 @@ def test_a_faulty_plan_is_refused_with_its_cause(text, cause):
 def test_a_large_price_change_reads_back_from_a_download():
     rows = read(f"{HEAD},price_change\nOhio,2026,100,0.6,80%\nIowa,2026,90,0.6,").rows
     assert read_table(table_csv(rows, BUSINESS_PLAN), "plan.csv").rows.equals(rows)
+
+
+def test_a_restated_price_change_does_not_inherit_the_stored_base_year():
+    stored = f"{HEAD},price_change,base_year\nA,2027,9,0.6,8%,2025\nB,2027,9,0.6,8%,2025"
+    new = f"{HEAD},price_change\nA,2027,9,0.6,3%\nB,2027,10,0.6,"
+    rows = merge(read(stored).rows, read(new).rows, BUSINESS_PLAN, "plan.csv").rows
+    assert rows["price_change"].tolist() == [0.03, 0.08]
+    assert rows["base_year"].fillna("").tolist() == ["", "2025"]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from forecasting import Selections, forecast
+from forecasting import InputError, Selections, forecast
 from forecasting.outlook.attention import Emergence, Pace, next_review_due, pace
 from forecasting.review.inputs import ReviewInputs
 from reports import wording
@@ -17,6 +17,7 @@ from reports.brief import brief
 from reports.standing import AllBooks, Reviewed, Standing
 from server.access import Role
 from services.review.all_books import all_books
+from services.review.reviews import Reviews
 from services.review.selecting import Pick
 from tests.cli.conftest import ratelevel  # noqa: F401
 from tests.forecasting import books
@@ -116,6 +117,19 @@ def test_the_command_reads_only_locked_reviews(workspace, monkeypatch, ratelevel
     assert ratelevel("brief", out, "--check", "--book", "new-york-1921").code == 0
     for wrong in (["--shortfall", 5], ["--book", "Nobody's"]):
         assert ratelevel("brief", out, *wrong).code == 2
+
+
+def test_a_review_that_does_not_open_needs_attention(workspace, monkeypatch):
+    def refuse(*_):
+        raise InputError("It was saved by a newer release.")
+
+    Desk(workspace).lock("First")
+    monkeypatch.setattr(Reviews, "stored", refuse)
+    shown = all_books(workspace)
+    assert [shown.findings(each) for each in shown.flagged] == [
+        [("unreadable", "It was saved by a newer release.")]
+    ]
+    assert len(shown.unreviewed) == 4
 
 
 def test_a_viewer_gets_no_figure_that_was_not_approved(app, workspace):

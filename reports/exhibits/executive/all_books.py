@@ -12,7 +12,7 @@ from reports.standing import TOPICS, AllBooks, Standing
 BOOK, ATTENTION = Column("book", "Book", width=170), Column("attention", "Needs attention")
 COLUMNS = (
     BOOK,
-    Column("review", "Latest review"),
+    Column("review", "Latest review", width=110),
     Column("standing", "Status").hidden(),
     Column("age", "Age, days", "amount"),
     Column("valued", "Losses valued", width=116),
