@@ -13,7 +13,7 @@ from reports.render.blocks import Block
 from reports.render.pdf import Made, Press
 from reports.standing import TOPICS, AllBooks, Standing
 
-_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 15, 320
+_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 22, 320
 
 
 def brief(shown: AllBooks) -> Made:
@@ -65,7 +65,7 @@ def _table(shown: AllBooks, listed: Sequence[Standing]) -> list[Block]:
 def _attention(shown: AllBooks) -> list[Block]:
     """Whole books, in the table's order, for as long as there is room."""
     found: list[Block] = []
-    room, flagged = _MOST_LINES, shown.flagged
+    room, flagged = _MOST_LINES - min(len(shown.reviewed), _MOST_BOOKS), shown.flagged
     for place, book in enumerate(flagged):
         findings = shown.findings(book)
         if (room := room - len(findings) - 1) < 0:

@@ -223,6 +223,10 @@
   layout(page => {
     let body = it.blocks.map(draw).join()
     let share = calc.min(1, (page.height - 2pt) / measure(body, width: page.width).height)
+    // Smaller type takes fewer lines, so it may not have to shrink as far as that.
+    let fits(size) = size * measure(body, width: page.width / size).height <= page.height - 2pt
+    let larger = (0.95, 0.9, 0.85, 0.8, 0.75).find(size => size > share and fits(size))
+    if larger != none { share = larger }
     scale(share * 100%, origin: top + left, reflow: true, block(width: page.width / share, body))
   })
 } else if it.kind == "contents" {
