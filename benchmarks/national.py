@@ -18,6 +18,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -59,14 +60,16 @@ class Desk:
 
     def page(self, address: str, showing: str = "%") -> None:
         request = page_request(f"{address}&book={BOOK}")
-        answer = self._client.post("/_dash-update-component", json=request)
+        ask = partial(self._client.post, "/_dash-update-component", json=request)
+        while "waiting_since" in (answer := ask()).text:  # it shows progress, and asks again
+            pass
         if answer.status_code != 200 or "cannot be drawn" in answer.text:
             raise SystemExit(f"{address} was not drawn.")
         if showing not in answer.text:
             raise SystemExit(f"{address} does not show {showing}.")
 
     def draft(self) -> None:
-        """The Review page and the bridge, worked out here even if the page would start a job."""
+        """The Review page, and the bridge that it would otherwise leave to a job."""
         review = self.space.reviews.open(self.space.books.open(BOOK))
         _ = review.bridge
         self.page("/review?review=draft", f"{abs(review.total.indicated_change):.1%}")
