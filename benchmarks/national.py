@@ -3,8 +3,8 @@
     python -m benchmarks.national [--by-group] [--tenth] [STEP ...]
 
 The book is that of benchmarks.national_book: 250 segments of 80 quarters, in 810,000 rows. Each
-step runs in a new process, on its own copy of the store, and is timed by the processor. A fit is
-the draft's forecast and indication, worked out from the stored tables.
+step runs in a new process, on its own copy of the store, and is timed by the processor. Two run
+at a time. A fit is the draft's forecast and indication, worked out from the stored tables.
 
 It exits 1 if the whole book misses a limit, or takes over 12 times a tenth's time or memory.
 """
@@ -16,12 +16,13 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Semaphore
 from typing import TypeVar
 
 import pandas as pd
@@ -41,6 +42,9 @@ from tests.running import page_request
 
 MOST_GROWTH = 12
 _LEAST_MEMORY = 20  # MB. Below this, a step's memory is mostly noise
+_AT_ONCE = 2  # steps
+_PROCESSES = get_context("forkserver")
+_PROCESSES.set_forkserver_preload(["app"])  # so that each need not import it again
 _DIAGONAL = "diagonal.csv"
 _Result = TypeVar("_Result")
 
@@ -250,7 +254,7 @@ def _measure(name: str, home: Path) -> Measured:
 
 
 def _apart(work: Callable[..., _Result], *arguments: object) -> _Result:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, _PROCESSES) as pool:
         return pool.submit(work, *arguments).result()
 
 
@@ -274,16 +278,22 @@ def run(states: int, names: list[str], *, by_group: bool) -> dict[str, Measured]
     print(
         f"\n{f'{states} states':<44}{'CPU s':>7}{'Ratio':>8}{'Limit':>7}{'Peak, MB':>10}  Ratio to"
     )
-    found: dict[str, Measured] = {}
-    with TemporaryDirectory() as folder:
+    needed, turn, begun = _needed(names), Semaphore(_AT_ONCE), dict[str, Future[Measured]]()
+
+    def take(name: str, folder: Path) -> Measured:
+        if (after := STEPS[name].after) in begun:
+            begun[after].result()
+        with turn:
+            shutil.copytree(folder / after, folder / name)
+            return _apart(_measure, name, folder / name)
+
+    with TemporaryDirectory() as folder, ThreadPoolExecutor(len(needed)) as pool:
         _apart(_build, Path(folder, "build"), states, by_group)
-        for name in _needed(names):
-            step, home = STEPS[name], Path(folder, name)
-            shutil.copytree(Path(folder, step.after), home)
-            found[name] = _apart(_measure, name, home)
-            for each in (each for each in found if name in (each, STEPS[each].against)):
-                if STEPS[each].against in found:
-                    _print_row(STEPS[each], found[each], found[STEPS[each].against])
+        for name in needed:
+            begun[name] = pool.submit(take, name, Path(folder))
+        for name in needed:
+            _print_row(STEPS[name], begun[name].result(), begun[STEPS[name].against].result())
+    found = {name: each.result() for name, each in begun.items()}
     if "lock" in found:
         print(f"A locked review, stored: {found['lock'].stored:.2f} MB (limit {MOST_STORED})")
     return found
