@@ -3,7 +3,11 @@
 python -m scripts.make_database_fixture
 
 It writes tests/fixtures/databases/REVISION.{sqlite,zip,json}. Run it for a release that adds a
-migration or a stored format, and never again for one that is out. The data is simulated.
+migration or a stored format, and never again for one that is out. Then record its figures with
+tests.operations.printed_figures.
+
+The book is two of the simulated sample's states, by industry group, with policies and a business
+plan. It has two reviews, each of which a second actuary commented on and approved.
 """
 
 import hashlib
@@ -27,11 +31,13 @@ from services.accounts.users import Role
 from services.books.stored import Book
 from services.platform.settings import Settings
 from services.rating.plans import PlanStore
+from services.review import selection_sets
 from services.workspace import Workspace
 
 FOLDER = Path(__file__).parents[1] / "tests" / "fixtures" / "databases"
 PASSWORD = "only for this fixture 1923"
 _SAMPLE, _STATES, _RISKS = "eight-states", ["Georgia", "Oregon"], 60
+_FIRST_PERIOD = "2020Q1"
 _ACTOR, _APPROVER = "actuary", "approver"
 
 
@@ -59,7 +65,8 @@ def _tables() -> dict[str, pd.DataFrame]:
             tables[kind] = rows[rows["risk"].isin(risks)]
         elif kind != "policies" and "segment" in rows:
             tables[kind] = rows[rows["segment"].isin(_STATES)]
-    return tables
+    experience = tables["experience"]
+    return tables | {"experience": experience[experience["period"] >= _FIRST_PERIOD]}
 
 
 def _fill(space: Workspace) -> dict[str, object]:
@@ -76,6 +83,7 @@ def _fill(space: Workspace) -> dict[str, object]:
         for shipped in store.all(space.books.open(key)).values():
             own = replace(shipped.plan, name=f"Our {shipped.key}")
             store.add(space.books.open(key), own, _ACTOR)
+    selection_sets.save(space, key, "As first stated", _ACTOR)
     changes = {}
     for name, horizon in (("First", None), ("Second", 2)):  # the second has a bridge
         space.selecting.set_horizon(key, horizon, _ACTOR)
@@ -92,6 +100,8 @@ def _fill(space: Workspace) -> dict[str, object]:
         "users": {user.name: user.role.word for user in space.users.all()},
         "indicated_changes": changes,
         "steps": steps(space, book),
+        "selection_sets": [each.name for each in selection_sets.saved(space, book)],
+        "industry_groups": list(space.results.extent(book, "experience").groups),
         "plans": sorted(
             each.plan.name for store in stores for each in store.all(book).values() if each.version
         ),
@@ -113,6 +123,7 @@ def main() -> None:
             back_up(space.store, stem.with_suffix(".zip"))
         with closing(sqlite3.connect(space.settings.database)) as file:
             file.execute("VACUUM")
+        stem.with_suffix(".zip").chmod(0o644)  # a backup is private, but this one is not
         shutil.copyfile(space.settings.database, stem.with_suffix(".sqlite"))
     stem.with_suffix(".json").write_text(json.dumps(expected, indent=1) + "\n", encoding="utf-8")
     print(f"Wrote {stem}.sqlite, .zip and .json")

@@ -10,9 +10,10 @@ import io
 import json
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from secrets import token_hex
 from tempfile import TemporaryDirectory
 
 from flask import Flask
@@ -43,6 +44,11 @@ PAGES = [
     ),
     *(f"/triangles?step={step}&segment={SEGMENT}" for step in ("factors", "ultimates")),
 ]
+_SINCE_0004 = [
+    f"/forecast?step=groups&segment={SEGMENT}",
+    "/plan?segment=",
+    f"/plan?segment={SEGMENT}",
+]
 _FIGURE = re.compile(r"\d[\d,]*\.\d+|(?<=\$)\d[\d,]*\d")
 
 
@@ -56,9 +62,9 @@ def opened(database: Path, home: Path) -> Iterator[Flask]:
         yield server
 
 
-def pages(server: Flask) -> dict[str, object]:
+def pages(server: Flask, shown: Iterable[str] = PAGES) -> dict[str, object]:
     """Each page's components, as a viewer is sent them."""
-    token = server.extensions["ratelevel"].sessions.make_token("viewer", "test", 1, "test")
+    token = server.extensions["ratelevel"].sessions.make_token("viewer", token_hex(4), 1, "test")
     client, signed = server.test_client(), {"Authorization": f"Bearer {token}"}
 
     def sent(address: str) -> object:
@@ -70,7 +76,7 @@ def pages(server: Flask) -> dict[str, object]:
         tabs = ("", "&tab=rates", "&tab=loss-ratio") if page.startswith("/?") else ("",)
         return [sent(page + tab) for tab in tabs]
 
-    return {page: with_its_views(page) for page in PAGES}
+    return {page: with_its_views(page) for page in shown}
 
 
 def exhibit(server: Flask, form: str) -> bytes:
@@ -106,7 +112,9 @@ def _words(node: object) -> Iterator[str]:
 def main() -> None:
     stem = FOLDER / REVISIONS[-1]
     with TemporaryDirectory() as home, opened(stem.with_suffix(".sqlite"), Path(home)) as server:
-        figures = printed(pages(server), exhibit(server, "pdf"), exhibit(server, "xlsx"))
+        figures = printed(
+            pages(server, [*PAGES, *_SINCE_0004]), exhibit(server, "pdf"), exhibit(server, "xlsx")
+        )
     lines = [f" {json.dumps(place)}: {json.dumps(each)}" for place, each in figures.items()]
     path = stem.with_suffix(".printed.json")
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")

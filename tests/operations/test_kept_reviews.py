@@ -1,14 +1,14 @@
-"""A review that the first release locked reads as it did, whatever the method has become.
+"""A review that a release locked reads as it did, whatever the method has become.
 
-The expected figures are those that the release printed, and those in the stored JSON, which is read
-here without Ratelevel's help.
+The expected figures are those that the release printed, and those in the first release's stored
+JSON, which is read here without Ratelevel's help.
 """
 
 import io
 import json
 import sqlite3
 import zlib
-from contextlib import closing
+from contextlib import closing, contextmanager
 from zipfile import ZipFile
 
 import numpy as np
@@ -16,14 +16,16 @@ import pytest
 from openpyxl import load_workbook
 
 from data.store.locked import dump_review, load_review
+from data.store.parts import Parts
 from forecasting.review.inputs import ReviewInputs
 from reports.archive import MANIFEST
 from scripts.make_database_fixture import FOLDER
 from services.review import exhibits
+from services.review.results import Results
 from tests.operations import printed_figures as kept
 
 DATABASE = FOLDER / "0003.sqlite"
-PRINTED = json.loads(DATABASE.with_suffix(".printed.json").read_text(encoding="utf-8"))
+LATER = sorted(path for path in FOLDER.glob("*.sqlite") if path != DATABASE)
 RANGE = ["lower_80", "upper_80"]
 
 
@@ -35,9 +37,13 @@ def stored():
     return json.loads(zlib.decompress(document))["content"]["LockedReview"]
 
 
-@pytest.fixture(scope="module")
-def made(tmp_path_factory):
-    """Its pages and exhibits, made with the method switched off."""
+def printed_then(database):
+    return json.loads(database.with_suffix(".printed.json").read_text(encoding="utf-8"))
+
+
+@contextmanager
+def with_no_method(database, home):
+    """A server on that database, which fails if it works anything out."""
 
     def recompute(*_):
         pytest.fail("A locked review was worked out again.")
@@ -45,18 +51,27 @@ def made(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("services.books.stored.Books.add_samples", lambda _books: None)
         patch.setattr(ReviewInputs, "arguments", recompute)
-        with kept.opened(DATABASE, tmp_path_factory.mktemp("kept")) as server:
+        with kept.opened(database, home) as server:
             space = server.extensions["ratelevel"]
             book = space.books.open(kept.BOOK)
             with pytest.raises(pytest.fail.Exception):  # the switch works
                 space.results.indication(book)
-            return {
-                "pages": kept.pages(server),
-                "pdf": kept.exhibit(server, "pdf"),
-                "xlsx": kept.exhibit(server, "xlsx"),
-                "zip": exhibits.of_book(space, exhibits.request(book, kept.REVIEW, "zip"))[0],
-                "review": space.reviews.stored(book, kept.REVIEW),
-            }
+            yield server
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """The first release's pages and exhibits."""
+    with with_no_method(DATABASE, tmp_path_factory.mktemp("kept")) as server:
+        space = server.extensions["ratelevel"]
+        book = space.books.open(kept.BOOK)
+        return {
+            "pages": kept.pages(server),
+            "pdf": kept.exhibit(server, "pdf"),
+            "xlsx": kept.exhibit(server, "xlsx"),
+            "zip": exhibits.of_book(space, exhibits.request(book, kept.REVIEW, "zip"))[0],
+            "review": space.reviews.stored(book, kept.REVIEW),
+        }
 
 
 def numbers(node):
@@ -89,11 +104,35 @@ def rates_of(stored, *names):
     return [rates[name] for rates in every for name in names]
 
 
-def test_every_figure_that_the_release_printed_is_still_printed(made):
-    now = kept.printed(made["pages"], made["pdf"], made["xlsx"])
-    lost = {place: sorted(set(then) - set(now[place])) for place, then in PRINTED.items()}
-    assert all(PRINTED.values())
-    assert {place: figures for place, figures in lost.items() if figures} == {}
+def no_longer_printed(database, now):
+    printed = printed_then(database)
+    assert all(printed.values())
+    lost = {place: sorted(set(then) - set(now[place])) for place, then in printed.items()}
+    return {place: figures for place, figures in lost.items() if figures}
+
+
+def test_every_figure_that_the_first_release_printed_is_still_printed(made):
+    assert no_longer_printed(DATABASE, kept.printed(made["pages"], made["pdf"], made["xlsx"])) == {}
+
+
+@pytest.mark.parametrize("database", LATER, ids=lambda path: path.stem)
+def test_every_figure_that_a_later_release_printed_is_still_printed(database, tmp_path):
+    with with_no_method(database, tmp_path) as server:
+        pages = kept.pages(server, [each for each in printed_then(database) if each[0] == "/"])
+        now = kept.printed(pages, kept.exhibit(server, "pdf"), kept.exhibit(server, "xlsx"))
+    assert no_longer_printed(database, now) == {}
+
+
+def test_the_whole_books_pages_read_no_segment_and_a_states_only_its_own(tmp_path, monkeypatch):
+    read, real = set(), Parts.read
+    monkeypatch.setattr(Parts, "read", lambda parts, n: read.add(n) or real(parts, n))
+    with with_no_method(FOLDER / "0004.sqlite", tmp_path) as server:
+        monkeypatch.setattr(Results, "table", lambda *_: pytest.fail("A table was read."))
+        whole = ["/?tab=summary", "/review?tab=indication", "/review?tab=bridge"]
+        assert all("%" in str(each) for each in kept.pages(server, whole).values())
+        assert read == {0}
+        kept.pages(server, [f"/review?segment={kept.SEGMENT}"])
+        assert read == {0, 2}
 
 
 def test_the_pages_tables_hold_the_stored_figures(made, stored):

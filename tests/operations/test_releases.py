@@ -14,6 +14,7 @@ from data.store.records import Store
 from data.store.upgrading import REVISIONS
 from scripts.make_database_fixture import FOLDER, PASSWORD, steps, summary
 from services.platform.settings import Settings
+from services.review import selection_sets
 from tests.running import page_request
 
 KEPT = sorted([*FOLDER.glob("*.sqlite"), *FOLDER.glob("*.zip")])
@@ -53,6 +54,8 @@ def test_it_opens_whole(kept: Path, tmp_path, request):
         roles = {user.name: user.role.word for user in space.users.all()}
         assert roles == expected.get("users", {n: n for n in ("admin", "actuary", "viewer")})
         assert steps(space, book) == expected.get("steps", [])
+        sets = [each.name for each in selection_sets.saved(space, book)]
+        assert sets == expected.get("selection_sets", [])
         assert space.users.proof("viewer", PASSWORD)
 
         token = space.sessions.make_token("viewer", "test", 1, "test")
@@ -70,5 +73,8 @@ def test_it_opens_whole(kept: Path, tmp_path, request):
             review = space.reviews.stored(book, number)
             assert (review.name, review.indication.total.indicated_change) == (name, change)
             assert f"{abs(change):.1%}" in draw(f"/?review={number}&")
+            for own in review.indication.segments.values():
+                groups = [] if own.groups is None else list(own.groups["industry_group"])
+                assert groups == expected.get("industry_groups", [])
         for page in ("review?tab=bridge&review=2&", "forecast?review=2&", "rating?", "data?"):
             draw(f"/{page}")
