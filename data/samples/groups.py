@@ -35,11 +35,13 @@ def by_group(
     rngs = dict(zip(STATES, np.random.default_rng(seed).spawn(len(STATES)), strict=True))
     ordinals = parse_periods(experience["period"].unique())[1]
     for state, rows in experience.groupby("segment", sort=False):
-        shares = _shares(rngs[str(state)], str(state), written.xs(state).reindex(list(GROUPS)))
+        shares = _shares(
+            rngs[str(state)], str(state), written.loc[[state]].droplevel(0).reindex(list(GROUPS))
+        )
         quarter = rows["period"].map(ordinals).to_numpy() - FIRST_QUARTER
         table = rows.iloc[np.tile(np.arange(len(rows)), len(GROUPS))]
         amounts = {}
-        for column in rows.select_dtypes(float):
+        for column in rows.select_dtypes(float).columns:
             kind = next(name for name in shares if name in column)
             running = (rows[column].to_numpy()[:, None] * shares[kind][quarter].cumsum(1)).round()
             amounts[column] = np.diff(running, prepend=0).T.ravel()

@@ -12,6 +12,7 @@ from forecasting.mix.factors import Mix, mix_factor
 from forecasting.selections.options import ROUNDED_SHARES
 
 _MATERIAL = 0.02  # of a loss ratio, or of premium
+_FURTHEST = 4  # times its segment's loss ratio, or a quarter of it
 _TAKEN_OUT = (
     "The loss cost index is measured at the latest year's mix of industry groups, so a shift of "
     "premium between them is not part of the trend."
@@ -25,9 +26,11 @@ def mix_caveats(mix: Mix | None, row: int, segment: SegmentInputs) -> list[Cavea
         return found
     found.append(Caveat(_TAKEN_OUT, serious=False, code=Code.CONSTANT_MIX))
     found += _own_rate_changes(segment, names)
-    found += _comings_and_goings(mix, row)
+    found += _comings_and_goings(mix, row, segment)
     found += _unpriced(mix, row)
-    found += _thin(mix, row)
+    if not np.isnan(mix.amounts.losses[0, row]).all():
+        found += _thin(mix, row)
+        found += _implausible(mix, row)
     found += _developing_apart(mix, row)
     return [*found, *_plan(mix, row, segment)]
 
@@ -55,8 +58,12 @@ def _own_rate_changes(segment: SegmentInputs, names: tuple[str, ...]) -> Iterato
         yield Caveat(text, serious=False, code=Code.RATE_CHANGE_FOR_GROUP)
 
 
-def _comings_and_goings(mix: Mix, row: int) -> Iterator[Caveat]:
-    """A group with no premium in a period may have had none, or its rows may be missing."""
+def _comings_and_goings(mix: Mix, row: int, segment: SegmentInputs) -> Iterator[Caveat]:
+    """A group with no premium in a period may have had none, or its rows may be missing.
+
+    A planned share for a group that starts or stops shows that the actuary knows of it.
+    """
+    planned = {name.casefold() for name in segment.selections.planned_mix}
     places = np.flatnonzero(mix.trusted[row])
     shares, labels = mix.shares[row, places], mix.grain.labels(mix.periods[places])
     has_rows = shares > 0
@@ -72,16 +79,20 @@ def _comings_and_goings(mix: Mix, row: int) -> Iterator[Caveat]:
                 "its rows are missing, the segment's premium and losses are too low there."
             )
             yield Caveat(text, serious=material, code=Code.GROUP_STARTS_OR_STOPS)
+        unplanned = name.casefold() not in planned
         if last < len(own) - 1:
-            text, doubtful = f"{name} has no premium after {labels[last]}", recent[last + 1]
+            text, doubtful = (
+                f"{name} has no premium after {labels[last]}",
+                recent[last + 1] and unplanned,
+            )
             if doubtful:
                 text += (
                     ". If its rows are missing, add them. If it has stopped, plan its share as 0%."
                 )
             else:
-                text += ", so it is not in the latest mix."
+                text += ". The periods in which it had some are brought to the latest mix."
             yield Caveat(text, serious=material and bool(doubtful), code=Code.GROUP_STARTS_OR_STOPS)
-        if first and places[first] > places[-1] - mix.grain + 1:
+        if first and unplanned and places[first] > places[-1] - mix.grain + 1:
             text = (
                 f"{name} starts in {labels[first]}, so the latest year's mix has only part of a "
                 "year of it. Give it a planned share."
@@ -128,6 +139,17 @@ def _thin(mix: Mix, row: int) -> Iterator[Caveat]:
             "so that premium is projected at the segment's loss ratio."
         )
         yield Caveat(text, code=Code.THIN_GROUP)
+
+
+def _implausible(mix: Mix, row: int) -> Iterator[Caveat]:
+    own = mix.unweighted[row, 0]
+    far = ((own > _FURTHEST) | (own < 1 / _FURTHEST)) & (mix.planned[row, 0] > _MATERIAL)
+    if far.any():
+        text = (
+            f"The loss ratio of {_named(mix, row, far)} is over four times, or under a quarter "
+            "of, its segment's. Check that its premium and losses are complete and in one unit."
+        )
+        yield Caveat(text, code=Code.IMPLAUSIBLE_LOSS_RATIO)
 
 
 def _developing_apart(mix: Mix, row: int) -> Iterator[Caveat]:

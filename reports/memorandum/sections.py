@@ -37,6 +37,7 @@ from reports.review import Review
 Part = Exhibit | Block | None
 _DEVELOPED = fig.EARNED_PREMIUM, fig.AGE, fig.LOSSES, fig.TO_ULTIMATE, fig.ULTIMATE_LOSSES
 _INDEXED = fig.MANUAL_LEVEL, fig.NET_PRICING_FACTOR, fig.BENEFIT_LEVEL
+_MOST_GROUPS_ACROSS = 10  # a page is too narrow for more. The workbook has them all
 _PROVISIONS = (
     *(each.key for each in fig.EXPENSES),
     *("excess_load", "catastrophe_load", "assessment_load"),
@@ -142,8 +143,8 @@ def trend(subject: Subject) -> Iterator[Part]:
     segment, own = subject.segment, subject.own
     if segment.groups is not None:
         yield blocks.text(groups.HOW_MIX_IS_TAKEN_OUT)
-    if subject.in_full:
-        yield groups.shares_by_period(segment)
+        if subject.in_full and len(segment.groups) <= _MOST_GROUPS_ACROSS:
+            yield groups.shares_by_period(segment)
     if own:
         yield trends(own, subject.review.indication.basis.unit)
     columns = [*(() if subject.in_full else _DEVELOPED), fig.LOSS_RATIO, *_INDEXED]

@@ -52,7 +52,7 @@ def work(
         for part in past.parts:
             row[f"restated_{part}"] = Cell(total(p[f"restated_{part}"] for p in periods))
         row["restated_all"] = _all_parts(row, "restated", past.parts, restated, hold=older)
-        row["claims"] = Cell(total(p.get("claims_at_mix", p["claims"]) for p in periods))
+        row["claims"] = Cell(total(p.get("claims_at_mix") or p["claims"] for p in periods))
         whole = len(periods) == grain
         row["time"] = Cell((parse_period(given["year"])[1] - last) / grain if whole else None)
         paid = all(p["payroll"].value >= 0 for p in periods)

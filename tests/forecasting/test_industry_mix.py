@@ -27,11 +27,15 @@ SHARE, YEARS = np.linspace(0.3, 0.6, 12), np.arange(12)
 
 
 def fitted(rows, rate_changes=FLAT, **chosen):
-    return forecast(rows, rate_changes=rate_changes, selections=Selections(**chosen))["All"]
+    return forecast(
+        rows, rate_changes=rate_changes, selections=Selections(model="trend", **chosen)
+    )["All"]
 
 
 def indicated(rows, rate_changes=FLAT, **chosen):
-    return indicate(rows, GIVEN, rate_changes=rate_changes, selections=Selections(**chosen))["All"]
+    return indicate(
+        rows, GIVEN, rate_changes=rate_changes, selections=Selections(model="trend", **chosen)
+    )["All"]
 
 
 def warned(result, code):
@@ -39,12 +43,12 @@ def warned(result, code):
 
 
 def test_a_shift_of_mix_is_no_trend_though_the_totals_show_one():
-    found = fitted(shifting(), model="trend")
+    found = fitted(shifting())
     assert found.history["fs"].to_numpy() == pytest.approx(1)
     assert found.history["mix_factor"].to_numpy() == pytest.approx((0.5 + 0.3 * SHARE) / LATEST)
     assert found.projection["loss_ratio"][0] == pytest.approx(LATEST)
     assert not [each.text for each in found.caveats if each.serious]
-    summed = fitted(segment_totals(shifting()), model="trend")
+    summed = fitted(segment_totals(shifting()))
     assert summed.projection["loss_ratio"][0] > LATEST + 0.005
     assert summed.groups is None
     assert "mix_factor" not in summed.history
@@ -173,12 +177,25 @@ def three_groups(third):
     ],
 )
 def test_a_group_that_starts_stops_or_skips_leaves_no_trend(third, latest, warning):
-    found = fitted(three_groups(third), model="trend")
+    found = fitted(three_groups(third))
     assert found.history["fs"].to_numpy() == pytest.approx(1)
     assert found.projection["loss_ratio"][0] == pytest.approx(latest)
     told = warned(found, Code.GROUP_STARTS_OR_STOPS)
     assert warning in told
     assert bool(told) == bool(warning)
+
+
+def test_planning_a_stopped_group_at_nothing_answers_the_warning():
+    found = fitted(three_groups(0.25 * (YEARS < 11)), planned_mix={"Mining": 0})
+    assert not warned(found, Code.GROUP_STARTS_OR_STOPS)
+
+
+def test_a_large_group_with_next_to_no_losses_draws_a_warning():
+    rows = shifting()
+    rows.loc[rows["industry_group"] == "Office", "ultimate_losses"] /= 1000
+    assert "of Office is over four times, or under" in warned(
+        fitted(rows), Code.IMPLAUSIBLE_LOSS_RATIO
+    )
 
 
 def test_a_group_with_premium_and_no_losses_yet_takes_the_segments_loss_ratio():
@@ -243,9 +260,9 @@ def test_a_backtest_counts_no_shift_of_mix_as_a_miss_and_sees_no_later_mix():
 
 
 def bridged(before, after, *planned):
-    date_set = Override("effective_date", "2027-01-01")
+    stated = Override("effective_date", "2027-01-01"), Override("model", "trend")
     old, new = (
-        ReviewInputs({"experience": rows, "rate_changes": FLAT}, Basis(), (date_set, *more))
+        ReviewInputs({"experience": rows, "rate_changes": FLAT}, Basis(), (*stated, *more))
         for rows, more in ((before, ()), (after, planned))
     )
     return bridge(old, old.indication(), new, new.indication()).steps["All"]
