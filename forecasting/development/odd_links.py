@@ -45,7 +45,7 @@ def odd_links(values: Floats) -> tuple[Mask, Ints]:
     # Slips are rare. Where far ratios are common, they are how these losses develop.
     if odd.any(axis=2).sum() > max(_FEW, _RARE * linked.any(axis=2).sum()):
         odd &= positive & (apart > _A_DIGIT)
-    return odd, later
+    return odd, later.astype(np.min_scalar_type(count))  # it is kept, and as large as the book
 
 
 def _by_age(values: Floats, mask: Mask) -> Floats:

@@ -55,6 +55,12 @@ class Experience:
             self._links[column] = whole_book(self.triangles[column], self.ages)
         return self._links[column]
 
+    def shed(self) -> "Experience":
+        """Without its rows. Its triangles are freed too, for every copy that shares them."""
+        self.triangles.clear()
+        self._links.clear()
+        return replace(self, rows=self.rows.where(np.zeros_like(self.rows.has_losses)))
+
     def through(self, horizon: int) -> Ints:
         """Its periods, and any more up to `horizon` after the last with losses."""
         return np.arange(self.periods[0], max(self.last_period + horizon, self.periods[-1]) + 1)

@@ -137,7 +137,7 @@ def _gaps(today: Valuation) -> tuple[int, int]:
 def _estimates(full: Valuation, young: int, lead: int) -> tuple[pd.DataFrame, _Names, _Names]:
     book, histories = full.book, full.histories
     mature, present = book.last_period - young, book.last_period + lead
-    old = lay_out(book.rows.where(book.rows.period <= mature), full.basis, book.valued)
+    old = lay_out(full.rows_through(mature), full.basis, book.valued)
     if old is None or present == mature:
         return pd.DataFrame(columns=_COLUMNS), (), ()
     periods = np.arange(mature + 1, present + 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from forecasting.core.arrays import Floats, Ints, Mask, last_true, median_where,
 from forecasting.core.periods import Grain, months_between
 from forecasting.development.triangles import Experience, lay_out
 from forecasting.inputs.columns import EVERY_SEGMENT
+from forecasting.inputs.experience import Rows
 from forecasting.inputs.indices import Index, build_indices
 from forecasting.inputs.inheritance import nearest_by_name
 from forecasting.inputs.tables import SegmentInputs, Tables
@@ -48,8 +50,9 @@ class Valuation:
         self.segments, self.series, self.histories = segments, series, histories
         self.indices = indices_by_segment(series, book.segments)
         self._value_book = value_book
+        self._source, self._kept = book.rows, np.ones(len(book.rows.period), dtype=bool)
         # A valuation and those made from it share these, so that a backtest makes each only once.
-        self._earlier: dict[object, Valuation | None] = {}
+        self._earlier: dict[tuple[int, int, date | None], Valuation | None] = {}
         self._panels: dict[tuple[tuple[Term, ...] | None, float], Panel] = {}
         through = book.last_period + horizon
         self.refusals = _refusals(self.histories, book.last_period)
@@ -130,7 +133,12 @@ class Valuation:
     def by_hindsight(self) -> bool:
         """Whether there are no earlier valuations, so that today's must stand for them."""
         a_year_ago = self.book.grain.last_day(self.book.last_period - self.book.grain)
-        return not self.book.dated or not self.book.rows.known_by(a_year_ago).has_losses.any()
+        known = self._kept & self._source.is_known(a_year_ago)
+        return not self.book.dated or not self._source.has_losses[known].any()
+
+    def rows_through(self, period: int) -> Rows:
+        """The table's rows as they stood on this valuation's date, up to a period."""
+        return self._source.where(self._kept & (self._source.period <= period))
 
     def origins(self, count: int) -> list[int]:
         """Up to `count` earlier last periods, a year apart, that leave enough history to fit."""
@@ -139,24 +147,32 @@ class Valuation:
         return list(range(self.book.last_period - grain, first - 1, -grain))[:count]
 
     def earlier(self, origin: int, lead: int) -> "Valuation | None":
-        """The book at the end of a period, with the indices as published `lead` months later."""
+        """The book at the end of a period, with the indices as published `lead` months later.
+
+        It keeps its histories, but neither its rows nor its triangles. A backtest holds a dozen
+        earlier dates at once, and those would take gigabytes for a national book.
+        """
         valued = self.book.valued if self.by_hindsight else None
         if (key := (origin, lead, valued)) not in self._earlier:
-            grain, rows = self.book.grain, self.book.rows
-            rows = (
-                rows.where(rows.period <= origin)
-                if valued
-                else rows.known_by(grain.last_day(origin))
-            )
-            book, found = lay_out(rows, self.basis, valued), None
+            grain, rows = self.book.grain, self._source
+            known = rows.period <= origin if valued else rows.is_known(grain.last_day(origin))
+            book, found = lay_out(rows.where(self._kept & known), self.basis, valued), None
             if book is not None:
                 published = Grain.MONTH.last_day((origin + 1) * grain.months - 1 + lead)
                 basis = replace(self.basis, as_of=min(published, self.basis.as_of or published))
                 horizon = max(self.horizon, RECORD_AHEAD_YEARS * grain)
                 found = self._value_book(book, _for_earlier_dates(self.tables), basis, horizon)
-                found._earlier = self._earlier
+                found._earlier, found.book = self._earlier, found.book.shed()
+                found._source, found._kept = rows, self._kept & known
             self._earlier[key] = found if found and len(found.live) else None
         return self._earlier[key]
+
+    def forget_before(self, origin: int) -> None:
+        """Free the earlier dates that no track record needs from this origin on."""
+        oldest = origin - RECORD_YEARS * self.book.grain
+        for key in [key for key in self._earlier if key[0] < oldest]:
+            if then := self._earlier.pop(key):
+                then._panels.clear()  # they refer back to it, so it would wait for a collection
 
     def outcomes(self, then: "Valuation") -> tuple[Ints, Ints, Mask]:
         """Where an earlier valuation's segments and future lie in these histories, if used here."""

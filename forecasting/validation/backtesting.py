@@ -109,6 +109,7 @@ def backtest(
     for done, origin in enumerate(ends):
         if progress:
             progress(done / len(ends), f"Projecting from {book.grain.label(origin)}")
+        today.forget_before(origin)
         then = today.earlier(origin, index_lead)
         if then is None or then.book.last_period in seen:
             continue

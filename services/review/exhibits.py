@@ -1,5 +1,6 @@
 """A review's workbook, paper and archive, from a stored book or from files."""
 
+import gc
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import date
@@ -106,6 +107,8 @@ def _tested(review: Review, run: Callable[[], Backtest]) -> Review:
         return replace(review, backtest=run())
     except InputError as error:
         return replace(review, no_backtest=str(error))
+    finally:
+        gc.collect()  # its earlier valuations refer to one another, and are large
 
 
 def with_backtest(review: Review, inputs: ReviewInputs) -> Review:
