@@ -111,4 +111,4 @@ def _components(segment: SegmentForecast) -> str:
         "indemnity_medical": ("fs_medical", "indemnity and medical"),
     }
     column, name = components.get(segment.selections.apart or "", ("", ""))
-    return name if column in segment.projection else ""
+    return name if column and column in segment.projection else ""

@@ -14,7 +14,7 @@ from forecasting.core.checks import require_one_of, require_ratio, require_whole
 from forecasting.core.errors import InputError, some_of
 from forecasting.core.periods import Grain, long_date, parse_period, year_fraction
 from forecasting.core.uncertainty import chance_over
-from forecasting.inputs.columns import EVERY_SEGMENT, changes_by_owner, long_indices
+from forecasting.inputs.columns import EVERY_SEGMENT, changes_by_owner, long_indices, words
 from forecasting.inputs.indices import AllSeries, Index, build_indices, read_series
 from forecasting.inputs.inheritance import compounded, nearest_by_name
 from forecasting.onlevel.parallelogram import Change, average_level
@@ -214,6 +214,9 @@ def index_values(
     """One of a segment's indices under each outcome, as the model is given it."""
 
     def own(table: pd.DataFrame) -> AllSeries:
+        if {"series", "segment"} <= set(table):  # checking every segment's rows would take long
+            segments = words(table, "segment", EVERY_SEGMENT)
+            table = table[(table["series"] == name) & segments.isin(["", segment])]
         rows = long_indices(table)
         return read_series(rows[(rows["series"] == name) & rows["segment"].isin(["", segment])])
 

@@ -7,10 +7,10 @@ from forecasting.validation import evidence
 from forecasting.validation.backtesting import BASELINE, WITHOUT_INDICES
 from forecasting.validation.evidence import Contest
 from pages.backtest.subject import Subject
-from pages.components import layout
+from pages.components import layout, projection
 from pages.components.layout import Node
 from reports import wording
-from reports.model_wording import account, model_name
+from reports.model_wording import model_name
 
 _NARROW, _WIDE = 0.72, 0.88  # shares held by an 80% range that count as right
 _ENOUGH = 25  # outcomes, at which chance alone moves that share by 8 points
@@ -91,8 +91,8 @@ def _coverage(held: float, count: int) -> str:
 
 def _reason(subject: Subject) -> Node:
     """Why today's projection is made as it is."""
-    result = subject.view.forecast()
-    text = result[subject.segment].why if subject.segment else account(result)
+    view, segment = subject.view, subject.segment
+    text = view.forecast()[segment].why if segment else projection.account(view, "")
     lead = html.Strong("Auto's choice today. " if subject.selected == AUTO.name else "The model. ")
     return html.P([lead, text], id="reason", className="afterword") if text else None
 

@@ -1,5 +1,7 @@
 """A projection as the Overview and the Forecast page both show it."""
 
+from functools import partial
+
 import pandas as pd
 import plotly.graph_objects as go
 from dash import html
@@ -9,7 +11,7 @@ from pages.components import charts, data_age, layout, reviewing
 from pages.components.grids import grid
 from pages.components.layout import Node
 from pages.view import View
-from reports import wording
+from reports import model_wording, wording
 from reports.exhibits import Column
 from reports.exhibits import figures as fig
 
@@ -126,6 +128,17 @@ def one_segment(view: View, result: Forecast, title: str) -> tuple[SegmentForeca
         layout.unknown_segment(view, names, name),
         data_age.age_notice(view, result),
     ]
+
+
+def account(view: View, segment: str) -> str:
+    """What the projection rests on. The book's account reads every segment, so it is cached."""
+    results = view.workspace.results
+    write = partial(model_wording.account, view.forecast(), segment)
+    if segment:
+        return write()
+    if entry := view.review.entry:
+        return results.cached(f"account {entry.version.digest}", view.book, [], write)
+    return results.cached_for("account", view.book, view.book.choices, write)
 
 
 def surprise(rows: pd.DataFrame, segment: str, *, locked: bool) -> str:

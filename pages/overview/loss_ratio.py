@@ -13,7 +13,7 @@ from pages.components.waterfall import unrounded, waterfall
 from pages.overview import answer, cautions
 from pages.overview.subject import LOSS_RATIO, Subject
 from pages.view import View
-from reports import model_wording, wording
+from reports import wording
 from reports.exhibits import Column
 from reports.exhibits import figures as fig
 from reports.exhibits.waterfall import Step
@@ -117,7 +117,7 @@ class Section:
         return [html.H1(title_parts), html.P(text, className="lead"), caution, tiles, *below]
 
     def _account(self) -> Node:
-        view, text = self._view, model_wording.account(self._result, self._name)
+        view, text = self._view, projection.account(self._view, self._name)
         record = dcc.Link("See how it has done", href=view.same_review("backtest"))
         what_if = dcc.Link("What if the economy turns?", href=view.same_review("scenarios"))
         return html.P([f"{text} ", record, " · ", what_if], id="account", className="afterword")
