@@ -11,6 +11,7 @@ from pages.components.layout import Node
 from pages.view import View
 from server.access import Role, actor
 from services.platform.caching import MemoryCache
+from services.platform.jobs import one_at_a_time
 
 # These rest on one book and the date, and on nothing of the viewer's own.
 _KEPT = ("", "review", "triangles", "forecast")
@@ -26,11 +27,15 @@ def content(view: View, draw: Callable[[View], list[Node]]) -> list[Node]:
     # `readable` changes when a review is approved or withdrawn, even if the newest is the same.
     state = book.id, book.fingerprint, sorted(book.readable or ()), view.review.number
     key = repr((view.path, view.query, state, date.today()))
-    if (text := kept.get(key)) is None:
-        text = to_json_plotly(draw(view))
-        if not g.get("passing"):
-            kept.set(key, text)
-    nodes: list[Node] = json.loads(text)
+
+    def fetch() -> str:
+        if (text := kept.get(key)) is None:
+            text = to_json_plotly(draw(view))
+            if not g.get("passing"):
+                kept.set(key, text)
+        return str(text)
+
+    nodes: list[Node] = json.loads(one_at_a_time(key, fetch))
     return nodes
 
 

@@ -15,7 +15,7 @@ from pages.view import View
 from pages.wiring import ANSWER, BUSY, LOCATION, OUTCOME, TOAST, TYPED, explain
 from server import workspace
 from server.access import Role, requires
-from services.books.stored import NoSuchBookError
+from services.books.stored import NoSuchBookError, only_reading
 from services.platform.background import StillWorking, hurried
 from services.review.reviews import NotApprovedError
 
@@ -90,7 +90,8 @@ def add_page(
         # The store keeps its last outcome, which belongs only to the drawing that it caused.
         outcome = (outcome_ or {}) if ctx.triggered_id == OUTCOME else {}
         texts = {name: value for name, value in query.items() if isinstance(value, str)}
-        return _page(path, draw, shows, texts, outcome)
+        with only_reading():
+            return _page(path, draw, shows, texts, outcome)
 
     if listed and not any(path in paths for paths in navigation.GROUPS.values()):
         raise ValueError(f"The page '{path}' needs a place in navigation.GROUPS.")

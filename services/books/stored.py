@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -25,6 +26,17 @@ FISCAL_YEARS = "fiscal years"  # among the mappings: {"months": how much later t
 SAMPLER = "Ratelevel"
 LARGE = 15_000  # rows of experience, past which a fit can take more than a second or two
 _MAPPINGS = "column mappings"  # a kind of version, but no part of the book's data
+_histories: ContextVar[dict[str, list[Version]]] = ContextVar("histories")
+
+
+@contextmanager
+def only_reading() -> Iterator[None]:
+    """Within this nothing is saved, so a book's history is read once each time it is opened."""
+    token = _histories.set({})
+    try:
+        yield
+    finally:
+        _histories.reset(token)
 
 
 class NoSuchBookError(InputError):
@@ -105,13 +117,14 @@ class Books:
             ids = self._store.book_ids()
             book_id = next((each for each in reversed(ids) if each not in SAMPLES), ids[0])
         versions = {v.kind: v for v in self._store.latest(book_id) if v.kind != _MAPPINGS}
+        _histories.get({}).pop(book_id, None)  # a history must be no older than its book
         if not versions:
             raise NoSuchBookError(f"There is no book '{book_id}'.")
         return self.for_reader(self._book(book_id, versions))
 
     def as_of_versions(self, book: Book, numbers: dict[str, int]) -> Book:
         """The book as it stood at the given version of each kind."""
-        history = self._store.history(book.id)
+        history = self._history(book.id)
         then = self._book(book.id, {v.kind: v for v in history if numbers.get(v.kind) == v.number})
         return replace(then, readable=book.readable)
 
@@ -119,7 +132,7 @@ class Books:
         return self._store.document(version)
 
     def history(self, book: Book) -> list[Version]:
-        every = [version for version in self._store.history(book.id) if version.kind != _MAPPINGS]
+        every = [version for version in self._history(book.id) if version.kind != _MAPPINGS]
         if book.readable is None:
             return every
         return [version for version in every if (version.kind, version.number) in book.readable]
@@ -236,6 +249,12 @@ class Books:
         """A new version of a table that it was rated from would put that selection out of date."""
         choices = documents.load_object(self._store.document(stored[CHOICES]), Choices)
         return any(each.what == RATED_MERIT for each in choices.overrides)
+
+    def _history(self, book_id: str) -> list[Version]:
+        known = _histories.get({})
+        if (found := known.get(book_id)) is None:
+            found = known[book_id] = self._store.history(book_id)
+        return found
 
     def _mappings(self, book: Book) -> tuple[Mappings, int]:
         for version in self._store.latest(book.id, _MAPPINGS):
