@@ -1,13 +1,11 @@
 """The Plan page: a year's actual and projected results against the business plan."""
 
-from dataclasses import replace
-
 from dash import Dash, dcc, html
 
 from data.tables import BUSINESS_PLAN, EXPERIENCE
 from forecasting.core.periods import long_date, parse_period
 from forecasting.outlook.variance import CAUSES
-from pages.components import data_age, layout, plain, reviewing
+from pages.components import data_age, grids, layout, plain, reviewing
 from pages.components.layout import Node
 from pages.components.waterfall import waterfall
 from pages.shell import add_page
@@ -105,16 +103,14 @@ def _card(name: str, exhibit: Exhibit, report: PlanReport, about: str | None = N
 
 def _by_segment(view: View, report: PlanReport) -> Node:
     exhibit, year = report.by_segment(), str(report.found.year)
-    *segments, total = exhibit.rows
-    linked = [
-        row | {"href": view.same_review("plan", segment=row["segment"], year=year)}
-        for row in segments
-    ]
+    exhibit = grids.linked(exhibit, lambda name: view.same_review("plan", segment=name, year=year))
     about = (
         f"The variance in {report.result_label.lower()}, with the worst first. A segment's volume "
         "is its share of the book's, and its mix is the rest of its own change in size."
     )
-    return _card("plan-by-segment", replace(exhibit, rows=[*linked, total]), report, about)
+    if len(exhibit.rows) - 1 > grids.ROWS_IN_VIEW:  # so many must be searched and sorted
+        return layout.card(exhibit.title, about, grids.draw("plan-by-segment", exhibit))
+    return _card("plan-by-segment", exhibit, report, about)
 
 
 def _left_out_notice(report: PlanReport) -> Node:
@@ -125,7 +121,8 @@ def _left_out(report: PlanReport) -> Node:
     exhibit = report.left_out()
     if not exhibit.rows:
         return None
-    return layout.card(exhibit.title, None, plain.table("plan-left-out", exhibit))
+    table = grids.draw if len(exhibit.rows) > grids.ROWS_IN_VIEW else plain.table
+    return layout.card(exhibit.title, None, table("plan-left-out", exhibit))
 
 
 def _no_expenses(view: View) -> Node:

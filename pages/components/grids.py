@@ -18,7 +18,8 @@ from reports.exhibits.figures import SEGMENT
 from reports.exhibits.formats import FORMATS
 from server.access import Role
 
-_ROWS_IN_VIEW, _NOTES_IN_VIEW = 14, 3
+ROWS_IN_VIEW, _NOTES_IN_VIEW = 14, 3
+_WIDE = 30  # columns
 EVERY_COLUMN = {"wrapHeaderText": True, "autoHeaderHeight": True, "cellDataType": False}
 EVERY_GRID = {
     "rowHeight": 34,
@@ -110,8 +111,8 @@ def grid(
         for each in columns
         if each.key in values
     ]
-    short = len(rows) <= _ROWS_IN_VIEW
-    height = 34 * (len(rows) + bool(total)) + 41 if short else 34 * _ROWS_IN_VIEW + 56
+    short = len(rows) <= ROWS_IN_VIEW
+    height = 34 * (len(rows) + bool(total)) + 41 if short else 34 * ROWS_IN_VIEW + 56
     identity = {"table": name, "part": "grid"}
     options = {
         "domLayout": "autoHeight" if short else "normal",
@@ -123,10 +124,12 @@ def grid(
     data = [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
     every = [*data, dict(total)] if total else data
     notes = map(layout.hint, on_rounding(columns, every, ends_in_total=bool(total)))
+    if len(columns) > _WIDE:  # such a table is a triangle, and half of it is blank
+        data = [{key: value for key, value in row.items() if value is not None} for row in data]
     table = ag_grid(
         identity,
         heldHeight=height,
-        searchable=len(segments) > _ROWS_IN_VIEW,
+        searchable=len(segments) > ROWS_IN_VIEW,
         rowData=data,
         columnDefs=[column_definition(each, first=not at) for at, each in enumerate(columns)],
         defaultColDef=EVERY_COLUMN,
