@@ -24,7 +24,7 @@ Mappings = dict[str, dict[str, str]]  # by kind of file, its headings and the co
 CLAIM_LEVEL = ("claims", "cause_claims", "large_losses", "policies")  # not for viewers
 FISCAL_YEARS = "fiscal years"  # among the mappings: {"months": how much later they are kept}
 SAMPLER = "Ratelevel"
-LARGE = 15_000  # rows of experience, past which a fit can take more than a second or two
+LARGE = 50_000  # rows of experience, past which a fit takes more than a few seconds
 _MAPPINGS = "column mappings"  # a kind of version, but no part of the book's data
 _histories: ContextVar[dict[str, list[Version]]] = ContextVar("histories")
 

@@ -19,6 +19,7 @@ from pages.overview import answer
 from reports.exhibits import Column, Exhibit
 from server.access import Role
 from services.books import stored
+from services.books.stored import LARGE
 from services.platform import background
 from services.review import warming
 from services.review.selecting import Pick
@@ -108,7 +109,7 @@ def test_a_failed_fit_ends_the_wait_and_only_an_outage_is_tried_again(
 def test_only_a_large_book_is_fitted_before_anyone_comes(app, workspace, fit, monkeypatch):
     book = add_book(workspace)
     fit.go.set()
-    monkeypatch.setattr(stored, "LARGE", 10_000)
+    monkeypatch.setattr(stored, "LARGE", LARGE)  # no sample is large
     warming.at_start(workspace).join()
     assert fit.started == []
     monkeypatch.setattr(stored.Book, "is_large", property(lambda each: each.id == book))
