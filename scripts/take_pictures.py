@@ -112,11 +112,12 @@ def second_quarter(page: Page) -> None:
     settled(page)
     lock(page)
     go(page, "Overview")
-    expect(page.get_by_text("78.6%").first).to_be_visible()
+    expect(page.locator("#new-actuals")).to_contain_text("78.6%")
 
 
 def readme(page: Page, url: str) -> None:
     page.goto(f"{url}?book=eight-states")
+    expect(page.locator(".ranking")).to_be_visible()  # the sample takes a while to fit
     take("overview", page)
     pdf = page.request.get(f"{url}books/eight-states/review.pdf?short=1&wait=60", timeout=90_000)
     command = ["pdftoppm", "-png", "-r", "90", "-singlefile", "-"]

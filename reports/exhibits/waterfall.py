@@ -82,7 +82,7 @@ class RateWaterfall:
         label, about = _RATE_STEPS[key]
         if key == "expenses" and rate < 0:
             label = "Current rate redundancy"
-        optional = key in ("benefits", "loads", "credibility")
+        optional = key in ("benefits", "mix", "loads", "credibility")
         return Step(
             label, rate / self._scale, about, key in LEVEL_STEPS, optional, key in MERIT_STEPS
         )
