@@ -13,13 +13,14 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import Locator, Page, expect, sync_playwright
+from playwright.sync_api import Locator, Page, ViewportSize, expect, sync_playwright
 
 from tests.browser.actions import drawn, field, go, preview, save, settled, type_in
 from tests.browser.conftest import NAMES, QUIET
 from tests.forking import forked
 
 DOCS = Path(__file__).parents[1] / "docs"
+WINDOW = ViewportSize(width=1280, height=860)
 ASSUMPTIONS = {
     "Effective date": "1/1/2027",
     "LAE, of losses": "12",
@@ -32,7 +33,7 @@ ASSUMPTIONS = {
 def keep(name: str, png: bytes) -> None:
     """A small palette loses little of a page, and takes a third of the space."""
     picture = Image.open(io.BytesIO(png)).convert("RGB")
-    picture = picture.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     picture.save(DOCS / "pictures" / f"{name}.png", optimize=True)
 
 
@@ -73,7 +74,9 @@ def first_quarter(page: Page) -> None:
     page.get_by_role("button", name="Exclude 2025Q3, 3–6 months").click()
     settled(page)
     type_in_reason(page, "Link ratio of", "One large claim")
+    page.set_viewport_size({"width": WINDOW["width"], "height": 1400})  # so that every row shows
     take("tutorial-triangle", page, page.locator(".card", has_text="Average of link ratios"))
+    page.set_viewport_size(WINDOW)
 
     go(page, "Forecast")
     take("tutorial-forecast", page)
@@ -135,7 +138,7 @@ def main() -> None:
         sync_playwright() as playwright,
     ):
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(viewport={"width": 1280, "height": 860})
+        page = browser.new_page(viewport=WINDOW)
         page.set_default_timeout(30_000)
         page.goto(f"{url}data")
         first_quarter(page)
