@@ -3,14 +3,15 @@
 import io
 import math
 import tempfile
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import accumulate, groupby, pairwise, zip_longest
 from typing import Any, Literal, NamedTuple
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from forecasting import InputError
 from reports.exhibits import Column, Exhibit, Holds, Row
@@ -87,7 +88,7 @@ def write(
     buffer, anchors = io.BytesIO(), _Anchors()
     tops = [_lay_out(sheet, anchors) for sheet in sheets]
     done = [0, *accumulate(rows[-1] for rows in tops)]
-    with tempfile.TemporaryDirectory() as folder:
+    with _scratch_folder() as folder:
         # Each row goes to disk as the next is begun, so rows must be written in order.
         options = {"constant_memory": True, "tmpdir": folder, "default_format_properties": _FONT}
         book = xlsxwriter.Workbook(buffer, options)
@@ -99,6 +100,18 @@ def write(
                 writer.write(rows, title, marks)
         book.close()
     return buffer.getvalue()
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[str]:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            yield folder
+    except (OSError, FileCreateError) as error:
+        raise InputError(
+            f"The workbook cannot be written to the temporary folder ({error}). Free some space "
+            "there, or name another folder in the TMPDIR variable."
+        ) from error
 
 
 def _head_rows(table: Exhibit) -> int:

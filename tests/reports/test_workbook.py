@@ -81,6 +81,12 @@ def test_more_sheets_than_open_files():
     assert opened(content)["S59"]["A4"].value == "Text 59"
 
 
+def test_a_temporary_folder_that_cannot_be_written_is_named_as_the_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "gone"))
+    with pytest.raises(InputError, match=r"temporary folder .*gone"):
+        xlsx.write([xlsx.Sheet("One", "Title", [xlsx.Text("Text")])], "Book", "")
+
+
 def test_a_sheet_too_wide_for_a_page_has_its_title_whole_on_each():
     columns = [Column(str(age), str(age), "amount") for age in range(40)]
     table = Exhibit("Paid", [dict.fromkeys(map(str, range(40)), 1e7)], columns, ["A note."])
