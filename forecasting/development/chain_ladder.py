@@ -4,6 +4,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,11 @@ class Development:
 
     @property
     def by_pattern(self) -> bool:
-        return bool(np.isnan(columns_of(self, "factors")["volume_weighted"]).all())
+        return bool(np.isnan(self.column("factors", "volume_weighted")).all())
+
+    def column(self, table: Literal["factors", "ultimates"], name: str) -> np.ndarray:
+        """One column of either table, with no frame made."""
+        return np.asarray(columns_of(self, table)[name])
 
 
 def chain_ladder(

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecasting.core.arrays import Floats, Ints
-from forecasting.core.deferred import columns_of
 from forecasting.development.chain_ladder import Development
 from forecasting.inputs.experience import LOSS_COLUMNS
 from forecasting.inputs.tables import SegmentInputs
@@ -48,7 +47,7 @@ def tail_evidence(
     found = {}
     for name, development in triangles.items():
         ages = development.triangle.columns.to_numpy()
-        next_ages, selected = _arrays(development, "factors", "next_age", "selected")
+        next_ages, selected = (development.column("factors", n) for n in ("next_age", "selected"))
         ends = np.flatnonzero(np.isnan(next_ages) & ~np.isnan(selected))
         if name not in (*LOSS_COLUMNS, "claim_count") or not len(ends):
             continue
@@ -62,11 +61,6 @@ def tail_evidence(
             evidence.tails["benchmark"] = tail
         found[name] = evidence
     return found
-
-
-def _arrays(development: Development, table: str, *names: str) -> list[Floats]:
-    columns = columns_of(development, table)
-    return [np.asarray(columns[name]) for name in names]
 
 
 def fitted_tails(
@@ -111,8 +105,9 @@ def _bridged(paid: Development, reported: Development, paid_tail: float) -> dict
 
     That is the tail with which the oldest year's paid losses reach its reported ultimate.
     """
-    ages, ultimate = _arrays(paid, "ultimates", "age_months", "ultimate")
-    untailed, (target,) = ultimate / paid_tail, _arrays(reported, "ultimates", "ultimate")
+    ages = paid.column("ultimates", "age_months")
+    untailed = paid.column("ultimates", "ultimate") / paid_tail
+    target = reported.column("ultimates", "ultimate")
     both = ~np.isnan(untailed + target)
     oldest = both & (ages > ages[both].max(initial=0) - 12)
     if not (untailed[oldest].sum() > 0 and target[oldest].sum() > 0):

@@ -44,7 +44,7 @@ class _Worked:
     """A segment as far as the complement, which may need every other segment."""
 
     assumptions: Assumptions
-    payout: pd.DataFrame | None
+    payout: "partial[pd.DataFrame] | None"
     forecast: RatePeriod
     years: Years
     by_years: Textbook

@@ -1,12 +1,14 @@
 """Investment income: the payout pattern, and the discount on losses and LAE that it gives."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Floats
 from forecasting.core.codes import Code
+from forecasting.core.deferred import Columns, columns_of, table_of
 from forecasting.core.errors import Caveat, InputError
 from forecasting.core.periods import parse_period
 from forecasting.development.chain_ladder import Development
@@ -37,11 +39,11 @@ def paid_triangles(segment: SegmentForecast) -> dict[str, Development]:
         for name, each in (segment.reserving.spare | segment.development).items()
         if name.startswith(PAID)
     }
-    patterned = any((each.factors["source"] == "pattern").any() for each in paid.values())
+    patterned = any("pattern" in each.column("factors", "source") for each in paid.values())
     return {} if reported and patterned else paid
 
 
-def payout(segment: SegmentForecast, basis: Basis, given: Assumptions) -> pd.DataFrame:
+def payout(segment: SegmentForecast, basis: Basis, given: Assumptions) -> Columns:
     """A row for each age, and one with no age for the tail: `paid` to date, `share` and `years`.
 
     The share paid by an age is 1 ÷ the paid factor to ultimate, with indemnity and medical
@@ -53,12 +55,14 @@ def payout(segment: SegmentForecast, basis: Basis, given: Assumptions) -> pd.Dat
         paid = np.cumsum(given.payout_pattern)
         paid, accident = paid / paid[-1], 6.0
     elif triangles := list(paid_triangles(segment).values()):
-        grain = parse_period(segment.history["period"].iloc[0])[0]
-        ultimates = (each.ultimates["ultimate"].dropna() for each in triangles)
-        sizes = np.array([each.tail(MIX_YEARS * grain).sum() for each in ultimates])
-        shares = pd.concat([1 / each.factors["to_ultimate"] for each in triangles], axis="columns")
-        shares = shares.replace(np.inf, np.nan).dropna().sort_index()
-        ages, paid = shares.index.to_numpy(dtype=float), shares.to_numpy() @ (sizes / sizes.sum())
+        grain = parse_period(triangles[0].triangle.index[0])[0]
+        ultimates = (each.column("ultimates", "ultimate") for each in triangles)
+        sizes = np.array([each[~np.isnan(each)][-MIX_YEARS * grain :].sum() for each in ultimates])
+        # A segment's triangles all have the book's ages, in order.
+        factors = np.array([each.column("factors", "to_ultimate") for each in triangles]).T
+        known = (np.abs(factors) > 0).all(axis=1)
+        ages = triangles[0].triangle.columns.to_numpy(dtype=float)[known]
+        paid = (1 / factors[known]) @ (sizes / sizes.sum())
         accident = grain.months / 2
         accident += basis.term_months / 2 if basis.periods == "policy" else 0
     else:
@@ -67,23 +71,22 @@ def payout(segment: SegmentForecast, basis: Basis, given: Assumptions) -> pd.Dat
             "discount. Add paid losses at several valuations, or first select a payout pattern."
         )
     years = np.maximum(np.append(accident, ages) - accident, 0) / 12
-    table = {
+    return {
         "age_months": np.append(ages, np.nan),
         "paid": np.append(paid, 1),
         "share": np.diff(paid, prepend=0, append=1),
         "years": np.append((years[:-1] + years[1:]) / 2, years[-1] + given.payout_tail_years),
     }
-    return pd.DataFrame(table)
 
 
 def discounted(
     segment: SegmentForecast, basis: Basis, given: Assumptions
-) -> tuple[Assumptions, pd.DataFrame | None]:
+) -> tuple[Assumptions, "partial[pd.DataFrame] | None"]:
     """The assumptions with the discount factor of their yield, and the payout behind it."""
     if not given.investment_yield or given.discount_factor is not None:
         return given, None
     table = payout(segment, basis, given)
-    shares, years = table["share"].to_numpy(), table["years"].to_numpy()
+    shares, years = table["share"], table["years"]
     table["present_value"] = shares * (1 + given.investment_yield) ** -years
     factor = discount_factor(shares, years, given.investment_yield)
     if not 0.1 <= factor <= 1:
@@ -91,7 +94,7 @@ def discounted(
             f"{segment.segment}: the paid triangle gives a discount factor of {factor:.3f}, which "
             "cannot be right. Check its factors, or select a payout pattern."
         )
-    return replace(given, discount_factor=factor), table
+    return replace(given, discount_factor=factor), table_of(dict, table)
 
 
 def investment_caveats(segment: SegmentForecast, stated: Assumptions) -> list[Caveat]:
@@ -102,11 +105,14 @@ def investment_caveats(segment: SegmentForecast, stated: Assumptions) -> list[Ca
         return [Caveat(text, code=Code.SELECTION_NOT_USED)]
     if stated.payout_pattern:
         return []
-    by_paid = sum(each.ultimates["ultimate"] for each in paid_triangles(segment).values())
-    selected = segment.history.set_index("period")["ultimate_losses"]
-    both = pd.DataFrame({"paid": by_paid, "selected": selected}).dropna()
-    older = both[: (len(both) + 1) // 2].sum()
-    if older["paid"] >= _SHORT * older["selected"]:
+    triangles, history = list(paid_triangles(segment).values()), columns_of(segment, "history")
+    by_paid = np.sum([each.column("ultimates", "ultimate") for each in triangles], axis=0)
+    ultimates = dict(zip(history["period"], history["ultimate_losses"], strict=True))
+    selected = [ultimates.get(period, np.nan) for period in triangles[0].triangle.index.tolist()]
+    both = np.column_stack([by_paid, selected])
+    both = both[~np.isnan(both).any(axis=1)]
+    older_paid, older_selected = both[: (len(both) + 1) // 2].sum(axis=0)
+    if older_paid >= _SHORT * older_selected:
         return []
     text = (
         "Paid losses develop to less than the selected ultimates, so the payout pattern ends too "
