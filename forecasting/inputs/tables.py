@@ -54,11 +54,11 @@ class SegmentInputs:
     benchmarks: Patterns  # evidence for a tail, which develops nothing
     limited: Limited | None = None
     erosion: Erosion | None = None  # its changes are among `benefit_changes`
-    # The whole rate history of each industry group that the rate changes name.
+    # The whole rate history of each industry group that the rate changes name, in lower case.
     group_changes: Mapping[str, tuple[Change, ...]] = field(default_factory=dict)
 
     def changes_of(self, group: str) -> tuple[Change, ...]:
-        return self.group_changes.get(group, self.rate_changes)
+        return self.group_changes.get(group.casefold(), self.rate_changes)
 
     def pattern(self, part: str, measure: str = "all") -> "pd.Series[float] | None":
         return self._nearest(self.patterns, part, measure)
@@ -99,7 +99,7 @@ class Tables:
             selections=self.selections_of(name),
             benchmarks=self.benchmarks,
             limited=self.limited.get(name),
-            group_changes={group: compounded(self.rates, name, group) for group in groups},
+            group_changes={each.casefold(): compounded(self.rates, name, each) for each in groups},
         )
 
     def selections_of(self, name: str) -> Selections:

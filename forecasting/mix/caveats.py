@@ -25,7 +25,7 @@ def mix_caveats(mix: Mix | None, row: int, segment: SegmentInputs) -> list[Cavea
     if mix is None or not mix.has_groups(row) or not mix.trusted[row].any():
         return found
     found.append(Caveat(_TAKEN_OUT, serious=False, code=Code.CONSTANT_MIX))
-    found += _own_rate_changes(segment, names)
+    found += _own_rate_changes(mix, row, segment)
     found += _comings_and_goings(mix, row, segment)
     found += _unpriced(mix, row)
     if not np.isnan(mix.amounts.losses[0, row]).all():
@@ -49,8 +49,21 @@ def _unused_plan(segment: SegmentInputs, names: tuple[str, ...]) -> Iterator[Cav
         yield Caveat(text, code=Code.SELECTION_NOT_USED)
 
 
-def _own_rate_changes(segment: SegmentInputs, names: tuple[str, ...]) -> Iterator[Caveat]:
-    if len({segment.changes_of(name) for name in names}) > 1:
+def _own_rate_changes(mix: Mix, row: int, segment: SegmentInputs) -> Iterator[Caveat]:
+    histories = [set(segment.changes_of(name)) for name in mix.amounts.names[row]]
+    shared = set.intersection(*histories)
+    has_premium = mix.trusted[row, :, None] & (mix.shares[row] > 0)
+    latest = last_true(mix.trusted[row])
+    for slot, changes in enumerate(histories):
+        ended = (mix.periods[has_premium[:, slot]].max(initial=0) + 1) / mix.grain
+        if not has_premium[latest, slot] and any(each.year >= ended for each in changes - shared):
+            text = (
+                f"{mix.amounts.names[row][slot]} has a rate change dated after its last premium. "
+                "If the group has been renamed, the change does not reach it. Give the group one "
+                "name throughout."
+            )
+            yield Caveat(text, code=Code.UNKNOWN_GROUP)
+    if any(changes - shared for changes in histories):
         text = (
             "A rate change for one industry group is listed at its effect on the whole segment, "
             "which is in proportion to the group's share of premium."

@@ -91,5 +91,5 @@ def _with_groups_changes(
         after = premium.sum()
         premium[slot] /= change.factor
         changes.insert(0, replace(change, factor=float(after / premium.sum()) if after else 1.0))
-    by_group = {name: segment.changes_of(name) for name in names}
+    by_group = {name.casefold(): segment.changes_of(name) for name in names}
     return replace(segment, rate_changes=(*segment.rate_changes, *changes), group_changes=by_group)

@@ -122,10 +122,15 @@ def unmatched(segments: Sequence[str], owners: Mapping[str, Iterable[str]]) -> l
 def _unmatched_groups(valuation: Valuation) -> list[Caveat]:
     mix, tables = valuation.histories.mix, valuation.tables
     owned = zip(valuation.book.segments, mix.amounts.names if mix else (), strict=False)
-    known = {owner for name, groups in owned for each in groups for owner in lineage(name, each)}
+    known = {
+        owner
+        for name, groups in owned
+        for each in groups
+        for owner in lineage(name, each.casefold())
+    }
     causes = {
         "Rate changes for {} are not used: the experience has no such industry group.": (
-            tables.rates.keys() - known
+            [(name, group) for name, group in tables.rates if (name, group.casefold()) not in known]
         ),
         "Benefit changes for {} are not used: give each for its whole segment.": tables.benefits,
     }

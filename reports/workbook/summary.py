@@ -31,10 +31,10 @@ _HELD = (
     "its weights, what it takes from other segments, and the width of each range are held. "
     "Ratelevel would fit again, so take the result as a guide and confirm it there. As in "
     "Ratelevel, selecting a loss factor ends a segment's credibility weighting (Exhibit 6), which "
-    "can move it more than the factor does. Also held are rate and benefit levels, the collected "
-    "rate, projected premium, the step from median to expected, and the expected losses of any "
-    "method but chain ladder. A change to a premium or payroll factor is therefore only a guide in "
-    "both indications."
+    "can move it more than the factor does. Also held are rate and benefit levels, any mix "
+    "factors, the collected rate, projected premium, the step from median to expected, and the "
+    "expected losses of any method but chain ladder. A change to a premium or payroll factor is "
+    "therefore only a guide in both indications."
 )
 _OLDER = (
     "This review was locked before the fit's weights were kept. Its projected loss ratios are "

@@ -112,7 +112,7 @@ def test_a_group_takes_the_books_and_its_segments_rate_changes_and_adds_its_own(
         ("2022-01-01", 0.50, "in_force"),
     ).assign(
         segment=[None, "All", "All", None, None],
-        industry_group=[None, None, "Contracting", "Office", "Mining"],
+        industry_group=[None, None, "CONTRACTING", "Office", "Mining"],
     )
     rows = shifting()
     year, own = rows["period"].astype(int), rows["industry_group"] == "Contracting"
@@ -123,7 +123,9 @@ def test_a_group_takes_the_books_and_its_segments_rate_changes_and_adds_its_own(
     assert fitted(rows, filed).history["fs"].to_numpy() == pytest.approx(1)
     assert result["All"].groups["projected_loss_ratio"].tolist() == pytest.approx(today)
     assert result.total.projected_loss_ratio == pytest.approx(LATEST / 1.155 / (0.75 + 0.4))
-    assert "Mining" in warned(result, Code.UNKNOWN_GROUP)
+    assert "Rate changes for Mining are not used" in warned(result, Code.UNKNOWN_GROUP)
+    rows.loc[~own & (year == 2025), "industry_group"] = "Clerical"
+    assert "Office has a rate change dated after" in warned(fitted(rows, filed), Code.UNKNOWN_GROUP)
 
 
 def test_a_planned_mix_is_its_own_step_in_the_projection_and_groups_add_up():
