@@ -1,6 +1,8 @@
 """A review's workbook, paper and archive, from a stored book or from files."""
 
+import ctypes
 import gc
+import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import date
@@ -108,7 +110,14 @@ def _tested(review: Review, run: Callable[[], Backtest]) -> Review:
     except InputError as error:
         return replace(review, no_backtest=str(error))
     finally:
-        gc.collect()  # its earlier valuations refer to one another, and are large
+        _give_back_memory()
+
+
+def _give_back_memory() -> None:
+    """A national book's backtest leaves a gigabyte, which the report would otherwise add to."""
+    gc.collect()  # its valuations refer to one another
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)  # glibc keeps what is freed, and Python's small objects cannot reuse it
 
 
 def with_backtest(review: Review, inputs: ReviewInputs) -> Review:
