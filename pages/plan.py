@@ -1,5 +1,7 @@
 """The Plan page: a year's actual and projected results against the business plan."""
 
+from dataclasses import replace
+
 from dash import Dash, dcc, html
 
 from data.tables import BUSINESS_PLAN, EXPERIENCE
@@ -109,7 +111,8 @@ def _by_segment(view: View, report: PlanReport) -> Node:
         "is its share of the book's, and its mix is the rest of its own change in size."
     )
     if len(exhibit.rows) - 1 > grids.ROWS_IN_VIEW:  # so many must be searched and sorted
-        return layout.card(exhibit.title, about, grids.draw("plan-by-segment", exhibit))
+        table = grids.draw("plan-by-segment", replace(exhibit, notes=()))  # it notes its rounding
+        return layout.card(exhibit.title, about, table)
     return _card("plan-by-segment", exhibit, report, about)
 
 

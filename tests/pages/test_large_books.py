@@ -28,6 +28,7 @@ from tests.server import crawling
 from tests.signing_in import PASSWORD, TEAM, Visitor, add_team, quick_hashes  # noqa: F401
 
 WAITING = "Working out the figures"
+STORED_ROWS = {"table": "stored", "part": "grid"}
 VIEWER = next(name for name, role in TEAM.items() if role is Role.VIEWER)
 ACTUARY = next(name for name, role in TEAM.items() if role is Role.ACTUARY)
 
@@ -165,3 +166,9 @@ def test_many_segments_can_be_searched_and_their_notes_are_folded():
         )
         assert table[{"table": "t", "part": "grid"}].searchable == many
         assert len(table.children) == (5 if many else 4)
+
+
+def test_the_data_page_shows_one_segments_rows_of_a_long_table(app):
+    parts = crawling.components(drawn(app, "/data?book=eight-states&rows=Texas").json)
+    (stored_rows,) = (p["props"] for p in parts if p["props"].get("id") == STORED_ROWS)
+    assert {row["segment"] for row in stored_rows["rowData"]} == {"Texas"}
