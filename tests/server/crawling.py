@@ -15,16 +15,22 @@ from server.access import Role, declared
 
 
 def dictionaries(value):
-    if isinstance(value, dict):
-        yield value
-        value = list(value.values())
-    if isinstance(value, list):
-        for each in value:
-            yield from dictionaries(each)
+    waiting = [value]
+    while waiting:
+        if type(each := waiting.pop()) is dict:
+            yield each
+            waiting += reversed(each.values())
+        elif type(each) is list:
+            waiting += reversed(each)
 
 
 def components(drawn):
-    return [each for each in dictionaries(drawn) if {"props", "type", "namespace"} <= set(each)]
+    return [each for each in dictionaries(drawn) if "namespace" in each and "props" in each]
+
+
+def with_ids(parts):
+    """Only these can be wired to a callback."""
+    return [part for part in parts if "id" in part["props"]]
 
 
 def onward(address, drawn):
@@ -71,6 +77,7 @@ def crawl(visitor, book, hints=()):
 
 def viewers_calls(app, page, parts):
     """Each callback that a viewer may call from these controls: a name for it, and its request."""
+    parts = with_ids(parts)
     for output, entry in app.callback_map.items():
         if declared(entry.get("callback")) is Role.VIEWER:
             for body in calls(output, entry, parts):

@@ -18,6 +18,13 @@ from tests.server import crawling
 from tests.signing_in import TEAM, Visitor, add_team, quick_hashes  # noqa: F401
 
 MARKER = "Zq7claim"
+EMPLOYERS = 120
+
+
+@pytest.fixture(autouse=True)
+def _few_replays(monkeypatch):
+    """Two replays of the nowcast are enough to fill its tables."""
+    monkeypatch.setattr("services.review.backtests.DEFAULT_ORIGINS", 2)
 
 
 @pytest.fixture
@@ -25,6 +32,13 @@ def marked_book(workspace):
     """The id of a book with every claim-level table, in which each claim's id is marked."""
     books = workspace.books
     book = next(each for each in map(books.open, books.all()) if each.has("claims"))
+    # Every view is still there with a fifth of the rated employers, and is quicker to draw.
+    dropped = books.table(book, "exposure")["risk"].unique()[EMPLOYERS:]
+    for name in filter(book.has, KINDS):
+        if "risk" in (rows := books.table(book, name)):
+            rows = rows[~rows["risk"].isin(dropped)]
+            books.save(book, Draft(name, documents.dump_rows(rows), row_count=len(rows)), "set-up")
+    book = books.open(book.id)
     for name, kind in KINDS.items():
         if any(column.name == "claim_id" for column in kind.columns):
             rows = books.table(book, name) if book.has(name) else example(kind)
@@ -47,6 +61,7 @@ def offered_in_vain(app, drawn):
     shut = [p for p in parts if p["props"].get("disabled") or p["props"].get("readOnly")]
     inert = crawling.components(shut) + [p for p in parts if p["type"] == "Store"]
     found = [p["props"]["data-upload"] for p in parts if "data-upload" in p["props"]]
+    parts = crawling.with_ids(parts)
     for entry in app.callback_map.values():
         if (declared(entry.get("callback")) or Role.VIEWER) > Role.VIEWER:
             controls = (p for wire in entry["inputs"] for p in crawling.matching(wire, parts))
@@ -59,6 +74,9 @@ def test_a_viewer_sees_no_claim_changes_nothing_and_is_offered_nothing_in_vain(
 ):
     add_team(workspace)
     viewer, actuary = Visitor(app).sign_in("val"), Visitor(app).sign_in("ann")
+    jobs, send = workspace.jobs, workspace.jobs._send
+    # Those that only actuaries see need not run.
+    jobs._send = lambda job: jobs.get(job).role <= Role.VIEWER and send(job)
     pages, files = crawling.crawl(actuary, marked_book)
     changes = workspace.audit.count(Filter(accounts=False))
     answers, in_vain, called = {}, set(), set()
