@@ -22,8 +22,9 @@ EMPLOYERS = 120
 
 
 @pytest.fixture(autouse=True)
-def _few_replays(monkeypatch):
-    """Two replays of the nowcast are enough to fill its tables."""
+def _whole_pages(monkeypatch):
+    """A page that shows progress has no links to follow. Two replays fill the nowcast's tables."""
+    monkeypatch.setattr("services.platform.background.PATIENCE", 600)
     monkeypatch.setattr("services.review.backtests.DEFAULT_ORIGINS", 2)
 
 
