@@ -160,10 +160,10 @@ def test_each_round_is_on_record_and_in_the_right_persons_list(desk):
     desk.pick(TREND, why="Severity")
     first = desk.submit()
     assert lists() == [["wait"], ["approve"]]
-    desk.peers.comment(desk.id, first, TREND.key, "Why 4%?", "bob")
     for text, why in ((" ", "Say what must change"), ("x" * 2001, "up to 2,000")):
         with pytest.raises(InputError, match=why):
             desk.peers.send_back(desk.id, first, text, "bob")
+    desk.peers.comment(desk.id, first, TREND.key, "Why 4%?", "bob")
     desk.peers.send_back(desk.id, first, "Too high", "bob")
     assert lists() == [["revise"], []]
     second = desk.approved()
