@@ -27,6 +27,8 @@ from forecasting.indication.results import SegmentIndication
 
 Experience = Callable[[], pd.DataFrame]  # the stored table that a review was made from
 Json = Any
+# Cells of these types make the same column in NumPy as in pandas.
+_ALIKE: tuple[set[type], ...] = ({str, np.str_}, {int, float, np.float64}, {bool})
 _Labels: TypeAlias = "pd.Series[Any] | pd.Index[Any] | np.ndarray"
 
 
@@ -40,7 +42,7 @@ def _plain(columns: Columns) -> list[np.ndarray] | None:
     """The columns as arrays, unless pandas might give one of them another type."""
     arrays = []
     for each in columns.values():
-        if isinstance(each, list) and len({*map(type, each)}) == 1:
+        if isinstance(each, list) and each and any({*map(type, each)} <= x for x in _ALIKE):
             arrays.append(np.array(each))
         elif isinstance(each, np.ndarray) and each.ndim == 1 and len(each):
             arrays.append(each)
@@ -128,14 +130,17 @@ class Writer:
 
     def _deferred(self, holder: object, name: str) -> Json:
         """Making each frame, only to take it apart again, would be half the work of locking."""
-        if (found := unframed(holder, name)) and (arrays := _plain(found[0])):
-            columns = [
-                self._part.add(each) if each.dtype == np.float64 else [self._listed(each)]
-                for each in arrays
-            ]
-            rows = np.arange(len(arrays[0])) if found[1] is None else found[1]
-            return {"table": self._axes(rows, np.array([*found[0]])) | {"values": columns}}
-        return self._encode(getattr(holder, name))
+        if (found := unframed(holder, name)) is None:
+            return self._encode(getattr(holder, name))
+        columns, index = found
+        if not (arrays := _plain(columns)):
+            return self._encode(pd.DataFrame(columns, index))
+        values = [
+            self._part.add(each) if each.dtype == np.float64 else [self._listed(each)]
+            for each in arrays
+        ]
+        rows = np.arange(len(arrays[0])) if index is None else index
+        return {"table": self._axes(rows, np.array([*columns])) | {"values": values}}
 
     def _for_later(self, holder: object, name: str, segment: str) -> Json:
         """It goes in its segment's part if it holds a table."""

@@ -41,9 +41,14 @@ class Part:
     def add_triangle(self, values: Floats, amounts: Floats) -> dict[str, int]:
         """A cell that is among the experience table's `amounts` is kept as its place there."""
         flat = values.ravel()
-        places = pd.Index(_distinct(amounts)).get_indexer(pd.Index(flat.view(np.int64)))
-        where = np.where(np.isnan(flat), _BLANK, np.where(places < 0, _HERE, _IN_TABLE))
-        self.cells += [where, np.diff(places[where == _IN_TABLE], prepend=0)]
+        given, known = ~np.isnan(flat), amounts[~np.isnan(amounts)]
+        # Numbered as `_distinct` numbers them, so a cell with a later number is not among them.
+        codes = pd.factorize(np.concatenate([known, flat[given]]).view(np.int64))[0]
+        places = codes[len(known) :]
+        found = places <= codes[: len(known)].max(initial=-1)
+        where = np.full(len(flat), _BLANK, np.int32)
+        where[given] = np.where(found, _IN_TABLE, _HERE)
+        self.cells += [where, np.diff(places[found], prepend=0)]
         return {
             "cells": len(self.cells) - 2,
             "others": self.add(flat[where == _HERE]),

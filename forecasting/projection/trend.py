@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from forecasting.core.arrays import Floats
+from forecasting.core.arrays import Floats, Mask
 from forecasting.core.errors import InputError
 from forecasting.core.periods import Grain, parse_period, year_fraction
 from forecasting.selections.options import Basis
@@ -81,16 +81,24 @@ def trend_rows(series: dict[str, Floats], periods: Floats, grain: Grain) -> list
     """
     years = periods[grain - 1 :] / grain
     rows: dict[str, dict[str, Any]] = {}
+    spans: dict[bytes, dict[str, Mask]] = {}  # most series are known in the same periods
     for name, values in series.items() if len(years) else ():
         rolling = np.lib.stride_tricks.sliding_window_view(values, int(grain)).mean(axis=1)
         known = rolling > 0
-        if known.sum() < 3:
-            continue
-        last, first = years[known][-1], years[known][0]
-        spans = {f"Latest {n} years": n for n in _YEARS_SHOWN if n <= last - first}
-        for label, span in {**spans, "All": np.inf}.items():
-            inside = known & (years > last - span + 1e-9)
-            if inside.sum() >= 3:
-                row = rows.setdefault(label, {"span": label, "points": int(inside.sum())})
-                row[name] = exponential_trend(rolling[inside], years[inside])
+        if (key := known.tobytes()) not in spans:
+            spans[key] = _spans(years, known)
+        for label, inside in spans[key].items():
+            if label not in rows:
+                rows[label] = {"span": label, "points": int(inside.sum())}
+            rows[label][name] = exponential_trend(rolling[inside], years[inside])
     return list(rows.values())
+
+
+def _spans(years: Floats, known: Mask) -> dict[str, Mask]:
+    """The points of each span that has three or more."""
+    if known.sum() < 3:
+        return {}
+    last, first = years[known][-1], years[known][0]
+    lengths = {f"Latest {n} years": n for n in _YEARS_SHOWN if n <= last - first} | {"All": np.inf}
+    inside = {label: known & (years > last - n + 1e-9) for label, n in lengths.items()}
+    return {label: each for label, each in inside.items() if each.sum() >= 3}
