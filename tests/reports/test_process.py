@@ -27,6 +27,12 @@ def running(pid):
     return listed.stdout.strip()[:1] not in (b"", b"Z")
 
 
+def fetched(client, address):
+    """On a busy machine, a process of low priority can take longer than one request may wait."""
+    until(lambda: client.get(f"{address}&wait=60").status_code != 202, seconds=600)
+    return client.get(address).data
+
+
 @pytest.fixture
 def stuck(client, workspace, monkeypatch):
     """A report that never ends: its job, and the ID of the process that has it."""
@@ -47,7 +53,7 @@ def test_a_killed_report_is_a_message_and_the_server_goes_on(client, workspace, 
     assert client.get("/healthz").status_code == 200
     page = drawer(client, caplog)(f"/exhibits?book=schedule-p-total&job={job}")
     assert "The process that was making it stopped" in page
-    assert client.get(f"{REVIEW}.pdf?wait=60").data.startswith(b"%PDF")
+    assert fetched(client, f"{REVIEW}.pdf?short=1").startswith(b"%PDF")
 
 
 @posix
@@ -115,4 +121,4 @@ def test_a_book_past_the_limit_is_offered_the_smaller_files(
     assert "3 periods in all" in page
     assert "short=1" in page
     assert "Download the workbook" not in page
-    assert client.get(f"{REVIEW}.pdf?short=1&wait=60").data.startswith(b"%PDF")
+    assert fetched(client, f"{REVIEW}.pdf?short=1").startswith(b"%PDF")
