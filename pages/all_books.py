@@ -48,7 +48,7 @@ def draw(view: View) -> list[Node]:
             _lead(shown),
             _table(view, shown),
         ),
-        *(_findings(view, shown, book) for book in shown.flagged),
+        *(_findings(view, shown, book) for book in shown.reviewed),
         _checks(shown),
     ]
 
@@ -74,7 +74,7 @@ def _table(view: View, shown: AllBooks) -> Node:
         row | {"href": _address(view, book)} for row, book in zip(exhibit.rows, books, strict=True)
     ]
     exhibit = replace(exhibit, rows=rows).without_blanks()
-    wide_only = ("valued", "premium", "likely", "attention") if shown.reviewed else ()
+    wide_only = ("premium", "likely", "plan", "attention") if shown.reviewed else ()
     return plain.table("all-books", exhibit, wide_only=wide_only)
 
 
@@ -84,6 +84,11 @@ def _findings(view: View, shown: AllBooks, book: Standing) -> Node:
         path, query = _DETAIL.get(topic, ("", {}))
         label = dcc.Link(TOPICS[topic], href=_address(view, book, path, **query))
         items.append(html.Div([html.Dt(label), html.Dd(text)]))
+    for heading, text in book.outline().items():
+        label = dcc.Link(heading, href=_address(view, book, "plan" if heading == "Plan" else ""))
+        items.append(html.Div([html.Dt(label), html.Dd(layout.unbroken(text))]))
+    if not items:
+        return None
     about = f"{book.review.name}: {book.review.standing}" if book.review else None
     return layout.card(book.title, about, html.Dl(items, className="attention"))
 

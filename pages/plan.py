@@ -5,7 +5,7 @@ from dataclasses import replace
 from dash import Dash, dcc, html
 
 from data.tables import BUSINESS_PLAN, EXPERIENCE
-from forecasting.core.periods import long_date, parse_period
+from forecasting.core.periods import long_date
 from forecasting.outlook.variance import CAUSES
 from pages.components import data_age, grids, layout, plain, reviewing
 from pages.components.layout import Node
@@ -14,11 +14,11 @@ from pages.shell import add_page
 from pages.view import View
 from reports import wording
 from reports.exhibits import Exhibit
-from reports.exhibits.executive.variance import PlanReport
+from reports.exhibits.executive.variance import VOLUME_AND_MIX, PlanReport
 from server.access import Role, may
 from services.review import business_plan
 
-_GAINS = ("variance", *CAUSES)
+_GAINS = ("variance", VOLUME_AND_MIX.key, *CAUSES)
 
 
 def register(_app: Dash) -> None:
@@ -31,8 +31,7 @@ def draw(view: View) -> list[Node]:
     if not view.book.has(BUSINESS_PLAN.name):
         return [_no_plan(view)]
     result, years = view.forecast(), business_plan.years(view.workspace, view.book)
-    under_way = (parse_period(result.last_period)[1] + 1) // result.grain
-    nearest = min(years, key=lambda year: abs(year - under_way))
+    nearest = business_plan.year_under_way(years, result)
     year = view.pick("year", [str(each) for each in years], str(nearest))
     found = business_plan.compare(view.workspace, view.book, view.review, int(year))
     names = [each.segment for each in result.segments] if found.by_segment else []
@@ -93,7 +92,7 @@ def _answer(report: PlanReport) -> list[Node]:
     before, figure, after = report.headline()
     return [
         html.H1([before, html.Strong(figure), after]),
-        html.P(report.lead(), className="lead"),
+        html.P(layout.unbroken(report.lead()), className="lead"),
         layout.tiles(*report.tiles()),
     ]
 
@@ -107,8 +106,8 @@ def _by_segment(view: View, report: PlanReport) -> Node:
     exhibit, year = report.by_segment(), str(report.found.year)
     exhibit = grids.linked(exhibit, lambda name: view.same_review("plan", segment=name, year=year))
     about = (
-        f"The variance in {report.result_label.lower()}, with the worst first. A segment's volume "
-        "is its share of the book's, and its mix is the rest of its own change in size."
+        f"The variance in {report.result_label.lower()}, with the worst first. Volume and mix "
+        "are shown together, since one segment's growth is partly a shift in the book's mix."
     )
     if len(exhibit.rows) - 1 > grids.ROWS_IN_VIEW:  # so many must be searched and sorted
         table = grids.draw("plan-by-segment", replace(exhibit, notes=()))  # it notes its rounding

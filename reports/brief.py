@@ -1,4 +1,4 @@
-"""The one-page brief: all books side by side, and what needs attention."""
+"""The one-page brief: all books side by side, with each one's rates, plan and findings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,7 +13,7 @@ from reports.render.blocks import Block
 from reports.render.pdf import Made, Press
 from reports.standing import TOPICS, AllBooks, Standing
 
-_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 22, 320
+_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 30, 400
 
 
 def brief(shown: AllBooks) -> Made:
@@ -26,7 +26,7 @@ def brief(shown: AllBooks) -> Made:
         blocks.answer(shown.headline()),
         *_simulated(listed),
         *_table(shown, listed),
-        *_attention(shown),
+        *_details(shown),
         *_not_checked(shown, listed),
         blocks.text(" ".join(all_books.tests(shown.threshold)), muted=True),
     ]
@@ -47,7 +47,7 @@ def _simulated(listed: Sequence[Standing]) -> list[Block]:
 def _table(shown: AllBooks, listed: Sequence[Standing]) -> list[Block]:
     if not listed:
         return []
-    table = all_books.side_by_side(shown, listed).without("valued")
+    table = all_books.side_by_side(shown, listed).without_blanks()
     # A document would print every digit of the dollars.
     rows = [
         row | {key: wording.dollars(row[key]) for key in ("premium", "gap") if key in row}
@@ -62,18 +62,19 @@ def _table(shown: AllBooks, listed: Sequence[Standing]) -> list[Block]:
     return [blocks.table(replace(table, rows=rows))]
 
 
-def _attention(shown: AllBooks) -> list[Block]:
+def _details(shown: AllBooks) -> list[Block]:
     """Whole books, in the table's order, for as long as there is room."""
     found: list[Block] = []
-    room, flagged = _MOST_LINES - min(len(shown.reviewed), _MOST_BOOKS), shown.flagged
-    for place, book in enumerate(flagged):
-        findings = shown.findings(book)
-        if (room := room - len(findings) - 1) < 0:
-            more = wording.count(len(flagged) - place, "more book")
+    books = shown.reviewed
+    room = _MOST_LINES - min(len(books), _MOST_BOOKS)
+    for place, book in enumerate(books):
+        said = {TOPICS[topic]: text for topic, text in shown.findings(book)} | book.outline()
+        if (room := room - len(said) - 1) < 0:
+            more = wording.count(len(books) - place, "more book")
             return [*found, blocks.text(f"The All books page has the details for {more}.")]
         lines = [
-            shorten(f"{TOPICS[topic]}. {text}", _LONGEST_FINDING, placeholder=" …")
-            for topic, text in findings
+            shorten(f"{heading}. {text}", _LONGEST_FINDING, placeholder=" …")
+            for heading, text in said.items()
         ]
         standing = f": {book.review.name}, {book.review.standing}" if book.review else ""
         found += blocks.listed(f"{book.title}{standing}", lines)

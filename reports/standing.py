@@ -29,12 +29,22 @@ class Finding(NamedTuple):
     text: str
 
 
+class Planned(NamedTuple):
+    """The year under way against the business plan. `variance` is None if none of it compares."""
+
+    year: int
+    variance: float | None
+    verdict: str  # a few words, for a table
+    text: str
+
+
 @dataclass(frozen=True)
 class Reviewed:
     """What a review says of its whole book. Money is in dollars, and a year's.
 
     `segments` has each one's `premium`, `indicated_change` and `gap`, the largest shortfall first.
-    `earlier` is the name of the review before, from which `emergence` is measured.
+    `earlier` is the name of the review before, from which `emergence` is measured, and
+    `earlier_change` is what it indicated.
     """
 
     number: int
@@ -53,6 +63,28 @@ class Reviewed:
     earlier: str = ""
     emergence: Emergence | None = None
     faults: tuple[str, ...] = ()  # the warnings that put its data in question
+    earlier_change: float | None = None
+    warnings: int = 0
+
+    def summary(self) -> str:
+        """Which segments need what change, and what has moved."""
+        said = []
+        if len(segments := self.segments) > 1:
+            largest = segments.sort_values("gap", key=abs, ascending=False)
+            named = [
+                f"{name} {wording.change(change)} ({wording.dollars(abs(gap))} "
+                f"{'shortfall' if gap > 0 else 'surplus'})"
+                for name, change, gap in largest[["indicated_change", "gap"]].itertuples()
+            ]
+            said.append(f"The indicated changes, by size in dollars, are {some_of(named)}.")
+        if self.earlier_change is not None:
+            said.append(
+                f"The book's indicated change went from {wording.change(self.earlier_change)} in "
+                f"{self.earlier} to {wording.change(self.indicated_change)}."
+            )
+        if self.warnings:
+            said.append(f"The review has {wording.count(self.warnings, 'warning')}.")
+        return " ".join(said)
 
 
 @dataclass(frozen=True)
@@ -66,6 +98,7 @@ class Standing:
     missing: str = ""
     unreadable: bool = False
     newer_data: date | None = None
+    plan: Planned | None = None
 
     @property
     def title(self) -> str:
@@ -84,6 +117,14 @@ class Standing:
             "overdue": _overdue(self.review, self.newer_data, today),
         }
         return [Finding(topic, text) for topic, text in texts.items() if text]
+
+    def outline(self) -> dict[str, str]:
+        """What is said of every reviewed book, by heading, whether or not it needs attention."""
+        texts = {
+            "Rates": self.review.summary() if self.review else "",
+            "Plan": self.plan.text if self.plan else "",
+        }
+        return {heading: text for heading, text in texts.items() if text}
 
     def untested(self) -> Iterator[str]:
         """The checks that could not be made, so that silence is not taken for a pass."""

@@ -43,6 +43,7 @@ def brief(
                 "review": each.review and each.review.name,
                 "indicated_change": each.review and each.review.indicated_change,
                 "shortfall": each.review and each.review.gap,
+                "plan": each.plan and each.plan._asdict(),
                 "attention": [finding._asdict() for finding in shown.findings(each)],
                 "not_checked": list(each.untested()) if each.review else [each.missing],
             }

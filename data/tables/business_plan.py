@@ -33,7 +33,13 @@ BUSINESS_PLAN = TableKind(
             "The planned change in earned price since the same period of the base year, from "
             "rates, mods and credits together. Blank for none.",
         ),
-        Column("base_year", "year", "For price_change. Blank for the year before."),
+        Column(
+            "mix_change",
+            "change",
+            "The planned change in the loss ratio from a shift between industry groups, since the "
+            "same period of the base year. 0.02 turns 50% into 51%. Blank for none.",
+        ),
+        Column("base_year", "year", "For price_change and mix_change. Blank for the year before."),
     ),
     key=("segment", "period"),
     example=(

@@ -78,10 +78,9 @@ def _merge(old: pd.DataFrame, fresh: pd.DataFrame, kind: TableKind) -> Merged:
     after = fresh.fillna(before)
     if kind is EXPERIENCE:
         _drop_stale_losses(before, fresh, after, notes)
-    if {"price_change", "base_year"} <= set(after):  # a new price change has its own base year
-        after["base_year"] = after["base_year"].mask(
-            fresh["price_change"].notna(), fresh["base_year"]
-        )
+    if "price_change" in after:  # a new one has its own base year, and the mix from that year
+        for column in {"base_year", "mix_change"}.intersection(after):
+            after[column] = after[column].mask(fresh["price_change"].notna(), fresh[column])
     known = fresh.index.isin(old.index)
     was, now = with_defaults(before, kind), with_defaults(after, kind)
     changed = (was.ne(now) & (was.notna() | now.notna())).any(axis="columns").to_numpy()

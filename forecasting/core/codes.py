@@ -111,6 +111,8 @@ class Code(StrEnum):
     PLAN_PRICE_ASSUMED = auto()
     PLAN_PRICE_NOT_MEASURED = auto()
     PLAN_SEGMENTS_MISSING = auto()
+    PLAN_SIZE_HELD = auto()
+    PLAN_SIZE_TAKEN = auto()
 
     # The backtest
     BACKTEST_USES_HINDSIGHT = auto()

@@ -35,13 +35,16 @@ class _Row(NamedTuple):
     premium: float
     losses: float
     level: float
-    projected: bool
+    mix: float
+    projected: bool = False
+    held: bool = False
 
 
 @dataclass(frozen=True)
 class BookResults:
-    """`rows` has `premium`, `losses`, the collected `level` and whether they are `projected`.
+    """`rows` has `premium`, `losses`, the collected `level` and the `mix` factor.
 
+    A row may be `projected`, and one with no premium of its own is also `held` at the latest size.
     Its `period` is an ordinal. Losses are ultimate, with the excess load, and are blank in a period
     that is neither developed nor projected. The level is blank where the book cannot measure price.
     `segments` has each one's `expense_ratio`, `loss_factor` and `excess_load`.
@@ -105,21 +108,26 @@ def _rows(
     """By period. A large book has too many segments to make a frame for each."""
 
     def read(table: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
-        return zip(*(table[name].tolist() for name in ("period", *columns)), strict=True)
+        """The period, those columns, and the mix factor."""
+        mix = table["mix_factor"].tolist() if "mix_factor" in table else [1.0] * len(table)
+        return zip(*(table[name].tolist() for name in ("period", *columns)), mix, strict=True)
 
     past = read(segment.history, "earned_premium", "ultimate_losses", "collected_level")
-    rows = {period: _Row(premium, losses, level, False) for period, premium, losses, level in past}
+    rows = {period: _Row(*figures) for period, *figures in past}
     if not projected:
         return rows
     ahead = list(read(segment.projection, "premium", "losses", "collected_level"))
-    last_period, last_premium, _, last_level = ahead[-1]
-    for period, premium, ratio in () if outlook is None else read(outlook, *_OUTLOOK):
+    last_period, last_premium, _, last_level, last_mix = ahead[-1]
+    for period, premium, ratio, _ in () if outlook is None else read(outlook, *_OUTLOOK):
         if period > last_period:
             # Exposure is held level, so premium that is not yet known moves only with price.
             level = rows[period].level if period in rows else last_level * premium / last_premium
-            ahead.append((period, premium, premium * ratio, level))
+            mix = rows[period].mix if period in rows else last_mix
+            ahead.append((period, premium, premium * ratio, level, mix))
+    earned = {period for period, row in rows.items() if row.premium > 0}
     return rows | {
-        period: _Row(premium, losses, level, True) for period, premium, losses, level in ahead
+        period: _Row(premium, losses, level, mix, projected=True, held=period not in earned)
+        for period, premium, losses, level, mix in ahead
     }
 
 
@@ -150,8 +158,8 @@ def frozen_plan(
 ) -> pd.DataFrame:
     """A scenario's projection for a year, as the rows of a business plan.
 
-    Its price change runs from the latest same period that has losses. A scenario holds exposure
-    level, so its premium over the `baseline`'s is its own change in price.
+    Its changes in price and mix run from the latest same period that has losses. A scenario holds
+    exposure level, so its premium over the `baseline`'s is its own change in price.
     """
     key = ["segment", "period"]
     rows = outcome.periods.merge(
@@ -161,7 +169,7 @@ def frozen_plan(
     rows = rows.assign(ordinal=[parse_period(label)[1] for label in rows["period"]])
     known = results.rows.rename(columns={"period": "ordinal"})
     known = known.assign(season=known["ordinal"] % results.grain)
-    ahead = known.loc[known["projected"], ["segment", "ordinal", "season", "level"]]
+    ahead = known.loc[known["projected"], ["segment", "ordinal", "season", "level", "mix"]]
     past = known[~known["projected"] & known["losses"].notna()].sort_values("ordinal")
     bases = past.drop_duplicates(["segment", "season"], keep="last")[ahead.columns]
     rows = rows.merge(ahead, on=["segment", "ordinal"])
@@ -173,6 +181,9 @@ def frozen_plan(
         planned_premium=rows["premium"],
         planned_loss_ratio=rows["losses"] * load / rows["premium"],
         price_change=price - 1,
-        base_year=base_years.where(price.notna()),
+        mix_change=rows["mix"] / rows["mix_base"] - 1,
+        base_year=base_years.where(price.notna() | results.has_groups),
     )
+    if not results.has_groups:
+        plan = plan.drop(columns="mix_change")
     return plan.round(_PLACES).astype(dict.fromkeys(key, "str"))

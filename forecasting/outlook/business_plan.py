@@ -10,6 +10,7 @@ from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import Grain, parse_periods
 from forecasting.inputs.columns import EVERY_SEGMENT
 from forecasting.outlook.book_results import BookResults
+from forecasting.outlook.planned_growth import with_planned_growth
 from forecasting.outlook.variance import Variance, amounts_by_step, variance_of
 
 _CELL = ["segment", "slot"]  # a slot is a period of the longer of the two grains
@@ -29,9 +30,9 @@ class Unmatched(StrEnum):
 class AgainstPlan:
     """The plan and the book are compared by the longer of their periods, which is `grain`.
 
-    `cells` has each compared `segment` and `period`, and the `share_projected` of its periods.
-    `amounts` are theirs, as `amounts_by_step` gives them. `left_out` has each other `segment` and
-    `period`, `why`, and any `planned_premium` and `premium`.
+    `cells` has each compared `segment` and `period` as `amounts_by_step` takes them, with the
+    `share_projected` of its periods, and the `premium_to_date` and `losses_to_date` of the rest.
+    `left_out` has the other cells, with `why`, and any `planned_premium` and `premium`.
     """
 
     year: int
@@ -42,7 +43,6 @@ class AgainstPlan:
     has_expenses: bool
     has_groups: bool
     cells: pd.DataFrame
-    amounts: pd.DataFrame
     left_out: pd.DataFrame
     caveats: tuple[Caveat, ...]
 
@@ -51,10 +51,11 @@ class AgainstPlan:
         return self.cells[self.cells["segment"] == segment] if segment else self.cells
 
     def variance(self, cells: pd.DataFrame) -> Variance:
-        return variance_of(self.amounts.loc[cells.index].sum())
+        """Volume and mix are measured among these cells, so one segment's size is all volume."""
+        return variance_of(amounts_by_step(cells).sum())
 
     def variances(self, cells: pd.DataFrame, by: str) -> dict[str, Variance]:
-        sums = self.amounts.loc[cells.index].groupby(cells[by]).sum()
+        sums = amounts_by_step(cells).groupby(cells[by]).sum()
         return {str(name): variance_of(own) for name, own in sums.iterrows()}
 
 
@@ -80,10 +81,11 @@ def against_plan(plan: pd.DataFrame, results: BookResults, year: int) -> Against
         book.dropna(subset=["premium", "losses"]).merge(compared),
     )
     pairs = _at_planned_price(planned, book, results)
-    cells = _cells(planned, book, pairs).join(results.segments, on="segment")
+    cells, on_size = with_planned_growth(_cells(planned, book, pairs))
+    cells = cells.join(results.segments, on="segment")
     cells["period"] = grain.labels(cells["slot"])
     left_out = sides[sides["why"].notna()].rename(columns={"owner": "segment"})
-    caveats = [*results.caveats, *_doubts(cells, pairs)]
+    caveats = [*results.caveats, *_doubts(cells, pairs), *on_size]
     if not by_segment:
         caveats += _missing_from_whole(results, book, year)
     return AgainstPlan(
@@ -95,7 +97,6 @@ def against_plan(plan: pd.DataFrame, results: BookResults, year: int) -> Against
         has_expenses=results.has_expenses,
         has_groups=results.has_groups,
         cells=cells,
-        amounts=amounts_by_step(cells),
         left_out=left_out.assign(period=grain.labels(left_out["slot"])),
         caveats=tuple(caveats),
     )
@@ -104,7 +105,8 @@ def against_plan(plan: pd.DataFrame, results: BookResults, year: int) -> Against
 def _of_year(plan: pd.DataFrame, results: BookResults, year: int) -> pd.DataFrame:
     """Its `owner` is the book's spelling of the segment, or "" in a plan for the whole book."""
     rows = plan[plan["period"].str.startswith(str(year))]
-    rows = rows.reindex(columns=[*dict.fromkeys([*rows, "segment", "price_change", "base_year"])])
+    optional = "segment", "price_change", "mix_change", "base_year"
+    rows = rows.reindex(columns=[*dict.fromkeys([*rows, *optional])])
     names = list(results.segments.index)
     spelled = {name.casefold(): name for name in names} | {name: name for name in names}
     given = [name if isinstance(name, str) else EVERY_SEGMENT for name in rows["segment"]]
@@ -142,34 +144,47 @@ def _at_planned_price(
     """Each row of the book beside each row of the plan that covers it, with its part of Q.
 
         Q = premium × R(same period of the base year) × (1 + planned price change) ÷ R(period)
+        m = M(period) ÷ (M(same period of the base year) × (1 + planned mix change))
 
-    Where R is not known in both periods, Q is the premium.
+    Where R is not known in both periods, Q is the premium. Where M is not, m is 1.
     """
     slots = planned.groupby(["owner", "slot"])["planned_premium"]
     share = planned["planned_premium"] / slots.transform("sum")
     planned = planned.assign(share=share.fillna(1 / slots.transform("size")))
-    pairs = book.merge(planned[["owner", "slot", "share", "years_back", "price_change"]])
+    terms = ["owner", "slot", "share", "years_back", "price_change", "mix_change"]
+    pairs = book.merge(planned[terms])
     pairs["base"] = pairs["period"] - pairs["years_back"] * results.grain
-    levels = results.rows.set_index(["segment", "period"])["level"].rename("base_level")
+    levels = results.rows.set_index(["segment", "period"])[["level", "mix"]].add_prefix("base_")
     pairs = pairs.join(levels, on=["segment", "base"])
     planned_level = pairs["base_level"] * (1 + pairs["price_change"].fillna(0))
     to_planned = (planned_level / pairs["level"]).where(pairs["level"] > 0)
+    unpriced = pairs["share"] * pairs["premium"] * to_planned.fillna(1)
+    planned_mix = pairs["base_mix"] * (1 + pairs["mix_change"].fillna(0))
     return pairs.assign(
         measured=to_planned.notna(),
-        premium_at_planned_price=pairs["share"] * pairs["premium"] * to_planned.fillna(1),
+        priced=to_planned.notna() & pairs["price_change"].notna(),
+        premium_at_planned_price=unpriced,
+        weighted_by_mix=unpriced * (pairs["mix"] / planned_mix).fillna(1),
     )
 
 
 def _cells(planned: pd.DataFrame, book: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
-    """A plan for the whole book is shared among segments as their business is, so it has no mix."""
+    """A plan for the whole book is shared among segments as their business is, so none shifts."""
     key = ["owner", "slot"]
+    to_date = book[["premium", "losses"]].mask(book["projected"], 0, axis="index")
+    book = book.join(to_date.add_suffix("_to_date"))
     cells = book.groupby(_CELL, sort=False).agg(
         owner=("owner", "first"),
         premium=("premium", "sum"),
         losses=("losses", "sum"),
+        premium_to_date=("premium_to_date", "sum"),
+        losses_to_date=("losses_to_date", "sum"),
         share_projected=("projected", "mean"),
+        share_held=("held", "mean"),
     )
-    cells = cells.join(pairs.groupby(_CELL)["premium_at_planned_price"].sum()).reset_index()
+    paired = {"premium_at_planned_price": "sum", "weighted_by_mix": "sum", "priced": "all"}
+    cells = cells.join(pairs.groupby(_CELL).agg(paired)).reset_index()
+    mix = cells.pop("weighted_by_mix") / cells["premium_at_planned_price"]
     plans = planned.groupby(key).agg(
         whole=("planned_premium", "sum"),
         planned_losses=("planned_losses", "sum"),
@@ -180,6 +195,7 @@ def _cells(planned: pd.DataFrame, book: pd.DataFrame, pairs: pd.DataFrame) -> pd
     share = cells["premium_at_planned_price"] / sharing.transform("sum")
     share = share.where(sharing.transform("sum") != 0, 1 / sharing.transform("size"))
     return cells.assign(
+        mix_over_planned=mix.where(cells["premium_at_planned_price"] != 0, 1.0),
         planned_premium=cells["whole"] * share,
         planned_loss_ratio=(cells["planned_losses"] / cells["whole"]).fillna(cells["stated"]),
     )

@@ -2,13 +2,14 @@
 
 The plan is moved to the result in four steps, each on top of those before it. For one segment and
 period, with P₀ and ρ₀ the planned premium and loss ratio, P and L the premium and losses, Q the
-premium at the price that the plan assumed, and g = ΣQ ÷ ΣP₀ over the period's segments:
+premium at the price that the plan assumed, g = ΣQ ÷ ΣP₀ over the period's segments, and m the
+segment's industry mix factor over the one that the plan assumed:
 
     after      premium    losses
     plan       P₀         ρ₀·P₀
     volume     g·P₀       ρ₀·g·P₀
-    mix        Q          ρ₀·Q
-    price      P          ρ₀·Q
+    mix        Q          ρ₀·m·Q
+    price      P          ρ₀·m·Q
     losses     P          L
 
     underwriting result = premium × (1 − expense ratio) − losses × loss factor
@@ -53,17 +54,18 @@ def amounts_by_step(cells: pd.DataFrame) -> pd.DataFrame:
     """The `premium`, `losses` and `underwriting` of each cell after each step, such as mix_losses.
 
     A cell is a segment in a `period`. It has `planned_premium`, `planned_loss_ratio`, `premium`,
-    `premium_at_planned_price`, `losses`, `expense_ratio` and `loss_factor`.
+    `premium_at_planned_price`, `mix_over_planned`, `losses`, `expense_ratio` and `loss_factor`.
     """
     planned, unpriced = cells["planned_premium"], cells["premium_at_planned_price"]
     totals = [each.groupby(cells["period"]).transform("sum") for each in (unpriced, planned)]
     growth = (totals[0] / totals[1]).where(totals[1] > 0, 1.0)
     loss_ratio = cells["planned_loss_ratio"]
+    expected = loss_ratio * cells["mix_over_planned"] * unpriced
     steps = {
         "plan": (planned, loss_ratio * planned),
         "volume": (growth * planned, loss_ratio * growth * planned),
-        "mix": (unpriced, loss_ratio * unpriced),
-        "price": (cells["premium"], loss_ratio * unpriced),
+        "mix": (unpriced, expected),
+        "price": (cells["premium"], expected),
         "losses": (cells["premium"], cells["losses"]),
     }
     amounts = {}

@@ -1,5 +1,6 @@
 """Cards, notices, controls and empty states."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
@@ -46,6 +47,12 @@ def box(look: str, *children: Node, **more: Any) -> Node:  # noqa: ANN401
 
 def hint(*words: Node) -> Node:
     return html.P(list(words), className="hint")
+
+
+def unbroken(text: str) -> list[Node]:
+    """A browser may end a line between − and $, which leaves a loss looking like a gain."""
+    parts = enumerate(re.split(r"(−\$\S+)", text))
+    return [html.Span(part, className="unbroken") if at % 2 else part for at, part in parts]
 
 
 def button(text: str, identity: Id, look: str = "button") -> Node:

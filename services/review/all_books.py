@@ -7,10 +7,13 @@ from datetime import date
 from data.store.records import Version
 from forecasting import InputError
 from forecasting.core.checks import require_ratio
-from forecasting.core.codes import URGENT
+from forecasting.core.codes import URGENT, Code
 from forecasting.outlook import attention
-from reports.standing import AllBooks, Reviewed, Standing
+from reports import wording
+from reports.exhibits.executive.variance import PlanReport
+from reports.standing import AllBooks, Planned, Reviewed, Standing
 from services.books.stored import Book
+from services.review import business_plan
 from services.workspace import Workspace
 
 _log = logging.getLogger("ratelevel")
@@ -44,6 +47,14 @@ def _standing(space: Workspace, book: Book) -> Standing:
         review, used, simulated = space.results.cached(
             key, book, [], lambda: _reviewed(space, book, versions)
         )
+        plan = None
+        if book.has(business_plan.KIND):
+            plan = space.results.cached(
+                f"plan {key}",
+                book,
+                [business_plan.KIND],
+                lambda: _planned(space, book, review.number),
+            )
     except InputError as error:  # one book must not hide the others
         _log.warning("The latest review of %s cannot be read: %s", book.id, error)
         return Standing(*named, book.settings.simulated, missing=str(error), unreadable=True)
@@ -53,7 +64,27 @@ def _standing(space: Workspace, book: Book) -> Standing:
         simulated or book.settings.simulated,
         review,
         newer_data=newer.saved_at.date() if newer else None,
+        plan=plan,
     )
+
+
+def _planned(space: Workspace, book: Book, number: int) -> Planned:
+    review = space.reviews.open(book, number)
+    forecast = review.forecast
+    year = business_plan.year_under_way(business_plan.years(space, book), forecast)
+    found = business_plan.compare(space, book, review, year)
+    if found.cells.empty:
+        return Planned(
+            year, None, "Not compared", f"Nothing in {year} can be compared with the plan."
+        )
+    if unlike := [each.text for each in found.caveats if each.code == Code.PLAN_ON_ANOTHER_SCALE]:
+        return Planned(year, None, "Not compared", f"{year} is not compared. {unlike[0]}")
+    report = PlanReport(found, "", forecast.basis.unit, forecast.last_period)
+    said = [report.summary()]
+    if found.caveats:
+        said.append(f"The Plan page has {wording.count(len(found.caveats), 'warning')}.")
+    variance = report.total.whole("underwriting") * report.unit
+    return Planned(year, variance, report.verdict(), " ".join(said))
 
 
 def _reviewed(space: Workspace, book: Book, versions: list[Version]) -> tuple[Reviewed, int, bool]:
@@ -64,6 +95,7 @@ def _reviewed(space: Workspace, book: Book, versions: list[Version]) -> tuple[Re
     segments = review.indication.headlines.loc[list(review.indication.in_total)]
     segments = segments[["premium", "indicated_change", "gap"]] * [unit, 1, unit]
     earlier = space.reviews.open(book, versions[1].number) if versions[1:] else None
+    before = earlier.indication.total if earlier else None
     found = Reviewed(
         number=entry.version.number,
         name=review.name,
@@ -81,5 +113,7 @@ def _reviewed(space: Workspace, book: Book, versions: list[Version]) -> tuple[Re
         earlier=earlier.name if earlier else "",
         emergence=attention.emergence(earlier.forecast, forecast) if earlier else None,
         faults=tuple(each.text for each in review.warnings() if each.code in URGENT),
+        earlier_change=before.indicated_change if before else None,
+        warnings=len(review.warnings()),
     )
     return found, review.versions.get("experience", 0), review.simulated

@@ -6,7 +6,7 @@ The plan is no part of a review. Every review, draft or locked, is set against t
 import pandas as pd
 
 from data.tables import BUSINESS_PLAN
-from forecasting import Indication, InputError
+from forecasting import Forecast, Indication, InputError
 from forecasting.core.periods import parse_period
 from forecasting.outlook.book_results import BookResults, book_results, frozen_plan
 from forecasting.outlook.business_plan import AgainstPlan, against_plan, planned_years
@@ -22,6 +22,12 @@ KIND = BUSINESS_PLAN.name
 
 def years(space: Workspace, book: Book) -> list[int]:
     return planned_years(space.results.table(book, KIND))
+
+
+def year_under_way(planned: list[int], forecast: Forecast) -> int:
+    """The planned year that is nearest to the first period with no losses."""
+    under_way = (parse_period(forecast.last_period)[1] + 1) // forecast.grain
+    return min(planned, key=lambda year: abs(year - under_way))
 
 
 def compare(space: Workspace, book: Book, review: Review, year: int) -> AgainstPlan:

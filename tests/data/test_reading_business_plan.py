@@ -60,8 +60,10 @@ def test_a_large_price_change_reads_back_from_a_download():
 
 
 def test_a_restated_price_change_does_not_inherit_the_stored_base_year():
-    stored = f"{HEAD},price_change,base_year\nA,2027,9,0.6,8%,2025\nB,2027,9,0.6,8%,2025"
+    stored = f"{HEAD},price_change,mix_change,base_year\n"
+    stored += "A,2027,9,0.6,8%,1%,2025\nB,2027,9,0.6,8%,1%,2025"
     new = f"{HEAD},price_change\nA,2027,9,0.6,3%\nB,2027,10,0.6,"
     rows = merge(read(stored).rows, read(new).rows, BUSINESS_PLAN, "plan.csv").rows
     assert rows["price_change"].tolist() == [0.03, 0.08]
     assert rows["base_year"].fillna("").tolist() == ["", "2025"]
+    assert rows["mix_change"].fillna(0).tolist() == [0, 0.01]

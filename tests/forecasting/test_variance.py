@@ -19,11 +19,12 @@ from tests.forecasting import books
 PLAN = ["segment", "period", "planned_premium", "planned_loss_ratio", "price_change"]
 
 
-def results(rows, expense_ratio=0.25, loss_factor=1.1):
-    """Rows of segment, period, premium, losses and collected level."""
+def results(rows, expense_ratio=0.25, loss_factor=1.1, through="9999"):
+    """Rows of segment, period, premium, losses and collected level. Later ones are projected."""
     rows = pd.DataFrame(rows, columns=["segment", "period", "premium", "losses", "level"])
     grain = parse_period(rows["period"][0])[0]
-    rows = rows.assign(period=[parse_period(each)[1] for each in rows["period"]], projected=False)
+    ahead, periods = rows["period"] > through, [parse_period(each)[1] for each in rows["period"]]
+    rows = rows.assign(period=periods, mix=1.0, projected=ahead, held=ahead)
     terms = {"expense_ratio": expense_ratio, "loss_factor": loss_factor, "excess_load": 1.0}
     return BookResults(grain, rows, pd.DataFrame(terms, rows["segment"].unique()))
 
@@ -62,7 +63,10 @@ def test_a_case_worked_by_hand():
     volume, mix = 134 * 0.1, (800 - 660) * 0.09 + (300 - 440) * 0.2
     price, losses = (80 - 15) * 0.75, -1.1 * ((500 - 480) + (140 - 150))
     assert causes(found) == pytest.approx([volume, mix, price, losses])
-    assert causes(found, "Iowa") == pytest.approx([8, -28, -11.25, 11])
+    # By itself, Iowa is 100 short at a margin of 20%, and none of that is mix.
+    assert causes(found, "Iowa") == pytest.approx([-20, 0, -11.25, 11])
+    iowa = PlanReport(found, "", 1, "2026").by_segment().rows[0]
+    assert (iowa["segment"], iowa["volume_and_mix"]) == ("Iowa", pytest.approx(-20))
     ratios = [560 / 1000, 560 / 1000, 630 / 1100, 630 / 1165, 640 / 1165]
     assert list(total.levels["loss_ratio"].values()) == pytest.approx(ratios)
     combined = [0.25 + 1.1 * each for each in ratios]
@@ -85,7 +89,9 @@ def random_case(seed):
         for period in plan_grain.labels(range(2026 * plan_grain, 2027 * plan_grain))
     ]
     terms = rng.uniform([[0.1], [1]], [[0.4], [1.3]], (2, len(names)))
-    return plan(*planned), results(rows, *terms)
+    book = results(rows, *terms)
+    book.rows["mix"] = rng.uniform(0.9, 1.1, len(rows))
+    return plan(*planned), book
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -166,6 +172,53 @@ def test_a_yearly_plan_meets_only_whole_years_and_what_is_left_out_is_named():
         "Maine, 2026: the book has no such segment.",
         "Utah, 2026: not in the plan.",
     ]
+
+
+def test_the_rest_of_the_year_grows_as_planned_from_where_the_business_stands():
+    book = results(
+        [each for y in (2025, 2026, 2027) for each in quarters("Ohio", y)], through="2026Q2"
+    )
+
+    def compared(year, *premiums, price=0.0):
+        rows = (("Ohio", f"{year}Q{at + 1}", each, 0.6, price) for at, each in enumerate(premiums))
+        found = against_plan(plan(*rows), book, year)
+        assert causes(found)[1:] == pytest.approx([0, 0, 0], abs=1e-9)
+        return pytest.approx(found.cells["premium"].tolist()), codes(found)
+
+    assert compared(2026, 100, 100, 110, 120) == ([100, 100, 110, 120], set())
+    assert compared(2026, 100, 125, 150, 175) == ([100, 100, 120, 140], set())  # 20% short
+    assert compared(2026, 100, 125, 100, 100) == ([100] * 4, set())  # planned again at today's size
+    assert compared(2027, 102, 104, 106, 108) == ([102, 104, 106, 108], set())
+    assert compared(2027, *[150] * 4) == ([150] * 4, {Code.PLAN_SIZE_TAKEN})
+    level = {Code.PLAN_SIZE_HELD, Code.PLAN_PRICE_ASSUMED}
+    assert compared(2027, *[110] * 4, price=np.nan) == ([100] * 4, level)
+    assert compared(2027, *[0.1] * 4) == (
+        [100] * 4,
+        {Code.PLAN_SIZE_HELD, Code.PLAN_ON_ANOTHER_SCALE},
+    )
+
+    yearly = against_plan(plan(("Ohio", "2026", 500, 0.6, 0.0)), book, 2026)
+    assert codes(yearly) == {Code.PLAN_SIZE_HELD}
+    to_date = (
+        "Through 2026Q2, $200 is earned, which is 40% of the plan for 2026, at a loss ratio of 60"
+    )
+    assert to_date in PlanReport(yearly, "", 1, "2026Q2").lead()
+
+
+def test_a_shift_between_industry_groups_is_mix_unless_it_was_planned():
+    # Contracting, at 80% against Office's 50%, gains 3 points of share a year: 0.9 of loss ratio.
+    tables = {"experience": books.shifting(11), "rate_changes": books.changes(("2010-01-01", 0.0))}
+    inputs = ReviewInputs(tables, Basis(), (Override("planned_mix", 0.7, item="Contracting"),))
+    forecast = inputs.forecast()
+    book = book_results(forecast, None, ())
+    planned = plan(("All", "2024", 1e8, 0.671, 0.0))
+    assert causes(against_plan(planned, book, 2024)) == pytest.approx([0, -9e5, 0, 0], abs=1)
+    foreseen = planned.assign(planned_loss_ratio=0.68, mix_change=0.68 / 0.671 - 1)
+    assert causes(against_plan(foreseen, book, 2024)) == pytest.approx([0] * 4, abs=1)
+    baseline = run_scenario(setting(inputs, forecast), BASELINE)
+    frozen = frozen_plan(book, baseline, baseline, "2025")
+    assert frozen["mix_change"].tolist() == pytest.approx([0.71 / 0.68 - 1], abs=1e-6)
+    assert causes(against_plan(frozen, book, 2025)) == pytest.approx([0] * 4, abs=200)
 
 
 def test_part_of_a_quarterly_plan_is_not_set_against_a_whole_year():

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -14,7 +15,7 @@ from forecasting.outlook.attention import Emergence, Pace, next_review_due, pace
 from forecasting.review.inputs import ReviewInputs
 from reports import wording
 from reports.brief import brief
-from reports.standing import AllBooks, Reviewed, Standing
+from reports.standing import AllBooks, Planned, Reviewed, Standing
 from server.access import Role
 from services.review.all_books import all_books
 from services.review.reviews import Reviews
@@ -67,6 +68,13 @@ def test_each_cause_for_attention(changed, threshold, topic, words):
     assert words in found.text
 
 
+def test_the_segments_with_the_most_dollars_are_named_with_what_moved():
+    segments = pd.DataFrame({"indicated_change": [0.04, -0.1], "gap": [4e6, -9e6]}, ["OH", "IA"])
+    said = replace(SOUND, segments=segments, earlier_change=0.035).summary()
+    assert "are IA −10.0% ($9.00M surplus) and OH +4.0% ($4.00M shortfall)." in said
+    assert "went from +3.5% in Q1 to +2.0%." in said
+
+
 def test_price_and_loss_cost_are_recovered_from_the_projection():
     # Losses grow 3% a year, and rates are cut 2% on all policies as the projection starts.
     experience = books.book([0.5 * 1.03**year for year in range(10)], start="2015")
@@ -90,7 +98,9 @@ def test_the_brief_is_one_page_with_many_books_and_text_stays_text():
     assert "50 of 50 segments are short by more than 5%: #panic() State 0" in text
     assert "*1* $x$" in text
     assert "Idle 2 and 27 more: No review." in text
-    simulated = text_of(brief(AllBooks(tuple(many[:1]), 0.05, TODAY)).content)
+    losing = replace(many[0], plan=Planned(2026, -1, "", "a −$1,234,567.8M " * 22))
+    simulated = text_of(brief(AllBooks((losing,), 0.05, TODAY)).content)
+    assert simulated.count("−$1,234,567.8M") == 22  # no line ends on a minus sign
     assert "SIMULATED DATA" in simulated
 
 
@@ -148,11 +158,13 @@ def test_a_viewer_gets_no_figure_that_was_not_approved(app, workspace):
     assert "than plan" not in seen("/plan?book=mine")
     desk.peers.approve(desk.id, number, "", "bob")
     against_plan = seen("/plan?book=mine")
-    assert "than plan" in against_plan
+    verdict = re.search(r'"(\S+ \w+ than plan)"', against_plan)[1]
     desk.pick(Pick("lae_ratio", 0.5))
     desk.submit("Unapproved")
     for text in (seen("/books"), text_of(viewer.open("brief.pdf").data)):
         assert (approved in text, "approved by bob" in text) == (True, True)
+        assert f"2023 came in {verdict}" in text
+        assert "leave out $1.00K of the book's premium" in text  # New Jersey has no plan
         assert (wording.change(desk.change) in text, "Unapproved" in text) == (False, False)
     assert seen("/plan?book=mine") == against_plan
     assert viewer.open("brief.pdf?shortfall=much").status_code == 422

@@ -224,9 +224,10 @@ def _business_plan(rows: pd.DataFrame) -> Iterator[Problem]:
         yield from _where(rows, late, "base_year", "It must be before the period's year.")
 
 
+_CHANGE_COLUMNS = "change", "price_change", "mix_change"
 _CHANGES = (
-    _rule(lambda x: x <= -1, "A decrease must be less than 100%.", "change", "price_change"),
-    _rule(lambda x: x > 1, "An increase cannot be more than 100%.", "change", "price_change"),
+    _rule(lambda x: x <= -1, "A decrease must be less than 100%.", *_CHANGE_COLUMNS),
+    _rule(lambda x: x > 1, "An increase cannot be more than 100%.", *_CHANGE_COLUMNS),
 )
 _SCHEDULE = (_schedule, _rule(lambda x: x > 1, "It cannot be above 1.", "charged"))
 _share = partial(_rule, lambda x: x > 1, "It cannot be above 1. Write a share as 0.35 or 35%.")

@@ -28,7 +28,7 @@ from rating.experience.inputs import RATES
 
 _SMALL = (
     *("change", "to_ultimate", "wage_ratio", *RATES, "schedule_factor", "prior_mod"),
-    *("planned_loss_ratio", "price_change"),
+    *("planned_loss_ratio", "price_change", "mix_change"),
 )
 _AT_MOST_ONE = ("d_ratio", "serious_share", "wage_ratio", "planned_loss_ratio")
 

@@ -9,17 +9,19 @@ from reports.exhibits import figures as fig
 from reports.exhibits.exhibit import Column, Exhibit, Row
 from reports.standing import TOPICS, AllBooks, Standing
 
-BOOK, ATTENTION = Column("book", "Book", width=170), Column("attention", "Needs attention")
+BOOK = Column("book", "Book", width=150)
+ATTENTION = Column("attention", "Needs attention", width=170)
 COLUMNS = (
     BOOK,
     Column("review", "Latest review", width=110),
     Column("standing", "Status").hidden(),
     Column("age", "Age, days", "amount"),
-    Column("valued", "Losses valued", width=116),
+    Column("valued", "Losses valued").hidden(),
     fig.ANNUAL_PREMIUM,
     fig.INDICATED_CHANGE.bold(),
     Column("likely", "80% range", width=144),
     fig.SHORTFALL,
+    Column("plan", "Against plan", width=110),
     ATTENTION,
 )
 
@@ -45,6 +47,7 @@ def _row(shown: AllBooks, book: Standing) -> Row:
         "indicated_change": review.indicated_change,
         "likely": wording.changes(review.lower_80, review.upper_80),
         "gap": review.gap,
+        "plan": book.plan.verdict if book.plan else None,
         "attention": topics or "No",
     }
 

@@ -1,5 +1,6 @@
 """Actual and projected results against the business plan, and the causes of the variance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from reports.exhibits.waterfall import Step
 
 _CAUSES = {
     "volume": "More or less business in all, at the plan's margin",
-    "mix": "A shift between segments whose planned margins differ",
+    "mix": "A shift between segments or industry groups",
     "price": "Rates, mods and credits, against those that the plan assumed",
     "losses": "The cost of claims on the business that was earned",
 }
@@ -30,6 +31,9 @@ _UNMATCHED = {
 }
 _PLANNED_PREMIUM = Column("planned_premium", "Planned premium", "dollars")
 _PREMIUM = Column("premium", "Premium", "dollars")
+_CAUSE_COLUMNS = tuple(Column(cause, cause.capitalize(), "dollars") for cause in CAUSES)
+# One segment's growth is volume to that segment, and partly mix to the book.
+VOLUME_AND_MIX = Column("volume_and_mix", "Volume and mix", "dollars")
 
 
 class Scale(NamedTuple):
@@ -41,8 +45,8 @@ class Scale(NamedTuple):
 
     @classmethod
     def for_premium(cls, dollars: float) -> "Scale":
-        if dollars >= 1e8:
-            return cls(1e6, "M", 1)
+        if dollars >= 1e7:
+            return cls(1e6, "M", 1 if dollars >= 1e8 else 2)
         return cls(1e3, "K", 0) if dollars >= 1e6 else cls(1, "", 0)
 
     @property
@@ -134,7 +138,42 @@ class PlanReport:
             to_date = self._against(self.found.variance(past))
             said.append(f"Actual results for {self.span(past)} are {to_date}.")
         elif past.empty and self.outcome != "Projected":
-            said.append(f"It is actual through {self.last_period}, and projected after that.")
+            said.append(self._to_date())
+        if self.outcome != "Actual":
+            said.append("The projection is at the rates already filed.")
+        return " ".join(said)
+
+    def _to_date(self) -> str:
+        """Part of one of the plan's periods, which has no plan of its own."""
+        premium, losses = self.cells[["premium_to_date", "losses_to_date"]].sum()
+        if not (premium > 0 and (planned := self.total.planned("premium")) > 0):
+            return f"It is actual through {self.last_period}, and projected after that."
+        return (
+            f"Through {self.last_period}, {self.scale.show(premium * self.unit)} is earned, which "
+            f"is {premium / planned:.0%} of the plan for {self.span(self.cells)}, at a loss ratio "
+            f"of {wording.percent(losses / premium)}."
+        )
+
+    def verdict(self) -> str:
+        part = (
+            "part of " if self._unmatched() or self.span(self.cells) != str(self.found.year) else ""
+        )
+        against = self._against(self.total).replace("on plan", "On plan")
+        return f"{against.removesuffix(' than plan')} in {part}{self.found.year}"
+
+    def summary(self) -> str:
+        """The answer with its causes, for the brief."""
+        measure, label = list(self.ratios.items())[-1]
+        result, planned = self.total.result(measure), self.total.planned(measure)
+        moves = map(self.step_text, wording.adding_up(*self._in_steps()))
+        causes = [f"{cause} {move}" for cause, move in zip(CAUSES, moves, strict=True)]
+        before, figure, _ = self.headline()
+        basis = "" if self.found.has_expenses else ", before expenses"
+        said = [f"{before}{figure}{basis}: {some_of(causes, len(causes))}."]
+        if is_figure(result) and is_figure(planned):
+            said.append(f"The {label.lower()} is {result:.1%}, against a plan of {planned:.1%}.")
+        if self.left_out().rows:
+            said.append(f"{self.left_out_title()}.")
         return " ".join(said)
 
     def tiles(self) -> list[tuple[str, str, str]]:
@@ -205,7 +244,7 @@ class PlanReport:
         variances = self.found.variances(self.cells, "segment")
         order = sorted(variances, key=lambda name: variances[name].whole("underwriting"))
         rows = [{"segment": name} | _row(variances[name]) for name in order]
-        return self._table("By segment", rows, fig.SEGMENT)
+        return self._table("By segment", rows, fig.SEGMENT, (VOLUME_AND_MIX, *_CAUSE_COLUMNS[2:]))
 
     def by_period(self) -> Exhibit:
         bases = {period: _basis(own) for period, own in self.cells.groupby("period")}
@@ -213,9 +252,12 @@ class PlanReport:
             {"period": f"{period}, {bases[period].lower()}"} | _row(variance)
             for period, variance in self.found.variances(self.cells, "period").items()
         ]
-        return self._table(f"By {self.found.grain.noun}", rows, replace(fig.PERIOD, width=140))
+        first = replace(fig.PERIOD, width=140)
+        return self._table(f"By {self.found.grain.noun}", rows, first, _CAUSE_COLUMNS)
 
-    def _table(self, title: str, rows: list[Row], first: Column) -> Exhibit:
+    def _table(
+        self, title: str, rows: list[Row], first: Column, causes: Sequence[Column]
+    ) -> Exhibit:
         ratios = [
             Column(f"{side}{measure}", heading, "percent")
             for measure, label in self.ratios.items()
@@ -224,7 +266,7 @@ class PlanReport:
         columns = [
             first,
             Column("variance", "Variance", "dollars", strong=True),
-            *(Column(cause, cause.capitalize(), "dollars") for cause in CAUSES),
+            *causes,
             _PLANNED_PREMIUM.hidden(),
             _PREMIUM,
             *ratios,
@@ -239,9 +281,9 @@ class PlanReport:
 
     def _printed(self) -> dict[str, str]:
         """The variance and its causes, rounded as the headline and the waterfall have them."""
-        moves = map(self.level_text, wording.adding_up(*self._in_steps()))
-        whole = self.scale.show(self._moved(self.total, "underwriting"))
-        return {"variance": whole} | dict(zip(CAUSES, moves, strict=True))
+        moves = _with_both(dict(zip(CAUSES, wording.adding_up(*self._in_steps()), strict=True)))
+        causes = {cause: self.level_text(move) for cause, move in moves.items()}
+        return {"variance": self.scale.show(self._moved(self.total, "underwriting"))} | causes
 
     def left_out(self) -> Exhibit:
         """Every segment and period that is in the plan or the book, but is not compared."""
@@ -290,9 +332,11 @@ class PlanReport:
         ]
         if self.outcome != "Actual":
             lines.append(
-                "Projected losses are the forecast's expected losses, at the rates already filed. "
-                "Projected premium holds the business at its latest size, so any growth that the "
-                "plan still expects shows as a variance in volume."
+                "Projected losses are at the forecast's expected loss ratio. In a period that has "
+                "no premium yet, a segment grows as planned, and stays as far above or below its "
+                "plan as in the year's latest period. It is held at its latest size instead if "
+                "part of the plan's period is already earned, or if its price is not both planned "
+                "and measured."
             )
         if found.has_expenses:
             lines.append(
@@ -300,9 +344,12 @@ class PlanReport:
                 "loads, so there is no expense variance. Investment income is not counted."
             )
         if found.has_groups:
-            lines.append("A shift between industry groups within a segment shows as losses.")
+            lines.append(
+                "Mix includes any shift between industry groups since the plan's base year, apart "
+                "from the shift that the plan gives in its column mix_change."
+            )
         if not found.by_segment:
-            lines.append("The plan is for the whole book, so it has no mix to compare.")
+            lines.append("The plan is for the whole book, so it has no mix of segments.")
         if found.plan_grain != found.book_grain:
             lines.append(
                 f"The plan is by {found.plan_grain.noun} and the book by {found.book_grain.noun}, "
@@ -316,7 +363,11 @@ def _row(variance: Variance) -> Row:
     planned = {f"planned_{measure}": variance.planned(measure) for measure in variance.levels}
     results = {measure: variance.result(measure) for measure in variance.levels}
     whole = {"variance": variance.whole("underwriting")}
-    return planned | results | whole | variance.causes("underwriting")
+    return planned | results | whole | _with_both(variance.causes("underwriting"))
+
+
+def _with_both(causes: dict[str, float]) -> dict[str, float]:
+    return causes | {VOLUME_AND_MIX.key: causes["volume"] + causes["mix"]}
 
 
 def _basis(cells: pd.DataFrame) -> str:

@@ -51,10 +51,15 @@
 
 // A name with no spaces may break anywhere, so that it never runs off its column.
 #let long-word = regex("[^\\s\\p{Han}\\p{Hiragana}\\p{Katakana}\\p{Thai}\\p{Arabic}\\p{Hebrew}]{19,}")
-#let words(given) = if given.len() < 19 or long-word not in given { given } else {
+// A line could otherwise end on the minus sign, and leave a loss looking like a gain.
+#let negative = regex("−\\$[0-9.,]+[KMB]?")
+#let words(given) = if given.len() < 19 { given } else if long-word in given {
   show long-word: word => word.text.clusters().map(box).join()
   given
-}
+} else if "−$" in given {
+  show negative: box
+  given
+} else { given }
 #let small(body) = text(7.2pt, muted, body)
 
 #let tabled(it) = {
