@@ -27,7 +27,7 @@ def badge(view: View) -> Node:
     """Where there is sign-in, it is green only for a review that was approved."""
     entry = view.review.entry
     if entry is None:
-        return html.Span("Draft", className="badge draft")
+        return None if view.book.approved_only else html.Span("Draft", className="badge draft")
     text, look = f"{entry.version.note}: {entry.standing}", "locked" if entry.stands else "draft"
     if entry.stands and not entry.approval and view.workspace.users.exist():
         text, look = f"{text}, not peer reviewed", "unreviewed"
@@ -65,5 +65,8 @@ def peer_review_link(view: View, entry: Entry, text: str = "Open its peer review
 def newer_draft(view: View) -> Node:
     if not view.locked or not view.workspace.reviews.has_new_data(view.book, view.review):
         return None
-    draft = dcc.Link("See the draft", href=view.link(view.path, review=DRAFT))
-    return layout.notice("note", "The book has newer data than this review. ", draft)
+    if view.book.approved_only:  # its newest data is that of the latest approved review
+        newer = dcc.Link("See the latest review", href=view.link(view.path, review=None))
+    else:
+        newer = dcc.Link("See the draft", href=view.link(view.path, review=DRAFT))
+    return layout.notice("note", "The book has newer data than this review. ", newer)

@@ -42,7 +42,7 @@ def draw(view: View) -> list[Node]:
         link = reviewing.peer_review_link(view, newest, "Go to the latest submission")
         later = layout.notice("note", "The draft has been submitted again since. ", link)
     return [
-        layout.heading(f"Peer review of {entry.version.note}", entry.status, reviewing.badge(view)),
+        layout.heading(f"Peer review: {entry.version.note}", entry.status, reviewing.badge(view)),
         later,
         deciding.refusal(view),
         _answer(view),

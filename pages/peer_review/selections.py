@@ -34,11 +34,14 @@ class _Listing:
         """`override` is None for one that has been undone."""
         name = wording.subject(*key)
         value: Node = html.Strong(said(override))
+        why = override.why if override else ""
         if override and override.is_statement:
             value = html.Span(override.value, className="prose")
+        elif override:
+            why = why or "No reason is given."
         words = [
             html.P([f"{name}: ", value]),
-            html.P(override.why) if override and override.why else None,
+            html.P(why) if why else None,
             layout.hint(" · ".join(filter(None, self._facts(key, override)))),
         ]
         thread = [each for each in self.entry.steps if each.about == key]

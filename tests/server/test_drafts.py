@@ -126,3 +126,20 @@ def test_a_viewer_reaches_only_what_was_approved(app, workspace, desk):
     assert "No review has been approved yet" in texts[f"/?book={desk.id}"]
     assert {viewer.open(f"jobs/{job}").status_code for job in own} == {403}
     assert not faults, "\n".join(dict.fromkeys(faults))
+
+
+def test_a_viewer_is_offered_no_draft(app, workspace):
+    add_team(workspace)
+    desk, viewer = Department(workspace), Visitor(app).sign_in("val")
+
+    def seen(address):
+        return json.dumps(viewer.draw(address).json)
+
+    assert "badge draft" not in seen("/exhibits?book=mine")
+    first = desk.submit()
+    desk.peers.approve(desk.id, first, "", "ada")
+    desk.upload(ROWS)
+    workspace.reviews.roll_forward(desk.id, "ann")
+    desk.peers.approve(desk.id, desk.submit("Next"), "", "ada")
+    earlier = seen(f"/?book=mine&review={first}")
+    assert ("See the latest review" in earlier, "review=draft" in earlier) == (True, False)
