@@ -9,7 +9,9 @@ _ALIASES = {
     "tier": " ".join(EXPOSURE.column("tier").aliases),
     "lcm": "loss_cost_multiplier multiplier",
     "mod": "experience_mod experience_modification exp_mod emod xmod emr modification_factor",
-    "schedule_factor": "schedule_mod sched_factor schedule_rating_factor schedule_modification",
+    "schedule_factor": """
+        schedule_mod sched_factor schedule_rating_factor schedule_modification sched_mod irpm
+        irpm_factor schedule_rating schedule_rating_mod""",
     "expiration_date": """
         expiration expiry expiry_date exp_date policy_expiration_date policy_end_date end_date""",
 }

@@ -112,6 +112,11 @@ class DatedRates:
         found = self.places(Names(0 * at, (state,)), Names(at, self._names), on.toordinal())
         return self._by_key.iloc[pd.unique(found[found >= 0])]
 
+    def with_previous(self) -> pd.DataFrame:
+        """`rows`, each with the value that it follows, or NaN."""
+        rows = self.rows.iloc[self._order]
+        return rows.assign(previous=rows["value"].groupby(self._keys // DAYS).shift())
+
     def by_tier(self, state: str, on: date) -> "pd.Series[float]":
         """The multipliers in force there."""
         return self.of_state(state, on)["value"].rename({"": EVERY_TIER})

@@ -5,7 +5,7 @@ manual premium    = Σ payroll ÷ 100 × loss cost × multiplier
 standard premium  = manual premium × mod × schedule factor
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from rating.core.coding import factorized
 from rating.core.errors import InputError
 from rating.core.headings import long_date
-from rating.core.messages import counted
+from rating.core.messages import counted, first_few
 from rating.core.rounding import Floats
 from rating.experience.inputs import Codes, combined, premium_on
 from rating.pricing.dated_rates import DAYS, EVER, DatedRates, Names, days_in
@@ -26,6 +26,7 @@ ONLY_SEGMENT, NO_GROUP, NO_TIER = "All", "No group", "No tier"
 RENEWS_WITHIN = 60  # days of the last policy's expiry
 Mask = NDArray[np.bool_]
 _LAST_DAYS, _ENOUGH = 30, 10  # and policies that expire in them, to judge retention by
+_FACTORS = ("mod", "schedule factor")
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -76,7 +77,9 @@ class PolicyBook:
         self.lines = Lines(policy, states, Names.of(policies, "class_code"), payroll)
 
         figures = policies.reindex(columns=["mod", "schedule_factor", "written_premium"])
-        self.mod, self.schedule = np.nan_to_num(figures.to_numpy(float)[row, :2].T, nan=1)
+        factors = figures.to_numpy(float)[row, :2].T
+        self.mod, self.schedule = np.nan_to_num(factors, nan=1)
+        self._stated = dict(zip(_FACTORS, ~np.isnan(factors), strict=True))
         self.written = self.total(self.lines, figures["written_premium"].to_numpy(float))
         self.risk, self.state, self.start = risks[row], states[row], days[row]
         self.tier = Names.of(policies, "tier")[row]
@@ -117,7 +120,20 @@ class PolicyBook:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._overlaps(), *self._thin_end()]
+        return [*self._overlaps(), *self._thin_end(), *self._blank_years()]
+
+    def _blank_years(self) -> list[str]:
+        """A factor that some years' files lack would read as a change in price."""
+        years, found = months_of(self.start) // 12, []
+        for name, stated in self._stated.items():
+            blank = (np.bincount(years) >= _ENOUGH) & (np.bincount(years, stated) == 0)
+            if stated.any() and blank.any():
+                which = first_few([str(year) for year in np.flatnonzero(blank)])
+                found.append(
+                    f"No policy of {which} has a {name}, though those of other years do. A blank "
+                    "counts as 1, so the difference looks like a change in price."
+                )
+        return found
 
     @cached_property
     def retained(self) -> Mask:
@@ -214,10 +230,14 @@ def unpriced_in_words(unpriced: pd.DataFrame, insured: str = "policy") -> list[s
 
 
 def of_segments(
-    warnings: Iterable[str], unpriced: pd.DataFrame, segments: Collection[str]
+    warnings: Iterable[str],
+    unpriced: pd.DataFrame,
+    segments: Collection[str],
+    doubts: Mapping[str, str],
 ) -> list[str]:
-    """The warnings, less those of what other segments cannot price."""
+    """The warnings, less other segments' `doubts` and what those cannot price."""
     others = set(unpriced_in_words(unpriced[~unpriced["segment"].isin(segments)]))
+    others |= {text for text, segment in doubts.items() if segment not in segments}
     return [text for text in warnings if text not in others]
 
 

@@ -1,11 +1,13 @@
 """Renewal price change, new business and retention."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from rating.core.rounding import Floats
+from rating.pricing.doubts import Doubts, of_leaps
 from rating.pricing.policies import (
     NO_TIER,
     PolicyBook,
@@ -41,10 +43,13 @@ class PriceMonitor:
     sums: pd.DataFrame
     unpriced: pd.DataFrame
     warnings: tuple[str, ...]
+    doubts: Doubts
 
     def warnings_for(self, segment: str) -> list[str]:
-        """With none of what another segment cannot price. A blank one has them all."""
-        return of_segments(self.warnings, self.unpriced, [segment]) if segment else [*self.warnings]
+        """With none that concerns only another segment. A blank one has them all."""
+        if not segment:
+            return [*self.warnings]
+        return of_segments(self.warnings, self.unpriced, [segment], self.doubts)
 
     def last_month(self, segment: str = "") -> int:
         """The last with a renewal."""
@@ -149,7 +154,9 @@ def monitor_prices(book: PolicyBook) -> PriceMonitor:
         summed(~book.awaited, ends, expiring=1, expiring_premium=premium, **kept),
     ]
     sums = pd.concat(parts).groupby(_KEYS, observed=True).sum().reset_index()
-    return PriceMonitor(sums, unpriced, (*unpriced_in_words(unpriced), *book.warnings))
+    doubts = of_leaps(book, lines, date.fromordinal(book.start.min()), book.latest)
+    warnings = (*unpriced_in_words(unpriced), *doubts, *book.warnings)
+    return PriceMonitor(sums, unpriced, warnings, doubts)
 
 
 def _governing(book: PolicyBook, premium: Floats) -> np.ndarray:

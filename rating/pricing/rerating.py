@@ -9,6 +9,7 @@ import pandas as pd
 
 from rating.core.errors import InputError
 from rating.core.headings import long_date
+from rating.pricing.doubts import Doubts, of_changes
 from rating.pricing.multiplier import offsetting_multiplier
 from rating.pricing.policies import (
     NO_TIER,
@@ -36,14 +37,15 @@ class Rerating:
     risk_names: pd.Index
     unpriced: pd.DataFrame
     warnings: tuple[str, ...]
+    doubts: Doubts
 
     def of(self, segments: Collection[str]) -> "Rerating":
-        """Those segments alone, with no warning of what another cannot price."""
+        """Those segments alone, with no warning that concerns only another."""
         return replace(
             self,
             lines=self.lines[self.lines["segment"].isin(segments)],
             unpriced=self.unpriced[self.unpriced["segment"].isin(segments)],
-            warnings=tuple(of_segments(self.warnings, self.unpriced, segments)),
+            warnings=tuple(of_segments(self.warnings, self.unpriced, segments, self.doubts)),
         )
 
     def by(self, *keys: str) -> pd.DataFrame:
@@ -117,8 +119,14 @@ def rerate(book: PolicyBook, start: date, end: date, in_force: date | None = Non
             "no_lcm_to": after * held,
         }
     )
-    warnings = (*unpriced_in_words(unpriced), *_part_of_the_book(book, in_force), *book.warnings)
-    return Rerating(start, end, in_force, rows[priced], book.risk_names, unpriced, warnings)
+    doubts = of_changes(book, lines, start, end)
+    warnings = (
+        *unpriced_in_words(unpriced),
+        *doubts,
+        *_part_of_the_book(book, in_force),
+        *book.warnings,
+    )
+    return Rerating(start, end, in_force, rows[priced], book.risk_names, unpriced, warnings, doubts)
 
 
 def offsets(book: PolicyBook, rerated: Rerating, wanted: Mapping[str, float]) -> pd.DataFrame:

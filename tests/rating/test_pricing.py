@@ -133,3 +133,48 @@ def test_a_state_that_has_only_loss_costs_keeps_the_manual_rates_for_every_state
     ]
     found = [rates_in_force(pd.DataFrame(rows), on) for on in (date(2024, 12, 31), None)]
     assert [each["manual_rate"].tolist() for each in found] == [[3], [4]]
+
+
+def circular(*rows, multipliers=MULTIPLIERS):
+    """Two classes with payroll of 3 to 1, and new loss costs as segment, class and amount."""
+    old = [("GA", "0042", 2.0, "2020-01-01"), ("GA", "8810", 2.0, "2020-01-01")]
+    classes = pd.DataFrame(
+        [*old, *((*row, "2024-07-01") for row in rows)],
+        columns=["segment", "class_code", "loss_cost", "effective_date"],
+    )
+    policies = pd.DataFrame({"class_code": ["0042", "8810"], "payroll": [3e6, 1e6]})
+    policies = policies.assign(segment="GA", risk="A", effective_date="2024-01-01", tier="Best")
+    return rerate(PolicyBook(policies, classes, multipliers), date(2024, 6, 30), date(2024, 7, 1))
+
+
+@pytest.mark.parametrize(
+    ("segment", "code", "cost", "change", "warning"),
+    [
+        ("GA", "0042", 1.8, -0.1, None),
+        ("GA", "42", 1.8, -0.025, "class 0042, with 75.0% of the payroll. Each keeps its last"),
+        ("GA", "42", 1.8, -0.025, "They do have 42, so check the leading zeros"),
+        ("GA", "0042", 0, -0.775, "class 0042 (from 2.00 to 0.00 on July 1, 2024)"),
+        ("GA", "0042", 180, 66.725, "class 0042 (from 2.00 to 180.00 on July 1, 2024)"),
+        (None, "0042", 1.8, 0, "loss costs of July 1, 2024 are not used for 0042, 8810"),
+    ],
+)
+def test_a_circular_that_may_not_say_what_was_meant(segment, code, cost, change, warning):
+    found = circular((segment, code, cost), (segment, "8810", 1.8))
+    assert found.by()["change"].item() == pytest.approx(change)
+    assert [warning in each for each in found.warnings] == ([True] if warning else [])
+    assert found.of(["GA"]).warnings == found.warnings
+    assert not found.of(["TN"]).warnings
+
+
+def test_a_multiplier_for_every_tier_that_reaches_none_draws_a_warning():
+    lcms = pd.DataFrame({"tier": ["Best", None], "effective_date": ["2020-01-01", "2024-07-01"]})
+    [warning] = circular(multipliers=lcms.assign(lcm=[1.2, 1.5])).warnings
+    assert "multipliers of July 1, 2024 are not used for Best" in warning
+
+
+def test_a_year_whose_file_has_no_mods_draws_a_warning():
+    policies, *rates = random_tables(0)
+    policies["mod"] = policies["mod"].where(policies["effective_date"] > "2023")
+    warnings = monitor_prices(PolicyBook(policies, *rates)).warnings
+    assert any(each.startswith("No policy of 2022 has a mod,") for each in warnings)
+    assert not any("schedule factor" in each for each in warnings)
