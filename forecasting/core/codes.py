@@ -52,6 +52,7 @@ class Code(StrEnum):
     # Rate and benefit levels
     NO_RATE_HISTORY = auto()
     RATE_LEVEL_FROM_PAYROLL = auto()
+    RATE_HISTORY_STARTS_LATE = auto()
     NO_MANUAL_PREMIUM = auto()
     RATIO_CARRIED_FORWARD = auto()
     PRICING_FACTOR_NOT_USED = auto()

@@ -94,6 +94,14 @@ def collected_level(
         manual /= manual[trusted][0]
     caveats.extend(_source_caveats(rate_history, rate is not None, measured is not None))
 
+    since = (periods[premium > 0].max(initial=periods[0]) + 1) / grain
+    if manual is parallelogram and changes and min(each.year for each in changes) >= since:
+        text = (
+            "The rate changes all come after the experience, so past rates are taken to have been "
+            "level. Add the earlier changes or, if there were none, an earlier change of 0%."
+        )
+        caveats.append(Caveat(text, code=Code.RATE_HISTORY_STARTS_LATE))
+
     latest_merit = float(merit[-1])
     if written_merit is not None and measured is None:
         caveats.append(
@@ -103,7 +111,6 @@ def collected_level(
             )
         )
     elif written_merit is not None:
-        since = (periods[premium > 0][-1] + 1) / grain
         typed = Change(since, written_merit / latest_merit, in_force=False)
         earned = average_level([*changes, typed], periods, grain, basis)
         merit = merit * earned / parallelogram
