@@ -23,6 +23,7 @@ def mod(
         Path | None, "Write the worksheet as a PDF. Without --risk, a .zip of all."
     ] = None,
     xlsx: Annotated[Path | None, "The same, as a workbook."] = None,
+    multipliers: Annotated[Path | None, "Take manual rates as loss cost × multiplier."] = None,
     as_json: AsJson = False,
     reading: Reading = None,
 ) -> None:
@@ -36,13 +37,14 @@ def mod(
         output.refuse("Give --rating-date, to choose among the plans.")
     if risk is not None and compare:
         output.refuse("--compare is for a whole book. Leave out --risk.")
-    files.require_apart([pdf, xlsx], [*plan, compare, classes, exposure, claims])
+    files.require_apart([pdf, xlsx], [*plan, compare, classes, exposure, claims, multipliers])
     plans = [files.read_plan_file(path) for path in plan]
     on = rating_date.date() if rating_date else None
     used = rating.plan_in_force(plans, on) if on else plans[0]
     other = files.read_plan_file(compare) if compare else None
     paths = {"classes": classes, "exposure": exposure, "claims": claims}
-    given, notes = files.read_rating_files(paths, [used, other or used], reading)
+    paths |= {"multipliers": multipliers} if multipliers else {}
+    given, notes = files.read_rating_files(paths, [used, other or used], reading, on)
     book = rating.rate_book(used, *given, rating_date=on)
 
     def worksheet(name: str) -> rating.Worksheet:

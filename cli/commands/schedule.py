@@ -29,6 +29,7 @@ def schedule(
     cause_claims: Annotated[Path | None, "For a causes --calibrate."] = None,
     pdf: Annotated[Path | None, "Write --risk's worksheet here, or every risk's to a .zip."] = None,
     xlsx: Annotated[Path | None, "The same, as a workbook."] = None,
+    multipliers: Annotated[Path | None, "Take manual rates as loss cost × multiplier."] = None,
     as_json: AsJson = False,
     reading: Reading = None,
 ) -> None:
@@ -45,11 +46,11 @@ def schedule(
     plans = [schedule_files.read_schedule(path) for path in plan]
     used = plan_in_force(plans, rating_date.date()) if rating_date else plans[0]
     others = {"classes": classes, "exposure": exposure, "claims": claims}
-    others |= {"cause_claims": cause_claims, "improvement_costs": costs}
+    others |= {"cause_claims": cause_claims, "improvement_costs": costs, "multipliers": multipliers}
     files.require_apart([pdf, xlsx, calibrate], [inspections, *others.values()])
     files.require_apart([pdf, xlsx], plan)
-    year = rating_date.year if rating_date else None
-    book = schedule_files.rate_files(used, inspections, others, year, reading)
+    on = rating_date.date() if rating_date else None
+    book = schedule_files.rate_files(used, inspections, others, on, reading)
     if not keep_going:
         book.refuse_problems()
     report = schedule_report.Report(

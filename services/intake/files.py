@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -21,6 +22,7 @@ from forecasting.review.overrides import Override
 from rating import Plan
 from rating.core.threads import in_threads
 from rating.experience.inputs import needed_rates, require_columns
+from rating.pricing.manual_rates import price_exposure
 from rating.pricing.policies import PolicyBook
 from services.intake.reading import Destination, File, check_file, check_files
 
@@ -130,10 +132,28 @@ def require_indices(tables: Mapping[str, pd.DataFrame], names: Sequence[str]) ->
         raise InputError(f"There is no index called {unknown[0]}. {have}")
 
 
+def at_loss_costs(
+    tables: Mapping[str, pd.DataFrame], on: date | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The exposure at loss cost × multiplier, as a book's is priced, with the remarks on that."""
+    if "exposure" not in tables or "classes" not in tables:
+        raise InputError("--multipliers needs --classes and --exposure too.")
+    found = price_exposure(
+        tables["exposure"], tables["classes"], tables["multipliers"], pd.DataFrame(), on
+    )
+    return found.rows, [*found.warnings, *found.notes]
+
+
 def read_rating_files(
-    paths: Mapping[str, Path], plans: Sequence[Plan], options: ReadOptions | None = None
+    paths: Mapping[str, Path],
+    plans: Sequence[Plan],
+    options: ReadOptions | None = None,
+    on: date | None = None,
 ) -> tuple[tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame], list[str]]:
-    """Classes, exposure and claims, and the reader's notes. There may be no claims."""
+    """Classes, exposure and claims, and the reader's notes. There may be no claims.
+
+    With multipliers among the `paths`, the exposure is priced at those in force `on` that day.
+    """
 
     def read(kind: str) -> Table:
         file = replace(file_at(paths[kind], kind, options), may_be_empty=kind == "claims")
@@ -141,12 +161,18 @@ def read_rating_files(
 
     tables = dict(zip(paths, in_threads(read, paths), strict=True))
     classes, exposure, claims = (tables[kind.name].rows for kind in RATING)
+    notes = [f"{paths[k]}: {text}" for k, t in tables.items() for text in (*t.warnings, *t.notes)]
     try:
+        if priced := "multipliers" in tables:
+            exposure, remarks = at_loss_costs({k: t.rows for k, t in tables.items()}, on)
+            notes += remarks
         for plan in plans:
-            require_columns(classes, "classes", needed_rates(plan))
+            rates = tuple(
+                each for each in needed_rates(plan) if not priced or each != "manual_rate"
+            )
+            require_columns(classes, "classes", rates)
     except InputError as error:
         raise InputError(f"{paths['classes']}: {error}") from None
-    notes = [f"{paths[k]}: {text}" for k, t in tables.items() for text in (*t.warnings, *t.notes)]
     return (classes, exposure, claims), notes
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from data.reading import ReadOptions, TableError
 from data.reading.problems import Problem
 from data.tables.inspections import INSPECTIONS
 from rating import InputError
+from rating.experience.inputs import rates_in_force
 from rating.schedule import (
     SCHEDULE_KINDS,
     SchedulePlan,
@@ -23,7 +25,7 @@ from rating.schedule import (
 from rating.schedule.calibration import Calibration, Evidence, calibrate
 from rating.schedule.outcomes import LossTest, loss_test, outcomes
 from rating.schedule.safety import Safety, safety_worth
-from services.intake.files import content_of, read_file, write
+from services.intake.files import at_loss_costs, content_of, read_file, write
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def rate_files(
     plan: SchedulePlan,
     path: Path,
     others: Mapping[str, Path | None],
-    year: int | None = None,
+    on: date | None = None,
     options: ReadOptions | None = None,
 ) -> RatedFiles:
     """`others` are the files of any other tables, by kind."""
@@ -85,6 +87,13 @@ def rate_files(
     paths = {kind: path} | {name: each for name, each in others.items() if each}
     tables = {name: read_file(each, name, options=options) for name, each in paths.items()}
     rows, read = {name: table.rows for name, table in tables.items()}, tables[kind]
+    year = on.year if on else None
+    notes = [f"{paths[name]}: {note}" for name, table in tables.items() for note in table.notes]
+    if "multipliers" in rows:
+        rows["exposure"], remarks = at_loss_costs(rows, on)
+        notes += remarks
+    if "classes" in rows:
+        rows["classes"] = rates_in_force(rows["classes"], on)
     named = ("classes", "exposure", "cause_claims", "claims")
     given = Evidence(read.rows, **{name: rows.get(name) for name in named}, rating_year=year)
     rating = rate_inspections(plan, read.rows, given.classes, given.exposure, rating_year=year)
@@ -92,6 +101,5 @@ def rate_files(
         row=np.asarray(read.row_numbers)[rating.problems["row"].to_numpy()],
         column=[read.headings.get(name, name) for name in rating.problems["column"]],
     )
-    notes = [f"{paths[name]}: {note}" for name, table in tables.items() for note in table.notes]
     costs = rows.get("improvement_costs")
     return RatedFiles(path, replace(rating, problems=problems), given, costs, notes)

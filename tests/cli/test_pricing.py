@@ -116,3 +116,26 @@ def test_loss_costs_and_later_rates_in_the_classes_table_move_no_mod(ratelevel):
     assert ratelevel(*command).json["risks"] == before["risks"]
     later = ratelevel(*command, f"--rating-date={year}-01-02").json["risks"]
     assert later[0]["expected"] == pytest.approx(2 * before["risks"][0]["expected"], abs=2)
+
+
+@pytest.mark.parametrize(
+    ("example", "command"), [("mod_whitney", "mod"), ("schedule_causes", "schedule")]
+)
+def test_a_manual_rate_may_be_a_loss_cost_times_a_multiplier(example, command, ratelevel):
+    shutil.copytree(FIXTURES / example, ".", dirs_exist_ok=True)
+    tables = ["classes", "exposure", "claims" if command == "mod" else "inspections"]
+    if command == "schedule":
+        risks = pd.read_csv("inspections.csv")[["risk"]].drop_duplicates()
+        risks.assign(class_code="0042", policy_year=2025, payroll=1e6).to_csv(
+            "exposure.csv", index=False
+        )
+        Path("classes.csv").write_text("class_code,manual_rate\n0042,4\n")
+    flags = [command, "--plan=plan.toml", "--json", *(f"--{name}={name}.csv" for name in tables)]
+    before = ratelevel(*flags).json["risks"]
+    classes = pd.read_csv("classes.csv", dtype={"class_code": str})
+    classes["loss_cost"] = classes.pop("manual_rate") / 2
+    classes.to_csv("classes.csv", index=False)
+    Path("multipliers.csv").write_text("effective_date,lcm\n2000-01-01,2\n")
+    assert ratelevel(*flags, "--multipliers=multipliers.csv").json["risks"] == before
+    Path("multipliers.csv").write_text("effective_date,lcm\n2000-01-01,3\n")
+    assert ratelevel(*flags, "--multipliers=multipliers.csv").json["risks"] != before
