@@ -28,6 +28,7 @@ _TABS = {
 def register(app: Dash) -> None:
     add_page(__name__, "pricing", "Pricing", Role.VIEWER, draw)
     circular.register(app)
+    distribution.register(app)
     in_review.register(app)
     loss_costs.register(app)
     typed_multipliers.register(app)

@@ -25,6 +25,7 @@ from services.rating import circulars
 from services.rating.circulars import Circular
 from services.rating.pricing import Pricing
 
+_GROUPS = "groups"
 _EACH_END = 500  # risks that are listed
 
 
@@ -88,6 +89,7 @@ def _answer(found: Circular, adopting: list[Node]) -> Node:
 
 def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list[Node]:
     review = dcc.Link("See the indication", href=view.same_review("review"))
+    parts: list[Node] = []
     if receipt := view.outcome.get("receipt"):
         segment, now = pricing.segment_of(state) if state else "", None
         if pricing.indication and (rates := pricing.indication.rates(segment or "")):
@@ -96,7 +98,9 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
             if rates.effective_date and found.day >= rates.effective_date:
                 now = f"It counts toward the indicated change of {change}, and does not move it."
         saved = html.Strong(receipt["title"]), html.P(now), review
-        return [layout.notice("success", *saved), layout.listed("warning", receipt["warnings"])]
+        parts = [layout.notice("success", *saved), layout.listed("warning", receipt["warnings"])]
+        if found.groups.empty:
+            return parts
     # A button names what was priced, so that it adopts nothing that this page did not show.
     shown = {"adopt": str(found.day), "state": state, "on": str(found.rerated.in_force)}
     shown["seen"] = view.book.fingerprint
@@ -105,7 +109,13 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
         buttons.append(layout.button("Adopt it", shown | {"with": ""}))
         where = shared.named(*names)
         hints.append(f"Adopting adds a rate change for new and renewal policies in {where}.")
-    else:
+    if names := list(dict.fromkeys(found.groups["segment"])):
+        text = "Adopt it by industry group"
+        buttons.append(layout.button(text, shown | {"with": _GROUPS}, "button quiet"))
+        hints.append(
+            f"By industry group, each group in {shared.named(*names)} gets its own change."
+        )
+    if not buttons:
         hints.append("There is no rate change to add. The table below shows those that are stored.")
     if others := [which for which in circulars.ALTERNATIVES if found.changing(which)]:
         hints.append("With multipliers, it also saves those in the table below, from that date.")
@@ -115,6 +125,7 @@ def _adopting(view: View, pricing: Pricing, found: Circular, state: str) -> list
     if buttons and (refusal := forms.why_no_save(view, "adopt it")):
         return [refusal]
     return [
+        *parts,
         layout.box("actions", *buttons),
         layout.hint(" ".join(hints)),
         html.Div(id="adopt-message"),
@@ -160,10 +171,10 @@ def register(app: Dash) -> None:
             pricing = shared.as_drawn(here, shown["seen"], indicated=which == "indicated_lcm")
             day, in_force = (kinds.DATE.read(shown[name]) for name in ("adopt", "on"))
             found = circulars.price(pricing, day, state, in_force)
-            if which:
+            if which in circulars.ALTERNATIVES:
                 receipt = circulars.adopt_with_multipliers(
-                    space.books, space.uploads, pricing, found, which, state, who
+                    space.uploads, pricing, found, which, who
                 )
             else:
-                receipt = circulars.adopt(space.uploads, pricing, found, who)
+                receipt = circulars.adopt(space.uploads, pricing, found, who, by_group=bool(which))
             redraw(receipt=asdict(receipt), adopted=shown["adopt"])

@@ -2,17 +2,24 @@
 
 from dataclasses import asdict
 
+from dash import ALL, Dash, State, ctx, html, set_props
+
 from forecasting import InputError
 from forecasting.core.periods import long_date
 from forecasting.review.overrides import distribution_for
 from pages.components import forms, grids, kinds, layout, selecting
 from pages.components.layout import Node
 from pages.pricing import shared
+from pages.rating import place
 from pages.view import View
+from pages.wiring import on_click
 from reports import wording
 from reports.exhibits.rating import class_rates as exhibits
+from server.access import Role
 from services.rating import class_rates
 from services.rating.pricing import Pricing
+
+_MESSAGE = "every-state-message"
 
 
 def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
@@ -84,5 +91,29 @@ def draw(view: View, pricing: Pricing, state: str) -> list[Node]:
             "Proposed rates",
             f"From the loss costs and multipliers of {long_date(found.on)}.",
             grids.draw("proposed-rates", exhibits.proposed_rates(found.rates)),
+            *_every_state(view, pricing),
         ),
     ]
+
+
+def _every_state(view: View, pricing: Pricing) -> list[Node]:
+    if view.locked or not pricing.indication or len(pricing.states) < 2:
+        return []
+    button = layout.button(
+        "Download every state (xlsx)", {"every-state": view.book.fingerprint}, "button quiet"
+    )
+    about = layout.hint("Each is at its selected change, and not at one that you type to try.")
+    return [layout.box("inline", button, about), html.Div(id=_MESSAGE)]
+
+
+def register(app: Dash) -> None:
+    @on_click(app, Role.VIEWER, {"every-state": ALL}, place.PLACE, State("provenance", "data"))
+    def download(here: place.Place, about: list[list[str]]) -> None:
+        with place.refusing(_MESSAGE):
+            pricing = shared.as_drawn(here, ctx.triggered_id["every-state"], indicated=True)
+            rates, warnings = class_rates.of_every_state(pricing, pricing.book.choices.overrides)
+            exhibit = exhibits.proposed_rates(rates)
+            columns = [grids.column_definition(each, first=False) for each in exhibit.columns]
+            about = [*about, *(["Warning", text] for text in warnings)]
+            grids.send("proposed-rates", [dict(row) for row in exhibit.rows], columns, about)
+            set_props(_MESSAGE, {"children": layout.listed("warning", warnings)})

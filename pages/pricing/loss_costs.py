@@ -57,9 +57,16 @@ def _multipliers(view: View, pricing: Pricing, state: str) -> Node:
 
 def _by_state(view: View, pricing: Pricing) -> Node:
     exhibit = class_rates.multipliers_by_state(multipliers.by_state(pricing))
+    about = "Open a state for its loss costs and the workings, or to type a new multiplier."
+    if not pricing.indication:
+        about = f"They need an indication, so state the assumptions on the Review page. {about}"
+    # The table has a column for the rates that are not yet adopted.
+    states = [name for name in pricing.states if pricing.indicated(name)]
+    warnings = [text for name in states for text in pricing.present_doubts(name, later=False)]
     return layout.card(
         "The multipliers that the review implies",
-        "Open a state for its loss costs and the workings, or to type a new multiplier.",
+        about,
+        layout.listed("warning", warnings),
         grids.draw("multipliers-by-state", shared.linked(view, exhibit)),
         *_adopting(view, pricing, ""),
     )
@@ -72,11 +79,11 @@ def _implied(view: View, pricing: Pricing, state: str) -> Node:
         return layout.card(
             title, f"It needs an indication and a multiplier for {shared.named(state)}.", review
         )
-    on, later = pricing.present(state)
+    on = pricing.present(state)[0]
     return layout.card(
         title,
         f"For {shared.named(state)}, on the loss costs of {long_date(on)}.",
-        layout.listed("warning", later),
+        layout.listed("warning", pricing.present_doubts(state)),
         grids.draw("implied-multiplier", class_rates.implied_multiplier(tiers)),
         *_adopting(view, pricing, state),
     )

@@ -75,13 +75,13 @@ def _answer(year: "pd.Series[float]", span: str) -> Node:
         ),
         (
             "Beyond the loss trend",
-            shown(year["over_trend"], "change") or "None",
+            shown(year["over_trend"], "change") or "Not known",
             f"The trend is {trend} a year" if trend else "It needs an indication",
         ),
         ("Retention", shown(year["retention"], "percent"), "Of the policies that expired"),
         (
             "New against renewals",
-            new or "None",
+            new or "Not known",
             "In the net multiplier" if new else "There is no new business",
         ),
     )

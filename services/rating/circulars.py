@@ -11,18 +11,19 @@ from forecasting import InputError
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date, year_fraction
 from forecasting.onlevel.parallelogram import current_level
-from rating.pricing.rerating import Rerating, offsets
-from services.books.stored import Books
+from rating.pricing.policies import ONLY_SEGMENT, PolicyBook
+from rating.pricing.rerating import Rerating, offsets, rerate
+from reports import wording
 from services.intake.uploads import Incoming, Receipt, Uploads
 from services.rating import multipliers
-from services.rating.pricing import Pricing
+from services.rating.pricing import NEAR, SAME, Pricing
 
 ALTERNATIVES = {
     "offsetting_lcm": "the multipliers that offset it",
     "indicated_lcm": "the multipliers that meet the indication",
 }
 _PLACES = 4  # of a rate change, as it is stored
-_SAME = 0.003  # loss costs are printed to the cent, so a filed change is never met exactly
+_UNEVEN = 0.02  # between a group's change and its state's, to be worth a warning
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class Circular:
 
     `states` is `rerated` by segment, with the rate change that is `filed` for that day, and whether
     adopting would add or correct it (`open`). `multipliers` has a row for each segment and tier,
-    which is `adoptable` for new loss costs that no policy or later rate change follows.
+    which is `adoptable` for new loss costs that no policy or later rate change follows. `groups`
+    has the change in each industry group of the states that are `open_by_group`.
     """
 
     day: date
@@ -39,6 +41,7 @@ class Circular:
     states: pd.DataFrame
     multipliers: pd.DataFrame
     warnings: list[str]
+    groups: pd.DataFrame
 
     def changing(self, which: str) -> dict[str, dict[str, float]]:
         """By state and tier, the multipliers that adopting a key of ALTERNATIVES would save."""
@@ -68,73 +71,125 @@ def price(pricing: Pricing, day: date, state: str = "", in_force: date | None = 
             f"No policy that the rates of {long_date(day)} reach is in force on "
             f"{long_date(whole.in_force)} and can be priced. {' '.join(whole.warnings[:3])}"
         )
-    states, classes = rerated.by("segment"), rerated.by("segment", "class_code")
-    warnings, filed, is_open, adoptable = list(rerated.warnings), [], [], {}
+    states, by_group = rerated.by("segment"), rerated.by("segment", "industry_group")
+    warnings, rows, groups = list(rerated.warnings), [], []
     for name, change in states[["segment", "change"]].to_numpy():
-        stored, correctable = _filed_on(pricing, name, day)
-        differs = abs(stored - change) > _SAME
-        filed.append(stored)
-        is_open.append(correctable and (math.isnan(stored) or differs))
-        if differs:
-            advice = "Adopting replaces it." if correctable else "Correct it on the Data page."
-            warnings.append(
-                f"The rate changes have {stored:+.1%} for {name} on this date, and the policies "
-                f"give {change:+.1%}. {advice}"
-            )
-        warnings += _doubts(pricing, name, day, classes[classes["segment"] == name])
-        later = any(each > str(day) for each in pricing.filed(name)["effective_date"])
-        coming = day > pricing.policies.latest and day in pricing.loss_costs.dates(name)
-        adoptable[name] = correctable and coming and not later
-    wanted = {name: _to_meet_the_indication(pricing, name, day) - 1 for name in states["segment"]}
+        own = _groups(pricing, name, day, by_group[by_group["segment"] == name], change)
+        row, told = _standing(pricing, name, day, change, own)
+        rows.append(row)
+        groups += [own] if row["open_by_group"] else []
+        warnings += [*told, *_doubts(pricing, name, day)]
+    states = states.join(pd.DataFrame(rows))
+    uneven = pd.concat(groups or [by_group[:0].assign(gap=0.0)], ignore_index=True)
+    wanted = {
+        name: _to_meet_the_indication(pricing, name, day, filed) - 1
+        for name, filed in states[["segment", "filed"]].to_numpy()
+    }
     tiers = offsets(pricing.policies, rerated, wanted)
-    tiers = tiers.assign(adoptable=tiers["segment"].map(adoptable))
-    return Circular(day, rerated, states.assign(filed=filed, open=is_open), tiers, warnings)
+    tiers = tiers.assign(adoptable=tiers["segment"].map(states.set_index("segment")["adoptable"]))
+    return Circular(day, rerated, states, tiers, [*warnings, *_of_groups(uneven)], uneven)
 
 
-def _filed_on(pricing: Pricing, state: str, day: date) -> tuple[float, bool]:
-    """The change at renewal that is stored for that day or NaN, and whether it is ours to set."""
-    rows, segment = pricing.filed(state), pricing.segment_of(state)
+def _groups(
+    pricing: Pricing, state: str, day: date, priced: pd.DataFrame, change: float
+) -> pd.DataFrame:
+    """Each of the experience's groups, with its `change` and its `gap` from the one `held`.
+
+    That is the stored change or, if there is none yet, the state's.
+
+    It is empty unless the experience has all of the policies' groups. A group with no policies
+    takes the state's change.
+    """
+    names = pricing.groups_of(state)
+    folded = [name.casefold() for name in names]
+    priced = priced.set_index(priced["industry_group"].str.casefold())
+    if not priced.index.isin(folded).all() or not priced.index.is_unique:
+        return priced[:0].assign(held=math.nan, gap=math.nan)
+    rows = priced.reindex(folded).fillna({"change": change, "premium_from": 0})
+    stored = pd.Series([pricing.stored_change(state, day, name) for name in names], rows.index)
+    held = stored.fillna(0 if stored.notna().any() else change)
+    rows = rows.assign(segment=state, industry_group=names, held=held)
+    return rows.assign(gap=(rows["change"] - held).abs()).reset_index(drop=True)
+
+
+def _standing(
+    pricing: Pricing, state: str, day: date, change: float, groups: pd.DataFrame
+) -> tuple[dict[str, float | bool], list[str]]:
+    """How the stored rate changes stand to the circular, and what there is to warn of."""
+    rows = pricing.filed(state)
+    later = any(each > str(day) for each in rows["effective_date"])
     rows = rows[(rows["effective_date"] == str(day)) & (rows["applies_to"] != "in_force")]
-    if rows["industry_group"].notna().any():
-        return math.nan, False
-    own = rows["segment"].notna().all() or len(pricing.states) == 1
-    change = math.prod(1 + rows["change"]) - 1 if len(rows) else math.nan
-    return change, segment is not None and bool(own)
-
-
-def _doubts(pricing: Pricing, state: str, day: date, classes: pd.DataFrame) -> list[str]:
-    found = []
-    if pricing.segment_of(state) is None:
-        found.append(f"The experience table has no segment {state}, so it takes no rate change.")
-    if str(day) in pricing.filed(state).dropna(subset="industry_group")["effective_date"].tolist():
-        found.append(
+    ours = pricing.segment_of(state) is not None and bool(
+        rows["segment"].notna().all() or len(pricing.states) == 1
+    )
+    split, filed, told = rows["industry_group"].notna().any(), pricing.stored_change(state, day), []
+    if split and groups.empty:
+        filed = math.nan
+        told.append(
             f"{state} has rate changes by industry group on this date, so it takes no other. "
             "Check them against the effect by industry group."
+        )
+    elif split:
+        filed = (groups["held"] * groups["premium_from"]).sum() / groups["premium_from"].sum()
+    # Where every group moves with the state, the state's own change says as much.
+    uneven = split or ((groups["change"] - change).abs() > SAME).any()
+    by_group = bool(ours and uneven and not later and (groups["gap"] > SAME).any())
+    correctable, differs = ours and not split, abs(filed - change) > SAME
+    if differs:
+        advice = (
+            "Adopting replaces it." if correctable or by_group else "Correct it on the Data page."
+        )
+        told.append(
+            f"The rate changes have {wording.change(filed)} for {state} on this date, and the "
+            f"policies give {wording.change(change)}. {advice}"
+        )
+    coming = day > pricing.policies.latest and day in pricing.loss_costs.dates(state)
+    return {
+        "filed": filed,
+        "open": correctable and (math.isnan(filed) or differs),
+        "open_by_group": by_group,
+        "adoptable": correctable and coming and not later,
+    }, told
+
+
+def _of_groups(groups: pd.DataFrame) -> list[str]:
+    far = groups[groups["gap"] > _UNEVEN].sort_values("gap", ascending=False)
+    if far.empty:
+        return []
+    most = far.iloc[0]
+    where = "" if most["segment"] == ONLY_SEGMENT else f" in {most['segment']}"
+    return [
+        f"The change differs by industry group. {most['industry_group']}{where} changes by "
+        f"{wording.change(most['change'])}, where the review would take "
+        f"{wording.change(most['held'])}. Adopt it by industry group, or the groups' indicated "
+        "changes will miss the difference."
+    ]
+
+
+def _doubts(pricing: Pricing, state: str, day: date) -> list[str]:
+    found, filed = pricing.skipped(state, day), pricing.filed(state)["effective_date"]
+    if pricing.segment_of(state) is None:
+        found.append(f"The experience table has no segment {state}, so it takes no rate change.")
+    elif pricing.book.has("experience") and not any(each < str(day) for each in filed):
+        found.append(
+            f"{state} has no earlier rate change. Once this one is adopted, the review takes its "
+            "rates to have been level until this date. If they were not, add the earlier changes."
         )
     if earlier := [long_date(each) for each in pricing.unfiled(state) if each < day]:
         found.append(f"{state} has not adopted the rates of {some_of(earlier)}. Adopt those first.")
     elif near := [
         other
-        for other in map(date.fromisoformat, pricing.filed(state)["effective_date"])
-        if abs((other - day).days) <= 92 and other not in pricing.change_dates(state)
+        for other in map(date.fromisoformat, filed)
+        if abs((other - day).days) <= NEAR and other not in pricing.change_dates(state)
     ]:
         found.append(
             f"{state} has a rate change on {long_date(near[0])}, with no new loss costs or "
             "multipliers. If that is this circular, adopting it would count it twice."
         )
-    restated = pricing.loss_costs.of_state(state, day)["day"]
-    restated = restated[restated == day.toordinal()]
-    left = classes[~classes["class_code"].isin(restated.index)]
-    if len(restated) and len(left):
-        share = left["payroll"].sum() / classes["payroll"].sum()
-        found.append(
-            f"In {state}, the circular leaves out {some_of(list(left['class_code']))}, with "
-            f"{share:.1%} of the payroll. Each keeps its last loss cost."
-        )
     return found
 
 
-def _to_meet_the_indication(pricing: Pricing, state: str, day: date) -> float:
+def _to_meet_the_indication(pricing: Pricing, state: str, day: date, filed: float) -> float:
     """The indicated rate level over that of the day before, or NaN once later rates are filed."""
     indicated = pricing.indicated(state)
     if indicated is None or indicated.rates.effective_date is None:
@@ -146,55 +201,62 @@ def _to_meet_the_indication(pricing: Pricing, state: str, day: date) -> float:
     if any(each.year > year for each in collected):
         return math.nan
     before = current_level([each for each in changes if each.year < year])
+    if not math.isnan(filed):  # the review weights changes by group on its own mix
+        before = current_level([each for each in changes if each.year <= year]) / (1 + filed)
     return (1 + indicated.rates.indicated_change) * current_level(collected) / before
 
 
 def adopt_with_multipliers(
-    books: Books,
-    uploads: Uploads,
-    pricing: Pricing,
-    circular: Circular,
-    which: str,
-    state: str,
-    actor: str,
+    uploads: Uploads, pricing: Pricing, circular: Circular, which: str, actor: str
 ) -> Receipt:
-    """Save those multipliers from the circular's day, and adopt what the two together come to."""
-    day, origin = circular.day, f"Adopted with a circular: {ALTERNATIVES[which]}"
+    """Save those multipliers from the circular's day, with what the two together come to."""
+    day, before = circular.day, circular.rerated
     if not (chosen := {(name, day): own for name, own in circular.changing(which).items()}):
         raise InputError("No multiplier would change.")
-    saved = multipliers.save(uploads, pricing, chosen, origin, actor)
-    pricing = Pricing(pricing.results, books.open(pricing.book.id))
-    both = price(pricing, day, state, circular.rerated.in_force)
+    lcms = multipliers.with_changes(pricing, chosen)
+    policies = PolicyBook(pricing.table("policies"), pricing.table("classes"), lcms)
+    both = rerate(policies, before.start, day, before.in_force).by("segment")
     # However small the change, a rate change that is stored for that day is now out of date.
-    moved = both.states["segment"].isin([name for name, _ in chosen])
-    both = replace(both, states=both.states.assign(open=both.states["open"] | moved))
-    adopted = adopt(uploads, pricing, both, actor)
-    if adopted.version is None:
-        return saved
-    return replace(adopted, title=f"{adopted.title}, with multipliers version {saved.version}")
+    names = [*circular.states.loc[circular.states["open"], "segment"], *(n for n, _ in chosen)]
+    incoming = _rate_changes(pricing, circular, both[both["segment"].isin(names)])
+    origin = f"{incoming.origin}, with {ALTERNATIVES[which]}"
+    incoming = replace(incoming, origin=origin, beside={"multipliers": lcms})
+    adopted = uploads.save(pricing.book, incoming, replace=True, actor=actor)
+    if adopted.version is None:  # the rate change is the same, so nothing has been saved
+        return multipliers.save(uploads, pricing, chosen, origin, actor)
+    version = pricing.book.number("multipliers") + 1
+    return replace(adopted, title=f"{adopted.title}, with multipliers version {version}")
 
 
-def adopt(uploads: Uploads, pricing: Pricing, circular: Circular, actor: str) -> Receipt:
-    """Give each open state its change, for new and renewal policies, in place of any that day."""
-    states, day = circular.states[circular.states["open"]], str(circular.day)
-    if states.empty:
+def adopt(
+    uploads: Uploads, pricing: Pricing, circular: Circular, actor: str, *, by_group: bool = False
+) -> Receipt:
+    """Give each open state its change, or `by_group` its groups theirs where those differ."""
+    changes = circular.states[circular.states["open"]]
+    if by_group:
+        changes = pd.concat([changes[~changes["open_by_group"]], circular.groups])
+    if changes.empty:
         raise InputError("The rate changes already have this circular.")
+    incoming = _rate_changes(pricing, circular, changes)
+    return uploads.save(pricing.book, incoming, replace=True, actor=actor)
+
+
+def _rate_changes(pricing: Pricing, circular: Circular, changes: pd.DataFrame) -> Incoming:
+    """The table with those changes, for new and renewal policies, in place of any of that day."""
+    day = str(circular.day)
     rows = pricing.table("rate_changes").reindex(columns=[c.name for c in RATE_CHANGES.columns])
     named = bool(pricing.results.extent(pricing.book, "experience").segments)
-    added = pd.DataFrame(
-        {
-            "segment": [pricing.segment_of(name) if named else None for name in states["segment"]],
-            "effective_date": day,
-            "change": states["change"].round(_PLACES).to_numpy(),
-            "applies_to": "new_and_renewal",
-        }
+    added = changes.reindex(columns=["industry_group"]).assign(
+        segment=[pricing.segment_of(name) if named else None for name in changes["segment"]],
+        effective_date=day,
+        change=changes["change"].round(_PLACES).to_numpy(),
+        applies_to="new_and_renewal",
     )
     whose = rows["segment"].isin(added["segment"]) | rows["segment"].isna()
     replaced = whose & (rows["effective_date"] == day) & (rows["applies_to"] != "in_force")
     rows = pd.concat([rows[~replaced], added]).sort_values(["segment", "effective_date"])
-    texts = dict.fromkeys(("segment", "effective_date", "applies_to"), "str")
+    texts = dict.fromkeys(("segment", "industry_group", "effective_date", "applies_to"), "str")
     rows = rows.astype(texts).dropna(axis="columns", how="all").reset_index(drop=True)
     name = f"The circular of {long_date(circular.day)}"
     origin = f"{name}, on the policies in force on {long_date(circular.rerated.in_force)}"
-    incoming = Incoming(RATE_CHANGES, rows, name, origin=origin)
-    return uploads.save(pricing.book, incoming, replace=True, actor=actor)
+    return Incoming(RATE_CHANGES, rows, name, origin=origin)

@@ -1,5 +1,6 @@
 """A state's selected change, distributed to its industry groups and classes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecasting import Assumptions
+from forecasting.review.overrides import Override, distribution_for
 from forecasting.selections.distribution import DistributionSelections
 from rating import InputError, half_up
 from rating.credibility.formulas import check_range
@@ -41,7 +43,7 @@ def proposed(
     """It balances on the latest policies, within the swing limit of the state's change."""
     check_range("change", change, -0.9, 1, shown_as="%")
     swing, standard = chosen.swing_limit, chosen.class_standard or review_standard(pricing, state)
-    on, warnings = pricing.present(state)
+    on, warnings = pricing.present(state)[0], pricing.present_doubts(state)
     costs = pricing.loss_costs.of_state(state, on)["value"].rename_axis("class_code")
     rerated = pricing.rerated(on, on, pricing.policies.latest).of([state])
     lines = rerated.lines
@@ -85,6 +87,27 @@ def proposed(
         rates,
         [*warnings, *rerated.warnings],
     )
+
+
+def of_every_state(
+    pricing: Pricing, overrides: Sequence[Override]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Each state's proposed rates at its selected change, with the warnings and any refusals."""
+    tables, warnings = [], []
+    for state in pricing.states:
+        try:
+            if not (indicated := pricing.indicated(state)):
+                raise InputError("It has no indication.")
+            chosen = distribution_for(overrides, pricing.require_segment(state))
+            found = proposed(pricing, state, indicated.rates.filed_change, chosen)
+        except InputError as error:
+            warnings.append(f"{state} is left out. {error}")
+        else:
+            tables.append(found.rates.assign(segment=state))
+            warnings += [f"{state}: {text}" for text in found.warnings]
+    if not tables:
+        raise InputError(" ".join(warnings[:3]))
+    return pd.concat(tables), warnings
 
 
 def _experience(pricing: Pricing, state: str) -> tuple[pd.DataFrame, pd.DataFrame]:

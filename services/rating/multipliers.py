@@ -85,6 +85,13 @@ def save(
     origin: str,
     actor: str,
 ) -> Receipt:
+    rows = with_changes(pricing, chosen)
+    days = some_of([long_date(day) for day in sorted({day for _, day in chosen})])
+    incoming = Incoming(MULTIPLIERS, rows, f"The change of {days}", origin=origin)
+    return uploads.save(pricing.book, incoming, replace=True, actor=actor)
+
+
+def with_changes(pricing: Pricing, chosen: Mapping[tuple[str, date], ByTier]) -> pd.DataFrame:
     """By state and day, they take the place of any rows of that day. A blank state is every one.
 
     The other tiers are repeated, since a state's own row would hide those for every state.
@@ -106,10 +113,7 @@ def save(
         ]
         here = stored["segment"].fillna("").str.casefold() == segment.casefold()
         replaced |= here & (stored["effective_date"] == str(day))
-    rows = pd.concat([stored[~replaced], pd.DataFrame(added, columns=_COLUMNS)])
-    days = some_of([long_date(day) for day in sorted({day for _, day in chosen})])
-    incoming = Incoming(MULTIPLIERS, _checked(rows), f"The change of {days}", origin=origin)
-    return uploads.save(pricing.book, incoming, replace=True, actor=actor)
+    return _checked(pd.concat([stored[~replaced], pd.DataFrame(added, columns=_COLUMNS)]))
 
 
 def _checked(rows: pd.DataFrame) -> pd.DataFrame:

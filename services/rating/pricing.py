@@ -1,5 +1,6 @@
 """A book's loss costs, multipliers and policies, and how they meet its review."""
 
+import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from datetime import date, timedelta
@@ -9,6 +10,7 @@ from typing import TypeVar
 import pandas as pd
 
 from forecasting import Indication, InputError
+from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date, year_fraction
 from forecasting.indication.results import SegmentIndication
 from rating.pricing.dated_rates import DatedRates
@@ -16,11 +18,14 @@ from rating.pricing.multiplier import implied_multiplier
 from rating.pricing.policies import ONLY_SEGMENT, PolicyBook
 from rating.pricing.renewals import PriceMonitor, against_trend, monitor_prices
 from rating.pricing.rerating import Rerating, rerate
+from reports import wording
 from services.books.stored import Book
 from services.rating.manual_rates import has_loss_costs
 from services.review.results import Results
 
 TABLES = ("policies", "classes", "multipliers")
+SAME = 0.003  # loss costs are printed to the cent, so a filed change is never met exactly
+NEAR = 92  # days from a circular, within which a rate change may be for that circular
 _Result = TypeVar("_Result")
 
 
@@ -101,7 +106,8 @@ class Pricing:
             known = {change.year for change in indicated.rate_changes}
             days = [day for day in days if year_fraction(day) in known]
         filed = [day for day in days if day >= effective]  # they count toward the indicated change
-        on = max((day for day in days if day < effective), default=effective - timedelta(1))
+        earned = min(effective - timedelta(1), self._written)  # all that it knows with no history
+        on = max((day for day in days if day < effective), default=earned)
         on = max(on, self.loss_costs.first(state), self.multipliers.first(state))
         return on, [
             f"The loss costs or multipliers of {long_date(day)} are not in the present rates "
@@ -112,9 +118,88 @@ class Pricing:
 
     def unfiled(self, state: str) -> list[date]:
         """The days of its circulars that are later than its last rate change, in order."""
-        written = str(self.policies.latest if self.book.has("policies") else date.today())
-        last = max(self.filed(state)["effective_date"], default=written)
+        last = max(self.filed(state)["effective_date"], default=str(self._written))
         return sorted(day for day in self.change_dates(state) if str(day) > last)
+
+    @property
+    def _written(self) -> date:
+        return self.policies.latest if self.book.has("policies") else date.today()
+
+    def skipped(self, state: str, before: date) -> list[str]:
+        """A warning of earlier circulars that its rate history passes over."""
+        filed = [date.fromisoformat(day) for day in self.filed(state)["effective_date"]]
+        since = date.fromordinal(self.policies.start.min()) if self.book.has("policies") else before
+        days = [
+            long_date(day)
+            for day in sorted(self.change_dates(state))
+            if filed
+            and since < day < min(before, max(filed))
+            and all(abs((day - other).days) > NEAR for other in filed)
+        ]
+        text = (
+            f"The rate changes for {state} lack the loss costs or multipliers of {some_of(days)}. "
+            "The parallelogram method misses them until you choose each date on the Circular tab "
+            "and adopt it."
+        )
+        return [text] if days else []
+
+    def stored_change(self, state: str, day: date, group: str = "") -> float:
+        """At renewal on that day, for the whole state or for one group. It is NaN if none is."""
+        rows = self.filed(state)
+        rows = rows[(rows["effective_date"] == str(day)) & (rows["applies_to"] != "in_force")]
+        rows = rows[
+            rows["industry_group"]
+            .astype("str")
+            .fillna("")
+            .str.casefold()
+            .isin(["", group.casefold()])
+        ]
+        return math.prod(1 + rows["change"]) - 1 if len(rows) else math.nan
+
+    def present_doubts(self, state: str, *, later: bool = True) -> list[str]:
+        """Why the present rates may not be the indication's, and whether `later` ones wait."""
+        on, waiting = self.present(state)
+        doubts = [*self._changed_since_adopted(state, on), *self.skipped(state, on)]
+        return [*waiting, *doubts] if later else doubts
+
+    def _changed_since_adopted(self, state: str, day: date) -> list[str]:
+        """A multiplier may be typed, or a loss cost corrected, with an adopted circular's date."""
+        coming = self.book.has("policies") and day > self._written
+        if not coming or day not in self.change_dates(state):
+            return []
+
+        def compute() -> pd.DataFrame:
+            rerated = self.rerated(day - timedelta(1), day, self._written)
+            return rerated.by("segment", "industry_group")
+
+        rows = self.cached(f"change by group {day}", compute)
+        rows = rows[rows["segment"] == state]
+        filed = pd.Series([self.stored_change(state, day, name) for name in rows["industry_group"]])
+        if filed.isna().all():
+            return []
+        shares = (rows["premium_from"] / rows["premium_from"].sum()).to_numpy()
+        stored = (shares * filed.fillna(0)).sum()
+        priced = rows["premium_to"].sum() / rows["premium_from"].sum() - 1
+        if abs(stored - priced) <= SAME:
+            return []
+        return [
+            f"The indication takes the rates of {long_date(day)} to change {state} by "
+            f"{wording.change(stored)}, but its loss costs and multipliers now give "
+            f"{wording.change(priced)}. Adopt them again on the Circular tab."
+        ]
+
+    def groups_of(self, state: str) -> list[str]:
+        """Its industry groups in the experience."""
+        if not self.results.extent(self.book, "experience").groups:
+            return []
+
+        def compute() -> pd.DataFrame:
+            rows = self.table("experience").reindex(columns=["segment", "industry_group"])
+            return rows.drop_duplicates().dropna(subset="industry_group")
+
+        rows = self.results.cached("groups", self.book, ("experience",), compute, shared=False)
+        own = rows["segment"].isna() | (rows["segment"] == self.segment_of(state))
+        return rows.loc[own, "industry_group"].tolist()
 
     @property
     def has_multipliers_by_state(self) -> bool:

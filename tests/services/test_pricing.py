@@ -13,6 +13,7 @@ from data.samples import SAMPLES
 from data.samples.policies import PENDING, simulate_policies
 from data.samples.simulated import simulate
 from data.store.documents import BookSettings, Choices
+from data.store.records import ConflictError
 from data.tables import KINDS
 from forecasting import Basis, InputError
 from forecasting.core.codes import Code
@@ -175,8 +176,7 @@ def test_a_circular_is_adopted_with_the_multiplier_that_offsets_it_or_meets_the_
     assert not circulars.price(desk.pricing, date(2023, 1, 1)).changing("offsetting_lcm")
     for which, change in (("offsetting_lcm", 1), ("indicated_lcm", needed)):
         found = circulars.price(desk.pricing, day)
-        services = desk.space.books, desk.space.uploads
-        circulars.adopt_with_multipliers(*services, desk.pricing, found, which, "", "ann")
+        circulars.adopt_with_multipliers(desk.space.uploads, desk.pricing, found, which, "ann")
         lcm = desk.pricing.table("multipliers")["lcm"].tolist()
         assert lcm == pytest.approx([1.5, 1.5 / 0.8 * change], abs=0.0005)
         filed = desk.pricing.table("rate_changes")["change"].tolist()
@@ -190,6 +190,68 @@ def test_a_circular_that_is_filed_by_industry_group_is_not_adopted_on_top(worksp
     found = circulars.price(Pricing(workspace.results, desk.book), date(2023, 1, 1))
     assert not found.states["open"].any()
     assert "has rate changes by industry group on this date" in found.warnings[0]
+
+
+def test_a_circular_is_adopted_by_industry_group(workspace):
+    desk, day = Desk(workspace, ["experience"]), date(2025, 7, 1)
+    head, *rows = TABLES["experience"].splitlines()
+    halves = "".join(f"{group},{row}\n" for group in ("Office", "Trades") for row in rows)
+    desk.upload("experience", f"industry_group,{head}\n{halves}")
+    desk.upload("policies", TABLES["policies"].replace("A,", "B,").replace("8810", "5403"))
+    costs = ["5403,2018-01-01,2,", "5403,2023-01-01,2.2,"]
+    costs += ["5403,2025-07-01,1.76,TRADES", "8810,2025-07-01,2.2,Office"]
+    desk.upload(
+        "classes", "\n".join(["class_code,effective_date,loss_cost,industry_group", *costs])
+    )
+    needed, found = 1 + desk.indicated, circulars.price(desk.pricing, day)
+    assert "Adopt it by industry group" in found.warnings[0]
+    circulars.adopt(workspace.uploads, desk.pricing, found, "ann")
+    found = circulars.price(desk.pricing, day)
+    circulars.adopt(workspace.uploads, desk.pricing, found, "ann", by_group=True)
+    assert desk.pricing.table("rate_changes")["change"].tolist() == [0.1, 0, -0.2]
+    assert 1 + desk.indicated == pytest.approx(needed / 0.9)
+    groups = desk.pricing.indicated("All").groups["indicated_change"]
+    assert (1 + groups).tolist() == pytest.approx([needed, needed / 0.8])
+    found = circulars.price(desk.pricing, day)
+    assert found.states["filed"].item() == pytest.approx(-0.1)
+    assert found.multipliers["indicated_lcm"].item() == pytest.approx(1.5 * needed / 0.9)
+    assert (found.warnings, len(found.groups), found.states["open"].item()) == ([], 0, False)
+    desk.upload("multipliers", "effective_date,lcm\n2025-07-01,1.65\n")
+    assert "now give −1.0%" in desk.pricing.present_doubts("All")[0]
+
+
+def test_rates_that_the_indication_does_not_know_of_draw_a_warning(desk):
+    desk.upload("classes", "class_code,effective_date,loss_cost\n8810,2025-07-01,1.76\n")
+    found = circulars.price(desk.pricing, date(2025, 7, 1))
+    circulars.adopt(desk.space.uploads, desk.pricing, found, "ann")
+    assert desk.pricing.present_doubts("All") == []
+    desk.upload("multipliers", "effective_date,lcm\n2021-01-01,1.5\n2025-07-01,1.65\n")
+    changed, skipped = desk.pricing.present_doubts("All")
+    assert "by −20.0%, but its loss costs and multipliers now give −12.0%" in changed
+    assert "lack the loss costs or multipliers of January 1, 2021" in skipped
+
+
+def test_a_first_circular_is_not_taken_for_a_rate_history(workspace):
+    desk, day = Desk(workspace, ["rate_changes"]), date(2025, 7, 1)
+    desk.upload("classes", "class_code,effective_date,loss_cost\n8810,2025-07-01,1.76\n")
+    assert desk.pricing.present("All")[0] < day
+    found = circulars.price(desk.pricing, day)
+    assert "has no earlier rate change" in found.warnings[0]
+    circulars.adopt(workspace.uploads, desk.pricing, found, "ann")
+    [segment] = workspace.results.forecast(desk.book).segments
+    assert Code.RATE_HISTORY_STARTS_LATE in {each.code for each in segment.caveats if each.serious}
+
+
+def test_multipliers_are_not_saved_without_their_rate_change(desk):
+    desk.upload("classes", "class_code,effective_date,loss_cost\n8810,2026-01-01,1.76\n")
+    pricing = desk.pricing
+    found = circulars.price(pricing, date(2026, 1, 1))
+    desk.upload("rate_changes", "effective_date,change\n2020-01-01,0.01\n")  # by someone else
+    with pytest.raises(ConflictError):
+        circulars.adopt_with_multipliers(
+            desk.space.uploads, pricing, found, "offsetting_lcm", "ann"
+        )
+    assert desk.book.number("multipliers") == 1
 
 
 def test_the_implied_multiplier_is_adopted_from_the_effective_date(desk):

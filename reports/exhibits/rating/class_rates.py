@@ -110,5 +110,7 @@ def proposed_rates(rows: pd.DataFrame) -> Exhibit:
         _CHANGE,
         Column("proposed_rate", "Proposed rate", "hundredths"),
     ]
+    if "segment" in rows:
+        columns.insert(0, KEYS["segment"])
     note = "Rates are per $100 of payroll. They balance before they are rounded to the cent."
     return Exhibit("", records(rows), columns, [note])
