@@ -202,7 +202,8 @@ def _to_meet_the_indication(pricing: Pricing, state: str, day: date, filed: floa
         return math.nan
     before = current_level([each for each in changes if each.year < year])
     if not math.isnan(filed):  # the review weights changes by group on its own mix
-        before = current_level([each for each in changes if each.year <= year]) / (1 + filed)
+        own = [each for each in changes if each.year == year and not each.in_force]
+        before *= current_level(own) / (1 + filed)
     return (1 + indicated.rates.indicated_change) * current_level(collected) / before
 
 

@@ -29,7 +29,7 @@ from reports import archive
 from reports.render import mismatches
 from reports.workbook import sheets_of
 from services.platform.settings import Settings
-from services.rating import circulars, multipliers, policy_levels
+from services.rating import circulars, class_rates, multipliers, policy_levels
 from services.rating.pricing import Pricing
 from services.review import importing
 from services.review.selecting import Pick
@@ -252,6 +252,15 @@ def test_multipliers_are_not_saved_without_their_rate_change(desk):
             desk.space.uploads, pricing, found, "offsetting_lcm", "ann"
         )
     assert desk.book.number("multipliers") == 1
+
+
+def test_every_state_is_proposed_at_its_selected_change(desk):
+    desk.upload("exposure", "risk,class_code,policy_year,payroll\nA,8810,2024,100\n")
+    desk.upload("claims", "risk,claim_id,policy_year,injury_type,incurred\nA,1,2024,death,9\n")
+    desk.space.selecting.pick(desk.id, [Pick("filed_change", 0.1)], "ann")
+    rates, warnings = class_rates.of_every_state(desk.pricing, desk.book.choices.overrides)
+    assert rates[["segment", "proposed_rate"]].to_numpy().tolist() == [["All", 3.63]]  # 3.30 × 1.1
+    assert warnings == []
 
 
 def test_the_implied_multiplier_is_adopted_from_the_effective_date(desk):
