@@ -26,6 +26,7 @@ ONLY_SEGMENT, NO_GROUP, NO_TIER = "All", "No group", "No tier"
 RENEWS_WITHIN = 60  # days of the last policy's expiry
 Mask = NDArray[np.bool_]
 _LAST_DAYS, _ENOUGH = 30, 10  # and policies that expire in them, to judge retention by
+_CODE_DIGITS = 4
 _FACTORS = ("mod", "schedule factor")
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -222,9 +223,15 @@ def unpriced_in_words(unpriced: pd.DataFrame, insured: str = "policy") -> list[s
         subject = f"A {insured} with no tier" if name == NO_TIER else subject
         where = "" if segment == ONLY_SEGMENT else f" in {segment}"
         size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+        short = lacks == "loss cost" and name.isdigit() and len(name) < _CODE_DIGITS
+        hint = (
+            f" A spreadsheet may have turned {name.zfill(_CODE_DIGITS)} into {name}."
+            if short
+            else ""
+        )
         texts.append(
             f"{subject}{where} has no {lacks} on a date that it needs one, so it is left out. It "
-            f"is {size} of the payroll{' there' if where else ''}."
+            f"is {size} of the payroll{' there' if where else ''}.{hint}"
         )
     return texts
 

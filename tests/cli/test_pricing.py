@@ -88,6 +88,12 @@ def test_bad_input_is_refused(file, old, new, cause, ratelevel):
     assert f"{file}.csv" in ran.err
 
 
+def test_irpm_is_the_schedule_factor(ratelevel):
+    before = ratelevel("price", *FILES, "--json").json["segments"]
+    edit("policies.csv", "schedule_factor", "IRPM")
+    assert ratelevel("price", *FILES, "--json").json["segments"] == before
+
+
 def test_dates_outside_the_policies(ratelevel):
     assert "No policy is in force" in ratelevel(*RERATE, "--from=2020-01-01").err
     assert "No policy can be priced" in ratelevel(*RERATE, "--to=2020-01-01").err

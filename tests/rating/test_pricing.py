@@ -178,3 +178,9 @@ def test_a_year_whose_file_has_no_mods_draws_a_warning():
     warnings = monitor_prices(PolicyBook(policies, *rates)).warnings
     assert any(each.startswith("No policy of 2022 has a mod,") for each in warnings)
     assert not any("schedule factor" in each for each in warnings)
+
+
+def test_a_class_code_that_lost_its_zeros_is_named_with_that_cause():
+    policies, classes, multipliers = random_tables(0)
+    tables = policies.replace("A", "42"), classes.replace("A", "0042"), multipliers
+    assert "may have turned 0042 into 42" in monitor_prices(PolicyBook(*tables)).warnings[0]
