@@ -13,7 +13,7 @@ from reports.render.blocks import Block
 from reports.render.pdf import Made, Press
 from reports.standing import TOPICS, AllBooks, Standing
 
-_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 30, 400
+_MOST_BOOKS, _MOST_LINES, _LONGEST_FINDING = 12, 30, 520
 
 
 def brief(shown: AllBooks) -> Made:

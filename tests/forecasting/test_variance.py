@@ -237,6 +237,7 @@ def test_what_could_make_the_split_wrong_is_a_warning():
     assert causes(unpriced, "Ohio")[2] == pytest.approx((880 - 880 / 1.122) * 0.75)
     no_base = against_plan(PLANNED.assign(base_year="2020"), BOOK, 2026)
     assert (codes(no_base), causes(no_base)[2]) == ({Code.PLAN_PRICE_NOT_MEASURED}, 0)
+    assert "Price cannot be measured" in PlanReport(no_base, "", 1, "2026").summary()
     thousands = PLANNED.assign(planned_premium=PLANNED["planned_premium"] / 1000)
     assert codes(against_plan(thousands, BOOK, 2026)) == {Code.PLAN_ON_ANOTHER_SCALE}
     short = results([*quarters("Ohio", 2025), *quarters("Iowa", 2025), *quarters("Ohio", 2026)])

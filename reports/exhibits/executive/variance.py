@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from forecasting.core.codes import Code
 from forecasting.core.errors import some_of
 from forecasting.core.periods import parse_period
 from forecasting.outlook.business_plan import AgainstPlan, Unmatched
@@ -28,6 +29,11 @@ _UNMATCHED = {
     Unmatched.PART_PLANNED: "The plan has only part of the period",
     Unmatched.NOT_IN_BOOK: "The book has no such segment",
     Unmatched.NO_RESULT: "No actual or projected result for the whole period",
+}
+_DOUBTS = {  # a warning on the causes, in few enough words for the brief
+    Code.PLAN_PRICE_NOT_MEASURED: "Price cannot be measured in full, so the split is rough.",
+    Code.PLAN_PRICE_ASSUMED: "The plan lacks a price change, so the split is rough.",
+    Code.PLAN_SIZE_HELD: "Premium still to come is held at its latest size.",
 }
 _PLANNED_PREMIUM = Column("planned_premium", "Planned premium", "dollars")
 _PREMIUM = Column("premium", "Premium", "dollars")
@@ -172,6 +178,7 @@ class PlanReport:
         said = [f"{before}{figure}{basis}: {some_of(causes, len(causes))}."]
         if is_figure(result) and is_figure(planned):
             said.append(f"The {label.lower()} is {result:.1%}, against a plan of {planned:.1%}.")
+        said += [_DOUBTS[each.code] for each in self.found.caveats if each.code in _DOUBTS]
         if self.left_out().rows:
             said.append(f"{self.left_out_title()}.")
         return " ".join(said)
