@@ -58,9 +58,9 @@ class Team:
         return self.ask("POST", f"books/{book}/tables/experience", who, files=files)
 
     def overview(self, book):
-        return self.ask(
-            "POST", "_dash-update-component", "eve", json=page_request(f"/?book={book}")
-        )
+        """As an actuary sees it, since a viewer sees no draft of a new book."""
+        request = page_request(f"/?book={book}&tab=loss-ratio")
+        return self.ask("POST", "_dash-update-component", "bob", json=request)
 
     def stored(self, book):
         """The loss ratio in each version, oldest first."""
