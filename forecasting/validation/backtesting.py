@@ -107,9 +107,9 @@ def backtest(
     frames: dict[str, list[pd.DataFrame]] = {model: [] for model in (*asked, WITHOUT_INDICES)}
     linked, tested = False, {}
     for done, origin in enumerate(ends):
+        today.forget_before(origin)
         if progress:
             progress(done / len(ends), f"Projecting from {book.grain.label(origin)}")
-        today.forget_before(origin)
         then = today.earlier(origin, index_lead)
         if then is None or then.book.last_period in seen:
             continue

@@ -22,6 +22,7 @@ from forecasting.validation.backtesting import DEFAULT_ORIGINS, Backtest
 from reports.review import Review
 from services.books.stored import Book
 from services.platform.jobs import File, Job, Progress, job
+from services.platform.memory import give_back_memory
 from services.workspace import Workspace
 
 _MODELS_SHARE = 0.6  # of the job's time
@@ -51,11 +52,17 @@ def arguments_for(book: Book) -> dict[str, Any]:
 def of_models(space: Workspace, book: Book, progress: Progress) -> Backtest:
     """The backtest of every model. The page and the memorandum share it."""
     then, horizon = for_forecast(book), book.choices.horizon
+
+    def between_origins(done: float, text: str) -> None:
+        if book.is_large:
+            give_back_memory()
+        progress(done, text)
+
     return space.results.cached_for(
         f"models tested {horizon}",
         then,
         then.choices,
-        lambda: space.results.inputs(then).backtest(horizon, progress=progress),
+        lambda: space.results.inputs(then).backtest(horizon, progress=between_origins),
     )
 
 

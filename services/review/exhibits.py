@@ -1,8 +1,5 @@
 """A review's workbook, paper and archive, from a stored book or from files."""
 
-import ctypes
-import gc
-import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import date
@@ -24,6 +21,7 @@ from services.books.provenance import made_up_changes, made_up_rows
 from services.books.stored import Book
 from services.intake import files
 from services.platform.jobs import File, Progress, job, no_progress
+from services.platform.memory import give_back_memory
 from services.review import backtests, sizes
 from services.workspace import Workspace
 
@@ -110,14 +108,7 @@ def _tested(review: Review, run: Callable[[], Backtest]) -> Review:
     except InputError as error:
         return replace(review, no_backtest=str(error))
     finally:
-        _give_back_memory()
-
-
-def _give_back_memory() -> None:
-    """A national book's backtest leaves a gigabyte, which the report would otherwise add to."""
-    gc.collect()  # its valuations refer to one another
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)  # glibc keeps what is freed, and Python's small objects cannot reuse it
+        give_back_memory()
 
 
 def with_backtest(review: Review, inputs: ReviewInputs) -> Review:

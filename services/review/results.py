@@ -21,10 +21,11 @@ from forecasting.review.bridge import indicated_changes
 from forecasting.review.inputs import TABLES, ReviewFit, ReviewInputs, overrides_for_fit
 from forecasting.review.overrides import Override
 from services.books.provenance import made_up_changes
-from services.books.stored import Book, Books
+from services.books.stored import LARGE, Book, Books
 from services.platform.background import Background, is_hurried
 from services.platform.caching import Cache, Sized, code_version
 from services.platform.jobs import one_at_a_time
+from services.platform.memory import give_back_memory
 from services.rating import rated_merit
 
 _Result = TypeVar("_Result")
@@ -126,7 +127,7 @@ class Results:
         """The one fit behind both results. Only a distant effective date needs a `dated` one."""
         bearing = replace(inputs, overrides=overrides_for_fit(inputs.overrides, dated=dated))
         name = _fit_name(bearing.basis, bearing.overrides, horizon)
-        return self._cached(name, digests, partial(bearing.fit, horizon), slow=slow)
+        return self._cached(name, digests, partial(_fitted, bearing, horizon), slow=slow)
 
     def measure(self, *books: Book) -> Callable[[ReviewInputs], dict[str, float]]:
         """A way to get the indicated changes of inputs that lie between these books', for a bridge.
@@ -145,7 +146,8 @@ class Results:
             key = self._key(_fit_name(inputs.basis, bearing, horizon), digests)
             if key not in fits:
                 fits.clear()
-                fits[key] = self._cache.get(key) or replace(inputs, overrides=bearing).fit(horizon)
+                cached: ReviewFit | None = self._cache.get(key)
+                fits[key] = cached or _fitted(replace(inputs, overrides=bearing), horizon)
             return indicated_changes(inputs.indication(fits[key]))
 
         def changes(inputs: ReviewInputs) -> dict[str, float]:
@@ -256,6 +258,13 @@ class Results:
         if ready is not None:
             return ready
         return self._background.result(key, lambda: one_at_a_time(key, fetch))
+
+
+def _fitted(inputs: ReviewInputs, horizon: int | None) -> ReviewFit:
+    fit = inputs.fit(horizon)
+    if len(inputs.tables["experience"]) > LARGE:
+        give_back_memory()
+    return fit
 
 
 def _of_kinds(book: Book, kinds: Iterable[str]) -> dict[str, str]:
