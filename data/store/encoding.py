@@ -29,6 +29,7 @@ Experience = Callable[[], pd.DataFrame]  # the stored table that a review was ma
 Json = Any
 # Cells of these types make the same column in NumPy as in pandas.
 _ALIKE: tuple[set[type], ...] = ({str, np.str_}, {int, float, np.float64}, {bool})
+_AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 _Labels: TypeAlias = "pd.Series[Any] | pd.Index[Any] | np.ndarray"
 
 
@@ -78,6 +79,7 @@ class Writer:
         self._segments: dict[str, tuple[int, Part]] = {}
         self._segment: str | None = None  # whose result is being written
         self._labels: dict[Hashable, tuple[int, str]] = {}  # each one's place, and its JSON
+        self._places: dict[Hashable, tuple[int, object]] = {}  # by identity or bytes
         self._tables = 0
 
     def document(self, result: object) -> bytes:
@@ -86,7 +88,7 @@ class Writer:
 
     def _encode(self, value: object, key: object = "") -> Json:
         """`key` is the one that the value is under, if it is in a mapping."""
-        if type(value) is float and math.isfinite(value):  # nearly everything
+        if type(value) in _AS_THEY_ARE or (type(value) is float and math.isfinite(value)):
             return value
         if isinstance(value, np.generic):
             value = value.item()
@@ -173,7 +175,20 @@ class Writer:
         return {"index": self._listed(rows), "columns": self._listed(columns)}
 
     def _listed(self, labels: _Labels) -> int:
-        """Their place among the book's lists of labels."""
+        """Their place among the book's lists of labels. Most have been seen before."""
+        key: Hashable
+        held: object = None  # so that no other array can take its id
+        if isinstance(labels, pd.Index) and isinstance(labels.dtype, pd.StringDtype):
+            key = id(held := labels.array), labels.name  # an index shares it with its copies
+        elif isinstance(labels, np.ndarray) and labels.dtype.kind in "ibU":
+            key = labels.dtype, labels.tobytes()
+        else:
+            return self._by_value(labels)
+        if key not in self._places:
+            self._places[key] = self._by_value(labels), held
+        return self._places[key][0]
+
+    def _by_value(self, labels: _Labels) -> int:
         dtype = "str" if labels.dtype.kind == "U" else labels.dtype.name
         name, values = labels.name if isinstance(labels, pd.Index) else None, labels.tolist()
         # Among objects, 1 and True are equal but not alike.

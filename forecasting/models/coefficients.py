@@ -40,18 +40,37 @@ class Coefficients:
     def __init__(self, panel: Panel, terms: Sequence[tuple[Term, ...]]) -> None:
         self._panel, self._terms = panel, terms
 
+    @cached_property
+    def regressions(self) -> Regressions:
+        """Measuring the scatter takes little longer for a whole book than for one segment."""
+        return Regressions(rebased(self._panel), self._terms)
+
+    @cached_property
+    def p_with_drift(self) -> Floats:
+        # An exact fit has no residual variance to divide by.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.regressions.scatter.p_values()
+
+    def why_not(self, row: int) -> str | None:
+        found = self.regressions
+        if found.reasons[row]:
+            return found.reasons[row]
+        if never_changes(found.panel.log_fs[row], found.design.rows[row]):
+            return "The loss cost index never changes, so there is nothing to explain."
+        return None
+
     def table(self, row: int) -> Columns | None:
-        found, columns = self._fitted
-        if found.reasons[row] or never_changes(found.panel.log_fs[row], found.design.rows[row]):
+        if self.why_not(row):
             return None
+        found, columns = self.regressions, self._fitted
         names = [*base_names(found.panel), *(each.name for each in found.regressors[row])]
         live = np.flatnonzero(found.design.live[row])
         own = dict(zip(COLUMNS, columns[:, row, live], strict=True))
         return {"term": [names[place] for place in live], **own}
 
     @cached_property
-    def _fitted(self) -> tuple[Regressions, Floats]:
-        found = Regressions(rebased(self._panel), self._terms)
+    def _fitted(self) -> Floats:
+        found = self.regressions
         design, log_fs, scatter = found.design, found.panel.log_fs, found.scatter
         weights = design.least_squares(scatter.development_weights)[1]
         beta, count = smoothed(weights, log_fs), design.rows.sum(axis=1)
@@ -68,6 +87,6 @@ class Coefficients:
         half = stdtrit(freedom, 0.975) * error
         # An exact fit has no residual variance to divide by.
         with np.errstate(divide="ignore", invalid="ignore"):
-            t, with_drift = beta / error, scatter.p_values()
+            t = beta / error
         p = 2 * stdtr(freedom, -np.abs(t))
-        return found, np.array([beta, error, t, p, beta - half, beta + half, with_drift])
+        return np.array([beta, error, t, p, beta - half, beta + half, self.p_with_drift])

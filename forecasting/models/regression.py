@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from forecasting.core.arrays import Floats
-from forecasting.core.deferred import Deferred, table_of
+from forecasting.core.deferred import Columns, Deferred, table_of
 from forecasting.core.errors import Caveat
 from forecasting.models.base import Panel
-from forecasting.models.coefficients import hac_lags, never_changes, rebased
-from forecasting.models.economic import Regressions, Regressor
+from forecasting.models.coefficients import Coefficients, hac_lags
+from forecasting.models.economic import Regressor
 from forecasting.models.linear import base_names
-from forecasting.selections.options import Term
 
 _LEAST_PAIRS = 6
 
@@ -40,31 +39,21 @@ class Regression:
     caveats: tuple[Caveat, ...]
 
 
-def _alone(panel: Panel, row: int, terms: tuple[Term, ...]) -> tuple[Regressions, str | None]:
-    found = Regressions(rebased(panel.only(np.array([row]))), [terms])
-    if not found.reasons[0] and never_changes(found.panel.log_fs, found.design.rows):
-        return found, "The loss cost index never changes, so there is nothing to explain."
-    return found, found.reasons[0]
-
-
-def why_not(panel: Panel, row: int, terms: tuple[Term, ...]) -> str | None:
-    return _alone(panel, row, terms)[1]
-
-
-def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Regression | None:
-    """The fit is carried over the periods from `start`. None where `why_not` has a reason."""
-    found, reason = _alone(panel, row, terms)
-    if reason:
+def describe(book: Coefficients, row: int, start: int) -> Regression | None:
+    """The fit is carried over the periods from `start`. None where `book.why_not` has a reason."""
+    if book.why_not(row):
         return None
     # statsmodels takes a second to import, which a projection alone should not pay.
     from statsmodels.regression.linear_model import WLS  # noqa: PLC0415
     from statsmodels.stats.stattools import durbin_watson  # noqa: PLC0415
 
-    (rows,), (live,), (regressors,) = found.design.rows, found.design.live, found.regressors
-    past, log_fs, count = found.past(0), found.panel.log_fs[0, rows], int(rows.sum())
-    weights, ahead = found.scatter.development_weights[0, rows], panel.future >= start
-    future = found.design.values[0, len(rows) :][np.ix_(ahead, live)]
-    names = np.array([*base_names(panel), *(each.name for each in regressors)])[live]
+    found, panel = book.regressions, book.regressions.panel
+    rows, live, regressors = found.design.rows[row], found.design.live[row], found.regressors[row]
+    past, log_fs, count = found.past(row), panel.log_fs[row, rows], int(rows.sum())
+    weights, ahead = found.scatter.development_weights[row, rows], panel.future >= start
+    future = found.design.values[row, len(rows) :][np.ix_(ahead, live)]
+    names = np.array([*base_names(panel), *(each.name for each in regressors)])
+    names = names[np.flatnonzero(live)]
     lags = int(hac_lags(np.array(count)))
     # An exact fit has no residual variance to divide by.
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -80,7 +69,7 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
             "p": result.pvalues,
             "lower_95": bounds[:, 0],
             "upper_95": bounds[:, 1],
-            "p_with_drift": found.scatter.p_values()[0, live],
+            "p_with_drift": book.p_with_drift[row, live],
         }
         r_squared, watson = float(result.rsquared), float(durbin_watson(result.wresid))
 
@@ -94,7 +83,7 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
         "fitted": np.exp(np.vstack([past, future]) @ result.params),
         "residual": then_blank(result.resid),
         "weight": then_blank(weights),
-        "influence": then_blank(found.influence[0, rows]),
+        "influence": then_blank(found.influence[row, rows]),
     }
     own = [
         {name: each[n] for name, each in coefficients.items()} for n in range(-len(regressors), 0)
@@ -117,7 +106,7 @@ def describe(panel: Panel, row: int, terms: tuple[Term, ...], start: int) -> Reg
         r_squared=r_squared,
         durbin_watson=watson,
         meaning=tuple(meaning),
-        caveats=tuple(found.caveats(0)),
+        caveats=tuple(found.caveats(row)),
     )
 
 
@@ -146,7 +135,7 @@ def _verdict(p: float, p_with_drift: float) -> str:
     return " That could be chance."
 
 
-def lag_correlations(panel: Panel, row: int) -> pd.DataFrame:
+def lag_correlations(panel: Panel, row: int) -> Columns:
     """The correlation of changes in log fs with earlier changes in each index.
 
     Changes are over one period, less their mean for the season; levels would correlate through
@@ -156,20 +145,23 @@ def lag_correlations(panel: Panel, row: int) -> pd.DataFrame:
     periods, log_fs = panel.periods[rows], panel.log_fs[row, rows]
     adjacent = np.diff(periods) == 1
     periods, moves = periods[1:][adjacent], np.diff(log_fs)[adjacent]
+    lagged, seasons = periods - np.arange(max(2 * grain, 3) + 1)[:, None], periods % grain
     found = []
     for name, index in panel.indices[row].items():
-        for lag in range(max(2 * grain, 3) + 1):
-            earlier, error = index.regressor(periods - lag, "change", grain)
-            both = ~np.isnan(earlier) & (error == 0)
-            season = periods[both] % grain
-            if np.bincount(season, minlength=grain).min() < 2:
-                season = np.zeros_like(season)
-            if (free := both.sum() - len(set(season))) < _LEAST_PAIRS - 1:
+        earlier, error = index.regressor(lagged, "change", grain)
+        for lag, both in enumerate(~np.isnan(earlier) & (error == 0)):
+            season = seasons[both]
+            if (counts := np.bincount(season, minlength=grain)).min() < 2:
+                season, counts = np.zeros_like(season), np.array([len(season)])
+            if (free := len(season) - len(counts)) < _LEAST_PAIRS - 1:
                 continue
             x, y = (
-                values - (np.bincount(season, values) / np.bincount(season))[season]
-                for values in (earlier[both], moves[both])
+                values - (np.bincount(season, values) / counts)[season]
+                for values in (earlier[lag, both], moves[both])
             )
-            if (size := np.linalg.norm(x) * np.linalg.norm(y)) > 1e-14:
-                found.append((name, lag, x @ y / size, 1.96 / math.sqrt(free), int(both.sum())))
-    return pd.DataFrame(found, columns=["index", "lag", "correlation", "chance", "pairs"])
+            if (size := math.sqrt(x @ x) * math.sqrt(y @ y)) > 1e-14:
+                found.append((name, lag, x @ y / size, 1.96 / math.sqrt(free), len(season)))
+    names = ("index", "lag", "correlation", "chance", "pairs")
+    if not found:
+        return {name: np.zeros(0, object) for name in names}
+    return dict(zip(names, map(list, zip(*found, strict=True)), strict=True))

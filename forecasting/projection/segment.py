@@ -18,7 +18,7 @@ from forecasting.models import MODELS
 from forecasting.models.base import Fit, Link
 from forecasting.models.coefficients import Coefficients
 from forecasting.models.economic import terms_for
-from forecasting.models.regression import describe, lag_correlations, why_not
+from forecasting.models.regression import describe, lag_correlations
 from forecasting.projection.equation import equation
 from forecasting.projection.groups import group_tables
 from forecasting.projection.history import Histories, History
@@ -135,7 +135,7 @@ def segment_forecasts(
         if MODELS[chosen.model].is_regression or not shown:
             shown = terms
         regressed += [shown] if fit else []
-        regression = (panel, row, shown) if fit and panel else None
+        regression = coefficients if fit else None
         start = int(valuation.starts[place])
         results.append(
             SegmentForecast(
@@ -149,19 +149,19 @@ def segment_forecasts(
                 development=partial(ultimates.developments, place),
                 indices=table_of(_index_table, histories, place, indices, last),
                 terms=terms,
-                lag_correlations=partial(lag_correlations, panel, row)
+                lag_correlations=table_of(lag_correlations, panel, row)
                 if fit and panel
                 else pd.DataFrame(),
                 trends=table_of(_trends, histories, place),
-                regression=partial(describe, *regression, start) if regression else None,
-                no_regression=partial(why_not, *regression) if regression else reason,
+                regression=partial(describe, regression, row, start) if regression else None,
+                no_regression=partial(regression.why_not, row) if regression else reason,
                 caveats=tuple(dict.fromkeys(caveats)),
                 reserving=partial(ultimates.reserving, place),
                 links=table_of(_link_table, links),
                 blend=table_of(dict, blend)
                 if fit and not reason and (blend := fit.blend(row))
                 else None,
-                coefficients=table_of(coefficients.table, row) if fit and coefficients else None,
+                coefficients=table_of(regression.table, row) if regression else None,
                 tested=fit.tested if fit and not reason else (),
                 equation=explained,
                 **group_tables(histories, found, place),
