@@ -11,6 +11,21 @@
       .useDashContext()
       .useSelector(({ paths, layout }) => paths.strs.subject?.reduce((node, step) => node?.[step], layout)?.props?.data);
 
+  // Enter takes a list's first match, so "Kansas" must not put Arkansas first.
+  window.dashMantineFunctions = {
+    closestFirst({ options, search }) {
+      const typed = search.trim().toLowerCase();
+      const tests = [
+        (label) => label === typed,
+        (label) => label.startsWith(typed),
+        (label) => label.includes(` ${typed}`),
+        (label) => label.includes(typed),
+      ];
+      const rank = ({ label }) => tests.findIndex((fits) => fits(label.toLowerCase()));
+      return options.filter((option) => rank(option) >= 0).sort((one, other) => rank(one) - rank(other));
+    },
+  };
+
   // Mantine draws the label, the box and the error. Its own handling of the text is left out.
   function Input({ look: { multiline, ...look }, edited, ...handling }) {
     const renderRoot = (props) => element(multiline ? "textarea" : "input", { ...props, ...handling, "data-edited": edited || undefined });

@@ -20,6 +20,7 @@ Options = Mapping[str, str] | Sequence[str] | Sequence[dict[str, str]]
 _MANY = 15  # options, past which typing finds one
 _SEARCHABLE: dict[str, object] = {
     "searchable": True,
+    "filter": {"function": "closestFirst"},  # in assets/fields.js
     "selectFirstOptionOnChange": True,  # so that Enter takes it
     "nothingFoundMessage": "Nothing matches",
     "maxDropdownHeight": 420,

@@ -50,7 +50,7 @@ def draw(view: View) -> list[Node]:
         state = view.segment(names) or (names[0] if of_one_state else "")
         select = layout.segment_select(names, state)
         if select and of_one_state:
-            select = layout.query_select("segment", "Segment", names, state)
+            select = layout.query_select("segment", "Segment", layout.in_order(names), state)
         content = [layout.unknown_segment(view, names, state or "the whole book")]
         try:
             content += draw_tab(view, pricing, state)

@@ -26,9 +26,9 @@ def test_fifty_states_are_found_sorted_and_chosen_by_typing(url, page, workspace
     expect(card.get_by_role("link")).to_have_text(["Ohio", "North Dakota"])
 
     field(page, "Segment").click()
-    for typed, state in (("tex", "Texas"), ("wy", "Wyoming")):
+    for typed, state in (("tex", "Texas"), ("kansas", "Kansas")):
         page.keyboard.type(typed)
-        expect(page.get_by_role("option", name=state)).to_have_attribute(
+        expect(page.get_by_role("option", name=state, exact=True)).to_have_attribute(
             "data-combobox-selected", "true"
         )
         page.keyboard.press("Enter")
