@@ -1,12 +1,14 @@
 """Figures and sentences as pages and commands both say them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from textwrap import shorten
 
+from data.feeds.suggested import state_named
 from forecasting import Forecast, Term
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date
+from forecasting.indication.ranking import Ranking
 from forecasting.indication.results import Rates
 from forecasting.review.overrides import SELECTABLE, Selectable, Value
 from forecasting.selections.weekly_limits import WeeklyLimits
@@ -23,6 +25,7 @@ INDICATION_METHODS = {
     "loss_ratio": "Loss ratio method",
     "pure_premium": "Pure premium method",
 }
+_LONGEST_NAMES = 24  # letters: any more, and a headline counts its segments instead
 
 
 def percent(ratio: float) -> str:
@@ -219,6 +222,39 @@ def headline(rates: Rates) -> tuple[str, str, str]:
 
 def verdict(rates: Rates) -> str:
     return "".join(headline(rates))
+
+
+def scoped(scope: str, rates: Rates) -> tuple[str, str, str]:
+    """The headline, opening with a `scope` such as "Overall" or "In Ohio"."""
+    before, figure, after = headline(rates)
+    return f"{scope}, {before.lower()}", figure, after
+
+
+def segment_noun(names: Iterable[str]) -> str:
+    return "state" if all(map(state_named, names)) else "segment"
+
+
+def where(side: Ranking, noun: str) -> str:
+    named = some_of(side.names)
+    short = len(side) <= 2 and len(named) <= _LONGEST_NAMES
+    return named if short else count(len(side), noun)
+
+
+def both_ways(ranked: Ranking, noun: str) -> list[tuple[str, str]]:
+    """The headline of a book whose segments differ in direction, and nothing for any other.
+
+    Each piece is its words, and "up" or "down" if they say where rates go that way.
+    """
+    rising, falling = ranked.rising, ranked.falling
+    if not (rising and falling):
+        return []
+    sides = [
+        [("need to rise in ", ""), (where(rising, noun), "up")],
+        [("could fall in ", ""), (where(falling, noun), "down")],
+    ]
+    first, second = sides if len(rising) >= len(falling) else sides[::-1]
+    stop = "" if second[-1][0].endswith(".") else "."  # as after "Washington, D.C."
+    return [("Rates ", ""), *first, (", and ", ""), *second, (stop, "")]
 
 
 def range_and_shortfall(rates: Rates, unit: float) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 from dash import html
 
 from forecasting import Indication
+from forecasting.indication.ranking import Ranking, ranking
 from forecasting.indication.results import Rates
 from pages.components import charts, grids, layout
 from pages.components.grids import grid, range_column
@@ -28,9 +29,22 @@ _LINES = {
 }
 
 
-def sentence(rates: Rates) -> list[Node]:
-    before, figure, after = wording.headline(rates)
+def sentence(rates: Rates, scope: str = "") -> list[Node]:
+    before, figure, after = wording.scoped(scope, rates) if scope else wording.headline(rates)
     return [before, html.Strong(figure, id="indicated"), after]
+
+
+def both_ways(ranked: Ranking, noun: str) -> list[Node]:
+    pieces = wording.both_ways(ranked, noun)
+    return [html.Strong(words, className=way) if way else words for words, way in pieces]
+
+
+def answer(indication: Indication, rates: Rates, subject: str = "") -> list[Node]:
+    """A card's heading. One figure for the book must not hide states that go the other way."""
+    noun = wording.segment_noun(indication.segments)
+    if not rates.segment and (split := both_ways(ranking(indication), noun)):
+        return [html.H2(split), html.P(sentence(rates, "Overall"))]
+    return [html.H2([subject, *sentence(rates)])]
 
 
 def over_time(rates: Rates, indication: Indication) -> Node:

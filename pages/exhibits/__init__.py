@@ -51,11 +51,12 @@ def _review(view: View) -> list[Node]:
     dates = html.P(wording.data_dates(view.forecast()) + marked, className="muted")
     names = list(indication.segments)
     name = view.segment(names)
+    choice = layout.query_select("segment", "Segment", layout.in_order(names), name or None)
     excess = sizes.excess(view.workspace, view.book, view.review.number)
     return [
-        layout.panel("", html.H2(rates.sentence(indication.total)), dates),
+        layout.panel("", *rates.answer(indication, indication.total), dates),
         _too_large(view, excess) if excess else layout.columns(_memorandum(view), _workbook(view)),
-        exhibits.filing(view, name, layout.query_select("segment", "Segment", names, name or None)),
+        exhibits.filing(view, name, choice),
         layout.columns(_sending(view), _importing(view)),
     ]
 

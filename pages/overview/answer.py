@@ -72,7 +72,7 @@ def _verdict(subject: Subject, shown: Rates, segments: Ranking | None) -> list[N
     if segments is not None:
         title, lead = sentences.headline(shown, segments, subject.noun)
     elif subject.noun == "state":
-        title = sentences.scoped(f"In {subject.name}", shown)
+        title = rates.sentence(shown, f"In {subject.name}")
     else:
         title = rates.sentence(shown)
     selected = wording.change(shown.filed_change)

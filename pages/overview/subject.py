@@ -12,6 +12,7 @@ from forecasting.core.errors import Caveat
 from pages.components import layout, reviewing
 from pages.components.layout import Node
 from pages.view import View
+from reports import wording
 
 RATES, LOSS_RATIO = "rates", "loss-ratio"  # the views that are behind links
 
@@ -38,7 +39,7 @@ class Subject:
 
     @cached_property
     def noun(self) -> str:
-        return "state" if all(map(state_named, self.names)) else "segment"
+        return wording.segment_noun(self.names)
 
     @cached_property
     def warnings(self) -> list[Caveat]:

@@ -96,10 +96,10 @@ def _answer(view: View, name: str) -> tuple[Indication | None, Node]:
         reason = indication.reasons.get(name, "No segment can be projected. The Overview says why.")
         return indication, layout.card(f"{name or 'The book'} has no indication", reason)
     warnings = [each.text for each in view.warnings(indication, name) if each.code not in URGENT]
-    subject = f"{name or 'Whole book'}: "
+    subject = f"{name or 'Whole book'}: " if len(view.forecast().segments) > 1 else ""
     return indication, layout.panel(
         "",
-        html.H2([subject if len(view.forecast().segments) > 1 else "", *rates.sentence(shown)]),
+        *rates.answer(indication, shown, subject),
         html.P(wording.range_and_shortfall(shown, indication.basis.unit), className="muted"),
         layout.listed("warning", warnings, 2),
         html.A("See the assumptions", href="#choices", className="to-choices"),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from forecasting.indication.ranking import ranking
 from reports import disclosures, evidence, wording
 from reports.exhibits import Exhibit, records
 from reports.exhibits.bridge import bridge
@@ -29,8 +30,7 @@ def first_page(review: Review) -> Block:
     kind = "Actuarial memorandum" if review.segment else "Rate level indication"
     page = [
         blocks.title(f"{kind} · {review.name}", review.book, about),
-        blocks.answer(wording.headline(rates)),
-        blocks.text(wording.range_and_shortfall(rates, result.basis.unit)),
+        *_answer(review),
         charts.tiles(rates, result.basis.unit),
         charts.rates_and_loss_ratio(rates, review.forecast.total.history),
         blocks.beside([charts.drivers(rates)], [*since, *record]),
@@ -44,14 +44,26 @@ def first_page(review: Review) -> Block:
     return blocks.one_page(page)
 
 
+def _answer(review: Review) -> list[Block]:
+    """One figure for the book must not hide segments that go the other way."""
+    rates, result = review.total, review.indication
+    lead = wording.range_and_shortfall(rates, result.basis.unit)
+    if split := wording.both_ways(ranking(result), wording.segment_noun(review.names)):
+        title = "".join(words for words, _ in split)
+        overall = "".join(wording.scoped("Overall", rates))
+        return [blocks.answer((title, "", "")), blocks.text(f"{overall} {lead}")]
+    return [blocks.answer(wording.headline(rates)), blocks.text(lead)]
+
+
 def _largest_shortfalls(review: Review) -> Block:
-    result = review.indication
-    members = sorted((result[name].rates for name in result.in_total), key=lambda r: -abs(r.gap))
-    rising, largest = sum(each.gap > 0 for each in members), members[:_LARGEST]
-    every = "both" if len(members) == 2 else f"all {len(members)}"
-    where = f"{rising} of {len(members)}" if 0 < rising < len(members) else every
-    which = "The largest in dollars" if len(members) > _LARGEST else "Each segment"
-    title = f"Rates {'need to rise' if rising else 'could fall'} in {where} segments"
+    result, noun = review.indication, wording.segment_noun(review.names)
+    ranked = ranking(result)
+    largest = [result[name].rates for name in ranked.names[:_LARGEST]]
+    every = "both" if len(ranked) == 2 else f"all {len(ranked)}"
+    title = f"The indicated change by {noun}"
+    if len(ranked) in (len(ranked.rising), len(ranked.falling)):
+        title = f"Rates {'need to rise' if ranked.rising else 'could fall'} in {every} {noun}s"
+    which = "The largest in dollars" if len(ranked) > _LARGEST else f"Each {noun}"
     about = f"{which}: the indicated change, its 80% range, and the annual shortfall or surplus"
     return plots.ranges(title, about, largest, result.basis.unit)
 

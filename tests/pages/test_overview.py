@@ -8,6 +8,7 @@ from data.feeds.suggested import STATES
 from data.store.parts import Parts
 from forecasting.review.inputs import ReviewInputs
 from pages.overview.tile_map import PLACES, on_the_map
+from reports.memorandum.whole_book import first_page
 from services.review.selecting import Pick
 from tests.forecasting.books import by_group
 from tests.pages.test_drawing import drawer
@@ -81,6 +82,22 @@ def test_the_headline_gives_both_directions_and_the_rows_give_dollars(draw, work
     assert "$18.0M of shortfall less $5.00M of surplus" in page
     assert read(page, "tile fall shade-2")[-1] == "TX−20.0"
     assert "There is no rate history" in read(page, "caution")[0]
+
+
+def test_the_review_and_the_memorandum_lead_with_both_directions_too(draw, workspace):
+    flat_book(workspace, ONE_BIG_RISE)
+    split = "Rates could fall in TX and Oregon, and need to rise in California."
+    overall = "Overall, rates need to rise 10.8% from July 1, 2025."
+    for path in ("review", "exhibits"):
+        page = draw(f"/{path}?book=mine")
+        assert split in read(page, "H2")
+        assert overall in read(page, "P")
+    assert "TX: Rates could fall 20.0% from July 1, 2025." in read(
+        draw("/review?book=mine&segment=TX"), "H2"
+    )
+    _, answer, lead, *_ = first_page(workspace.reviews.open(load(workspace)))["blocks"]
+    assert "".join(answer["parts"]) == split
+    assert overall in str(lead)
 
 
 def test_many_segments_are_gathered_by_direction_and_have_no_map(draw, workspace):
