@@ -27,7 +27,7 @@ def progress(view: View, job: Job | None, title: str) -> Node:
     if job.state == "failed":
         return layout.notice("error", html.Strong(f"{title} did not finish. "), job.error)
     if job.state == "cancelled":
-        return layout.notice("note", f"{title} was cancelled.")
+        return layout.notice("note", f"{title} was canceled.")
     named = layout.attributes(aria_label=title)
     cancel = layout.button("Cancel", {"job": job.id, "part": "cancel"}, "button quiet")
     return layout.box(

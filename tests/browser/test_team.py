@@ -53,7 +53,7 @@ def test_an_actuary_uploads_while_the_servers_falter(page, faults, tmp_path):
         expect(page.locator(".job")).to_contain_text("Waiting for a worker")
         page.reload()
         page.locator(".job").get_by_role("button", name="Cancel").click()
-        expect(page.locator("main")).to_contain_text("was cancelled")
+        expect(page.locator("main")).to_contain_text("was canceled")
 
         # Killed, it is replaced, and the page draws itself when the new one has done the job.
         go(page, "Data")

@@ -88,7 +88,7 @@ def test_a_long_backtest_shows_progress_and_once_cancelled_waits_to_be_asked(
     finally:
         over.set()
     text = draw("/backtest?book=mine")
-    assert "The backtest was cancelled." in text
+    assert "The backtest was canceled." in text
     assert "Run it again" in text
 
 
