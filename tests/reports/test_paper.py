@@ -39,7 +39,7 @@ def test_the_first_page_has_the_answer_and_every_page_its_marks():
     made, _, text = hostile()
     rates = made.total
     for words in (
-        wording.verdict(rates),
+        "".join(wording.scoped("Overall", rates)),  # its segments differ in direction
         wording.changes(rates.lower_80, rates.upper_80),
         wording.dollars(abs(rates.gap)),
         "What drives it",
