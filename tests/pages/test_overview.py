@@ -132,11 +132,12 @@ def test_it_says_what_moved_since_the_last_review(draw, workspace):
 def test_a_locked_review_is_summed_up_with_no_fit_and_no_segments_tables(
     draw, workspace, monkeypatch
 ):
+    # Watched from the start, since a review that is already open would keep the real method.
+    opened, real = [], Parts.read
+    monkeypatch.setattr(Parts, "read", lambda parts, n: opened.append(n) or real(parts, n))
     flat_book(workspace, ONE_BIG_RISE)
     lock(workspace, "Spring")
     flat_book(workspace, ONE_BIG_RISE, years=[2025])
-    opened, real = [], Parts.read
-    monkeypatch.setattr(Parts, "read", lambda parts, n: opened.append(n) or real(parts, n))
     monkeypatch.setattr(ReviewInputs, "fit", lambda *_: pytest.fail("The draft was fitted."))
     page = draw("/?book=mine")
     assert len(ranked_rows(page)) == 4
