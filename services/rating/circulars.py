@@ -248,7 +248,7 @@ def _rate_changes(pricing: Pricing, circular: Circular, changes: pd.DataFrame) -
     rows = pricing.table("rate_changes").reindex(columns=[c.name for c in RATE_CHANGES.columns])
     named = bool(pricing.results.extent(pricing.book, "experience").segments)
     added = changes.reindex(columns=["industry_group"]).assign(
-        segment=[pricing.segment_of(name) if named else None for name in changes["segment"]],
+        segment=changes["segment"].map(pricing.segment_of) if named else None,
         effective_date=day,
         change=changes["change"].round(_PLACES).to_numpy(),
         applies_to="new_and_renewal",

@@ -30,7 +30,8 @@ _UNMATCHED = {
     Unmatched.NOT_IN_BOOK: "The book has no such segment",
     Unmatched.NO_RESULT: "No actual or projected result for the whole period",
 }
-_DOUBTS = {  # a warning on the causes, in few enough words for the brief
+# Each warning on the causes, in few enough words for the brief.
+_BRIEF_WARNINGS: dict[str | None, str] = {
     Code.PLAN_PRICE_NOT_MEASURED: "Price cannot be measured in full, so the split is rough.",
     Code.PLAN_PRICE_ASSUMED: "The plan lacks a price change, so the split is rough.",
     Code.PLAN_SIZE_HELD: "Premium still to come is held at its latest size.",
@@ -178,7 +179,7 @@ class PlanReport:
         said = [f"{before}{figure}{basis}: {some_of(causes, len(causes))}."]
         if is_figure(result) and is_figure(planned):
             said.append(f"The {label.lower()} is {result:.1%}, against a plan of {planned:.1%}.")
-        said += [_DOUBTS[each.code] for each in self.found.caveats if each.code in _DOUBTS]
+        said += filter(None, (_BRIEF_WARNINGS.get(each.code) for each in self.found.caveats))
         if self.left_out().rows:
             said.append(f"{self.left_out_title()}.")
         return " ".join(said)
