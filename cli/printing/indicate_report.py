@@ -9,6 +9,7 @@ import pandas as pd
 from cli.printing import losses_report, output
 from cli.printing.caveats import caveats_json
 from forecasting import Forecast, Indication
+from forecasting.indication.ranking import ranking
 from forecasting.indication.results import Rates, SegmentIndication, Textbook
 from reports import wording
 from reports.exhibits.groups import by_group
@@ -63,7 +64,11 @@ def _plain(value: object) -> object:
 
 def print_report(result: Indication, forecast: Forecast, file_notes: Sequence[str]) -> None:
     if result.total:
-        output.say(wording.verdict(result.total))
+        if split := wording.both_ways(ranking(result), wording.segment_noun(result.segments)):
+            output.say("".join(words for words, _ in split))
+            output.say("".join(wording.scoped("Overall", result.total)))
+        else:
+            output.say(wording.verdict(result.total))
         output.say(wording.range_and_shortfall(result.total, result.basis.unit) + "\n")
     if result.segments:
         output.print_exhibit(indicated_against_collected(result), narrow=True)
