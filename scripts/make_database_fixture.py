@@ -31,7 +31,7 @@ from services.accounts.users import Role
 from services.books.stored import Book
 from services.platform.settings import Settings
 from services.rating.plans import PlanStore
-from services.review import selection_sets
+from services.review.peer import selection_sets
 from services.workspace import Workspace
 
 FOLDER = Path(__file__).parents[1] / "tests" / "fixtures" / "databases"

@@ -17,7 +17,7 @@ from services.rating.mods import Mods
 from services.rating.plans import Plans
 from services.rating.premium import Premium
 from services.rating.schedules import Schedules
-from services.review.peer_review import PeerReview
+from services.review.peer.peer_review import PeerReview
 from services.review.results import Results
 from services.review.reviews import Reviews
 from services.review.selecting import Selecting

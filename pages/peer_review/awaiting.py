@@ -6,7 +6,7 @@ from pages.components import layout, reviewing
 from pages.components.layout import Node
 from pages.view import View
 from server.access import actor
-from services.review.peer_review import Task
+from services.review.peer.peer_review import Task
 
 # For each kind of task, its heading and its button.
 _LISTS = {

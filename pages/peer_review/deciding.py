@@ -22,7 +22,7 @@ from reports import peer_review
 from reports.review import Entry
 from server import workspace
 from server.access import Role, actor
-from services.review.peer_review import UnexplainedError, checked_comment, is_preparer
+from services.review.peer.peer_review import UnexplainedError, checked_comment, is_preparer
 
 _SUBMISSION, _WHOLE = "submission", ""
 _NOT_DONE = {

@@ -13,7 +13,7 @@ from pages.peer_review.changes import said
 from pages.view import View
 from reports import wording
 from reports.review import Entry
-from services.review import effects
+from services.review.peer import effects
 
 _EFFECTS = (
     "An effect is the indicated change, less what it would be with that one selection at its "

@@ -22,7 +22,7 @@ from reports.exhibits import figures as fig
 from reports.exhibits.waterfall import Step
 from server import workspace
 from server.access import Role, actor
-from services.review import effects, selection_sets
+from services.review.peer import effects, selection_sets
 
 _NAME, _SAVE = "set-name", "save-set"
 _SIDES = {"one": "From", "other": "To"}

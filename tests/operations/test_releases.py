@@ -14,7 +14,7 @@ from data.store.records import Store
 from data.store.upgrading import REVISIONS
 from scripts.make_database_fixture import FOLDER, PASSWORD, steps, summary
 from services.platform.settings import Settings
-from services.review import selection_sets
+from services.review.peer import selection_sets
 from tests.running import page_request
 
 KEPT = sorted([*FOLDER.glob("*.sqlite"), *FOLDER.glob("*.zip")])

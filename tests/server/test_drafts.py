@@ -7,7 +7,7 @@ import dash
 import pytest
 
 from data.store import schema
-from services.review import selection_sets
+from services.review.peer import selection_sets
 from services.review.selecting import Pick
 from tests.server import crawling
 from tests.services.test_peer_review import Department

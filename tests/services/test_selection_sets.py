@@ -9,7 +9,7 @@ from forecasting import InputError
 from forecasting.review.effects import moves
 from forecasting.review.overrides import Override
 from services.platform.jobs import no_progress
-from services.review import effects, selection_sets
+from services.review.peer import effects, selection_sets
 from services.review.selecting import Pick, marks
 from tests.services.test_one_fit import fitted  # noqa: F401
 from tests.services.test_peer_review import TREND, Department, add_users

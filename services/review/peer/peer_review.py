@@ -18,7 +18,7 @@ from reports import wording
 from reports.review import Entry
 from services.accounts.users import Role, Users, same_person
 from services.books.stored import Book, Books
-from services.review import preparers
+from services.review.peer import preparers
 from services.review.reviews import Reviews, versions_used
 from services.review.selecting import Key
 

@@ -1,0 +1,1 @@
+"""Peer review, and the sets of selections and effects that a reviewer weighs."""
