@@ -23,7 +23,9 @@ def test_the_indication_matches_the_worked_example(ratelevel, example):
         assert own["projected_loss_ratio"] == pytest.approx(right["projected_loss_ratio"], rel=1e-3)
         assert own["indicated_change"] == pytest.approx(right["indicated_change"], abs=1e-3)
         assert sum(group["gap"] for group in own["groups"]) == pytest.approx(own["gap"])
-    assert "The indication by industry group" in ratelevel(*arguments).out
+    printed = ratelevel(*arguments).out
+    assert printed.startswith("Rates need to rise in GA, and could fall in OH.\nOverall, rates")
+    assert "The indication by industry group" in printed
 
 
 def test_each_segments_forecast_adds_its_groups(ratelevel, example):
