@@ -83,6 +83,10 @@ class _Table:
     def steps(self) -> pd.DataFrame:
         return _steps(self.latest)
 
+    @cached_property
+    def parts(self) -> pd.DataFrame:
+        return _parts(self)
+
 
 def anomalies(
     old: pd.DataFrame, new: pd.DataFrame, places: Ints, result: pd.DataFrame, kind: TableKind
@@ -120,8 +124,9 @@ def anomalies(
             jumps = jumps[~among(jumps, before.steps, ["segment", "period", "was", "now"])]
         found += _warn_of_jumps(explained(jumps))
         found += _warn_of_falls(explained(brought(_falls, "segment", "period", "valuation_date")))
-        found += _warn_of_parts(explained(brought(_parts, "segment", "period", "how")))
-    if not any(each.cause == "unit" for each in found):
+        parts = brought(lambda table: table.parts, "segment", "period", "how")
+        found += _warn_of_parts(explained(parts))
+    if not (now.empty or any(each.cause == "unit" for each in found)):
         found += _restated_down(was, now, kind)
     if kind in (EXPERIENCE, NOTICES):
         found += _warn_of_gaps(brought(_gaps, "segment", "what"), owners(result).nunique())
@@ -135,6 +140,8 @@ def warn_of_revalued(
 
     They are expected to rise in a policy period, and in one that was last valued before its end.
     """
+    if stored.empty:
+        return
     old, new = aligned(stored, result, EXPERIENCE)
     cells = comparing.revalued_exposure(old, new, places_in(old, new, EXPERIENCE))
     if cells.empty:
@@ -181,7 +188,7 @@ def _rescaled(
     columns = ["value"] if kind is INDICES else [c.name for c in kind.columns if c.holds == "money"]
     fresh = new.drop(index=now.index)
     found = []
-    for column in (column for column in columns if column in new):
+    for column in (column for column in columns if column in new and not old.empty):
         repeated = (now[column] / was[column].where(was[column] > 0)).groupby(owners(now)).median()
         for ratios in (repeated, _levels(old, fresh, column)):
             found += [(group, column, power) for group, power in _power(ratios).items() if power]
@@ -264,7 +271,7 @@ def _steps(latest: pd.DataFrame) -> pd.DataFrame:
 
 
 def _jumps(table: _Table) -> pd.DataFrame:
-    return table.steps[table.steps["jump"] & ~table.steps["period"].isin(_parts(table)["period"])]
+    return table.steps[table.steps["jump"] & ~table.steps["period"].isin(table.parts["period"])]
 
 
 def _warn_of_jumps(rows: pd.DataFrame) -> Iterator[Anomaly]:

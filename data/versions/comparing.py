@@ -55,10 +55,19 @@ def aligned(
     old: pd.DataFrame, new: pd.DataFrame, kind: TableKind
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Both tables with the columns of either, in the kind's order."""
-    columns = [c.name for c in kind.columns if c.name in old or c.name in new]
-    types = {c: "float" if kind.column(c).numeric else "str" for c in columns}
-    old, new = (t.reindex(columns=columns).astype(types).reset_index(drop=True) for t in (old, new))
-    return old, new
+    columns = [c for c in kind.columns if c.name in old or c.name in new]
+    types = {c.name: "float64" if c.numeric else "str" for c in columns}
+    return _with_types(old, types), _with_types(new, types)
+
+
+def _with_types(rows: pd.DataFrame, types: dict[str, str]) -> pd.DataFrame:
+    if list(rows.columns) != list(types):
+        rows = rows.reindex(columns=list(types))
+    # pandas would take as long over a column that is already of its type.
+    pairs = zip(types.items(), rows.dtypes, strict=True)
+    if wrong := {name: wanted for (name, wanted), has in pairs if has != wanted}:
+        rows = rows.astype(wrong)
+    return rows.reset_index(drop=True)
 
 
 def among(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> "pd.Series[bool]":
@@ -166,9 +175,12 @@ def whole_losses(rows: pd.DataFrame) -> pd.DataFrame:
     """Experience with its `owners` as segments, and each total that is given only in parts."""
     rows = rows.assign(segment=owners(rows)).drop(columns=GROUP, errors="ignore")
     for measure in MEASURES:
-        split = rows.reindex(columns=[f"{measure}_indemnity", f"{measure}_medical"])
-        both = split.sum(axis="columns", skipna=False)
-        rows[measure] = rows[measure].fillna(both) if measure in rows else both
+        indemnity, medical = f"{measure}_indemnity", f"{measure}_medical"
+        if indemnity in rows and medical in rows:
+            both = rows[indemnity] + rows[medical]
+            rows[measure] = rows[measure].fillna(both) if measure in rows else both
+        elif measure not in rows:
+            rows[measure] = np.nan
     return rows
 
 

@@ -184,19 +184,19 @@ def attention(names: Sequence[str], found: Projections, total: Total) -> pd.Data
         return pd.DataFrame(columns=["rank", "segment", "period", *shown, "over_book", "at_risk"])
     members = set(total.segments)
     places, ahead = np.nonzero(found.shown & np.array([name in members for name in names])[:, None])
-    rows = pd.DataFrame(
-        {
-            "segment": np.array(names, dtype=object)[places].tolist(),
-            "period": np.array(found.grain.labels(found.future))[ahead],
-            **{column: found.columns[column][places, ahead] for column in shown},
-        }
-    )
-    book = rows["period"].map(total.projection.set_index("period")["loss_ratio"])
+    labels = found.grain.labels(found.future)
+    of_book = dict(zip(total.projection["period"], total.projection["loss_ratio"], strict=True))
+    book = np.array([of_book.get(label, np.nan) for label in labels])[ahead]
+    rows = {
+        "segment": np.array(names, dtype=object)[places],
+        "period": np.array(labels)[ahead],
+        **{column: found.columns[column][places, ahead] for column in shown},
+    }
     rows["over_book"] = rows["loss_ratio"] - book
     benchmark = np.minimum(book, rows["base_loss_ratio"])
-    rows["at_risk"] = ((rows["upper_80"] - benchmark) * rows["premium"]).clip(lower=0)
-    rows = rows[book.notna()].sort_values(
-        ["period", "at_risk", "loss_ratio"], ascending=[True, False, False], ignore_index=True
-    )
-    rows.insert(0, "rank", rows.groupby("period").cumcount() + 1)
-    return rows
+    rows["at_risk"] = np.maximum((rows["upper_80"] - benchmark) * rows["premium"], 0)
+    order = np.lexsort((-rows["loss_ratio"], -rows["at_risk"], ahead))
+    order = order[~np.isnan(book[order])]
+    first_of_period = np.searchsorted(ahead[order], ahead[order])
+    rank = np.arange(len(order)) - first_of_period + 1
+    return pd.DataFrame({"rank": rank, **{name: each[order] for name, each in rows.items()}})

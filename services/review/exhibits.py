@@ -18,7 +18,7 @@ from reports.review import Review
 from reports.workbook import workbook
 from services.apart import made_apart
 from services.books.provenance import made_up_changes, made_up_rows
-from services.books.stored import Book
+from services.books.stored import LARGE, Book
 from services.intake import files
 from services.platform.jobs import File, Progress, job, no_progress
 from services.platform.memory import give_back_memory
@@ -85,6 +85,8 @@ def of_book(
             progress(_COMPUTING * done, "Running the backtest")
 
         review = _tested(review, lambda: backtests.of_models(space, used, testing))
+        if used.is_large:
+            give_back_memory()
         review = filing.for_segment(review, segment) if segment else review
         made = render(review, asked["form"], progress, short=asked["short"])
     stem = file_stem(review.book, review.name, "short" * asked["short"])
@@ -107,12 +109,13 @@ def _tested(review: Review, run: Callable[[], Backtest]) -> Review:
         return replace(review, backtest=run())
     except InputError as error:
         return replace(review, no_backtest=str(error))
-    finally:
-        give_back_memory()
 
 
 def with_backtest(review: Review, inputs: ReviewInputs) -> Review:
-    return _tested(review, inputs.backtest)
+    tested = _tested(review, inputs.backtest)
+    if len(inputs.tables["experience"]) > LARGE:
+        give_back_memory()
+    return tested
 
 
 def write(
