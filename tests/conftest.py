@@ -13,9 +13,11 @@ from services.platform.settings import Settings
 from services.workspace import Workspace
 from tests.fred import serving
 from tests.sharing import cache_sharing_fits
+from tests.thrift import skip_repeated_work
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+skip_repeated_work()
 
 _SLOWEST_FIRST = {"operations": 0, "browser": 1, "tests": 2, "reports": 3, "server": 4, "pages": 5}
 
@@ -27,13 +29,19 @@ for name in set(os.environ) - {"RATELEVEL_REFERENCE_DATA", "RATELEVEL_CHROMIUM"}
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Long tests go first. Those that share servers, or a file's fixtures, go to one process."""
-    for item in items:
+    """Long tests go first. Those that share servers, or a file's fixtures, go to one process.
+
+    One process starts no browser, and works while the others wait for their pages.
+    """
+    browsers = max(1, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")) - 1)
+    for place, item in enumerate(items):
         if item.path.parent.name == "operations":
             item.add_marker(pytest.mark.xdist_group("operations"))
         elif "cl" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("chainladder"))
-        elif item.path.parent.name != "browser":
+        elif item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.xdist_group(f"browser.{place % browsers}"))
+        else:
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
     items.sort(key=lambda item: _SLOWEST_FIRST.get(item.path.parent.name, len(_SLOWEST_FIRST)))
 

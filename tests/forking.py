@@ -13,6 +13,7 @@ from cli import main
 from services.platform import caching
 from tests.running import address_in, until
 from tests.sharing import cache_sharing_fits
+from tests.thrift import skip_repeated_work
 
 # The product imports these only when it first needs them, which every server would do again.
 _IMPORTED_LATE = [
@@ -32,6 +33,7 @@ _IMPORTED_LATE = [
     "statsmodels.stats.stattools",
 ]
 _last_port = [0]
+skip_repeated_work()
 
 if sys.platform == "win32":
     _processes = multiprocessing.get_context("spawn")

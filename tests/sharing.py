@@ -1,19 +1,32 @@
-"""Fitted forecasts, kept for the whole run, since a sample takes seconds to fit.
+"""Fits, ratings and reconciled uploads, kept for the whole run, since tests ask for the same ones.
 
 The product's cache keys name the code, the tables and the selections. So a test is given another's
-fit only where it would have worked out the same one, and it gets a copy of its own.
+result only where it would have worked out the same one, and it gets a copy of its own.
 """
 
 import pickle
 
 from data.files.writing import write_file
+from data.versions.reconciling import Reconciliation
 from forecasting import Backtest, Indication
 from forecasting.outlook.nowcasting import Nowcast
 from forecasting.outlook.scenarios import Outcome, Setting
 from forecasting.review.inputs import ReviewFit
+from rating.experience.mods import BookRating
+from rating.experience.plan_testing import PlanTest
+from rating.schedule.book import ScheduleRating
+from rating.schedule.calibration.estimates import Calibration
 from services.platform.caching import MemoryCache
 
-_SLOW = ReviewFit | Indication | Backtest | Nowcast | Setting | Outcome
+_FITS = ReviewFit | Indication | Backtest | Nowcast | Setting | Outcome
+_RATINGS = BookRating | PlanTest | ScheduleRating | Calibration
+
+
+def _is_slow(value):
+    match value:
+        case (_, Reconciliation()):
+            return True
+    return isinstance(value, _FITS | _RATINGS)
 
 
 def cache_sharing_fits(folder):
@@ -26,7 +39,7 @@ def cache_sharing_fits(folder):
             return super().get(key)
 
         def set(self, key, value):
-            if isinstance(value, _SLOW):
+            if _is_slow(value):
                 write_file(folder / key, pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
             return super().set(key, value)
 

@@ -72,7 +72,8 @@ def test_an_installed_copy_serves_pages_assets_and_samples(built, tmp_path):
     run(*pip, "install", "--no-deps", built)
     # Borrow the dependencies, but not the link to the checkout, which only a site folder follows.
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    where = run(scripts / "python", "-c", "import app; print(app.__file__)", cwd=tmp_path)
+    finding = "from importlib.util import find_spec; print(find_spec('app').origin)"
+    where = run(scripts / "python", "-c", finding, cwd=tmp_path)
     assert Path(where.strip()).parent == packages
     assert (packages / f"ratelevel-{VERSION}.dist-info").is_dir()
 

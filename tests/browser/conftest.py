@@ -12,9 +12,9 @@ from tests.forking import forked
 # The headless shell is the same engine with no windows or toolbars to draw.
 NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-# A test's page is gone before V8's top compiler, or frequent collection of garbage, has paid off.
+# A test's page is gone before V8's optimizers, or frequent collection of garbage, have paid off.
 _HEAP = "--single-threaded-gc --min-semi-space-size=32 --initial-old-space-size=256"
-THRIFTY = [f"--js-flags=--no-turbofan --no-flush-bytecode {_HEAP}"]
+THRIFTY = [f"--js-flags=--no-turbofan --no-maglev --no-flush-bytecode {_HEAP}"]
 DESK = {"width": 1440, "height": 900}
 PATIENCE = 60_000  # milliseconds, for a busy machine
 expect.set_options(timeout=PATIENCE)

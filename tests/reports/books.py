@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import openpyxl
 import pandas as pd
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
 
 from forecasting import Basis
 from forecasting.core.periods import Grain
@@ -115,9 +115,14 @@ def cell(sheet, row, column, after=""):
     return next(r[place] for r in rows[head + 1 :] if set(labels) <= {c.value for c in r[:2]})
 
 
+def page_texts(content):
+    with PdfDocument(content) as document:
+        return [page.get_textpage().get_text_range() for page in document]
+
+
 def pages(content):
     """Each page's text, without the spaces and line breaks that layout decides."""
-    return ["".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+    return ["".join(text.split()) for text in page_texts(content)]
 
 
 def says(text, words):

@@ -1,13 +1,10 @@
 """Reports and commands use the trade's words. tests/pages/test_drawing.py checks the pages."""
 
-import io
-
 import pytest
-from pypdf import PdfReader
 
 from tests.cli.conftest import ratelevel  # noqa: F401
 from tests.reports import test_paper, test_workbook
-from tests.reports.books import opened
+from tests.reports.books import opened, page_texts
 from tests.vocabulary import retired, words_of
 
 
@@ -20,8 +17,8 @@ def test_a_retired_term_is_found_in_a_pages_words_but_not_in_its_keys():
 
 
 def test_the_memorandum():
-    sheets = PdfReader(io.BytesIO(test_paper.hostile()[1].content)).pages
-    assert retired(" ".join(word for page in sheets for word in page.extract_text().split())) == []
+    sheets = page_texts(test_paper.hostile()[1].content)
+    assert retired(" ".join(word for text in sheets for word in text.split())) == []
 
 
 def test_the_workbook():
