@@ -1,5 +1,6 @@
 """The `ratelevel` command."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -51,6 +52,7 @@ def _options(_version: Annotated[bool, _ASKED] = False) -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(20_000)  # imports and fits make many objects, and little garbage
     # Windows would write to a file or a pipe in its code page, which has no minus sign.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -37,7 +37,6 @@ def serve_forever(
         )
         # A full collection would otherwise walk every imported module, in the middle of a page.
         gc.freeze()
-        gc.set_threshold(20_000)
         # After each query a page must win back the interpreter from a fit, or from another page.
         sys.setswitchinterval(0.001)
         if workers > 1:

@@ -49,7 +49,6 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     # A full collection of garbage would otherwise walk every imported module, many times over.
     gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

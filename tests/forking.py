@@ -40,7 +40,7 @@ if sys.platform == "win32":
 else:
     _processes = multiprocessing.get_context("forkserver")
     _processes.set_forkserver_preload(
-        ["app", "pytest", "server.serving", *_IMPORTED_LATE, __name__]
+        ["tests", "app", "pytest", "server.serving", *_IMPORTED_LATE, __name__]
     )
 
 

@@ -191,10 +191,10 @@ def _serve(folder: str, *preloaded: str) -> None:
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     line = Line(*pipes, orphaned)
+    gc.set_threshold(100_000)  # imports and workbooks make millions of objects, and little garbage
     for name in preloaded:
         importlib.import_module(name)
-    gc.freeze()  # a workbook makes millions of objects, and little garbage
-    gc.set_threshold(100_000)
+    gc.freeze()
     while True:
         started = time.process_time()
         try:
