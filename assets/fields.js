@@ -98,7 +98,7 @@
       const parts = [element("a", { href: address }, label), `: "${text}" `, element("button", discard, "Discard it")];
       return element("li", { key }, ...parts);
     };
-    const list = [element("strong", null, "Put these right first. They are not saved."), element("ul", null, refused.map(line))];
+    const list = [element("strong", null, "Correct these first. They are not saved."), element("ul", null, refused.map(line))];
     const notice = element("div", { className: "notice error", role: "alert" }, element("div", null, ...list));
     return element("div", { "data-once-all-saved": true }, children, refused.length ? notice : null);
   }

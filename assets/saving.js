@@ -109,7 +109,7 @@
     const unsaved = unsavedIn(document.querySelector("main").dataset.book);
     if (unsaved.length) {
       for (const [key, entry] of unsaved) put(key, { error: NOT_YET, ...entry });
-      say("Nothing was done, because something that you typed is not saved. Put it right or discard it.");
+      say("Nothing was done, because something that you typed is not saved. Correct it or discard it.");
       return false;
     }
     const refused = replayed && dataOf("outcome")?.error;

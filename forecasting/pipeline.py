@@ -27,19 +27,8 @@ from forecasting.selections.options import Basis, Selections
 LONGEST_HORIZON_YEARS = 10
 
 
-def run(book: Experience, tables: Tables, basis: Basis, horizon: int) -> FittedBook:
-    """All six steps, to `horizon` periods after the last losses."""
-    require_models([each.model for each in (tables.selections, *tables.by_segment.values())])
-    valuation = value_book(book, tables, basis, horizon)  # Steps 1 to 4, below.
-    # 5. Model log fs on time, season and the indices.
-    fits = fit_segments(valuation, [each.selections for each in valuation.segments])
-    # 6. Project the loss ratio, ρ(t) = fs(t) · r(t) · M(t) ÷ R(t).
-    projections = project(valuation, fits)
-    return FittedBook(valuation, fits, projections)
-
-
 def value_book(book: Experience, tables: Tables, basis: Basis, horizon: int) -> Valuation:
-    """Steps 1 to 4. A backtest takes the book through them again as of each earlier date."""
+    """Steps 1 to 4, which turn the experience into a history of fs."""
     # Where they are selected, limit large claims, and add the moves in r that wages make.
     book, tables = limit_losses(book, tables, basis)
     segments = [
@@ -58,7 +47,19 @@ def value_book(book: Experience, tables: Tables, basis: Basis, horizon: int) -> 
     series = index_series(book, tables, basis, developed.periods)
     indices = indices_by_segment(series, book.segments)
     histories = frequency_times_severity(developed, collected, benefits, mix, indices)
+    # It keeps this function, to take the book through these steps as of earlier dates.
     return Valuation(book, tables, basis, horizon, segments, series, histories, value_book)
+
+
+def run(book: Experience, tables: Tables, basis: Basis, horizon: int) -> FittedBook:
+    """All six steps, to `horizon` periods after the last losses."""
+    require_models([each.model for each in (tables.selections, *tables.by_segment.values())])
+    valuation = value_book(book, tables, basis, horizon)  # Steps 1 to 4, above.
+    # 5. Model log fs on time, season and the indices.
+    fits = fit_segments(valuation, [each.selections for each in valuation.segments])
+    # 6. Project the loss ratio, ρ(t) = fs(t) · r(t) · M(t) ÷ R(t).
+    projections = project(valuation, fits)
+    return FittedBook(valuation, fits, projections)
 
 
 def forecast(

@@ -133,5 +133,6 @@ def _day(row: _Row) -> date:
 
 def _named(row: _Row) -> str:
     size = f"{'+' if row['change'] > 0 else ''}{as_percent(round(row['change'], 12))}%"
+    size = size.replace("-", "−")
     whose = " ".join(filter(None, [row["segment"], row["component"].removeprefix("all")]))
     return f"{size}{f' for {whose}' if whose else ''} on {long_date(_day(row))}"

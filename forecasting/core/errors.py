@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rating.core.errors import InputError
 
-__all__ = ["CannotProjectError", "Caveat", "Caveated", "InputError", "some_of"]
+__all__ = ["CannotProjectError", "Caveat", "Caveated", "InputError", "percent_change", "some_of"]
 
 
 class CannotProjectError(Exception):
@@ -42,3 +42,8 @@ def some_of(names: Sequence[str], shown: int = 3) -> str:
     if len(names) > shown + 1:
         return f"{', '.join(names[:shown])} and {len(names) - shown} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def percent_change(change: float, places: int = 1) -> str:
+    """A change for a sentence, with a true minus sign: "−2.5%"."""
+    return f"{change:+z,.{places}%}".replace("-", "−")

@@ -8,6 +8,7 @@ from forecasting.core.arrays import Floats, Ints, Mask
 from forecasting.development.chain_ladder import Links, latest_diagonal, link_factors
 from forecasting.development.odd_links import odd_links
 
+_FEW_CLAIMS = 2  # which may be reported late, or closed with no payment, at any age
 _FEW_PERIODS = 2
 
 
@@ -37,9 +38,9 @@ class BookLinks:
         )
 
 
-def whole_book(values: Floats, ages: Ints) -> BookLinks:
+def whole_book(values: Floats, ages: Ints, *, counts: bool) -> BookLinks:
     """From every segment's triangle, without the periods that have an odd link ratio."""
-    odd, later = odd_links(values)
+    odd, later = odd_links(values, _FEW_CLAIMS if counts else 0)
     given = ~np.isnan(values).all(axis=2)
     sound = given & ~(odd.any(axis=2) & (len(values) > 1))
     links = _bridged(values[sound if sound.any() else slice(None)].reshape(1, -1, len(ages)), ages)

@@ -17,6 +17,8 @@ from forecasting.selections.development import DevelopmentSelections
 _MATERIAL = 1.02
 # Reported ÷ paid at the oldest age. Paid misses all of it; reported, only what reserves add later.
 _STILL_OPEN = {"paid_losses": _MATERIAL, "reported_losses": 1.10}
+# Growth still to come. Payments do not reverse, as reserves may, so less of it is evidence.
+_STILL_GROWING = {"paid_losses": 1.01, "reported_losses": _MATERIAL}
 _SLOWEST_DECAY = 0.8  # of a year's growth that is left the next year
 
 
@@ -44,7 +46,7 @@ def tail_caveats(
                 if is_open[row]:
                     times = f"{still_open[row]:.2f} times"
                     evidence = f"Reported losses are {times} paid at {oldest[row]} months"
-                elif growth[row] > _MATERIAL:
+                elif growth[row] > _STILL_GROWING[measure]:
                     evidence = f"Losses are still developing at {end[row]:.0f} months"
                 elif benchmark > _MATERIAL:
                     evidence = f"The benchmark's tail is {benchmark:.3f} at {end[row]:.0f} months"

@@ -14,10 +14,11 @@ _A_DIGIT = np.log(8)  # about what a digit too many or too few does
 _SLIGHT = 0.05  # of a segment's usual period: ratios of such amounts are wild by chance
 
 
-def odd_links(values: Floats) -> tuple[Mask, Ints]:
+def odd_links(values: Floats, least_move: float) -> tuple[Mask, Ints]:
     """The cells (segments, periods, ages) from which one starts, and the age that it leads to.
 
     A ratio is odd against the book's at that age, and against its own segment's scatter too.
+    A move of `least_move` or less is never odd.
     """
     known, count = ~np.isnan(values), values.shape[2]
     places = np.where(known, np.arange(count), count)
@@ -41,7 +42,7 @@ def odd_links(values: Floats) -> tuple[Mask, Ints]:
     far = positive & (apart > np.clip(limit, _LEAST_IF_REPEATED, _GROSS))
     odd = far & ((apart > _LEAST) | (far.sum(axis=2, keepdims=True) >= 3))
     odd |= linked & (values > 0) & (after <= 0)
-    odd &= np.maximum(values, after) > least
+    odd &= (np.maximum(values, after) > least) & (np.abs(after - values) > least_move)
     # Slips are rare. Where far ratios are common, they are how these losses develop.
     if odd.any(axis=2).sum() > max(_FEW, _RARE * linked.any(axis=2).sum()):
         odd &= positive & (apart > _A_DIGIT)

@@ -52,7 +52,8 @@ class Experience:
 
     def links(self, column: str) -> BookLinks:
         if column not in self._links:
-            self._links[column] = whole_book(self.triangles[column], self.ages)
+            counts = column == "claim_count"
+            self._links[column] = whole_book(self.triangles[column], self.ages, counts=counts)
         return self._links[column]
 
     def shed(self) -> "Experience":

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from forecasting.core.arrays import Floats, Ints, Mask, mean_where, median_where
 from forecasting.core.codes import Code
-from forecasting.core.errors import Caveat, InputError, some_of
+from forecasting.core.errors import Caveat, InputError, percent_change, some_of
 from forecasting.core.periods import Grain
 from forecasting.inputs.columns import EVERY_SEGMENT, long_indices
 from forecasting.selections.options import Basis, Form, Role
@@ -239,8 +239,9 @@ def _jumps(name: str, values: Floats, first: int, own: Grain, since: int) -> lis
         return []
     # A mistyped value steps away and back again, and the first of the two is the one to name.
     at = np.flatnonzero(found & (unusual > 0.8 * unusual[found].max()))[0]
+    jump = percent_change(np.expm1(steps[at]), 0)
     text = (
-        f"{name} jumps by {np.expm1(steps[at]):+,.0%} in {own.label(int(times[at]))}, which the "
+        f"{name} jumps by {jump} in {own.label(int(times[at]))}, which the "
         "projection takes as real. Check for a change of base or unit, or a mistyped value."
     )
     return [Caveat(text, code=Code.INDEX_JUMPS)]

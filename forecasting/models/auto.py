@@ -216,8 +216,8 @@ def _mixed(weights: Floats, values: list[Floats]) -> Floats:
 
 
 _BLENDED = (
-    "That model is blended with an exponential trend and the latest period, as far as they did "
-    "better from this book's earlier dates."
+    "That model is blended with an exponential trend and the latest period. Each of those two "
+    "gets weight only if it did better in backtests on this book."
 )
 AUTO = ModelSpec(
     "auto",

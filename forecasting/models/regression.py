@@ -10,7 +10,7 @@ import pandas as pd
 
 from forecasting.core.arrays import Floats
 from forecasting.core.deferred import Columns, Deferred, table_of
-from forecasting.core.errors import Caveat
+from forecasting.core.errors import Caveat, percent_change
 from forecasting.models.base import Panel
 from forecasting.models.coefficients import Coefficients, hac_lags
 from forecasting.models.economic import Regressor
@@ -118,10 +118,11 @@ def _index_sentence(regressor: Regressor, slope: float, lower: float, upper: flo
         cause = f"{name} 1% higher"
     else:
         cause = f"{name} growing one point faster"
+    ends = " to ".join(percent_change(end * scale / 100, 2) for end in (lower, upper))
     return (
         f"{cause} goes with a loss cost index {abs(slope) * scale:.2f}% "
         f"{'higher' if slope > 0 else 'lower'}{' later on' if regressor.term.lag else ''} "
-        f"(95% range {lower * scale:+.2f}% to {upper * scale:+.2f}%)."
+        f"(95% range {ends})."
     )
 
 

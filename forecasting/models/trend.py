@@ -17,6 +17,7 @@ Werner and Modlin, Basic Ratemaking, chapter 6. Loss ratios that grow by 10% a y
 
 import numpy as np
 
+from forecasting.core.errors import percent_change
 from forecasting.models.base import Fit, ModelSpec, Panel
 from forecasting.models.linear import base_design, linear_fit, scatter_about_trend
 
@@ -33,7 +34,7 @@ def fit(panel: Panel) -> Fit:
     def why(row: int) -> str:
         annual = np.expm1(coefficients[row, 1] @ panel.log_fs[row])
         since = panel.grain.label(panel.periods[design.rows[row]][0])
-        return f"{panel.opening} follows its trend since {since}, {annual:+.1%} a year."
+        return f"{panel.opening} follows its trend since {since}, {percent_change(annual)} a year."
 
     return linear_fit(scatter, smoother, design.reasons("a trend"), why)
 

@@ -25,6 +25,8 @@ from forecasting.selections.options import Selections
 _OWN_FIGURES: dict[str | None, str] = {
     Code.MISSING_TAIL: "A tail seems to be missing in other segments too.",
     Code.ODD_LINK_RATIO: "Other segments have link ratios that are far out of line too.",
+    Code.RATE_CHANGES_NOT_COLLECTED: "In other segments too, premium ÷ payroll does not follow "
+    "the rate changes.",
 }
 _MOST_ALIKE = 3
 

@@ -22,6 +22,7 @@ from forecasting.core.deferred import Columns
 from forecasting.core.errors import Caveat
 from forecasting.core.periods import Grain
 from forecasting.mix.factors import Mix
+from forecasting.onlevel.payroll_check import uncollected_caveats
 from forecasting.onlevel.rate_level import Collected
 from forecasting.projection import screening
 from forecasting.projection.levels import Developed
@@ -111,11 +112,35 @@ class Histories(Developed):
     def _usual_loss_ratio(self) -> Floats:
         return median_where(self.loss_ratio, self.used)
 
+    @cached_property
+    def _rate(self) -> Floats:
+        """Premium per $100 of payroll, in the periods that are used."""
+        payroll = self.exposure["payroll"]
+        return np.where(self.used & (payroll > 0), 100 * ratio(self.premium, payroll), np.nan)
+
+    @cached_property
+    def _usual_rate(self) -> Floats:
+        return median_where(self._rate, ~np.isnan(self._rate))
+
+    def _against_payroll(self, row: int) -> list[Caveat]:
+        rate = self._rate[row]
+        if self.mix and self.mix.has_groups(row):
+            rate = rate / self.mix.payroll[row]
+        return uncollected_caveats(
+            self.grain,
+            self.periods,
+            self.collected[row].level,
+            rate,
+            has_manual_premium=bool((self.exposure["manual_premium"][row] > 0).any()),
+        )
+
     def caveats(self, row: int) -> list[Caveat]:
         found = screening.implausible_caveats(self._usual_loss_ratio[row])
+        found += screening.implausible_rate_caveats(self._usual_rate[row])
         found += [*self.ultimates.caveats[row], *self.ultimates.unused_selections(row)]
         found += self.collected[row].caveats
-        found += self._suspect[row]
+        # A period whose premium looks wrong would be taken for a rate change too.
+        found += self._suspect[row] or self._against_payroll(row)
         found += screening.left_out_caveats(
             self.grain, self.periods, self.notes[row], self.given[row]
         )

@@ -21,7 +21,7 @@ from forecasting.projection.valuation import Valuation
 from forecasting.selections.options import Selections
 
 COLUMNS = ["period", "loss_ratio", *BOUNDS, "expected_loss_ratio"]
-_WIDE = 2.0  # top of the 80% range over its bottom
+_WIDE, _NARROW = 2.0, 1.001  # top of the 80% range over its bottom
 _USELESS = 10.0, 100.0  # the same, in a steady book and in the most volatile
 _FEWEST_PEERS = 5
 _ERRATIC = (
@@ -251,7 +251,14 @@ def range_caveats(found: Projections, place: int, fitted: int) -> list[Caveat]:
                 code=Code.SHORT_HISTORY,
             )
         )
-    if found.columns["upper_80"][place, first] > _WIDE * found.columns["lower_80"][place, first]:
+    lower, upper = (found.columns[end][place, first] for end in ("lower_80", "upper_80"))
+    if upper < _NARROW * lower:
+        text = (
+            "The range has almost no width, because the history has no scatter. Real losses vary "
+            "more, so do not rely on it. Check that the losses are actual, and not planned."
+        )
+        caveats.append(Caveat(text, code=Code.NARROW_RANGE))
+    if upper > _WIDE * lower:
         text = "The range is very wide: the top of the 80% range is over twice the bottom."
         caveats.append(Caveat(text, code=Code.WIDE_RANGE))
     return caveats

@@ -90,7 +90,10 @@ def why_look_again(
         return "The data no longer has what it refers to.", None
     kind, why = SELECTABLE[override.what], ""
     if override.what == "filed_change":
-        why = "It was chosen for the last review. If it was filed, add it to the rate changes."
+        why = (
+            "It was chosen for the last review. If it was filed, make sure that it is in the rate "
+            "changes, and undo it here."
+        )
     elif newer_losses and override.is_statement:
         why = "It was written for the last review."
     elif newer_losses and override.what in _OUTDATED_BY_NEW_LOSSES:

@@ -63,7 +63,7 @@ class Backtest(Caveated):
         own = self.forecasts[self.forecasts["segment"] == name]
         rows = pd.concat([own, own.assign(segment=EVERY_SEGMENT)], ignore_index=True)
         origins = tuple(sorted(set(own["origin"])))
-        verdict = _verdict(_scores(rows, None, []).set_index("model"), len(origins))
+        verdict = _verdict(_scores(rows, None, []).set_index("model"), len(origins), 1)
         return replace(self, origins=origins, forecasts=rows, verdict=verdict, indices="")
 
 
@@ -138,7 +138,7 @@ def backtest(
         horizon=horizon,
         origins=labels,
         forecasts=rows,
-        verdict=_verdict(summary, len(labels)),
+        verdict=_verdict(summary, len(labels), len(today.live)),
         indices=_on_indices(summary, today, list(tested.values())),
         caveats=tuple(_caveats(today, rows, [name for name in asked if name not in summary.index])),
     )
@@ -228,7 +228,7 @@ def _compared(ratio: float) -> str:
     return f"{abs(ratio - 1):.0%} {'less' if ratio < 1 else 'more'} than"
 
 
-def _verdict(summary: pd.DataFrame, origins: int) -> str:
+def _verdict(summary: pd.DataFrame, origins: int, segments: int) -> str:
     if summary.empty:
         return "The history is too short to test: no earlier date leaves enough to fit and score."
     name, row = next(summary.iterrows())
@@ -236,8 +236,9 @@ def _verdict(summary: pd.DataFrame, origins: int) -> str:
     if name != BASELINE and pd.notna(row["against_trend"]):
         against = f", {_compared(row['against_trend'])} an exponential trend"
     dates = "date" if origins == 1 else "dates"
+    whose = " each segment's loss ratio" if segments > 1 else ""
     return (
-        f"From {origins} earlier {dates}, {name} missed by "
+        f"From {origins} earlier {dates}, {name} missed{whose} by "
         f"{100 * row['error']:.1f} points on average{against}, and its 80% range held "
         f"{row['in_80']:.0%} of outcomes."
     )

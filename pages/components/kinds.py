@@ -132,6 +132,16 @@ def _factor(text: str) -> float:
     return float(figure.value)
 
 
+def _load(text: str) -> float:
+    """A factor on losses. It stands beside percentages, where a bare 2 means 2%."""
+    if re.fullmatch(r"[2-9]|[1-9]\d", text):
+        raise InputError(
+            f"A load is a factor. Type {1 + int(text) / 100:.2f} to add {text}% to losses, or "
+            f"{text}.0 to multiply them by {text}."
+        )
+    return _factor(text)
+
+
 def _percent(text: str, *, doubted_to: float = 0) -> float:
     figure = _figure(text, "a percentage, such as 6% or −2.5%", "%")
     _refuse_comma_for_decimals(text, figure)
@@ -211,6 +221,7 @@ COUNT = Kind(_count, partial(_digits, grouping=","))
 YEAR = Kind(_year, _digits)
 NUMBER = Kind(_number, partial(_digits, grouping=","))  # of no unit, and perhaps not whole
 FACTOR = Kind(_factor, partial(_digits, places=3))
+LOAD = Kind(_load, FACTOR.write)
 # These four are typed as percentages, and held as fractions.
 PERCENT = Kind(_percent, _write_percent)
 CHANGE = Kind(_percent, _write_change)

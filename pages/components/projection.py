@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from dash import html
 
 from forecasting import Forecast, SegmentForecast
+from forecasting.inputs.columns import ONLY_SEGMENT
 from pages.components import charts, data_age, layout, reviewing
 from pages.components.grids import grid
 from pages.components.layout import Node
@@ -70,11 +71,15 @@ def headline(segment: SegmentForecast) -> Node:
     row = segment.projection.iloc[0]
     return html.H2(
         [
-            f"{segment.segment}, {row['period']}: ",
+            f"{_loss_ratio_of(segment.segment)}, {row['period']}: ",
             html.Strong(wording.percent(row["loss_ratio"]), id="projected"),
             html.Small(f"80% range {wording.between(row['lower_80'], row['upper_80'])}"),
         ]
     )
+
+
+def _loss_ratio_of(name: str) -> str:
+    return "Loss ratio" if name == ONLY_SEGMENT else f"{name} loss ratio"
 
 
 def fan_figures(history: pd.DataFrame, projection: pd.DataFrame) -> Node:

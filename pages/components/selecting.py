@@ -52,6 +52,9 @@ _KINDS = {
     "planned_mix": kinds.SHARE,
     "paid_weight": kinds.SHARE,
     "written_rate": kinds.RATE,
+    "excess_load": kinds.LOAD,
+    "catastrophe_load": kinds.LOAD,
+    "assessment_load": kinds.LOAD,
     "weight": kinds.SHARE,
     METHOD: kinds.SHARE,  # the weight on the method that is the field's item
     "shares": kinds.SHARES,

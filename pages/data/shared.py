@@ -83,7 +83,7 @@ def table_columns(kind: TableKind, names: Sequence[str]) -> list[Column]:
 
 def percent(change: float) -> str:
     """As it was read, with no rounding."""
-    return f"{'+' if change > 0 else ''}{as_percent(round(change, 12))}%"
+    return f"{'+' if change > 0 else ''}{as_percent(round(change, 12))}%".replace("-", "−")
 
 
 def first_of(shown: int, count: int) -> Node:

@@ -131,7 +131,10 @@ def _indices(view: View, segment: SegmentForecast, grain: Grain) -> list[Node]:
         disabled=not (names and view.editable),
     )
     searched = any(_searched(term, segment.selections.model) and not term.lag for term in terms)
-    hint = "Every form and lag up to two years is tried. To fix the lag at 0, pick a form."
+    hint = (
+        "The model tries the index as a level and as a change, at every lag up to two years. To "
+        "keep the lag at 0, choose how it enters."
+    )
     note = layout.hint(hint) if searched else None
     return [select, layout.box("stack tight", *rows, note)]
 
@@ -146,7 +149,7 @@ def _complement(view: View, result: Forecast, segment: SegmentForecast) -> Node:
         view,
         _COMPLEMENT,
         chosen if changed else None,
-        description="The response borrowed from outside the book. Type 0 to borrow none",
+        description="The effect of employment found in other data. Type 0 to use only this book's",
         placeholder=f"{EMPLOYMENT_COMPLEMENT}, from published figures",
     )
 

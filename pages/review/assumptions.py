@@ -59,10 +59,10 @@ def fields(
         ),
         _pair(number("lae_ratio", "0%"), number("fixed_expense_ratio", "0%")),
         _pair(number("variable_expense_ratio", "0%"), number("profit_ratio", "0%")),
-        html.H3("Loads on losses"),
+        html.H3("Loads on losses, as factors"),
         _pair(
             number("excess_load", excess),
-            *(number(f"{x}_load", "1") for x in ("catastrophe", "assessment")),
+            *(number(f"{x}_load", "1.000") for x in ("catastrophe", "assessment")),
         ),
         dmc.Checkbox(
             id=_CAPPED, label="Losses are capped", checked=given.losses_capped, disabled=locked

@@ -83,7 +83,7 @@ def _book(view: View, indication: Indication) -> Node:
         fig.FORECAST_INDICATION,
         fig.LOSS_RATIO_INDICATION,
         fig.PURE_PREMIUM_INDICATION.noting("Before credibility"),
-        fig.LOADED_LOSS_RATIO.at("loss_ratio").noting("That of {textbook_change}"),
+        fig.LOADED_LOSS_RATIO.at("loss_ratio").noting("The loss ratio behind {textbook_change}"),
         Column("loss_trend", "Past loss trend", "change"),
     ]
     exhibit = Exhibit("Three indications side by side", rows, columns)

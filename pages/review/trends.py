@@ -64,7 +64,7 @@ def _book(view: View, indication: Indication) -> Node:
     ]
     exhibit = Exhibit("Loss trends used", rows, [fig.SEGMENT, *used])
     exhibit = grids.linked(exhibit, lambda name: view.link("review", segment=name, tab="trends"))
-    about = "Choose a segment to see its points and fits, and to take one."
+    about = "Choose a segment to see its history and fitted trends, and to select one of them."
     return layout.card(exhibit.title, about, grids.draw("trends-used", exhibit))
 
 

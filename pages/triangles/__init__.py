@@ -86,8 +86,8 @@ def _against_defaults(view: View, segment: SegmentForecast) -> str:
     text = f"{moved} points from {wording.percent(before)} with default development."
     if (departure := _credibility_effect(plain)) and not _credibility_effect(segment):
         text += (
-            " The forecast now uses your ultimates, which is part of the move. By default, its "
-            f"own ultimate for {departure} the chain ladder's."
+            " Part of that comes from using your ultimates. Without a selection the model "
+            f"estimates its own, and its ultimate for {departure} the chain ladder's."
         )
     return text
 

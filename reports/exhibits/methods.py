@@ -13,8 +13,8 @@ WHY_THEY_DIFFER = "Why the forecast differs from the loss ratio indication"
 _STEPS = {
     "trend": ("Trend", "The forecast's trend, apart from the indices, in place of those selected"),
     "index": ("The indices' path", "From the years of experience to the new policies"),
-    "base_period": ("Base period", "The model's weights on the past, in place of the years'"),
-    "development": ("Credibility-weighted development", "In place of the ultimates as shown"),
+    "base_period": ("Base period", "The model weights the past years differently"),
+    "development": ("Credibility-weighted development", "The model's ultimates, not those shown"),
     "others": ("Credibility from other segments", "Toward the book's level and trend"),
     "expected": ("Median to expected", "A projection in logs gives the median"),
     "credibility": ("Claims counted for credibility", "The forecast counts every fitted period"),

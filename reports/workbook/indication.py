@@ -208,7 +208,7 @@ def _sheet(columns: Sequence[tuple[str, Row]], parts: Sequence[str]) -> Sheet:
     lines = [
         fig.ANNUAL_PREMIUM.noting("Exhibit 1.2, the latest year on level"),
         *(of_part(cost, p, by_weight) for p in parts),
-        *(of_part(fig.BENEFIT_LEVEL.at("benefit"), p, "That of the new policies") for p in parts),
+        *(of_part(fig.BENEFIT_LEVEL.at("benefit"), p, "On the new policies") for p in parts),
         *mix,
         fig.TODAYS_LEVEL.noting("Exhibit 1.2"),
         Column("unloaded", "Forecast loss ratio before loads", "percent").noting(

@@ -269,7 +269,7 @@ def book(review: Review, pasts: Sequence[Past], futures: dict[str, Future]) -> t
         fig.LOSS_RATIO.at("past").noting("= {losses} ÷ {premium}"),
         Column("left_out", "Loss ratio, not fitted", "percent", how="= {losses} ÷ {premium}"),
         fig.EXPECTED_LOSS_RATIO.at("expected").noting("= {losses} ÷ {premium}"),
-        fig.TO_MEDIAN.noting("That of the segments' sum"),
+        fig.TO_MEDIAN.noting("For the sum of the segments"),
         fig.PROJECTED_LOSS_RATIO.noting("= {expected} × {to_median}"),
         *_RANGES,
     ]

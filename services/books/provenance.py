@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from forecasting.core.codes import Code
-from forecasting.core.errors import Caveat
+from forecasting.core.errors import Caveat, percent_change
 from forecasting.core.periods import long_date
 from forecasting.inputs.columns import EVERY_SEGMENT, words
 from services.books.stored import Book, Books
@@ -52,9 +52,9 @@ def made_up_changes(books: Books, book: Book) -> tuple[Caveat, ...]:
     rows = books.table(book, _KIND).iloc[places]
     return tuple(
         Caveat(
-            f"The benefit change of {change:+.1%} on {long_date(date.fromisoformat(day))} was "
-            "priced on illustrative figures: the example law, or made-up wages or durations. Do "
-            "not file on it.",
+            f"The benefit change of {percent_change(change)} on "
+            f"{long_date(date.fromisoformat(day))} was priced on illustrative figures: the example "
+            "law, or made-up wages or durations. Do not file on it.",
             code=Code.ILLUSTRATIVE_BENEFIT_CHANGES,
         )
         for day, change in sorted(set(zip(rows["effective_date"], rows["change"], strict=True)))

@@ -50,7 +50,7 @@ class Effect:
         if self.was == self.now:
             return (f"{lead} {'is still' if saved else 'would stay at'} {self.now}.",)
         was = self.was.ratio if self.was and self.was.period == self.now.period else self.was
-        earlier = f" It {'was' if saved else 'is now'} {was}." if was else ""
+        earlier = f" {'It was' if saved else 'Without this change it is'} {was}." if was else ""
         return (f"{lead} {'is' if saved else 'would be'} {self.now}.{earlier}",)
 
 

@@ -20,10 +20,14 @@ def total_columns(changes: Comparison, was: str, now: str) -> list[Column]:
     """`was` and `now` name the two tables. With three amounts or more, fewer columns are shown."""
     amounts = [each for each in changes.measures if each not in ("rows", "change")]
     roomy, columns = len(amounts) < 3, []
+    is_first = "rows" in changes.measures and changes.totals["rows_was"].isna().all()
     for measure in changes.measures:
         title = "Cumulative change" if measure == "change" else label(measure)
         holds: Holds = "change" if measure == "change" else "amount"
         width = 132 if measure in amounts else 116  # room for tens of billions
+        if is_first:
+            columns.append(Column(f"{measure}_now", title, holds, width))
+            continue
         shown = roomy or measure != "rows"
         columns += [
             Column(f"{measure}_was", f"{title}, {was.lower()}", holds, width, shown=roomy),

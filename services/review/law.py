@@ -12,6 +12,7 @@ from data.store import documents
 from data.store.records import Draft
 from data.tables import BENEFIT_CHANGES
 from forecasting import Forecast, InputError
+from forecasting.core.errors import percent_change
 from forecasting.core.periods import long_date
 from forecasting.inputs.columns import APPLIES_TO, EVERY_SEGMENT, words
 from forecasting.law import PROVISIONS, Law, Pricing
@@ -110,7 +111,7 @@ def provision(law: Law, name: str) -> str:
 
 
 def signed(change: float, decimals: int = 2) -> str:
-    return f"{change:+z.{decimals}%}".replace("-", "−")
+    return percent_change(change, decimals)
 
 
 def add_to_history(

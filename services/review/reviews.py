@@ -223,7 +223,9 @@ class Reviews:
         selections = [each for each in book.choices.overrides if each.needs_reason]
         lists = {
             "Give a reason for": [each for each in selections if not each.why],
-            "Keep or undo": [each for each in book.choices.overrides if each.look],
+            "Keep or undo each selection that needs another look": [
+                each for each in book.choices.overrides if each.look
+            ],
         }
         found = []
         if self.must_roll_forward(book):

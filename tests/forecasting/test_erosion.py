@@ -48,7 +48,7 @@ def test_erosion_leaves_fs_and_goes_into_r():
     assert list(found.history["fs"]) == pytest.approx([1] * 10)
     assert found.projection["loss_ratio"].iloc[0] == pytest.approx(0.7 * r(700)[10])
     assert list(found.reserving.erosion.years["level"]) == pytest.approx(r(700)[:13])
-    assert not warned(found)
+    assert warned(found) == {Code.NARROW_RANGE}  # since the book has no noise
     assert found.reserving.benefit_changes == ()
 
 
@@ -70,7 +70,7 @@ def test_an_amendment_counts_once_whether_or_not_it_was_priced():
     for table in (None, changes(("2020-01-01", price, "in_force", "indemnity"))):
         found = run(RAISED, levels, benefit_changes=table)
         assert list(found.history["benefit_level"]) == pytest.approx(levels[:10])
-        assert not warned(found)
+        assert warned(found) == {Code.NARROW_RANGE}
 
 
 def test_only_the_share_of_indemnity_that_is_governed_moves():

@@ -74,6 +74,14 @@ def test_slow_growth_that_is_not_dying_out_shows_a_missing_tail():
     assert "still developing at 96 months" in tail_warnings(triangle_rows(creeping))[0]
 
 
+def test_less_growth_is_evidence_in_paid_losses_than_in_reported():
+    fading = 500 * np.cumprod([1, 1.5, 1.2, 1.08, 1.035, 1.015])
+    rows = triangle_rows([fading[: 6 - year] for year in range(6)])
+    assert not tail_warnings(rows)
+    (warning,) = tail_warnings(rows.rename(columns={"reported_losses": "paid_losses"}))
+    assert "still developing at 72 months" in warning
+
+
 def test_a_large_book_gathers_its_missing_tails():
     rows = pd.concat(
         triangle_rows(SQUARE, segment=f"S{n}", premium=1000 - n).assign(

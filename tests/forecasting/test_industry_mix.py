@@ -47,7 +47,7 @@ def test_a_shift_of_mix_is_no_trend_though_the_totals_show_one():
     assert found.history["fs"].to_numpy() == pytest.approx(1)
     assert found.history["mix_factor"].to_numpy() == pytest.approx((0.5 + 0.3 * SHARE) / LATEST)
     assert found.projection["loss_ratio"][0] == pytest.approx(LATEST)
-    assert not [each.text for each in found.caveats if each.serious]
+    assert [each.code for each in found.caveats if each.serious] == [Code.NARROW_RANGE]  # no noise
     summed = fitted(segment_totals(shifting()))
     assert summed.projection["loss_ratio"][0] > LATEST + 0.005
     assert summed.groups is None

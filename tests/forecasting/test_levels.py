@@ -116,7 +116,7 @@ def test_the_three_sources_of_the_collected_rate():
     filed = only(bare, rate_changes=changes(("2023-07-01", 0.25, "in_force")))
     from_payroll, neither = only(bare.assign(payroll=5e7)), only(bare)
     assert list(filed.history["fs"]) == pytest.approx([1] * 12)
-    assert not any(caveat.serious for caveat in filed.caveats)
+    assert [c.code for c in filed.caveats if c.serious] == ["narrow_range"]  # it has no noise
     assert list(from_payroll.history["fs"]) == pytest.approx([1] * 12)
     assert said(from_payroll, "class mix")[0].serious
     assert list(neither.history["fs"]) == pytest.approx(1 / rate)

@@ -212,7 +212,7 @@ def test_the_triangles_page_says_that_a_selection_ends_the_steadying(draw, works
 
     picked = Pick("factor", 1.0, "reported_losses 12", erie.segment)
     workspace.selecting.pick(book, [picked], "ann")
-    assert f"By default, its own {reading}" in draw(address)
+    assert f"estimates its own, and its {reading}" in draw(address)
 
 
 def test_a_page_of_one_segment_opens_on_the_largest(draw, workspace):
@@ -226,7 +226,7 @@ def test_a_page_of_one_segment_opens_on_the_largest(draw, workspace):
     workspace.uploads.upload(
         "two", "experience", (HEAD + rows).encode(), "a.csv", replace=False, actor="ann"
     )
-    assert "Large, 2025" in draw("/forecast?book=two")
+    assert "Large loss ratio, 2025" in draw("/forecast?book=two")
     # A fault in a hundredth of the book is no reason to exclude the year from all of it.
     assert "Exclude 2018 on the" not in draw("/?book=two")
     assert "Exclude 2018 on the" in draw("/?book=two&segment=Small")

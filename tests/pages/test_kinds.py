@@ -80,6 +80,14 @@ def test_shares_are_read_as_percentages_or_fractions(text):
     assert kinds.SHARES.show([0.6, 0.395, 0.005]) == "60%, 39.5%, 0.5%"
 
 
+def test_a_load_that_may_be_a_percentage_is_questioned():
+    assert [kinds.LOAD.read(text) for text in ("1", "1.02", "2.0")] == [1, 1.02, 2]
+    assert kinds.LOAD.read(kinds.LOAD.show(2.0)) == 2
+    for text, factor in (("2", "1.02"), ("12", "1.12")):
+        with pytest.raises(InputError, match=f"Type {factor} to add {text}% to losses"):
+            kinds.LOAD.read(text)
+
+
 def test_prose_keeps_its_paragraphs_and_other_text_is_one_line():
     typed = " One.\n\nTwo. \n"
     assert (kinds.PROSE.read(typed), kinds.TEXT.read(typed)) == ("One.\n\nTwo.", "One. Two.")
@@ -87,7 +95,7 @@ def test_prose_keeps_its_paragraphs_and_other_text_is_one_line():
 
 def test_no_kind_is_left_out_and_a_blank_is_nothing():
     named = {name for name, each in vars(kinds).items() if isinstance(each, kinds.Kind)}
-    assert named == {*EVERY_KIND, "PROSE", "SHARES", "TEXT"}
+    assert named == {*EVERY_KIND, "LOAD", "PROSE", "SHARES", "TEXT"}
     assert {getattr(kinds, name).read("  ") for name in named} == {None}
 
 

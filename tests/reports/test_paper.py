@@ -92,7 +92,7 @@ def test_the_appendix_has_the_books_own_backtest_and_its_models():
     assert says(text, "missed the book's loss ratio by 4.0 points")
     assert says(text, "each year from 2015 to 2022")
     assert says(text, "Latest period, in 1 segment. The loss cost index stays at its last")
-    assert not says(text, "distance from it")
+    assert not says(text, "difference from the book")
     assert says("".join(hostile()[2]), "Auto, in 5 segments. The log of the loss cost index")
 
 

@@ -173,7 +173,9 @@ def test_a_new_quarters_effect_is_told_for_one_period(desk):
     desk.store(HEAD + "".join(rows))
     before = desk.space.results.forecast(desk.book).total.projection.set_index("period")
     (said,) = desk.preview(desk.ask(HEAD + "2024Q1,100,80\n")).effect.sentences(saved=False)
-    assert said.endswith(f"for 2024Q2. It is now {before['loss_ratio']['2024Q2']:.1%}.")
+    assert said.endswith(
+        f"for 2024Q2. Without this change it is {before['loss_ratio']['2024Q2']:.1%}."
+    )
 
 
 def test_the_page_offers_the_readers_question_and_takes_the_answer(desk, draw):

@@ -205,7 +205,7 @@ def test_rolling_forward_keeps_selections_and_lists_those_in_doubt(desk):
     assert was + found.steps[""].sum() == pytest.approx(desk.change, abs=1e-12)
     assert found.steps[""]["Restated data"] == 0 != found.steps[""]["New data"]
 
-    with pytest.raises(InputError, match="Keep or undo: Selected change"):
+    with pytest.raises(InputError, match=r"Keep or undo each .* another look: Selected change"):
         desk.lock("Second")
     desk.space.selecting.keep(desk.id, picks[0].key, "bob")
     assert (desk.overrides["filed_change"].default, desk.overrides["filed_change"].who) == (

@@ -253,10 +253,11 @@ def naming_notes(columns: dict[str, int], year: int | None, headings: list[str])
     notes: list[str] = []
     for name, place in columns.items():
         heading, dating = headings[place], name in ("period", "date")
+        words = name.replace("_", " ")
         if dating and year is not None:
-            notes.append(Renaming(f"Read {headings[year]} and {heading} together as {name}."))
+            notes.append(Renaming(f"Read {headings[year]} and {heading} together as {words}."))
         elif heading and simplified(heading) not in (name, "observation_date"):
-            notes.append(Renaming(f"Read {heading} as {name}."))
+            notes.append(Renaming(f"Read {heading} as {words}."))
     return notes
 
 

@@ -225,8 +225,9 @@ def fit(panel: Panel) -> Fit:
 POOLED = ModelSpec(
     "pooled",
     "Pooled",
-    "The log of the loss cost index is the book's path, plus the segment's distance from it, plus "
-    "the effect of any economic index that moves with it by more than chance or drift explains. "
+    "The log of the loss cost index is the sum of three parts: the whole book's level and trend, "
+    "the segment's difference from the book, and the effect of any economic index that moves with "
+    "it by more than chance or drift explains. "
     "Each segment's level, trend, season and response to the indices are credibility-weighted "
     "with the book's.",
     fit,

@@ -18,7 +18,7 @@ from scipy.special import logsumexp, softmax
 
 from forecasting.core.arrays import Floats, outer
 from forecasting.core.codes import Code
-from forecasting.core.errors import Caveat
+from forecasting.core.errors import Caveat, percent_change
 from forecasting.inputs.indices import Index
 from forecasting.models.base import Link, Panel
 from forecasting.models.economic import is_stale, terms_for
@@ -131,9 +131,8 @@ def caveats(panel: Panel, outside: Borrowed, link: Link) -> list[Caveat]:
     name, found = outside.term.index, []
     moves = link.response * (outside.values[len(panel.periods) :] - _last_year(panel, outside))
     if abs(move := moves[np.abs(moves).argmax()]) > _FAR:
-        text = (
-            f"{name} alone moves the projection by {np.expm1(move):+.0%}. Check its latest values."
-        )
+        change = percent_change(np.expm1(move), 0)
+        text = f"{name} alone moves the projection by {change}. Check its latest values."
         found.append(Caveat(text, code=Code.INDEX_MOVES_FAR))
     if (1 - link.credibility) * _fall(panel, outside)[-1] ** 2 > _NOTED_FALL**2:
         text = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecasting.core.errors import some_of
+from forecasting.core.errors import percent_change, some_of
 from forecasting.models import economic
 from forecasting.models.base import Link, Panel
 from forecasting.models.pooled.index_term import Indices
@@ -13,7 +13,7 @@ _CLEAR = 0.95  # the chance of a link from which it is stated with no "probably"
 
 def why(panel: Panel, indices: Indices, row: int, slope: float) -> str:
     subject, opening, found = panel.subject, panel.opening, indices.candidates
-    trend = f"a trend of {round(np.expm1(slope), 3) + 0:+.1%} a year"
+    trend = f"a trend of {percent_change(np.expm1(slope))} a year"
     if indices.effect.links:
         trend = "trend"  # The figure is not the whole movement, and would be taken for it.
     if others := len(panel.rows) - 1:
