@@ -2,7 +2,10 @@
 (() => {
   const drawn = new WeakMap();
   // A redraw may replace the element, so the user's place is kept here, by the sheet's name.
-  let place = { name: null };
+  const scrolled = new Map();
+  let focused = {}; // the sheet's `name`, and the title of its `cell`
+  let clicked = {}; // the sheet's `name`, and where its `top` stood in the window
+  const nameOf = (button) => button.closest("table").ariaLabel;
 
   function add(parent, tag, text, attributes = {}) {
     const element = parent.appendChild(document.createElement(tag));
@@ -34,28 +37,33 @@
     for (const heading of headings) add(head, "th", heading, { scope: "col" });
     addRows(add(table, "tbody", ""), rows, open);
     addRows(add(table, "tfoot", ""), foot, open);
-    if (place.name !== name) place = { name, left: 0, top: 0 };
     sheet.replaceChildren(table);
-    sheet.scrollTo(place.left, place.top);
-    sheet.onscroll = () => Object.assign(place, { left: sheet.scrollLeft, top: sheet.scrollTop });
+    sheet.scrollTo(...(scrolled.get(name) ?? [0, 0]));
+    sheet.onscroll = () => scrolled.set(name, [sheet.scrollLeft, sheet.scrollTop]);
 
     // One stop for Tab; the arrow keys do the rest.
     const buttons = [...table.querySelectorAll("button")];
-    const last = buttons.find((button) => button.title === place.cell);
+    const last = buttons.find((button) => name === focused.name && button.title === focused.cell);
     (last ?? buttons[0] ?? sheet).tabIndex = 0;
     if (document.activeElement === document.body) last?.focus({ preventScroll: true });
   }
 
   new MutationObserver(() => {
+    let answered;
     for (const sheet of document.querySelectorAll("[data-sheet]")) {
       if (drawn.get(sheet) === sheet.dataset.sheet) continue;
       drawn.set(sheet, sheet.dataset.sheet);
       draw(sheet);
+      if (sheet.firstChild.ariaLabel === clicked.name) answered = sheet;
     }
+    if (!answered) return;
+    // A warning above it may have come or gone. A second click must land on the same cell.
+    window.scrollBy(0, answered.getBoundingClientRect().top - clicked.top);
+    clicked = {};
   }).observe(document.documentElement, { subtree: true, childList: true, attributeFilter: ["data-sheet"] });
 
   document.addEventListener("focusin", ({ target }) => {
-    place.cell = target.pick ? target.title : null;
+    focused = target.pick ? { name: nameOf(target), cell: target.title } : {};
     if (!target.pick) return;
     target.closest("table").querySelector("[tabindex='0']").tabIndex = -1;
     target.tabIndex = 0;
@@ -64,8 +72,14 @@
   document.addEventListener("click", ({ target }) => {
     if (!target.pick) return;
     target.classList.add("pending");
+    clicked = { name: nameOf(target), top: target.closest(".sheet").getBoundingClientRect().top };
     window.dash_clientside.set_props("triangles-click", { data: { pick: target.pick, at: Date.now() } });
   });
+
+  // Whoever scrolls away, or goes on to something else, is not brought back.
+  for (const type of ["wheel", "touchmove", "pointerdown", "keydown"]) {
+    document.addEventListener(type, () => (clicked = {}), { passive: true });
+  }
 
   const moves = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
   document.addEventListener("keydown", (event) => {

@@ -73,6 +73,27 @@ def test_triangles_are_worked_explained_and_undone(url, page, workspace):
     ]
 
 
+def test_a_ratio_stays_under_the_pointer_when_it_is_clicked(url, page, workspace):
+    # The odd ratio draws a warning above the triangle, which goes when the ratio is excluded.
+    losses = [[100 if year == 27 else 300, *[600] * min(29 - year, 3)] for year in range(30)]
+    rows = triangle_rows(losses, first=1995).to_csv(index=False).encode()
+    book = workspace.books.create(BookSettings(name="Long"), "ann")
+    workspace.uploads.upload(book, "experience", rows, "a.csv", replace=False, actor="ann")
+    page.goto(f"{url}triangles?book={book}")
+    ratio = page.get_by_role("button", name="Exclude 2022, 12–24 months")
+    settled(page)
+    ratio.evaluate("cell => cell.scrollIntoView({block: 'center'})")
+    assert page.locator(".sheet").first.evaluate("sheet => sheet.scrollTop") > 0
+    box = ratio.bounding_box()
+    for pressed, warnings in (("true", 0), ("false", 1)):
+        page.mouse.click(box["x"] + 10, box["y"] + 10)
+        expect(ratio).to_have_attribute("aria-pressed", pressed)
+        expect(page.get_by_text("far out of line")).to_have_count(warnings)
+        settled(page)
+        expect(ratio).to_be_focused()
+        assert ratio.bounding_box()["y"] == pytest.approx(box["y"], abs=1)
+
+
 def test_a_policy_years_premium_is_developed_and_can_be_selected(url, page, workspace):
     book = workspace.books.create(BookSettings(name="Audited", basis=POLICY), "ann")
     page.goto(f"{url}data?book={book}")
