@@ -23,7 +23,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy_simulated import long_table, simulate_book
+from benchmarks.accuracy.simulated import long_table, simulate_book
 from benchmarks.rating_speed import timed
 from forecasting.core.arrays import Floats
 

@@ -14,8 +14,8 @@ from unittest.mock import patch
 
 import pandas as pd
 
-from benchmarks.accuracy import score
-from benchmarks.accuracy_injuries import BOOKS, injuries
+from benchmarks.accuracy.injuries import BOOKS, injuries
+from benchmarks.accuracy.scoring import score
 from forecasting.models.pooled import complement
 
 _POOLED = "forecasting.models.pooled"

@@ -14,9 +14,9 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
-from benchmarks import accuracy_real as real
-from benchmarks.accuracy import score
-from benchmarks.accuracy_runs import BOOK
+from benchmarks.accuracy import real
+from benchmarks.accuracy.runs import BOOK
+from benchmarks.accuracy.scoring import score
 from forecasting.models.pooled import book_path
 
 _POOLED = "forecasting.models.pooled"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy_runs import BASELINE, BOOK, KEYS, baselines, beside, by_product, from_files
+from benchmarks.accuracy.runs import BASELINE, BOOK, KEYS, baselines, beside, by_product, from_files
 
 ORIGINS = (*range(1994, 2000), *range(2002, 2007))
 OTHER_LINES = ("comauto", "medmal", "othliab", "ppauto", "prodliab")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.accuracy_runs import KEYS, baselines, beside, by_product
+from benchmarks.accuracy.runs import KEYS, baselines, beside, by_product
 from forecasting.projection.results import BOUNDS
 
 _USUAL_RATIO = 0.65

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy_runs import BASELINE, BOOK, KEYS, beside, by_product
+from benchmarks.accuracy.runs import BASELINE, BOOK, KEYS, beside, by_product
 from forecasting.core.arrays import Floats, Ints
 
 LAST_QUARTERS = ("1993Q4", "1997Q2", "2000Q4", "2004Q2", "2007Q4", "2010Q2", "2012Q4", "2015Q4")

@@ -1,0 +1,1 @@
+"""How well the models forecast. `python -m benchmarks.accuracy` runs the tests."""
