@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from data.samples import SAMPLES
+from data.samples.simulated import developing
 from data.store import documents
 from data.store.documents import BookSettings
 from data.store.records import Draft
@@ -130,17 +131,11 @@ def _triangles(
     places = np.arange(QUARTERS + 1)
     period, age = np.nonzero(places[:, None] + places <= QUARTERS)
     columns = {name: values[period] for name, values in exposure.items()}
-    for part, final in ultimate.items():
-        first, pace = _DEVELOPMENT[part]
-        shares = 1 - (1 - first) * np.exp(-places / pace)
-        steps = rng.normal(0, 0.04, (len(places),) * 2) * np.sqrt(np.diff(shares, append=1))
-        surprise = np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
-        reported = (final[:, None] * shares * np.exp(-surprise))[period, age]
-        if part == "claims":
-            columns["claim_count"] = reported
-        else:
-            columns[f"reported_losses_{part}"] = reported
-            columns[f"paid_losses_{part}"] = reported * (1 - 0.8 * np.exp(-age / 7))
+    shares = {
+        part: 1 - (1 - first) * np.exp(-places / pace)
+        for part, (first, pace) in _DEVELOPMENT.items()
+    }
+    columns |= developing(rng, ultimate, shares, 0.02, period, age)
     labels = np.array(Grain.QUARTER.labels(FIRST_QUARTER + places))
     days = np.array(
         [Grain.QUARTER.last_day(FIRST_QUARTER + n).isoformat() for n in places.tolist()]

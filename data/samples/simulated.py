@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from forecasting.core.arrays import Floats
+from forecasting.core.arrays import Floats, Ints
 from forecasting.core.periods import Grain, year_fraction
 
 STATES = {  # payroll a quarter at the start, in $ millions
@@ -183,17 +183,8 @@ def _triangles(
     count, ages = len(ultimate["claims"]), np.arange(1.0, OLDEST_AGE + 1)
     period, age = np.nonzero(np.arange(count)[:, None] + ages <= quarters)
     columns = {name: values[period] for name, values in exposure.items()}
-    for part, final in ultimate.items():
-        shares = share_reported(part, ages)
-        # Each step of development is off by an amount that shrinks as the claims close.
-        steps = rng.normal(0, 2 * noise, (count, len(ages))) * np.sqrt(np.diff(shares, append=1))
-        surprise = np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
-        reported = (final[:, None] * shares * np.exp(-surprise))[period, age]
-        if part == "claims":
-            columns["claim_count"] = reported
-        else:
-            columns[f"reported_losses_{part}"] = reported
-            columns[f"paid_losses_{part}"] = reported * (1 - 0.8 * np.exp(-age / 7))
+    shares = {part: share_reported(part, ages) for part in ultimate}
+    columns |= developing(rng, ultimate, shares, noise, period, age)
     valuations = [Grain.QUARTER.last_day(FIRST_QUARTER + n).isoformat() for n in period + age]
     labels = Grain.QUARTER.labels(FIRST_QUARTER + period)
     rows = pd.DataFrame({"period": labels, "valuation_date": valuations, **columns})
@@ -226,3 +217,28 @@ def _notices(
             "notices": rng.poisson(claims[quarter] / 3).astype(float),
         }
     )
+
+
+def developing(
+    rng: np.random.Generator,
+    ultimate: dict[str, Floats],
+    reported_shares: dict[str, Floats],
+    noise: float,
+    period: Ints,
+    age: Ints,
+) -> dict[str, Floats]:
+    """Losses and claim counts in a triangle's cells, which `period` and `age` give as places."""
+    columns = {}
+    for part, final in ultimate.items():
+        shares = reported_shares[part]
+        # Each step of development is off by an amount that shrinks as the claims close.
+        steps = rng.normal(0, 2 * noise, (len(final), len(shares)))
+        steps *= np.sqrt(np.diff(shares, append=1))
+        surprise = np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
+        reported = (final[:, None] * shares * np.exp(-surprise))[period, age]
+        if part == "claims":
+            columns["claim_count"] = reported
+        else:
+            columns[f"reported_losses_{part}"] = reported
+            columns[f"paid_losses_{part}"] = reported * (1 - 0.8 * np.exp(-age / 7))
+    return columns
