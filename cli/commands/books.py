@@ -56,7 +56,7 @@ def import_(
     from cli.printing import import_report
     from data.store.documents import BookSettings
     from data.tables import LOSS_RUN, PREMIUM
-    from data.versions.anomalies import NOT_THE_FILES_FAULT
+    from data.versions.anomalies.findings import NOT_THE_FILES_FAULT
     from forecasting import Basis, InputError
     from services.accounts.users import local_name
     from services.intake import effects, imports

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from data.versions.anomalies import Findings
+from data.versions.anomalies.findings import Findings
 from forecasting.core.arrays import Ints
 from forecasting.core.errors import some_of
 

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 
 from data.loss_runs.carrying import CELL, PERIOD
-from data.versions.anomalies import Findings
+from data.versions.anomalies.findings import Findings
 from data.versions.comparing import among
 from forecasting.core.errors import some_of
 from forecasting.core.periods import long_date

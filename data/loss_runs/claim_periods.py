@@ -6,7 +6,7 @@ import pandas as pd
 from data.loss_runs.claim_dates import named_rows, refuse_rows
 from data.reading.problems import Problem, TableError
 from data.tables.loss_runs import POLICY_COLUMNS
-from data.versions.anomalies import Findings
+from data.versions.anomalies.findings import Findings
 from forecasting import Basis
 from forecasting.core.periods import Grain
 

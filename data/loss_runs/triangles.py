@@ -16,7 +16,7 @@ from data.loss_runs.claim_dates import check_valuations, warn_of_far_periods
 from data.loss_runs.claim_periods import periods_of
 from data.loss_runs.large_claims import UNCAPPED, large_claims
 from data.tables import EXPERIENCE
-from data.versions.anomalies import Anomaly, Findings
+from data.versions.anomalies.findings import Anomaly, Findings
 from data.versions.comparing import among, groups
 from forecasting import Basis
 from forecasting.core.arrays import Ints

@@ -8,7 +8,9 @@ import pandas as pd
 from data.reading.problems import Problem, TableError
 from data.tables import EXPERIENCE, EXPOSURE, TableKind
 from data.versions import comparing
-from data.versions.anomalies import Anomaly, Findings, anomalies, warn_of_revalued
+from data.versions.anomalies import anomalies
+from data.versions.anomalies.findings import Anomaly, Findings
+from data.versions.anomalies.premium import warn_of_revalued
 from data.versions.comparing import SHOWN, Comparison, aligned, latest_values, owners, places_in
 from data.versions.merging import merge
 from data.versions.policy_dates import second_policies, with_dates_from

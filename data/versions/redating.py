@@ -15,7 +15,7 @@ from data.reading.checks.rules import with_defaults
 from data.reading.options import Choice, Question
 from data.reading.problems import Problem, TableError
 from data.tables import TableKind
-from data.versions.anomalies import Anomaly
+from data.versions.anomalies.findings import Anomaly
 from data.versions.comparing import aligned, owners, places_in
 from forecasting.core.errors import InputError
 from forecasting.core.periods import long_date

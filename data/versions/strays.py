@@ -10,7 +10,7 @@ import pandas as pd
 
 from data.reading.problems import Problem, TableError
 from data.tables import EXPERIENCE
-from data.versions.anomalies import Anomaly
+from data.versions.anomalies.findings import Anomaly
 from data.versions.comparing import aligned, places_in
 from forecasting.core.arrays import Ints
 from forecasting.core.periods import long_date

@@ -14,7 +14,7 @@ from data.reading.checks.rules import problems_in, with_defaults
 from data.reading.problems import RefusedError, refuse_any
 from data.reading.values.names import Coded
 from data.tables import BENEFIT_CHANGES, RATE_CHANGES, TableKind
-from data.versions.anomalies import Anomaly
+from data.versions.anomalies.findings import Anomaly
 from forecasting import InputError
 from forecasting.core.errors import some_of
 from services.books.stored import Book

@@ -23,7 +23,7 @@ from data.reading.layout.basis import PeriodBasis
 from data.reading.values.periods import moved
 from data.tables import EXPERIENCE, LOSS_RUN, PREMIUM, READABLE
 from data.tables.loss_runs import POLICY_COLUMNS
-from data.versions.anomalies import Anomaly
+from data.versions.anomalies.findings import Anomaly
 from forecasting import InputError
 from forecasting.core.errors import some_of
 

@@ -12,7 +12,7 @@ from data.reading import ReadOptions, TableError
 from data.store import documents
 from data.store.records import ConflictError, Draft
 from data.tables import EXPERIENCE, KINDS, TableKind
-from data.versions.anomalies import Anomaly
+from data.versions.anomalies.findings import Anomaly
 from data.versions.reconciling import Reconciliation, reconcile
 from data.versions.strays import Origins
 from reports import wording
