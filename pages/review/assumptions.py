@@ -43,7 +43,7 @@ def fields(
     default_date = indication.default_date.isoformat() if indication else "YYYY-MM-DD"
     rates = indication and indication.rates(name)
     discount = f"{rates.discount_factor:.4f}" if rates else "1"
-    excess = "From Triangles" if given.excess_from or given.excess_ratio else "1"
+    excess = "From Triangles" if given.excess_from or given.excess_ratio else "1.000"
     locked = not view.editable
     complement = given.complement if isinstance(given.complement, str) else "typed"
     standard = f"{Assumptions().credibility_standard:,}"
