@@ -4,7 +4,7 @@ Assumptions are top-level keys, with a [segments.NAME] table for a segment's own
 and why, is in a [[reason]] table. Each selection is a [[selection]] table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields, replace
 from datetime import date
 from typing import Any
@@ -14,7 +14,7 @@ import tomli_w
 from data.files.toml import load_toml, require_keys, tables_of, within
 from forecasting import Assumptions, InputError
 from forecasting.inputs.columns import EVERY_SEGMENT
-from forecasting.review.overrides import Override, assumptions_for, selections_for
+from forecasting.review.overrides import SELECTABLE, Override, assumptions_for, selections_for
 
 _ASSUMPTIONS = [field.name for field in fields(Assumptions)]
 _KEYS = [field.name for field in fields(Override)]
@@ -50,6 +50,15 @@ def read_toml(content: bytes, filename: str) -> tuple[Override, ...]:
         return _overrides(load_toml(content))
 
 
+def _refuse_selections(keys: Iterable[str]) -> None:
+    for key in keys:
+        if key in SELECTABLE and key not in _ASSUMPTIONS:
+            raise InputError(
+                f"{key} is a selection, not an assumption. Give it in a table headed "
+                f'[[selection]], with what = "{key}" and its value.'
+            )
+
+
 def _overrides(document: dict[str, Any]) -> tuple[Override, ...]:
     segments = document.pop("segments", {})
     selections, reasons = _records(document, "selection"), _records(document, "reason")
@@ -58,6 +67,7 @@ def _overrides(document: dict[str, Any]) -> tuple[Override, ...]:
     overrides: list[Override] = []
     for segment, table in {EVERY_SEGMENT: document, **segments}.items():
         with within(f"[segments.{segment}]" if segment else ""):
+            _refuse_selections(table)
             require_keys(table, _ASSUMPTIONS, cutoff=0.5)
             overrides += [Override(what, _plain(v), segment=segment) for what, v in table.items()]
             _require_valid(overrides, segment)

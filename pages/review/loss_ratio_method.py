@@ -82,7 +82,7 @@ def _book(view: View, indication: Indication) -> Node:
         fig.INDICATED_CHANGE.noting("By the selected method"),
         fig.FORECAST_INDICATION,
         fig.LOSS_RATIO_INDICATION,
-        fig.PURE_PREMIUM_INDICATION.noting("Before credibility"),
+        replace(fig.PURE_PREMIUM_INDICATION, heading="Pure premium, before credibility"),
         fig.LOADED_LOSS_RATIO.at("loss_ratio").noting("The loss ratio behind {textbook_change}"),
         Column("loss_trend", "Past loss trend", "change"),
     ]

@@ -59,3 +59,8 @@ def test_a_segment_inherits_what_it_does_not_state():
 def test_a_bad_file_names_the_place_and_cause(text, cause):
     with pytest.raises(InputError, match=f"^x.toml: .*{cause}"):
         read_toml(text.encode(), "x.toml")
+
+
+def test_a_selection_among_the_assumptions_is_told_where_it_goes():
+    with pytest.raises(InputError, match=r'\[\[selection\]\], with what = "indication_method"'):
+        read_toml(b'indication_method = "loss_ratio"', "a.toml")
