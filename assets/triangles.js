@@ -38,6 +38,7 @@
     addRows(add(table, "tbody", ""), rows, open);
     addRows(add(table, "tfoot", ""), foot, open);
     sheet.replaceChildren(table);
+    sheet.style.marginTop = "";
     sheet.scrollTo(...(scrolled.get(name) ?? [0, 0]));
     sheet.onscroll = () => scrolled.set(name, [sheet.scrollLeft, sheet.scrollTop]);
 
@@ -58,7 +59,9 @@
     }
     if (!answered) return;
     // A warning above it may have come or gone. A second click must land on the same cell.
-    window.scrollBy(0, answered.getBoundingClientRect().top - clicked.top);
+    const risen = () => clicked.top - answered.getBoundingClientRect().top;
+    window.scrollBy(0, -risen());
+    if (risen() >= 1) answered.style.marginTop = `${risen()}px`; // the window was at the top already
     clicked = {};
   }).observe(document.documentElement, { subtree: true, childList: true, attributeFilter: ["data-sheet"] });
 

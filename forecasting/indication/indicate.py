@@ -37,7 +37,7 @@ from forecasting.selections.options import Basis, Selections
 _DEFAULT_LEAD = 6  # months from the end of the losses to new rates
 _FURTHEST_YEARS = 5
 _LOW_EXPENSES = 0.05
-_HEAVY_LOAD = 1.3  # for catastrophes or assessments. A typed 1.5 or 2 probably means a percentage.
+_HEAVY_LOADS = {"catastrophe": 1.1, "assessment": 1.3}  # above these, a percentage may be meant
 
 
 @dataclass(frozen=True)
@@ -267,7 +267,7 @@ def _caveats(fitted: Fitted, period: RatePeriod, given: Assumptions) -> list[Cav
         )
     loads = {"catastrophe": given.catastrophe_load, "assessment": given.assessment_load}
     for name, load in loads.items():
-        if load > _HEAVY_LOAD:
+        if load > _HEAVY_LOADS[name]:
             text = (
                 f"The {name} load is a factor, so {load:g} adds {load - 1:.0%} to losses. For a "
                 f"load of {load:g}%, give {1 + load / 100:g}."

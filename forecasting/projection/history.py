@@ -112,35 +112,33 @@ class Histories(Developed):
     def _usual_loss_ratio(self) -> Floats:
         return median_where(self.loss_ratio, self.used)
 
-    @cached_property
-    def _rate(self) -> Floats:
-        """Premium per $100 of payroll, in the periods that are used."""
-        payroll = self.exposure["payroll"]
-        return np.where(self.used & (payroll > 0), 100 * ratio(self.premium, payroll), np.nan)
-
-    @cached_property
-    def _usual_rate(self) -> Floats:
-        return median_where(self._rate, ~np.isnan(self._rate))
-
     def _against_payroll(self, row: int) -> list[Caveat]:
-        rate = self._rate[row]
+        """Periods that have no losses yet count too, since the collected rate comes from them."""
+        premium, payroll = self.premium[row], self.exposure["payroll"][row]
+        given = self.trusted[row] & (payroll > 0)
+        if not given.any():
+            return []
+        rates = np.where(given, 100 * ratio(premium, payroll), np.nan)
+        # A period that has a warning of its own would be taken for a rate change too.
+        lowest, highest = screening.PLAUSIBLE_RATES
+        suspect = np.isin(self._labels, [each.period or "" for each in self._suspect[row]])
+        sound = (rates >= lowest) & (rates <= highest) & ~suspect
         if self.mix and self.mix.has_groups(row):
-            rate = rate / self.mix.payroll[row]
-        return uncollected_caveats(
-            self.grain,
-            self.periods,
-            self.collected[row].level,
-            rate,
-            has_manual_premium=bool((self.exposure["manual_premium"][row] > 0).any()),
-        )
+            payroll = payroll * self.mix.payroll[row]
+        amounts = self.collected[row].level, premium, payroll
+        priced = bool((self.exposure["manual_premium"][row][sound] > 0).all())
+        return [
+            *screening.implausible_rate_caveats(self.grain, self.periods, rates),
+            *uncollected_caveats(
+                self.grain, self.periods, *amounts, sound, has_manual_premium=priced
+            ),
+        ]
 
     def caveats(self, row: int) -> list[Caveat]:
         found = screening.implausible_caveats(self._usual_loss_ratio[row])
-        found += screening.implausible_rate_caveats(self._usual_rate[row])
         found += [*self.ultimates.caveats[row], *self.ultimates.unused_selections(row)]
         found += self.collected[row].caveats
-        # A period whose premium looks wrong would be taken for a rate change too.
-        found += self._suspect[row] or self._against_payroll(row)
+        found += [*self._suspect[row], *self._against_payroll(row)]
         found += screening.left_out_caveats(
             self.grain, self.periods, self.notes[row], self.given[row]
         )

@@ -8,7 +8,7 @@ from forecasting.core.errors import Caveat, some_of
 from forecasting.core.periods import Grain
 
 PLAUSIBLE_LOSS_RATIOS = 0.1, 2.5  # for a segment's median period, at ultimate
-_PLAUSIBLE_RATES = 0.02, 30  # per $100 of payroll, for a segment's median period
+PLAUSIBLE_RATES = 0.02, 30  # per $100 of payroll
 _TINY = 0.05  # of the latest five years' median premium
 _SPIKE = np.log(1.25)  # against both neighbors
 _JUMP = np.log(2.0)  # against the one neighbor of a first or last period
@@ -84,17 +84,22 @@ def implausible_caveats(usual_loss_ratio: float) -> list[Caveat]:
     return [Caveat(text, code=Code.IMPLAUSIBLE_LOSS_RATIO)]
 
 
-def implausible_rate_caveats(usual_rate: float) -> list[Caveat]:
-    lowest, highest = _PLAUSIBLE_RATES
-    if not (usual_rate < lowest or usual_rate > highest):
-        return []
-    bound = f"under ${lowest}" if usual_rate < lowest else f"over ${highest}"
-    text = (
-        f"Premium is usually {bound} per $100 of payroll, which is not plausible, so the rates "
-        "shown may be wrong. Check that payroll is in the same unit as premium, and is not in "
-        "hundreds."
-    )
-    return [Caveat(text, code=Code.IMPLAUSIBLE_RATE)]
+def implausible_rate_caveats(grain: Grain, periods: Ints, rates: Floats) -> list[Caveat]:
+    """`rates` are one segment's premium per $100 of payroll, and are blank where it has none."""
+    lowest, highest = PLAUSIBLE_RATES
+    bounds = {f"under ${lowest}": rates < lowest, f"over ${highest}": rates > highest}
+    caveats = []
+    for bound, outside in bounds.items():
+        if outside.any():
+            usual = 2 * outside.sum() > (rates > 0).sum()
+            when = "is usually" if usual else f"in {some_of(grain.labels(periods[outside]))} is"
+            text = (
+                f"Premium {when} {bound} per $100 of payroll. Few classes have such a rate, so "
+                "the rates shown may be wrong. Check that payroll is in the same unit as premium, "
+                "and is not in hundreds."
+            )
+            caveats.append(Caveat(text, code=Code.IMPLAUSIBLE_RATE))
+    return caveats
 
 
 def suspect_periods(

@@ -134,11 +134,11 @@ def _factor(text: str) -> float:
 
 def _load(text: str) -> float:
     """A factor on losses. It stands beside percentages, where a bare 2 means 2%."""
-    if re.fullmatch(r"[2-9]|[1-9]\d", text):
-        raise InputError(
-            f"A load is a factor. Type {1 + int(text) / 100:.2f} to add {text}% to losses, or "
-            f"{text}.0 to multiply them by {text}."
-        )
+    if re.fullmatch(r"[2-9]|[1-9]\d|\d\d?(\.\d+)? ?%", text, re.ASCII):
+        size = Decimal(text.rstrip("% "))
+        advice = f"A load is a factor. Type {_digits(1 + size / 100)} to add {size}% to losses"
+        multiple = f", or {text}.0 to multiply them by {text}" if text in ("2", "3") else ""
+        raise InputError(f"{advice}{multiple}.")
     return _factor(text)
 
 

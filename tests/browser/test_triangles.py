@@ -84,6 +84,13 @@ def test_a_ratio_stays_under_the_pointer_when_it_is_clicked(url, page, workspace
     settled(page)
     ratio.evaluate("cell => cell.scrollIntoView({block: 'center'})")
     assert page.locator(".sheet").first.evaluate("sheet => sheet.scrollTop") > 0
+    click_twice_in_one_place(page, ratio)
+    page.set_viewport_size({"width": 1440, "height": 2000})  # so that the page cannot scroll back
+    page.evaluate("scrollTo(0, 0)")
+    click_twice_in_one_place(page, ratio)
+
+
+def click_twice_in_one_place(page, ratio):
     box = ratio.bounding_box()
     for pressed, warnings in (("true", 0), ("false", 1)):
         page.mouse.click(box["x"] + 10, box["y"] + 10)

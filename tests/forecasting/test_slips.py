@@ -26,10 +26,50 @@ def test_a_rate_change_that_premium_does_not_show_is_named():
     assert not uncollected(YEARS, 0.02)
     (text,) = uncollected(YEARS, 0.2)
     assert text.startswith(
-        "From 2019 to 2021 the rate level moves by +20.0%, but premium ÷ payroll moves by +2.0%."
+        "From 2019 to 2021, the rate level moves by +20.0%, but premium ÷ payroll moves by +2.0%."
     )
     assert "moves by −20.0%" in uncollected(YEARS, -0.2)[0]
     assert not uncollected(YEARS.drop(columns="payroll"), 0.2)
+
+
+def priced(rates, start="2016"):
+    return book(noisy(len(rates)), start, premium=1e6 * np.array(rates), payroll=1e8)
+
+
+def test_a_missing_change_is_found_before_its_periods_have_losses():
+    rows = priced([2] * 7 + [2.3, 2.6])
+    rows.loc[7:, "ultimate_losses"] = np.nan
+    (text,) = uncollected(rows, 0.0)
+    assert (
+        "2022 to 2024, the rate level does not move, but premium ÷ payroll moves by +30.0%" in text
+    )
+
+
+def test_a_missing_change_is_found_when_half_of_it_is_earned():
+    assert "From 2023 to 2024" in uncollected(priced([2] * 8 + [2.2]), 0.0)[0]
+
+
+def test_a_missing_change_is_found_across_excluded_years_and_beside_a_suspect_one():
+    rows = priced([2] * 4 + [2.25] + [2.5] * 4)
+    rows.loc[0, "ultimate_losses"] *= 5
+    found = only(rows, exclude=("2020", "2021"), rate_changes=changes(("2010-01-01", 0.0)))
+    assert warnings(found, Code.SUSPECT_PERIOD)
+    assert "From 2019 to 2022" in warnings(found, Code.RATE_CHANGES_NOT_COLLECTED)[0]
+
+
+def test_months_are_judged_in_twelves():
+    rates = 2 * np.exp(np.random.default_rng(0).normal(0, 0.05, 108))
+    assert not uncollected(priced(rates, "2016-01"), 0.0)
+    (text,) = uncollected(priced(rates, "2016-01"), 0.3)
+    assert text.startswith("From the year ending 2019-12 to the year ending 2021-12")
+
+
+def test_payroll_in_hundreds_in_one_period_is_named_as_that_alone():
+    rows = priced([2] * 9)
+    rows.loc[8, ["payroll", "ultimate_losses"]] = 1e6, np.nan
+    (text,) = warnings(only(rows), Code.IMPLAUSIBLE_RATE)
+    assert text.startswith("Premium in 2024 is over $30")
+    assert not uncollected(rows, 0.0)
 
 
 def test_credits_that_manual_premium_shows_explain_it():

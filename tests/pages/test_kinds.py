@@ -83,8 +83,8 @@ def test_shares_are_read_as_percentages_or_fractions(text):
 def test_a_load_that_may_be_a_percentage_is_questioned():
     assert [kinds.LOAD.read(text) for text in ("1", "1.02", "2.0")] == [1, 1.02, 2]
     assert kinds.LOAD.read(kinds.LOAD.show(2.0)) == 2
-    for text, factor in (("2", "1.02"), ("12", "1.12")):
-        with pytest.raises(InputError, match=f"Type {factor} to add {text}% to losses"):
+    for text, factor in (("2", "1.02"), ("12", "1.12"), ("2.5%", "1.025")):
+        with pytest.raises(InputError, match=f"Type {factor} to add {text.strip('%')}% to losses"):
             kinds.LOAD.read(text)
 
 
